@@ -1,0 +1,125 @@
+//! The instance argument, and the flags that set or override its fields.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+
+use super::remark;
+use crate::core::error::{Error, Result, excerpt};
+use crate::core::metric::Metric;
+use crate::core::route::Route;
+use crate::formats::draft::Draft;
+use crate::formats::fields::{self, FIELDS, Field, Kind, Value};
+use crate::formats::{self, files};
+use crate::problems::Instance;
+
+const HEADING: &str = "Problem (nodes are named by the input's own labels)";
+
+#[derive(Args)]
+pub(super) struct Input {
+    /// A TSPLIB or JSON file, or - for standard input
+    instance: PathBuf,
+    /// The problem to pose [default: the file's own]
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
+    problem: Option<String>,
+    /// How coordinates give distances: euclidean, haversine, or a TSPLIB type such as euc2d
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
+    metric: Option<Metric>,
+    #[command(flatten)]
+    flags: FieldFlags,
+}
+
+impl Input {
+    pub(super) fn read(&self) -> Result<Instance> {
+        let (name, text) = read(&self.instance)?;
+        let mut draft = formats::parse_draft(&text).map_err(|error| error.in_file(&name))?;
+        draft.warnings.iter().for_each(|warning| remark(&format!("warning: {name}: {warning}")));
+        if let Some(problem) = &self.problem {
+            draft.problem = fields::problem_name(problem)?.to_owned();
+        }
+        self.apply(draft).map_err(|error| error.in_file(&name))
+    }
+
+    fn apply(&self, mut draft: Draft) -> Result<Instance> {
+        let problem = fields::problem_name(&draft.problem)?;
+        if let Some(metric) = self.metric {
+            draft.set_metric(metric)?;
+        }
+        for (field, text) in &self.flags.0 {
+            let fault = |cause: String| Error::input(format!("--{} {cause}", flag(field)));
+            if !field.problems.contains(&problem) {
+                return Err(fault(format!("means nothing for the problem {problem}")));
+            }
+            let value = parse(field.kind, text, &draft).map_err(fault)?;
+            draft.fields.set(field.name, value);
+        }
+        draft.finish()
+    }
+}
+
+pub(super) fn read_solution(path: &Path, instance: &Instance) -> Result<Vec<Route>> {
+    let (name, text) = read(path)?;
+    formats::parse_solution(&text, instance).map_err(|error| error.in_file(&name))
+}
+
+/// What to call the input, and its text.
+fn read(path: &Path) -> Result<(String, String)> {
+    if path == Path::new("-") {
+        return Ok(("standard input".to_owned(), files::read_standard_input()?));
+    }
+    Ok((path.display().to_string(), files::read(path)?))
+}
+
+fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
+    let node = |label: &str| {
+        draft.labels.find(label.trim(), draft.nodes()).ok_or_else(|| {
+            let (first, last) = (draft.labels.of(0), draft.labels.of(draft.nodes() - 1));
+            format!("names `{}`, but the nodes are called {first} to {last}", excerpt(label))
+        })
+    };
+    let edge = |ends: &str| {
+        let (a, b) = ends.split_once(':').ok_or_else(|| format!("takes pairs like A:B, not `{}`", excerpt(ends)))?;
+        Ok((node(a)?, node(b)?))
+    };
+    if draft.nodes() == 0 {
+        return Err("needs an instance that has nodes".to_owned());
+    }
+    Ok(match kind {
+        Kind::Node => Value::Node(node(text)?),
+        Kind::Edges => Value::Edges(text.split(',').map(edge).collect::<Result<_, String>>()?),
+    })
+}
+
+fn flag(field: &Field) -> String {
+    field.name.replace('_', "-")
+}
+
+/// One flag per entry of [`FIELDS`]. The text is kept until the instance's labels are known.
+struct FieldFlags(Vec<(&'static Field, String)>);
+
+impl Args for FieldFlags {
+    fn augment_args(command: Command) -> Command {
+        command.args(FIELDS.iter().map(|field| {
+            let help = format!("{} ({})", field.help, field.problems.join(", "));
+            let arg = Arg::new(field.name).long(flag(field)).help(help).help_heading(HEADING);
+            match field.kind {
+                Kind::Node => arg.value_name("NODE"),
+                Kind::Edges => arg.value_name("A:B,..."),
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for FieldFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(FIELDS.iter().filter_map(|field| Some((field, matches.get_one::<String>(field.name)?.clone()))).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}

@@ -1,0 +1,81 @@
+//! Distances as integers, which is all that a solver sees.
+
+use super::distances::Distances;
+use super::metric::{Metric, Point};
+use super::scale::Scale;
+
+/// A length or an objective, in the units of a [`Scale`].
+pub(crate) type Cost = i64;
+
+/// The cost of a forbidden arc, and the bound of an infeasible instance.
+///
+/// It is twice the largest objective that a scale allows, and a few hundred of them still fit in a [`Cost`], so a
+/// local search may add and subtract it like any other cost.
+pub(crate) const FORBIDDEN: Cost = 1 << 54;
+
+/// Up to this many nodes, looking a cost up beats computing it.
+const TABULATED_NODES: usize = 700;
+
+#[derive(Clone)]
+pub(crate) struct Costs<'a> {
+    nodes: usize,
+    symmetric: bool,
+    scale: Scale,
+    /// Row after row; empty where costs are computed from `coords`.
+    table: Vec<Cost>,
+    coords: Option<(&'a [Point], Metric)>,
+}
+
+impl<'a> Costs<'a> {
+    pub(crate) fn new(distances: &'a Distances, scale: Scale) -> Self {
+        let (nodes, coords) = (distances.nodes(), distances.coords());
+        let mut table = Vec::new();
+        if is_tabulated(distances) {
+            table.reserve_exact(nodes * nodes);
+            for from in 0..nodes {
+                let row = (0..nodes).map(|to| distances.between(from, to));
+                table.extend(row.map(|distance| if distance.is_finite() { scale.units(distance) } else { FORBIDDEN }));
+            }
+        }
+        Self { nodes, symmetric: distances.is_symmetric(), scale, table, coords }
+    }
+
+    /// The memory that the costs of these distances take, with a few words per node for the solvers' lists.
+    pub(crate) fn bytes(distances: &Distances) -> f64 {
+        let nodes = distances.nodes() as f64;
+        nodes * (1500.0 + if is_tabulated(distances) { 8.0 * nodes } else { 0.0 })
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        self.nodes
+    }
+
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.symmetric
+    }
+
+    pub(crate) fn coords(&self) -> Option<(&'a [Point], Metric)> {
+        self.coords
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, from: usize, to: usize) -> Cost {
+        match self.coords {
+            Some(_) if from == to => 0,
+            Some((points, metric)) if self.table.is_empty() => {
+                self.scale.units(metric.distance(&points[from], &points[to]))
+            }
+            _ => self.table[from * self.nodes + to],
+        }
+    }
+
+    /// A lower bound on the cost between nodes whose embedded coordinates differ by at least `gaps`.
+    #[inline]
+    pub(crate) fn at_least(&self, gaps: Point) -> Cost {
+        self.coords.map_or(0, |(_, metric)| self.scale.units(metric.at_least(gaps)))
+    }
+}
+
+fn is_tabulated(distances: &Distances) -> bool {
+    distances.coords().is_none() || distances.nodes() <= TABULATED_NODES
+}

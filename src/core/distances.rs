@@ -1,0 +1,140 @@
+//! Distances as the user stated them. Checkers read these; solvers read their integer image, `Costs`.
+
+use super::error::{Error, Result};
+use super::metric::{Metric, Point};
+
+/// Beyond this a coordinate has no room left for the fraction that rounding looks at.
+const LARGEST_COORDINATE: f64 = 1e15;
+
+/// The distance from every node to every other.
+///
+/// ```
+/// use tourbound::{Distances, Metric};
+///
+/// let plane = Distances::from_coords([[0.0, 0.0], [3.0, 4.0]], Metric::Euclidean)?;
+/// assert_eq!(plane.between(0, 1), 5.0);
+///
+/// let one_way = Distances::from_matrix([[0.0, 7.0], [f64::INFINITY, 0.0]])?;
+/// assert!(!one_way.is_symmetric());
+/// # Ok::<(), tourbound::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Distances {
+    nodes: usize,
+    symmetric: bool,
+    source: Source,
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    Coords(Vec<Point>, Metric),
+    Matrix(Vec<f64>),
+}
+
+impl Distances {
+    /// Distances computed on demand from each node's two or three coordinates.
+    pub fn from_coords(coords: impl IntoIterator<Item = impl AsRef<[f64]>>, metric: Metric) -> Result<Self> {
+        let mut points = Vec::new();
+        let mut dimensions = None;
+        for (node, coords) in coords.into_iter().enumerate() {
+            let coords = coords.as_ref();
+            let fault = |cause| Error::input(format!("coords[{node}]: {cause}"));
+            points.push(checked_point(coords, metric).map_err(fault)?);
+            if *dimensions.get_or_insert(coords.len()) != coords.len() {
+                return Err(fault("nodes with two and with three coordinates are mixed".into()));
+            }
+        }
+        Self::new(points.len(), true, Source::Coords(points, metric))
+    }
+
+    /// Distances from a square matrix, one row per origin. The diagonal is ignored, and infinity forbids an arc.
+    pub fn from_matrix(rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Self> {
+        let rows: Vec<_> = rows.into_iter().collect();
+        let nodes = rows.len();
+        if let Some(row) = rows.iter().position(|row| row.as_ref().len() != nodes) {
+            let entries = rows[row].as_ref().len();
+            return Err(Error::input(format!("matrix[{row}] has {entries} entries, but the matrix has {nodes} rows")));
+        }
+        Self::from_square(nodes, rows.iter().flat_map(|row| row.as_ref()).copied().collect())
+    }
+
+    /// As [`Self::from_matrix`], with the rows laid end to end.
+    pub(crate) fn from_square(nodes: usize, mut entries: Vec<f64>) -> Result<Self> {
+        entries.iter_mut().step_by(nodes + 1).for_each(|diagonal| *diagonal = 0.0);
+        if let Some(at) = entries.iter().position(|entry| entry.is_nan() || *entry < 0.0) {
+            let (row, column, entry) = (at / nodes, at % nodes, entries[at]);
+            return Err(Error::input(format!("matrix[{row}][{column}] is {entry}, but a distance must be 0 or more")));
+        }
+        let symmetric = (0..nodes).all(|i| (0..i).all(|j| entries[i * nodes + j] == entries[j * nodes + i]));
+        Self::new(nodes, symmetric, Source::Matrix(entries))
+    }
+
+    fn new(nodes: usize, symmetric: bool, source: Source) -> Result<Self> {
+        if nodes == 0 {
+            return Err(Error::input("the instance has no nodes"));
+        }
+        Ok(Self { nodes, symmetric, source })
+    }
+
+    /// The number of nodes.
+    pub fn nodes(&self) -> usize {
+        self.nodes
+    }
+
+    /// Whether every distance is the same in both directions.
+    pub fn is_symmetric(&self) -> bool {
+        self.symmetric
+    }
+
+    /// The distance from one node to another: zero from a node to itself, infinite along a forbidden arc.
+    ///
+    /// # Panics
+    /// If either node does not exist.
+    #[inline]
+    pub fn between(&self, from: usize, to: usize) -> f64 {
+        assert!(from < self.nodes && to < self.nodes, "no such node");
+        match &self.source {
+            Source::Coords(..) if from == to => 0.0,
+            Source::Coords(points, metric) => metric.distance(&points[from], &points[to]),
+            Source::Matrix(entries) => entries[from * self.nodes + to],
+        }
+    }
+
+    pub(crate) fn coords(&self) -> Option<(&[Point], Metric)> {
+        match &self.source {
+            Source::Coords(points, metric) => Some((points, *metric)),
+            Source::Matrix(_) => None,
+        }
+    }
+
+    /// The finite entries of an explicit matrix; nothing for coordinates.
+    pub(crate) fn stated(&self) -> impl Iterator<Item = f64> + Clone {
+        let entries = if let Source::Matrix(entries) = &self.source { entries.as_slice() } else { &[] };
+        entries.iter().copied().filter(|entry| entry.is_finite())
+    }
+
+    /// An upper bound on every finite distance.
+    pub(crate) fn longest(&self) -> f64 {
+        let Some((points, metric)) = self.coords() else { return self.stated().fold(0.0, f64::max) };
+        metric.at_most([0, 1, 2].map(|axis| {
+            let along = || points.iter().map(|point| point[axis]);
+            along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
+        }))
+    }
+}
+
+/// The point with these coordinates, or why the metric cannot take them.
+pub(crate) fn checked_point(coords: &[f64], metric: Metric) -> Result<Point, String> {
+    if !metric.dimensions().contains(&coords.len()) {
+        let wanted: Vec<String> = metric.dimensions().iter().map(usize::to_string).collect();
+        return Err(format!("the metric {metric} takes {} coordinates, not {}", wanted.join(" or "), coords.len()));
+    }
+    if let Some(wild) = coords.iter().find(|value| value.is_nan() || value.abs() > LARGEST_COORDINATE) {
+        return Err(format!("the coordinate {wild:e} is not a number between -1e15 and 1e15"));
+    }
+    if metric == Metric::Haversine && (coords[0].abs() > 90.0 || coords[1].abs() > 360.0) {
+        let (latitude, longitude) = (coords[0], coords[1]);
+        return Err(format!("({latitude}, {longitude}) is not a latitude and a longitude in degrees, in that order"));
+    }
+    Ok([coords[0], coords[1], coords.get(2).copied().unwrap_or(0.0)])
+}

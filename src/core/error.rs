@@ -1,0 +1,88 @@
+//! What can go wrong, worded for the person who has to fix it.
+
+use std::fmt;
+use std::path::PathBuf;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. An infeasible instance is no error: see [`Status`](crate::Status).
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the operating system said.
+        source: std::io::Error,
+    },
+    /// An instance, a solution or an option is malformed.
+    #[error("{}{cause}", Place(file, line))]
+    #[non_exhaustive]
+    Input {
+        /// The file, where the input came from one.
+        file: Option<String>,
+        /// The line, counted from 1, where the fault has one.
+        line: Option<usize>,
+        /// What is wrong.
+        cause: String,
+    },
+    /// The instance is outside the stated limits of the chosen method.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A self-check failed, so the result was withheld. This is a bug in tourbound.
+    #[error("internal error, please report it with the instance: {0}")]
+    Internal(String),
+}
+
+impl Error {
+    pub(crate) fn input(cause: impl Into<String>) -> Self {
+        Self::Input { file: None, line: None, cause: cause.into() }
+    }
+
+    pub(crate) fn at_line(line: usize, cause: impl Into<String>) -> Self {
+        Self::Input { file: None, line: Some(line), cause: cause.into() }
+    }
+
+    /// Names the file in an input error that does not have one yet.
+    pub(crate) fn in_file(mut self, name: &str) -> Self {
+        if let Self::Input { file: file @ None, .. } = &mut self {
+            *file = Some(name.to_owned());
+        }
+        self
+    }
+}
+
+struct Place<'a>(&'a Option<String>, &'a Option<usize>);
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self(Some(file), Some(line)) => write!(out, "{file}: line {line}: "),
+            Self(Some(file), None) => write!(out, "{file}: "),
+            Self(None, Some(line)) => write!(out, "line {line}: "),
+            Self(None, None) => Ok(()),
+        }
+    }
+}
+
+/// Says that `word` is not a known `kind`, and suggests the nearest of `known`, or else lists them.
+pub(crate) fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let word = excerpt(word);
+    let likeness = |name: &str| strsim::jaro_winkler(&word.to_lowercase(), &name.to_lowercase());
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(name) if likeness(name) > 0.75 => format!("unknown {kind} `{word}`; did you mean `{name}`?"),
+        _ => format!("unknown {kind} `{word}`; the choices are {}", known.join(", ")),
+    }
+}
+
+/// The start of a piece of input, short and tame enough to quote in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let start = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c });
+    start.chain(text.chars().nth(LONGEST).map(|_| '…')).collect()
+}

@@ -1,0 +1,12 @@
+//! The vocabulary that every layer shares: distances, costs, routes, results, options and errors.
+
+pub(crate) mod costs;
+pub(crate) mod distances;
+pub(crate) mod error;
+pub(crate) mod kdtree;
+pub(crate) mod labels;
+pub(crate) mod metric;
+pub(crate) mod options;
+pub(crate) mod outcome;
+pub(crate) mod route;
+pub(crate) mod scale;

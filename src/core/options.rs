@@ -1,0 +1,153 @@
+//! The choices and limits of one solve.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::outcome::Progress;
+use super::route::Route;
+
+/// How to solve an instance. The default is the method `auto`, on every core, until the proof is complete.
+///
+/// ```
+/// use std::time::Duration;
+/// use tourbound::Options;
+///
+/// let options = Options::new().method("branch-and-cut").time_limit(Duration::from_secs(10)).threads(1);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(crate) method: String,
+    pub(crate) improve: Vec<String>,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) gap: f64,
+    pub(crate) threads: usize,
+    pub(crate) seed: u64,
+    pub(crate) memory_limit: u64,
+    pub(crate) warm_start: Option<Vec<Route>>,
+    pub(crate) cancel: Cancel,
+    pub(crate) observer: Option<Observer>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Observer(pub(crate) Arc<dyn Fn(&Progress) + Send + Sync>);
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: "auto".into(),
+            improve: Vec::new(),
+            time_limit: None,
+            gap: 0.0,
+            threads: 0,
+            seed: 0,
+            memory_limit: 4 << 30,
+            warm_start: None,
+            cancel: Cancel::new(),
+            observer: None,
+        }
+    }
+}
+
+impl Options {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the method, by one of the names that [`methods`](crate::methods) lists.
+    pub fn method(self, name: impl Into<String>) -> Self {
+        Self { method: name.into(), ..self }
+    }
+
+    /// Applies these improvement heuristics, in order, to what a construction heuristic builds.
+    pub fn improve(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { improve: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Stops after this much wall time, with the best solution and bound so far.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Stops once the relative gap is at most this fraction.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// Uses this many threads; 0 means one per core. With one thread and no limit hit, a seed fixes the routes.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Seeds every random choice.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Limits the working memory, in bytes. The default is 4 GiB.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: bytes, ..self }
+    }
+
+    /// Starts from this solution, which must be valid. The result is never worse.
+    pub fn warm_start(self, routes: impl Into<Vec<Route>>) -> Self {
+        Self { warm_start: Some(routes.into()), ..self }
+    }
+
+    /// Lets another thread stop the solve through a clone of `cancel`.
+    pub fn cancel(self, cancel: Cancel) -> Self {
+        Self { cancel, ..self }
+    }
+
+    /// Calls `observer` from the solver's threads as the incumbent, the bound and the node count change.
+    pub fn progress(self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Observer(Arc::new(observer))), ..self }
+    }
+}
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Observer")
+    }
+}
+
+/// A switch that stops a running solve, which then returns its best solution and bound. Clones share the switch.
+///
+/// ```
+/// use tourbound::{Cancel, Distances, Instance, Metric, Options, Tsp};
+///
+/// let coords = (0..500).map(|i| [f64::from(i * 37 % 101), f64::from(i * 59 % 103)]);
+/// let instance = Instance::new(Distances::from_coords(coords, Metric::Euc2d)?, Tsp::tour())?;
+///
+/// // Stop at the first solution.
+/// let cancel = Cancel::new();
+/// let options = Options::new().cancel(cancel.clone()).progress(move |now| {
+///     if now.objective.is_some() {
+///         cancel.cancel();
+///     }
+/// });
+/// assert_eq!(tourbound::solve(&instance, &options)?.status, tourbound::Status::Feasible);
+/// # Ok::<(), tourbound::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A switch that has not been thrown.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Asks every solve that holds this switch to stop.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Self::cancel`] has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,97 @@
+//! What a solve reports, while it runs and when it ends.
+
+use std::fmt;
+
+use super::route::Route;
+
+/// How much is known about an instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The bound equals the objective; on real-valued data, to within a relative gap of 1e-6.
+    Optimal,
+    /// There is a solution, and a better one has not been ruled out.
+    Feasible,
+    /// It is proved that there is no solution.
+    Infeasible,
+    /// There is neither a solution nor a proof that none exists.
+    Unknown,
+}
+
+/// What a bound rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Proof {
+    /// Every pruning step was checked in integer arithmetic.
+    Exact,
+    /// It relies on the tolerances of HiGHS's MIP solver.
+    Floating,
+}
+
+/// The result of [`solve`](crate::solve).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The name of the problem, such as `tsp`.
+    pub problem: String,
+    /// The method that was asked for.
+    pub method: String,
+    /// How much is known.
+    pub status: Status,
+    /// The value of `routes`, as the checker computes it.
+    pub objective: Option<f64>,
+    /// No solution of the whole instance is better than this.
+    pub bound: Option<f64>,
+    /// The distance from the objective to the bound, as a share of the larger of the two.
+    pub gap: Option<f64>,
+    /// What the bound, or the status `Infeasible`, rests on.
+    pub proof: Option<Proof>,
+    /// The wall time taken.
+    pub seconds: f64,
+    /// The best solution found.
+    pub routes: Vec<Route>,
+    /// The method that found the solution.
+    pub found_by: Option<String>,
+    /// The method that proved the bound.
+    pub proved_by: Option<String>,
+    /// The number of search-tree nodes explored.
+    pub nodes: u64,
+    /// Why the instance is infeasible or the run ended early, where there is a short answer.
+    pub reason: Option<String>,
+}
+
+/// The state of a running solve, as passed to [`Options::progress`](crate::Options::progress).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The value of the best solution so far.
+    pub objective: Option<f64>,
+    /// The best bound so far.
+    pub bound: Option<f64>,
+    /// As [`Outcome::gap`].
+    pub gap: Option<f64>,
+    /// The number of search-tree nodes explored.
+    pub nodes: u64,
+    /// The wall time so far.
+    pub seconds: f64,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Exact => "exact",
+            Self::Floating => "floating",
+        })
+    }
+}

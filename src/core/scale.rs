@@ -1,0 +1,125 @@
+//! The exchange rate between the user's numbers and the integers that solvers compute with.
+//!
+//! A scale is chosen so that no objective exceeds 2^53 units. Sums then overflow neither an `i64` nor the mantissa of
+//! an `f64`, and JSON carries them without loss.
+
+use super::costs::Cost;
+use super::distances::Distances;
+use super::error::{Error, Result};
+
+/// The most units that an objective may have on whole-number data.
+const WHOLE_ROOM: f64 = (1u64 << 53) as f64;
+/// The same on other data. The spare bits let a decimal survive its trip through an `f64`.
+const FRACTION_ROOM: f64 = (1u64 << 50) as f64;
+const MOST_DECIMALS: i32 = 15;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Scale {
+    /// Units per 1: a power of ten on exact data, a power of two on real data.
+    factor: f64,
+    /// By how many units an objective can exceed the sum of its rounded terms. Zero on exact data.
+    rounding: Cost,
+}
+
+impl Scale {
+    /// The scale for sums of at most `terms` distances and `others`, such as service times.
+    pub(crate) fn of_lengths(distances: &Distances, others: &[f64], terms: usize) -> Result<Self> {
+        let largest = others.iter().copied().fold(distances.longest(), f64::max);
+        let real = distances.coords().is_some_and(|(_, metric)| !metric.is_whole());
+        let decimals = if real { None } else { decimals(distances.stated().chain(others.iter().copied())) };
+        Self::fitted(decimals, largest, terms)
+    }
+
+    fn fitted(decimals: Option<i32>, largest: f64, terms: usize) -> Result<Self> {
+        let total = largest * terms as f64;
+        match decimals {
+            _ if total > WHOLE_ROOM => Err(Error::input(format!(
+                "values of up to {largest:e} are too large: a sum of {terms} of them must stay below 2^53 (9e15) to be \
+                 exact; use a larger unit, and `null` for an arc that is forbidden"
+            ))),
+            Some(digits) if digits == 0 || total * 10f64.powi(digits) <= FRACTION_ROOM => {
+                Ok(Self { factor: 10f64.powi(digits), rounding: 0 })
+            }
+            _ => {
+                let exponent = (FRACTION_ROOM / total).log2().floor().min(900.0) as i32;
+                // A unit for rounding each term down, and one for each floating-point addition of the checker.
+                Ok(Self { factor: 2f64.powi(exponent), rounding: 2 * terms as Cost })
+            }
+        }
+    }
+
+    /// Whether the user's numbers are whole multiples of the unit.
+    pub(crate) fn is_exact(self) -> bool {
+        self.rounding == 0
+    }
+
+    pub(crate) fn rounding(self) -> Cost {
+        self.rounding
+    }
+
+    /// A non-negative value in units: exactly on exact data, rounded down on real data.
+    #[inline]
+    pub(crate) fn units(self, value: f64) -> Cost {
+        let scaled = value * self.factor;
+        (if self.is_exact() && self.factor > 1.0 { scaled + 0.5 } else { scaled }) as Cost
+    }
+
+    pub(crate) fn value(self, units: Cost) -> f64 {
+        units as f64 / self.factor
+    }
+
+    /// Adds up the user's numbers, so that on decimal data 0.1 + 0.2 is 0.3.
+    pub(crate) fn sum(self, values: impl IntoIterator<Item = f64>) -> f64 {
+        if self.is_exact() {
+            values.into_iter().fold(0.0, |sum, value| sum + (value * self.factor).round()) / self.factor
+        } else {
+            values.into_iter().fold(0.0, |sum, value| sum + value)
+        }
+    }
+}
+
+/// The fewest decimal places that write all the values, if there is such a number.
+fn decimals(values: impl Iterator<Item = f64>) -> Option<i32> {
+    let (mut digits, mut factor) = (0, 1.0);
+    for value in values {
+        while value != value as i64 as f64 && (value * factor).round() / factor != value {
+            (digits, factor) = (digits + 1, factor * 10.0);
+            if digits > MOST_DECIMALS {
+                return None;
+            }
+        }
+    }
+    Some(digits)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scale_of(a: f64, b: f64) -> Result<Scale> {
+        Scale::of_lengths(&Distances::from_matrix([[0.0, a], [b, 0.0]])?, &[], 2)
+    }
+
+    #[test]
+    fn decimals_are_exact() {
+        let scale = scale_of(0.1, 0.29).unwrap();
+        assert!(scale.is_exact());
+        assert_eq!(scale.units(0.29), 29);
+        assert_eq!(scale.sum([0.1, 0.2]), 0.3);
+        assert_eq!(scale_of(1.5e-9, 2e-9).unwrap().units(1.5e-9), 15);
+    }
+
+    #[test]
+    fn reals_are_rounded_down_finely() {
+        let third = 1.0 / 3.0;
+        let scale = scale_of(third, 7.0).unwrap();
+        assert!(!scale.is_exact());
+        assert!((0.0..1e-13).contains(&(third - scale.value(scale.units(third)))));
+    }
+
+    #[test]
+    fn sums_that_could_lose_a_digit_are_refused() {
+        assert!(scale_of(1e15, 1.0).is_ok());
+        assert!(scale_of(1e16, 1.0).unwrap_err().to_string().contains("too large"));
+    }
+}

@@ -1,0 +1,143 @@
+//! Branch-and-cut for any integer program that can name its rows and columns.
+//!
+//! The LP only proposes. A node is closed, a column is dropped and a bound is reported solely on the word of [`safe`],
+//! which recomputes the bound in integers from the rows' structure, over all columns. So a fault in the LP, in its
+//! sparse rows or in the choice of cuts can cost time, but not correctness. What a [`Model`] must get right is that
+//! its rows hold, and that it reports their coefficients truly.
+//!
+//! Each node of the tree is a whole [`Subproblem`] with its own columns, cuts and basis. Any thread can take it up, and
+//! the LP shrinks as reduced costs remove columns on the way down.
+
+mod branching;
+mod pool;
+mod relaxation;
+mod safe;
+mod sparsify;
+mod subproblem;
+mod worker;
+
+use std::hash::Hash;
+
+pub(crate) use safe::{Fixed, Pricing};
+pub(crate) use subproblem::Subproblem;
+pub(crate) use worker::BranchAndCut;
+
+use crate::core::costs::Cost;
+
+/// Values this near a whole number count as whole.
+pub(crate) const EPSILON: f64 = 1e-6;
+
+/// A minimisation over bounded integer columns. Each thread has its own model.
+pub(crate) trait Model: Sized {
+    type Column: Copy + Eq + Hash + Send + Sync;
+    /// A constraint as its structure. It must hold for every solution that beats the cutoff, or at least for one of
+    /// the best, the same one for all rows.
+    type Row: Eq + Hash + Send + Sync;
+    /// Some columns, arranged so that a row's coefficients on them are quick to list.
+    type Index;
+
+    fn cost(&self, column: Self::Column) -> Cost;
+
+    /// The values that a column can take. The lower end is 0 for a column that starts outside the LP.
+    fn bounds(&self, _column: Self::Column) -> (i64, i64) {
+        (0, 1)
+    }
+
+    fn range(&self, row: &Self::Row) -> Range;
+
+    /// The order of magnitude of the row's coefficients. None is more than 2^20 times as large.
+    fn magnitude(&self, _row: &Self::Row) -> i64 {
+        1
+    }
+
+    fn index(&self, columns: impl Iterator<Item = Self::Column> + Clone) -> Self::Index;
+
+    /// Lists the row's coefficients by position in the index. Those listed for one position add up.
+    fn terms(&self, row: &Self::Row, index: &mut Self::Index, term: impl FnMut(usize, i64));
+
+    /// Shows `pricing` every column whose reduced cost is below its threshold, until it has had enough. Only a model
+    /// that starts with [`Subproblem::priced`] needs this. Returns whether it went through all columns.
+    fn price(&self, _pricing: &mut Pricing<Self>) -> bool {
+        false
+    }
+
+    /// Rows that the point may violate, with one that it does violate if it is integral and no solution.
+    /// `tight` holds earlier cuts that are binding or nearly so.
+    fn separate(&mut self, point: &Point<Self>, tight: &[&Self::Row], effort: Effort) -> Vec<Self::Row>;
+
+    /// Offers the race an integral point that violates no row.
+    fn accept(&mut self, point: &Point<Self>);
+
+    /// Looks for a good solution near a fractional point.
+    fn round(&mut self, _point: &Point<Self>, _depth: u32) {}
+
+    /// Fractional columns of the highest priority are branched on first.
+    fn priority(&self, _column: Self::Column) -> u8 {
+        0
+    }
+
+    /// Rows to consider branching on, besides the columns.
+    fn splits(&mut self, _point: &Point<Self>, _tight: &[&Self::Row]) -> Vec<RowSplit<Self>> {
+        Vec::new()
+    }
+
+    /// As [`Explorer::idle`](super::tree::Explorer::idle).
+    fn idle(&mut self) -> bool {
+        false
+    }
+}
+
+/// How hard a separator should look.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Cutting has stopped paying, or the point is integral: only the rows without which branching would be blind.
+    Essential,
+    Full,
+}
+
+/// The columns that are not zero in an LP solution, with their values.
+pub(crate) type Point<M> = [(<M as Model>::Column, f64)];
+
+/// A row whose value is at most `down` or at least `up` in every solution.
+pub(crate) struct RowSplit<M: Model> {
+    pub(crate) row: M::Row,
+    pub(crate) down: i64,
+    pub(crate) up: i64,
+}
+
+/// The values that a row may take.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Range {
+    lower: Option<i64>,
+    upper: Option<i64>,
+}
+
+impl Range {
+    pub(crate) fn exactly(value: i64) -> Self {
+        Self { lower: Some(value), upper: Some(value) }
+    }
+
+    pub(crate) fn at_least(value: i64) -> Self {
+        Self { lower: Some(value), upper: None }
+    }
+
+    pub(crate) fn at_most(value: i64) -> Self {
+        Self { lower: None, upper: Some(value) }
+    }
+
+    fn floats(self) -> (f64, f64) {
+        (self.lower.map_or(f64::NEG_INFINITY, |lower| lower as f64), self.upper.map_or(f64::INFINITY, |upper| upper as f64))
+    }
+}
+
+/// By how much the point violates the row, in the row's magnitude; negative where it has slack.
+fn violation<M: Model>(model: &M, row: &M::Row, point: &Point<M>, index: &mut M::Index) -> f64 {
+    let mut value = 0.0;
+    model.terms(row, index, |position, factor| value += factor as f64 * point[position].1);
+    let (lower, upper) = model.range(row).floats();
+    (lower - value).max(value - upper) / model.magnitude(row) as f64
+}
+
+fn is_fractional(value: f64) -> bool {
+    (value - value.round()).abs() > EPSILON
+}

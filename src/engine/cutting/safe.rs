@@ -1,0 +1,207 @@
+//! Bounds that hold whatever the LP solver did (Neumaier and Shcherbina, 2004).
+//!
+//! For *any* multipliers y, every x within the rows' ranges and its own bounds has
+//!
+//! ```text
+//! c·x  =  y·Ax + (c - yA)·x  >=  Σ_i y_i b_i + Σ_j min(d_j l_j, d_j u_j),     d = c - yA,
+//! ```
+//!
+//! where b_i is the lower end of row i if y_i is positive and the upper end if it is negative. We round the LP's duals
+//! to fixed point and evaluate the right side in `i128`, over the columns in the LP and all those outside. With c = 0,
+//! a positive value shows that there is no such x, which is how a dual ray is checked.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::Model;
+use super::subproblem::Subproblem;
+use crate::core::costs::{Cost, FORBIDDEN};
+
+/// A cost times 2^[`FRACTION_BITS`].
+pub(crate) type Fixed = i128;
+
+const FRACTION_BITS: u32 = 44;
+/// Multipliers are refused unless Σ |y_i| (magnitude_i 2^20 + |b_i|) stays below this. Then no reduced cost overflows.
+const HEADROOM: f64 = (1u128 << 124) as f64;
+
+/// A model's view of one pricing pass.
+pub(crate) struct Pricing<'a, M: Model> {
+    /// The rows whose multiplier is not zero.
+    pub(crate) multipliers: &'a [(&'a M::Row, Fixed)],
+    with_costs: bool,
+    threshold: Fixed,
+    take: &'a mut dyn FnMut(M::Column, Fixed) -> bool,
+}
+
+impl<M: Model> Pricing<'_, M> {
+    /// What a column of this cost starts from, before the multipliers are subtracted.
+    #[inline]
+    pub(crate) fn fixed(&self, cost: Cost) -> Fixed {
+        if self.with_costs { Fixed::from(cost) << FRACTION_BITS } else { 0 }
+    }
+
+    /// Reports a column's reduced cost, and tells whether to go on.
+    #[inline]
+    pub(crate) fn show(&mut self, column: M::Column, reduced: Fixed) -> bool {
+        reduced >= self.threshold || (self.take)(column, reduced)
+    }
+}
+
+/// The evaluated bound of one set of multipliers on one subproblem.
+pub(super) struct Certificate<M: Model> {
+    value: Fixed,
+    with_costs: bool,
+    multipliers: Vec<(Arc<M::Row>, Fixed)>,
+    /// The reduced costs of the LP's columns, followed by those of a listed reserve.
+    reduced: Vec<Fixed>,
+    /// The columns outside the LP with the most negative reduced costs.
+    pub(super) entering: Vec<M::Column>,
+}
+
+impl<M: Model> Certificate<M> {
+    /// Evaluates `duals`, one per row in units of cost. Without costs they are taken as a ray.
+    /// `None` if the numbers are wild or pricing was stopped.
+    pub(super) fn new(model: &M, problem: &Subproblem<M>, duals: &[f64], with_costs: bool) -> Option<Self> {
+        let mut certificate =
+            Self { value: 0, with_costs, multipliers: Vec::new(), reduced: Vec::new(), entering: Vec::new() };
+        let mut size = 0.0;
+        for (constraint, &dual) in problem.rows.iter().zip(duals) {
+            let multiplier = (dual * (1u64 << FRACTION_BITS) as f64) as Fixed;
+            // A multiplier of the wrong sign for its row is taken as zero.
+            let side = if multiplier > 0 { constraint.range.lower } else { constraint.range.upper };
+            if let Some(side) = side.filter(|_| multiplier != 0) {
+                let reach = model.magnitude(&constraint.row) as f64 * f64::from(1 << 20) + side.abs() as f64;
+                size += (multiplier as f64).abs() * reach;
+                if size > HEADROOM {
+                    return None;
+                }
+                certificate.value += multiplier * Fixed::from(side);
+                certificate.multipliers.push((Arc::clone(&constraint.row), multiplier));
+            }
+        }
+
+        let reserve = problem.reserve.as_deref().unwrap_or_default();
+        let listed = problem.columns.iter().map(|variable| variable.column).chain(reserve.iter().copied());
+        let start = |column| if with_costs { Fixed::from(model.cost(column)) << FRACTION_BITS } else { 0 };
+        let mut reduced: Vec<Fixed> = listed.clone().map(start).collect();
+        let mut index = model.index(listed);
+        for (row, multiplier) in &certificate.multipliers {
+            model.terms(row, &mut index, |position, factor| reduced[position] -= multiplier * Fixed::from(factor));
+        }
+
+        let mut value = Some(certificate.value);
+        let mut pay = |reduced: Fixed, amount: i64| {
+            value = value.and_then(|value| value.checked_add(reduced.checked_mul(Fixed::from(amount))?));
+        };
+        for (variable, &reduced) in problem.columns.iter().zip(&reduced) {
+            pay(reduced, if reduced < 0 { variable.upper } else { variable.lower });
+        }
+        let mut entering = Cheapest::new(problem.columns.len() / 8 + 50);
+        let mut enter = |column: M::Column, reduced: Fixed| {
+            pay(reduced, model.bounds(column).1);
+            entering.push(column, reduced);
+            true
+        };
+        for (&column, &reduced) in reserve.iter().zip(&reduced[problem.columns.len()..]) {
+            if reduced < 0 {
+                enter(column, reduced);
+            }
+        }
+        if problem.reserve.is_none() && !certificate.price_outside(model, problem, 0, enter) {
+            return None;
+        }
+        // Columns that are negative by rounding noise alone are paid for, but would not move the LP.
+        let noise = if with_costs { problem.unit * 1e-7 } else { 1e-9 } * (1u64 << FRACTION_BITS) as f64;
+        Some(Self { value: value?, reduced, entering: entering.below(-noise as Fixed), ..certificate })
+    }
+
+    fn price_outside(
+        &self,
+        model: &M,
+        problem: &Subproblem<M>,
+        threshold: Fixed,
+        mut take: impl FnMut(M::Column, Fixed) -> bool,
+    ) -> bool {
+        let inside: FxHashSet<M::Column> = problem.columns.iter().map(|variable| variable.column).collect();
+        let multipliers: Vec<_> = self.multipliers.iter().map(|(row, multiplier)| (&**row, *multiplier)).collect();
+        let take = &mut |column, reduced| inside.contains(&column) || take(column, reduced);
+        model.price(&mut Pricing { multipliers: &multipliers, with_costs: self.with_costs, threshold, take })
+    }
+
+    /// No solution of the subproblem costs less. Costs are whole, so the value rounds up.
+    pub(super) fn bound(&self) -> Cost {
+        if self.with_costs {
+            (-(-self.value >> FRACTION_BITS)).clamp(-Fixed::from(FORBIDDEN), Fixed::from(FORBIDDEN)) as Cost
+        } else if self.value > 0 {
+            FORBIDDEN
+        } else {
+            -FORBIDDEN
+        }
+    }
+
+    /// Reduced-cost fixing. Moving a column one step off the bound that it was paid at adds the size of its reduced
+    /// cost to the value, so the room under the cutoff limits the steps. The subproblem must be the one evaluated.
+    pub(super) fn eliminate(&self, model: &M, problem: &mut Subproblem<M>, cutoff: Cost) {
+        let room = (Fixed::from(cutoff - 1) << FRACTION_BITS).saturating_sub(self.value);
+        if room < 0 || cutoff >= FORBIDDEN || !self.with_costs {
+            return;
+        }
+        for (variable, &reduced) in problem.columns.iter_mut().zip(&self.reduced) {
+            let width = Fixed::from(variable.upper - variable.lower);
+            if reduced.abs().saturating_mul(width) > room {
+                let steps = (room / reduced.abs()) as i64;
+                if reduced > 0 {
+                    variable.upper = variable.lower + steps;
+                } else {
+                    variable.lower = variable.upper - steps;
+                }
+            }
+        }
+        if let Some(reserve) = &problem.reserve {
+            let priced = reserve.iter().zip(&self.reduced[problem.columns.len()..]);
+            problem.reserve = Some(priced.filter(|&(_, &reduced)| reduced <= room).map(|(&column, _)| column).collect());
+        } else {
+            // Once the survivors are few enough to list, pricing never has to look at the others again.
+            let (mut survivors, most) = (Vec::new(), 8 * problem.columns.len());
+            let keep = |column, _| {
+                survivors.push(column);
+                survivors.len() <= most
+            };
+            if self.price_outside(model, problem, room.saturating_add(1), keep) {
+                problem.reserve = Some(survivors.into());
+            }
+        }
+    }
+}
+
+/// The columns of least reduced cost in a stream, in bounded memory.
+struct Cheapest<C> {
+    wanted: usize,
+    columns: Vec<(C, Fixed)>,
+}
+
+impl<C> Cheapest<C> {
+    fn new(wanted: usize) -> Self {
+        Self { wanted, columns: Vec::new() }
+    }
+
+    fn push(&mut self, column: C, reduced: Fixed) {
+        self.columns.push((column, reduced));
+        if self.columns.len() >= 4 * self.wanted {
+            self.trim();
+        }
+    }
+
+    fn trim(&mut self) {
+        if self.columns.len() > self.wanted {
+            self.columns.select_nth_unstable_by_key(self.wanted, |&(_, reduced)| reduced);
+            self.columns.truncate(self.wanted);
+        }
+    }
+
+    fn below(mut self, threshold: Fixed) -> Vec<C> {
+        self.trim();
+        self.columns.into_iter().filter(|&(_, reduced)| reduced < threshold).map(|(column, _)| column).collect()
+    }
+}

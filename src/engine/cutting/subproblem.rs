@@ -1,0 +1,119 @@
+//! One node's integer program, complete enough for any thread to take it up.
+
+use std::sync::Arc;
+
+use super::{Model, Range};
+use crate::engine::highs::Standing;
+
+pub(crate) struct Subproblem<M: Model> {
+    pub(super) columns: Vec<Variable<M::Column>>,
+    /// The model's own rows come first.
+    pub(super) rows: Vec<Constraint<M::Row>>,
+    /// The columns outside the LP that a better solution may still use; `None` for all that the model has.
+    pub(super) reserve: Option<Arc<[M::Column]>>,
+    /// The cost that 1 stands for in the LP.
+    pub(super) unit: f64,
+    pub(super) has_basis: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Variable<C> {
+    pub(super) column: C,
+    pub(super) lower: i64,
+    pub(super) upper: i64,
+    pub(super) standing: Standing,
+}
+
+pub(super) struct Constraint<R> {
+    pub(super) row: Arc<R>,
+    pub(super) range: Range,
+    pub(super) role: Role,
+    pub(super) standing: Standing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// Part of the model.
+    Base,
+    /// Holds in this subtree only.
+    Branch,
+    /// Holds everywhere, and has been slack for this many solves.
+    Cut { idle: u8 },
+}
+
+/// What sets a child apart from its parent.
+pub(super) enum Decision<R> {
+    Column { position: usize, lower: i64, upper: i64 },
+    Row(Arc<R>, Range),
+}
+
+impl<M: Model> Subproblem<M> {
+    /// A root whose LP starts with the `core` columns, and finds the others by [`Model::price`].
+    ///
+    /// `typical_cost` is the size of the costs that a good solution pays, and only serves to scale the LP.
+    pub(crate) fn priced(model: &M, core: Vec<M::Column>, rows: Vec<M::Row>, typical_cost: f64) -> Self {
+        Self {
+            columns: core.into_iter().map(|column| Variable::new(model, column)).collect(),
+            rows: rows.into_iter().map(|row| Constraint::new(model.range(&row), Arc::new(row), Role::Base)).collect(),
+            reserve: None,
+            unit: (typical_cost.max(1.0) / 1024.0).log2().round().exp2(),
+            has_basis: false,
+        }
+    }
+
+    pub(super) fn with(&self, decision: Option<&Decision<M::Row>>) -> Self {
+        let mut child = Self { columns: self.columns.clone(), rows: self.rows.clone(), reserve: self.reserve.clone(), ..*self };
+        match decision {
+            Some(&Decision::Column { position, lower, upper }) => {
+                child.columns[position] = Variable { lower, upper, ..self.columns[position] };
+            }
+            Some(Decision::Row(row, range)) => child.rows.push(Constraint::new(*range, Arc::clone(row), Role::Branch)),
+            None => {}
+        }
+        child
+    }
+
+    /// Forgets the columns that are fixed at zero. That is sound only with a listed reserve: otherwise pricing would
+    /// bring them back without their bounds.
+    pub(super) fn drop_dead_columns(&mut self) {
+        if self.reserve.is_some() {
+            self.columns.retain(|variable| !variable.is_dead());
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        /// A guess at the structure behind a row, shared among the nodes that use it.
+        const ROW_SHARE: usize = 16;
+        size_of_val(self.columns.as_slice())
+            + size_of_val(self.rows.as_slice())
+            + self.rows.len() * ROW_SHARE
+            + self.reserve.as_deref().map_or(0, size_of_val)
+    }
+}
+
+impl<C: Copy> Variable<C> {
+    pub(super) fn new<M: Model<Column = C>>(model: &M, column: C) -> Self {
+        let (lower, upper) = model.bounds(column);
+        Self { column, lower, upper, standing: Standing::AtLower }
+    }
+
+    pub(super) fn is_dead(&self) -> bool {
+        (self.lower, self.upper) == (0, 0) && self.standing != Standing::Basic
+    }
+}
+
+impl<R> Constraint<R> {
+    pub(super) fn new(range: Range, row: Arc<R>, role: Role) -> Self {
+        Self { row, range, role, standing: Standing::Basic }
+    }
+
+    pub(super) fn is_cut(&self) -> bool {
+        matches!(self.role, Role::Cut { .. })
+    }
+}
+
+impl<R> Clone for Constraint<R> {
+    fn clone(&self) -> Self {
+        Self { row: Arc::clone(&self.row), ..*self }
+    }
+}

@@ -1,0 +1,213 @@
+//! The loop at one node: solve, cut, price, and at last branch.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::branching::{self, Branching, PseudoCosts};
+use super::pool::Pool;
+use super::relaxation::Relaxation;
+use super::subproblem::{Decision, Role, Subproblem};
+use super::{Effort, Model, Point, is_fractional, violation};
+use crate::core::costs::Cost;
+use crate::engine::highs::Ending;
+use crate::engine::race::Race;
+use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
+
+/// A cut that is violated by less would not be worth its row.
+const LEAST_VIOLATION: f64 = 1e-3;
+/// While cuts keep coming, the columns outside the LP are priced every so many rounds.
+const PRICING_INTERVAL: usize = 8;
+
+/// A search, to be shared by the threads that work on it.
+pub(crate) struct BranchAndCut<'a, M: Model> {
+    race: &'a Race<'a>,
+    tree: Tree<'a, Node<M>>,
+    pool: Pool<M::Row>,
+    pseudo_costs: PseudoCosts<M::Column>,
+}
+
+struct Node<M: Model> {
+    parent: Arc<Subproblem<M>>,
+    decision: Option<Decision<M::Row>>,
+}
+
+impl<'a, M: Model> BranchAndCut<'a, M> {
+    /// A search from `root`, where no solution costs less than `bound`.
+    pub(crate) fn new(race: &'a Race<'a>, method: &'static str, root: Subproblem<M>, bound: Cost) -> Self {
+        let pool = Pool::new(crate::knob("POOL", 1000.0) as usize + 4 * root.rows.len());
+        let tree = Tree::new(race, method, Node { parent: Arc::new(root), decision: None }, bound);
+        Self { race, tree, pool, pseudo_costs: PseudoCosts::new() }
+    }
+
+    /// Works until the tree is exhausted or the race is over.
+    pub(crate) fn work(&self, thread: usize, model: M) {
+        self.tree.work(thread, &mut Worker { search: self, model });
+    }
+}
+
+struct Worker<'s, 'a, M: Model> {
+    search: &'s BranchAndCut<'a, M>,
+    model: M,
+}
+
+/// What pricing leaves a node as.
+enum Priced {
+    Closed,
+    /// Columns entered, so the LP must be solved again.
+    Changed,
+    Settled,
+}
+
+impl<M: Model> Explorer for Worker<'_, '_, M> {
+    type Node = Node<M>;
+
+    fn expand(&mut self, node: Node<M>, visit: &Visit<Node<M>>) -> Expansion<Node<M>> {
+        let children = self.process(node.parent.with(node.decision.as_ref()), visit);
+        if children.is_none() && !self.search.race.is_over() {
+            self.search.race.explain("the LP solver ran into numerical trouble, so part of the search is unfinished");
+        }
+        children.map_or(Expansion::Abandoned, Expansion::Children)
+    }
+
+    fn bytes(node: &Node<M>) -> usize {
+        node.parent.bytes()
+    }
+
+    fn idle(&mut self) -> bool {
+        self.model.idle()
+    }
+}
+
+impl<M: Model> Worker<'_, '_, M> {
+    /// `None` if the node is left unsettled.
+    fn process(&mut self, problem: Subproblem<M>, visit: &Visit<Node<M>>) -> Option<Vec<Child<Node<M>>>> {
+        let race = self.search.race;
+        let mut lp = Relaxation::new(&self.model, problem, race.stop())?;
+        // How far each solve moved the objective.
+        let mut moves = Vec::new();
+        let mut is_rounded = false;
+        loop {
+            if race.is_over() {
+                return None;
+            }
+            let previous = lp.objective;
+            match lp.solve() {
+                Ending::Optimal => {}
+                Ending::Infeasible => {
+                    let certificate = lp.certify_ray(&self.model)?;
+                    if visit.raise(certificate.bound()) {
+                        return Some(Vec::new());
+                    }
+                    lp.add_columns(&self.model, Some(&certificate.entering).filter(|columns| !columns.is_empty())?)?;
+                    continue;
+                }
+                _ => return None,
+            }
+            moves.push((lp.objective - previous).abs());
+            let point = lp.point();
+            let is_integral = !point.iter().any(|&(_, value)| is_fractional(value));
+            let seems_closed = lp.objective > (race.cutoff() - 1) as f64 + 1e-6;
+            let is_spent = is_integral || self.is_tailing_off(&moves, lp.objective, visit.depth);
+            let effort = if is_spent { Effort::Essential } else { Effort::Full };
+            let cuts = if seems_closed && !is_integral { Vec::new() } else { self.find_cuts(&lp, &point, effort) };
+            if is_integral && cuts.is_empty() {
+                self.model.accept(&point);
+            }
+            if crate::knob("LOG", 0.0) > 1.0 && visit.depth == 0 {
+                eprintln!("  z {:.2} rows {} cols {} cuts {} cutoff {}", lp.objective, lp.problem.rows.len(), lp.problem.columns.len(), cuts.len(), race.cutoff());
+            }
+
+            let is_first = visit.depth == 0 && moves.len() == 1;
+            if cuts.is_empty() || seems_closed || is_first || moves.len() % PRICING_INTERVAL == 0 {
+                self.search.pool.keep(lp.binding_cuts());
+                match self.price(&mut lp, visit)? {
+                    Priced::Closed => return Some(Vec::new()),
+                    Priced::Changed if cuts.is_empty() => continue,
+                    Priced::Settled if cuts.is_empty() => {
+                        let cutoff = race.cutoff();
+                        if !is_integral && !std::mem::replace(&mut is_rounded, true) {
+                            self.model.round(&point, visit.depth);
+                        }
+                        if race.cutoff() < cutoff {
+                            continue;
+                        }
+                        if crate::knob("LOG", 0.0) > 0.0 {
+                            eprintln!("depth {} z {:.2} rounds {} rows {} cols {} reserve {:?} cutoff {}", visit.depth, lp.objective, moves.len(), lp.problem.rows.len(), lp.problem.columns.len(), lp.problem.reserve.as_ref().map(|r| r.len()), race.cutoff());
+                        }
+                        return self.branch(lp, &point, is_integral);
+                    }
+                    _ => {}
+                }
+            }
+            lp.remove_idle_cuts()?;
+            lp.add_cuts(&self.model, cuts)?;
+            let dead = lp.problem.columns.iter().filter(|variable| variable.is_dead()).count();
+            if lp.problem.reserve.is_some() && 4 * dead > lp.problem.columns.len() {
+                lp = Relaxation::new(&self.model, lp.problem, race.stop())?;
+            }
+        }
+    }
+
+    /// Whether the last few rounds closed too little of the gap. The root is more patient: all nodes inherit its cuts.
+    fn is_tailing_off(&self, moves: &[f64], objective: f64, depth: u32) -> bool {
+        let (rounds, share) = if depth == 0 { (crate::knob("RR", 6.0) as usize, crate::knob("RS", 0.03)) } else { (crate::knob("NR", 2.0) as usize, crate::knob("NS", 0.1)) };
+        let gap = (self.search.race.cutoff() as f64 - objective).clamp(0.0, 0.02 * objective.abs());
+        moves.len() > rounds && moves.iter().rev().take(rounds).sum::<f64>() <= share * gap
+    }
+
+    /// The most violated of the pooled and the newly separated cuts.
+    fn find_cuts(&mut self, lp: &Relaxation<M>, point: &Point<M>, effort: Effort) -> Vec<Arc<M::Row>> {
+        let mut index = self.model.index(point.iter().map(|&(column, _)| column));
+        let mut cuts = if effort == Effort::Full { self.search.pool.scan(&self.model, point, &mut index) } else { Vec::new() };
+        let in_lp = lp.problem.rows.iter().filter(|constraint| constraint.is_cut()).map(|constraint| &*constraint.row);
+        let mut seen: FxHashSet<&M::Row> = in_lp.clone().collect();
+        let tight: Vec<&M::Row> = in_lp.chain(cuts.iter().map(|(_, cut)| &**cut).filter(|cut| seen.insert(cut))).collect();
+        let fresh = self.model.separate(point, &tight, effort);
+        cuts.extend(fresh.into_iter().map(|cut| (violation(&self.model, &cut, point, &mut index), Arc::new(cut))));
+
+        let mut seen: FxHashSet<Arc<M::Row>> =
+            lp.problem.rows.iter().filter(|row| row.role != Role::Branch).map(|row| Arc::clone(&row.row)).collect();
+        cuts.retain(|(violation, cut)| *violation > LEAST_VIOLATION && seen.insert(Arc::clone(cut)));
+        cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
+        cuts.into_iter().take(crate::knob("BATCH", 50.0) as usize + lp.problem.rows.len() / 8).map(|(_, cut)| cut).collect()
+    }
+
+    /// Turns the duals into a proved bound, and acts on the reduced costs.
+    fn price(&self, lp: &mut Relaxation<M>, visit: &Visit<Node<M>>) -> Option<Priced> {
+        let certificate = lp.certify(&self.model)?;
+        if visit.raise(certificate.bound()) {
+            return Some(Priced::Closed);
+        }
+        lp.eliminate(&self.model, &certificate, self.search.race.cutoff());
+        if certificate.entering.is_empty() {
+            return Some(Priced::Settled);
+        }
+        lp.add_columns(&self.model, &certificate.entering).map(|()| Priced::Changed)
+    }
+
+    fn branch(&mut self, mut lp: Relaxation<M>, point: &Point<M>, is_integral: bool) -> Option<Vec<Child<Node<M>>>> {
+        lp.remove_rows(|_, constraint| matches!(constraint.role, Role::Cut { idle } if idle > 0))?;
+        let branching = if is_integral {
+            branching::choose_blindly(&lp)
+        } else {
+            let cuts = lp.problem.rows.iter().filter(|constraint| constraint.is_cut());
+            let splits = self.model.splits(point, &cuts.map(|constraint| &*constraint.row).collect::<Vec<_>>());
+            branching::choose(&self.model, &mut lp, splits, &self.search.pseudo_costs, self.search.race)
+                .or_else(|| branching::choose_blindly(&lp))
+        };
+        let child = |parent, decision, estimate| Child { node: Node { parent, decision }, bound: Cost::MIN, estimate };
+        if let Some(branching) = branching {
+            let (branching, parent): (Branching<M::Row>, _) = (branching, Arc::new(lp.problem));
+            return Some(branching.map(|(decision, estimate)| child(Arc::clone(&parent), Some(decision), estimate)).into());
+        }
+        // Every column of the LP is fixed. If the point is the one that they allow, it has been offered.
+        let reserve = lp.problem.reserve.clone()?;
+        let mut values = lp.problem.columns.iter().zip(&lp.values);
+        if is_integral && reserve.is_empty() && values.all(|(variable, value)| value.round() as i64 == variable.lower) {
+            return Some(Vec::new());
+        }
+        lp.add_columns(&self.model, &reserve)?;
+        Some(vec![child(Arc::new(lp.problem), None, lp.objective)])
+    }
+}

@@ -1,0 +1,197 @@
+//! The loop that solves a `good_lp` model whose constraints are added lazily.
+//!
+//! HiGHS never calls its lazy-constraint callback, so the loop is: solve, separate, add rows, solve again. It runs on
+//! the LP relaxation first, where rounds are cheap, and then on the integer program, where every solution that HiGHS
+//! passes on the way is separated too. Each model solved is a relaxation, so each bound holds for the instance, as far
+//! as HiGHS's tolerances go: these bounds are [`Proof::Floating`].
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, SolverModel, Variable};
+use rustc_hash::FxHashMap;
+
+use super::highs::{Batch, Ending, Highs};
+use super::race::Race;
+use crate::core::costs::{Cost, FORBIDDEN};
+use crate::core::error::{Error, Result};
+use crate::core::outcome::Proof;
+use crate::core::route::Route;
+
+/// Building a larger model could not be interrupted in time, and solving it would be hopeless.
+const MOST_COLUMNS: usize = 200_000;
+/// What HiGHS's search was measured to take at most, per column of these models.
+const BYTES_PER_COLUMN: f64 = 10_000.0;
+/// Objective coefficients are divided by a power of two until they are at most this.
+const LARGEST_COEFFICIENT: f64 = 1e7;
+/// How far a value that HiGHS reports is distrusted, in its own scale. Ten times its feasibility tolerance.
+const TOLERANCE: f64 = 1e-5;
+const POLL: Duration = Duration::from_millis(20);
+
+/// A minimisation, with the objective in the units of [`Cost`].
+pub(crate) struct Program {
+    pub(crate) variables: ProblemVariables,
+    pub(crate) objective: Expression,
+    pub(crate) constraints: Vec<Constraint>,
+}
+
+/// What the loop needs to know about a [`Program`].
+pub(crate) trait LazyModel {
+    /// Constraints that `values` violates. There must be one if it is integral and no solution.
+    fn separate(&self, values: &Values) -> Vec<Constraint>;
+    /// The routes of an integral point that violates nothing.
+    fn routes(&self, values: &Values) -> Vec<Route>;
+    /// The variables that are not zero in a solution.
+    fn assignment(&self, routes: &[Route]) -> Vec<(Variable, f64)>;
+}
+
+/// A value for each variable.
+pub(crate) struct Values<'a> {
+    columns: &'a FxHashMap<Variable, usize>,
+    values: &'a [f64],
+}
+
+impl Values<'_> {
+    pub(crate) fn of(&self, variable: Variable) -> f64 {
+        self.values[self.columns[&variable]]
+    }
+}
+
+/// Refuses a model of this many variables if it is too large to build or to hold.
+pub(crate) fn require_room(race: &Race, method: &str, columns: usize) -> Result<()> {
+    if columns > MOST_COLUMNS {
+        return Err(Error::Unsupported(format!(
+            "`{method}` takes models of at most {MOST_COLUMNS} variables, and this one has {columns}; use `auto`"
+        )));
+    }
+    race.require_memory(method, columns as f64 * BYTES_PER_COLUMN)
+}
+
+pub(crate) fn solve(race: &Race, method: &str, program: Program, model: &impl LazyModel) {
+    let Program { variables, objective, constraints } = program;
+    let columns = variables.iter_variables_with_def().enumerate().map(|(at, (variable, _))| (variable, at)).collect();
+    let largest = (&objective).linear_coefficients().fold(1.0, |largest, (_, cost)| cost.abs().max(largest));
+    let unit = (largest / LARGEST_COEFFICIENT).log2().ceil().exp2().max(1.0);
+    let problem = variables.minimise(objective.clone() / unit).using(good_lp::highs).with_all(constraints);
+
+    let solver = Solver { race, method, model, columns, objective, unit };
+    let finished = problem.try_into_inner().ok().and_then(|inner| solver.run(Highs::new(inner, race.stop())));
+    if finished.is_none() && !race.is_over() {
+        race.explain("HiGHS's tolerances are too coarse to finish this proof; `auto` works in exact arithmetic");
+    }
+}
+
+struct Solver<'a, M> {
+    race: &'a Race<'a>,
+    method: &'a str,
+    model: &'a M,
+    columns: FxHashMap<Variable, usize>,
+    objective: Expression,
+    /// The cost that 1 stands for in HiGHS's objective.
+    unit: f64,
+}
+
+impl<M: LazyModel> Solver<'_, M> {
+    /// `None` if it ends without a proof.
+    fn run(&self, mut highs: Highs) -> Option<()> {
+        highs.set("solve_relaxation", true);
+        highs.set("presolve", "off");
+        while !self.race.is_over() && highs.run() == Ending::Optimal {
+            self.prove(highs.objective());
+            let cuts = self.model.separate(&self.values(&highs.solution().0));
+            if cuts.is_empty() {
+                break;
+            }
+            self.add(&mut highs, &cuts)?;
+        }
+
+        highs.set("solve_relaxation", false);
+        highs.set("presolve", "choose");
+        highs.set("mip_rel_gap", 0.0);
+        highs.set("mip_abs_gap", 0.0);
+        while !self.race.is_over() {
+            if let Some(routes) = self.race.incumbent() {
+                let mut start = vec![0.0; self.columns.len()];
+                self.model.assignment(&routes).iter().for_each(|(variable, value)| start[self.columns[variable]] = *value);
+                highs.suggest(&start);
+            }
+            let mut cuts = Vec::new();
+            let ending;
+            (highs, ending) = self.search(highs, &mut cuts)?;
+            self.race.count_nodes(highs.mip_nodes());
+            match ending {
+                Ending::Optimal => {}
+                Ending::Infeasible if !self.race.has_incumbent() => {
+                    self.race.prove_by(self.method, FORBIDDEN, Proof::Floating);
+                    break;
+                }
+                _ => return None,
+            }
+            // The optimum's cost is recomputed from its rounded values, which removes the integrality tolerance.
+            let best: Vec<f64> = highs.solution().0.iter().map(|value| value.round()).collect();
+            let violated = self.examine(&best);
+            let cost = |(variable, cost): (Variable, f64)| cost * self.values(&best).of(variable);
+            self.prove((&self.objective).linear_coefficients().map(cost).sum::<f64>() / self.unit);
+            if violated.is_empty() {
+                return self.race.is_over().then_some(());
+            }
+            cuts.extend(violated);
+            self.add(&mut highs, &cuts)?;
+        }
+        Some(())
+    }
+
+    /// One MIP solve. It runs on a thread of its own because HiGHS's presolve and sub-MIPs ignore interrupts: when
+    /// time is up we walk away, and the thread ends at HiGHS's next check.
+    fn search(&self, mut highs: Highs, cuts: &mut Vec<Constraint>) -> Option<(Highs, Ending)> {
+        let watch = highs.watch();
+        let (sender, receiver) = mpsc::channel();
+        let solve = move || {
+            let ending = highs.run();
+            let _ = sender.send((highs, ending));
+        };
+        std::thread::Builder::new().stack_size(16 << 20).spawn(solve).ok()?;
+        loop {
+            let received = receiver.recv_timeout(POLL);
+            let sightings = watch.take();
+            sightings.solutions.iter().for_each(|values| cuts.extend(self.examine(values)));
+            match received {
+                Ok(ended) => return Some(ended),
+                Err(mpsc::RecvTimeoutError::Timeout) if !self.race.is_over() => {}
+                Err(_) => return None,
+            }
+            sightings.bound.into_iter().for_each(|bound| self.prove(bound));
+        }
+    }
+
+    /// The cuts that an integral point violates. If there are none, it is offered as a solution.
+    fn examine(&self, values: &[f64]) -> Vec<Constraint> {
+        let rounded: Vec<f64> = values.iter().map(|value| value.round()).collect();
+        let cuts = self.model.separate(&self.values(&rounded));
+        if cuts.is_empty() {
+            self.race.offer(self.method, self.model.routes(&self.values(&rounded)));
+        }
+        cuts
+    }
+
+    fn prove(&self, value: f64) {
+        let bound = ((value - TOLERANCE) * self.unit).ceil() as Cost;
+        self.race.prove_by(self.method, bound.min(self.race.cutoff()).min(FORBIDDEN - 1), Proof::Floating);
+    }
+
+    fn values<'v>(&'v self, values: &'v [f64]) -> Values<'v> {
+        Values { columns: &self.columns, values }
+    }
+
+    fn add(&self, highs: &mut Highs, cuts: &[Constraint]) -> Option<()> {
+        let mut batch = Batch::default();
+        for cut in cuts {
+            // good_lp keeps a constraint as `expression <= 0` or `expression == 0`.
+            let upper = -cut.expression().constant();
+            let terms = cut.expression().linear_coefficients().filter(|&(_, factor)| factor != 0.0);
+            let lower = if cut.is_equality() { upper } else { f64::NEG_INFINITY };
+            batch.push(lower, upper, terms.map(|(variable, factor)| (self.columns[&variable], factor)));
+        }
+        highs.add_rows(&batch).then_some(())
+    }
+}

@@ -1,0 +1,14 @@
+//! The machinery that knows no problem.
+
+pub(crate) mod assignment;
+pub(crate) mod cutting;
+pub(crate) mod flow;
+pub(crate) mod highs;
+pub(crate) mod milp;
+pub(crate) mod mincut;
+pub(crate) mod node_set;
+pub(crate) mod race;
+pub(crate) mod stop;
+pub(crate) mod subsets;
+pub(crate) mod support;
+pub(crate) mod tree;

@@ -1,0 +1,50 @@
+//! The one question that every loop asks: is it time to stop?
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use crate::core::options::Cancel;
+
+/// Becomes due at the deadline, on the user's cancellation, or when the solve has its answer. Clones share it.
+#[derive(Clone)]
+pub(crate) struct Stop {
+    deadline: Option<Instant>,
+    cancel: Cancel,
+    halted: Arc<AtomicBool>,
+}
+
+impl Stop {
+    pub(crate) fn new(deadline: Option<Instant>, cancel: Cancel) -> Self {
+        Self { deadline, cancel, halted: Arc::default() }
+    }
+
+    pub(crate) fn halt(&self) {
+        self.halted.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn is_halted(&self) -> bool {
+        self.halted.load(Ordering::Relaxed)
+    }
+
+    /// Costs about as much as reading the clock.
+    pub(crate) fn is_due(&self) -> bool {
+        self.is_halted()
+            || self.cancel.is_cancelled()
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// The same signal, but also due once `share` of the time that now remains has passed.
+    pub(crate) fn after_share(&self, share: f64) -> Self {
+        let now = Instant::now();
+        let deadline = self.deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(share));
+        Self { deadline, ..self.clone() }
+    }
+}
+
+#[cfg(test)]
+impl Stop {
+    pub(crate) fn never() -> Self {
+        Self::new(None, Cancel::new())
+    }
+}

@@ -1,0 +1,21 @@
+//! A result as a table, one row per stop.
+
+use crate::core::outcome::Outcome;
+use crate::problems::Instance;
+
+pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
+    let mut table = csv::Writer::from_writer(Vec::new());
+    // Writing to memory cannot fail.
+    let _ = table.write_record(["route", "day", "agent", "stop", "node", "label"]);
+    for (number, route) in outcome.routes.iter().enumerate() {
+        for (stop, &node) in route.stops.iter().enumerate() {
+            let _ = table.serialize((number, route.day, route.agent, stop, node, inert(instance.label(node))));
+        }
+    }
+    String::from_utf8_lossy(&table.into_inner().unwrap_or_default()).into_owned()
+}
+
+/// Keeps a spreadsheet from running a label as a formula.
+fn inert(label: String) -> String {
+    if label.starts_with(['=', '+', '-', '@']) && label.parse::<f64>().is_err() { format!("'{label}") } else { label }
+}

@@ -1,0 +1,105 @@
+//! Reading instances and solutions, and writing results. `docs/formats.md` describes each format.
+
+mod csv;
+pub(crate) mod draft;
+pub(crate) mod fields;
+pub(crate) mod files;
+mod instance_json;
+pub(crate) mod result_json;
+mod sol;
+pub(crate) mod text;
+mod tour;
+mod tsplib;
+
+use std::path::Path;
+
+use self::draft::Draft;
+use crate::core::error::{Error, Result};
+use crate::core::outcome::Outcome;
+use crate::core::route::Route;
+use crate::problems::Instance;
+
+/// The version of the JSON formats. A reader opens this one and all before it.
+const JSON_VERSION: usize = 1;
+
+/// A way to write an [`Outcome`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// A summary for people, with nodes called by their labels
+    Text,
+    /// The whole result, with nodes numbered from 0
+    Json,
+    /// A TSPLIB tour
+    Tour,
+    /// A CVRPLIB solution
+    Sol,
+    /// A table with one row per stop
+    Csv,
+}
+
+/// Reads an instance from a TSPLIB or JSON file. The content decides which, not the name.
+pub fn read_instance(path: impl AsRef<Path>) -> Result<Instance> {
+    let path = path.as_ref();
+    parse_instance(&files::read(path)?).map_err(|error| error.in_file(&path.display().to_string()))
+}
+
+/// As [`read_instance`], from text.
+pub fn parse_instance(text: &str) -> Result<Instance> {
+    parse_draft(text)?.finish()
+}
+
+pub(crate) fn parse_draft(text: &str) -> Result<Draft> {
+    match first_character(text)? {
+        '{' | '[' => instance_json::parse(text),
+        _ => tsplib::parse(text),
+    }
+}
+
+/// Reads the routes of a JSON result, a TSPLIB tour or a CVRPLIB solution. They are not checked against any rule.
+pub fn read_solution(path: impl AsRef<Path>, instance: &Instance) -> Result<Vec<Route>> {
+    let path = path.as_ref();
+    parse_solution(&files::read(path)?, instance).map_err(|error| error.in_file(&path.display().to_string()))
+}
+
+/// As [`read_solution`], from text.
+pub fn parse_solution(text: &str, instance: &Instance) -> Result<Vec<Route>> {
+    match first_character(text)? {
+        '{' | '[' => result_json::parse_routes(text),
+        _ if sol::recognises(text) => sol::parse(text, instance),
+        _ => tour::parse(text, instance),
+    }
+}
+
+/// The text of an outcome of this instance.
+///
+/// ```
+/// use tourbound::{Format, Options};
+///
+/// let instance = tourbound::parse_instance(r#"{"matrix": [[0, 1.5], [2, 0]]}"#)?;
+/// let outcome = tourbound::solve(&instance, &Options::new())?;
+/// assert!(tourbound::format_outcome(&instance, &outcome, Format::Text).starts_with("optimal 3.5\n"));
+///
+/// let json = tourbound::format_outcome(&instance, &outcome, Format::Json);
+/// assert_eq!(tourbound::parse_solution(&json, &instance)?[0].stops, [0, 1, 0]);
+/// # Ok::<(), tourbound::Error>(())
+/// ```
+pub fn format_outcome(instance: &Instance, outcome: &Outcome, format: Format) -> String {
+    match format {
+        Format::Text => text::outcome(instance, outcome),
+        Format::Json => format!("{}\n", result_json::outcome(instance, outcome)),
+        Format::Tour => tour::write(instance, outcome),
+        Format::Sol => sol::write(outcome),
+        Format::Csv => csv::write(instance, outcome),
+    }
+}
+
+fn first_character(text: &str) -> Result<char> {
+    text.trim_start().chars().next().ok_or_else(|| Error::input("the file is empty"))
+}
+
+/// The lines that hold something, trimmed, each with its number from 1.
+fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let ending = if text.contains('\n') { '\n' } else { '\r' };
+    (1..).zip(text.split(ending).map(str::trim)).filter(|(_, line)| !line.is_empty())
+}

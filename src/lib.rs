@@ -1,0 +1,43 @@
+//! Exact and heuristic solvers for routing problems, with bounds that can be trusted.
+//!
+//! Build an [`Instance`] or [read one](read_instance), [`solve`] it, and [`check`] anyone's solution against it.
+//!
+//! ```
+//! use tourbound::{Options, Route, Status};
+//!
+//! let instance = tourbound::parse_instance(r#"{"metric": "euc2d", "coords": [[0, 0], [0, 3], [4, 0], [4, 3]]}"#)?;
+//! let best = tourbound::solve(&instance, &Options::new())?;
+//! assert_eq!((best.status, best.objective), (Status::Optimal, Some(14.0)));
+//!
+//! let mine = tourbound::check(&instance, &[Route::new([0, 1, 2, 3, 0])]);
+//! assert_eq!((mine.valid, mine.objective), (true, Some(16.0)));
+//! # Ok::<(), tourbound::Error>(())
+//! ```
+//!
+//! Nodes, agents and days are numbered by position, from 0.
+
+// Imports run one way: cli -> formats -> problems -> engine -> core.
+mod cli;
+mod core;
+mod engine;
+mod formats;
+mod problems;
+
+#[doc(hidden)]
+pub use crate::cli::main as run_command_line;
+pub use crate::core::distances::Distances;
+pub use crate::core::error::{Error, Result};
+pub use crate::core::metric::Metric;
+pub use crate::core::options::{Cancel, Options};
+pub use crate::core::outcome::{Outcome, Progress, Proof, Status};
+pub use crate::core::route::Route;
+pub use crate::formats::{Format, format_outcome, parse_instance, parse_solution, read_instance, read_solution};
+pub use crate::problems::tsp::Tsp;
+pub use crate::problems::{Instance, MethodInfo, Problem, Verdict, check, methods, solve};
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    static K: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    K.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
+}

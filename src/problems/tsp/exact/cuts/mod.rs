@@ -1,0 +1,128 @@
+//! The inequalities of the TSP's relaxation, and the search for violated ones.
+//!
+//! Every cut has the form Σ x(δ(S)) ≥ b over a few sets S, where x(δ(S)) is how often the tour crosses S. The
+//! separators are heuristics that only suggest sets. Validity is decided here, when a [`Row`] is made from them.
+
+mod blossoms;
+mod shrinking;
+mod workbench;
+
+use rand::seq::SliceRandom;
+
+use self::workbench::Workbench;
+use crate::engine::cutting::Effort;
+use crate::engine::mincut::light_cuts;
+use crate::engine::node_set::{Marks, NodeSet};
+use crate::engine::race::Random;
+use crate::engine::stop::Stop;
+use crate::engine::support::{Shrunk, Support};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Row {
+    /// The node has two edges.
+    Degree(usize),
+    /// A set that is neither empty nor everything is crossed at least twice.
+    Subtour(NodeSet),
+    /// A handle, then an odd number t ≥ 3 of disjoint teeth that each have nodes inside and outside it. Together they
+    /// are crossed at least 3t + 1 times: each tooth accounts for three crossings, its own and the handle's within it,
+    /// and the total is even (Chvátal, 1973; Grötschel and Padberg, 1979).
+    Comb(Box<[NodeSet]>),
+}
+
+impl Row {
+    fn subtour(set: NodeSet, nodes: usize) -> Option<Self> {
+        (1..nodes).contains(&set.len()).then_some(Self::Subtour(set))
+    }
+
+    fn comb(Sketch { handle, mut teeth }: Sketch, nodes: usize) -> Option<Self> {
+        let is_split = |tooth: &NodeSet| [true, false].map(|side| tooth.iter().any(|v| handle.contains(v) == side));
+        let mut runs: Vec<_> = teeth.iter().flat_map(NodeSet::runs).collect();
+        runs.sort_unstable_by_key(|run| run.start);
+        let is_comb = teeth.len() >= 3
+            && teeth.len() % 2 == 1
+            && runs.windows(2).all(|pair| pair[0].end <= pair[1].start)
+            && teeth.iter().all(|tooth| is_split(tooth) == [true, true]);
+        teeth.sort_unstable();
+        is_comb.then(|| Self::Comb([handle.smaller_side(nodes)].into_iter().chain(teeth).collect()))
+    }
+
+    pub(super) fn sets(&self) -> &[NodeSet] {
+        match self {
+            Self::Degree(_) => &[],
+            Self::Subtour(set) => std::slice::from_ref(set),
+            Self::Comb(sets) => sets,
+        }
+    }
+
+    pub(super) fn least_crossings(&self) -> i64 {
+        if let Self::Comb(sets) = self { 3 * (sets.len() as i64 - 1) + 1 } else { 2 }
+    }
+}
+
+/// Sets that may be, or may be made into, a violated comb.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Sketch {
+    handle: NodeSet,
+    teeth: Vec<NodeSet>,
+}
+
+pub(super) struct Separator {
+    random: Random,
+    marks: Marks,
+}
+
+impl Separator {
+    pub(super) fn new(nodes: usize, random: Random) -> Self {
+        Self { random, marks: Marks::new(nodes) }
+    }
+
+    pub(super) fn separate(&mut self, support: &Support, tight: &[&Row], effort: Effort, stop: &Stop) -> Vec<Row> {
+        let nodes = support.nodes();
+        let threshold = if effort == Effort::Full { 2.0 - 1e-3 } else { 1.9 };
+        let mut cuts: Vec<Row> = light_cuts(support, threshold).into_iter().filter_map(|set| Row::subtour(set, nodes)).collect();
+        if effort == Effort::Essential {
+            return cuts;
+        }
+
+        let whole = Shrunk::new(support);
+        let mut sketches = blossoms::find(&whole, stop);
+        // Combs are worth a longer search only once the subtours are nearly gone.
+        if cuts.len() < 5 + nodes / 50 {
+            let sets = tight.iter().flat_map(|row| row.sets()).filter(|set| set.len() > 2);
+            let mut sets: Vec<&NodeSet> = sets.filter(|set| support.boundary(set, &mut self.marks) < 2.0 + crate::knob("TS", 0.01)).collect();
+            for dive in 0..crate::knob("DIVES", 2.0) as usize {
+                sets.shuffle(&mut self.random);
+                let sets = if dive % 2 == 0 { &[] } else { &sets[..] };
+                shrinking::dive(&whole, sets, &mut self.random, |shrunk| sketches.extend(blossoms::find(shrunk, stop)));
+            }
+            let mut combs: Vec<&[NodeSet]> = tight.iter().map(|row| row.sets()).filter(|sets| sets.len() > 1).collect();
+            combs.shuffle(&mut self.random);
+            let combs = combs.into_iter().take(crate::knob("TIGHTEN", 100.0) as usize + nodes / 10);
+            sketches.extend(combs.map(|sets| Sketch { handle: sets[0].clone(), teeth: sets[1..].to_vec() }));
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut workbench = Workbench::new(support);
+        let sketches = sketches.iter().filter(|&sketch| seen.insert(sketch)).take_while(|_| !stop.is_due());
+        cuts.extend(sketches.filter_map(|sketch| Row::comb(workbench.refine(sketch)?, nodes)));
+        cuts
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_true_combs_become_rows() {
+        let comb = |teeth: &[&[usize]]| {
+            let teeth = teeth.iter().map(|tooth| NodeSet::new(tooth.iter().copied())).collect();
+            Row::comb(Sketch { handle: NodeSet::new(0..4), teeth }, 10)
+        };
+        assert_eq!(comb(&[&[0, 4], &[1, 5], &[2, 3, 6, 7]]).unwrap().least_crossings(), 10);
+        assert_eq!(comb(&[&[0, 4]]), None);
+        assert_eq!(comb(&[&[0, 4], &[1, 5], &[2, 6], &[3, 7]]), None);
+        assert_eq!(comb(&[&[0, 4], &[1, 4], &[2, 6]]), None);
+        assert_eq!(comb(&[&[0, 4], &[1, 5], &[2, 3]]), None);
+        assert_eq!(comb(&[&[0, 4], &[1, 5], &[6, 7]]), None);
+    }
+}

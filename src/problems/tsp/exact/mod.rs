@@ -1,0 +1,8 @@
+//! Methods that prove.
+
+pub(super) mod assignment_bound;
+pub(super) mod branch_and_cut;
+mod cuts;
+pub(super) mod enumeration;
+pub(super) mod held_karp;
+pub(super) mod tree_bound;

@@ -1,0 +1,244 @@
+//! Every variant of the problem as one: the shortest Hamiltonian cycle of an undirected graph with fixed edges.
+//!
+//! - A path gets a fixed edge of cost 0 from its end back to its start.
+//! - Asymmetric costs split each node `v` into an entrance `2v` and an exit `2v + 1`, joined by a fixed edge of cost 0
+//!   (Jonker and Volgenant, 1983). The arc from `u` to `v` is the edge between the exit of `u` and the entrance of `v`.
+//!
+//! Both keep the solutions and their costs, so a bound on the cycle is a bound on the instance. In this module and
+//! those built on it, an *order* lists the graph's nodes round a cycle, and *stops* list a route of the instance.
+
+use super::Tsp;
+use crate::core::costs::{Cost, Costs, FORBIDDEN};
+use crate::core::kdtree::KdTree;
+use crate::core::route::Route;
+use crate::engine::race::Race;
+use crate::problems::Task;
+
+const NONE: u32 = u32::MAX;
+/// Below this many nodes, a plain scan beats a k-d tree.
+const SCANNED_NODES: usize = 60;
+
+pub(super) struct Graph<'a> {
+    pub(super) costs: &'a Costs<'a>,
+    pub(super) rules: &'a Tsp,
+    /// The fixed edges.
+    pub(super) fixed: Fragments,
+    /// Present for all but small instances with coordinates.
+    pub(super) space: Option<KdTree>,
+    is_split: bool,
+    /// The edge that closes a path.
+    closing: Option<(usize, usize)>,
+}
+
+impl<'a> Graph<'a> {
+    /// The instance has four nodes or more, and no [`obstacle`].
+    pub(super) fn new(costs: &'a Costs<'a>, rules: &'a Tsp) -> Self {
+        let mut graph = Self::unfixed(costs, rules);
+        graph.fix_edges();
+        let coords = costs.coords().filter(|_| costs.nodes() > SCANNED_NODES);
+        Self { space: coords.map(|(points, metric)| KdTree::new(points, metric)), ..graph }
+    }
+
+    fn unfixed(costs: &'a Costs<'a>, rules: &'a Tsp) -> Self {
+        let is_split = !costs.is_symmetric();
+        let fixed = Fragments::new(costs.nodes() << usize::from(is_split));
+        let graph = Self { costs, rules, fixed, space: None, is_split, closing: None };
+        Self { closing: (rules.start != rules.end).then(|| graph.edge(rules.end, rules.start)), ..graph }
+    }
+
+    /// Returns the first of the user's fixed edges that no solution can have together with those before it.
+    fn fix_edges(&mut self) -> Option<(usize, usize)> {
+        let inner = (0..self.costs.nodes()).filter(|_| self.is_split).map(|node| (2 * node, 2 * node + 1));
+        for (u, v) in inner.chain(self.closing).collect::<Vec<_>>() {
+            self.fixed.join(u, v);
+        }
+        self.rules.fixed_edges.iter().copied().find(|&(from, to)| {
+            let (u, v) = self.edge(from, to);
+            let is_usable = self.cost(u, v) < FORBIDDEN && self.closing != Some((u, v));
+            !(is_usable && (self.is_fixed(u, v) || self.fixed.join(u, v)))
+        })
+    }
+
+    /// The edge, smaller node first, that stands for an arc of the instance.
+    pub(super) fn edge(&self, from: usize, to: usize) -> (usize, usize) {
+        let (u, v) = if self.is_split { (2 * from + 1, 2 * to) } else { (from, to) };
+        (u.min(v), u.max(v))
+    }
+
+    pub(super) fn nodes(&self) -> usize {
+        self.fixed.links.len()
+    }
+
+    /// The node at which a route leaves its start.
+    pub(super) fn origin(&self) -> usize {
+        if self.is_split { 2 * self.rules.start + 1 } else { self.rules.start }
+    }
+
+    /// At least [`FORBIDDEN`] where there is no edge.
+    #[inline]
+    pub(super) fn cost(&self, u: usize, v: usize) -> Cost {
+        if self.closing.is_some_and(|closing| closing == (u.min(v), u.max(v))) {
+            0
+        } else if !self.is_split {
+            self.costs.get(u, v)
+        } else if u % 2 == v % 2 {
+            // Worse than a forbidden arc, so that a local search keeps the entrances and exits alternating.
+            2 * FORBIDDEN
+        } else {
+            let (exit, entrance) = if u % 2 == 1 { (u, v) } else { (v, u) };
+            self.costs.get(exit / 2, entrance / 2)
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_fixed(&self, u: usize, v: usize) -> bool {
+        self.fixed.edges > 0 && self.fixed.links[u].contains(&(v as u32))
+    }
+
+    /// The cost of a leg of a route, less so much if it is fixed that no local search will give it up.
+    #[inline]
+    pub(super) fn leg(&self, from: usize, to: usize) -> Cost {
+        let (u, v) = self.edge(from, to);
+        let is_fixed = self.is_fixed(u, v) && self.closing != Some((u, v));
+        self.costs.get(from, to) - if is_fixed { 4 * FORBIDDEN } else { 0 }
+    }
+
+    pub(super) fn length(&self, order: &[usize]) -> i128 {
+        cycle(order).map(|(u, v)| i128::from(self.cost(u, v))).sum()
+    }
+
+    pub(super) fn order_of(&self, stops: &[usize]) -> Vec<usize> {
+        let nodes = stops[..self.costs.nodes()].iter().copied();
+        if self.is_split { nodes.flat_map(|node| [2 * node, 2 * node + 1]).collect() } else { nodes.collect() }
+    }
+
+    /// The route of a cycle that has all the fixed edges.
+    pub(super) fn stops_of(&self, order: &[usize]) -> Vec<usize> {
+        let mut order = order.to_vec();
+        let origin = order.iter().position(|&node| node == self.origin()).unwrap_or(0);
+        order.rotate_left(origin);
+        let (next, last) = (order[1], order[order.len() - 1]);
+        let is_backwards = match self.closing {
+            _ if self.is_split => next / 2 == self.rules.start,
+            Some(_) => next == self.rules.end,
+            None => next > last,
+        };
+        if is_backwards {
+            order[1..].reverse();
+        }
+        if self.is_split {
+            order = order.into_iter().filter(|node| node % 2 == 1).map(|exit| exit / 2).collect();
+        }
+        order.extend(self.closing.is_none().then_some(self.rules.start));
+        order
+    }
+
+    pub(super) fn offer(&self, race: &Race, method: &str, order: &[usize]) -> bool {
+        race.offer(method, vec![Route::new(self.stops_of(order))])
+    }
+
+    pub(super) fn incumbent(&self, race: &Race) -> Option<Vec<usize>> {
+        race.incumbent().map(|routes| self.order_of(&routes[0].stops))
+    }
+
+    /// Some cycle with all the fixed edges, in linear time.
+    pub(super) fn any_order(&self) -> Vec<usize> {
+        match &self.space {
+            Some(space) => self.fixed.chain(space.nodes()),
+            None => self.fixed.chain(0..self.nodes()),
+        }
+    }
+
+    /// Makes sure that even the shortest run has something to show.
+    pub(super) fn offer_any_tour(&self, race: &Race) {
+        self.offer(race, "first fit", &self.any_order());
+    }
+}
+
+/// The edges round a cycle.
+pub(super) fn cycle(order: &[usize]) -> impl Iterator<Item = (usize, usize)> + Clone {
+    order.iter().copied().zip(order.iter().copied().cycle().skip(1))
+}
+
+/// A cause of infeasibility that is plain to see, in an instance of four nodes or more.
+pub(super) fn obstacle(task: &Task<Tsp>) -> Option<String> {
+    let (Task { rules, costs, .. }, label) = (task, |node| task.instance.label(node));
+    if let Some((from, to)) = Graph::unfixed(costs, rules).fix_edges() {
+        let (from, to) = (label(from), label(to));
+        return Some(format!("no route has the fixed edge from {from} to {to} along with the fixed edges before it"));
+    }
+    let (is_tour, nodes) = (rules.start == rules.end, 0..costs.nodes());
+    nodes.clone().find_map(|node| {
+        let mut others = nodes.clone().filter(|&other| other != node);
+        if (is_tour || node != rules.end) && others.clone().all(|to| costs.get(node, to) >= FORBIDDEN) {
+            Some(format!("every arc out of node {} is forbidden", label(node)))
+        } else if (is_tour || node != rules.start) && others.all(|from| costs.get(from, node) >= FORBIDDEN) {
+            Some(format!("every arc into node {} is forbidden", label(node)))
+        } else {
+            None
+        }
+    })
+}
+
+/// Disjoint paths that cover the nodes, on their way to becoming one cycle.
+#[derive(Clone)]
+pub(super) struct Fragments {
+    links: Vec<[u32; 2]>,
+    /// For a node at the end of its path, the other end.
+    far_end: Vec<u32>,
+    edges: usize,
+}
+
+impl Fragments {
+    pub(super) fn new(nodes: usize) -> Self {
+        Self { links: vec![[NONE; 2]; nodes], far_end: (0..nodes as u32).collect(), edges: 0 }
+    }
+
+    pub(super) fn is_end(&self, node: usize) -> bool {
+        self.links[node][1] == NONE
+    }
+
+    pub(super) fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        let links = self.links.iter().enumerate().flat_map(|(u, links)| links.map(|v| (u, v)));
+        links.filter(|&(u, v)| v != NONE && u < v as usize).map(|(u, v)| (u, v as usize))
+    }
+
+    /// Adds an edge, unless a node would get three or a cycle would close short of all nodes.
+    pub(super) fn join(&mut self, u: usize, v: usize) -> bool {
+        let (far_u, far_v) = (self.far_end[u], self.far_end[v]);
+        if u == v || !self.is_end(u) || !self.is_end(v) || (far_u as usize == v && self.edges + 1 < self.links.len()) {
+            return false;
+        }
+        for (node, other) in [(u, v), (v, u)] {
+            let slot = usize::from(self.links[node][0] != NONE);
+            self.links[node][slot] = other as u32;
+        }
+        (self.far_end[far_u as usize], self.far_end[far_v as usize]) = (far_v, far_u);
+        self.edges += 1;
+        true
+    }
+
+    /// The nodes of a path from one of its ends, or of the complete cycle from any node.
+    pub(super) fn walk(&self, from: usize) -> impl Iterator<Item = usize> {
+        let step = move |&(previous, node): &(u32, u32)| {
+            let next = self.links[node as usize].into_iter().find(|&next| next != previous && next != NONE)?;
+            (next as usize != from).then_some((node, next))
+        };
+        std::iter::successors(Some((NONE, from as u32)), step).map(|(_, node)| node as usize)
+    }
+
+    /// The order that takes the paths as their ends come up in `nodes`, which must name all the ends.
+    pub(super) fn chain(&self, nodes: impl Iterator<Item = usize>) -> Vec<usize> {
+        if self.edges == self.links.len() {
+            return self.walk(0).collect();
+        }
+        let (mut order, mut taken) = (Vec::with_capacity(self.links.len()), vec![false; self.links.len()]);
+        for end in nodes.filter(|&node| self.is_end(node)) {
+            if !taken[end] {
+                (taken[end], taken[self.far_end[end] as usize]) = (true, true);
+                order.extend(self.walk(end));
+            }
+        }
+        order
+    }
+}

@@ -1,0 +1,154 @@
+//! Chained Lin-Kernighan (Martin, Otto and Felten, 1991; Applegate, Cook and Rohe, 2003).
+//!
+//! A chain kicks its tour with a local double bridge, descends, and keeps the result unless it is longer. Every so
+//! often it hands the better parts of its tour to the incumbent. Once stuck it starts afresh, so that the incumbent
+//! gathers the best of many local optima; threads cooperate in the same way.
+
+use rand::RngExt;
+
+use super::super::Tsp;
+use super::super::graph::Graph;
+use super::greedy;
+use super::groundwork::Groundwork;
+use super::lin_kernighan::LinKernighan;
+use super::recombine::recombine;
+use crate::core::error::Result;
+use crate::engine::race::{Race, Random};
+use crate::problems::Task;
+
+pub(in super::super) const NAME: &str = "heuristic";
+
+pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
+    let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
+    graph.offer_any_tour(race);
+    if let Some(groundwork) = Groundwork::new(&graph, race, false) {
+        race.on_all_threads(|thread| search(&groundwork, race, thread));
+    }
+    Ok(())
+}
+
+/// Runs one chain until the time limit, or without one for a number of kicks that grows with the instance.
+///
+/// It ends sooner if the tour meets the bound, or if so many restarts have brought nothing that more are unlikely to.
+pub(in super::super) fn search(groundwork: &Groundwork, race: &Race, thread: usize) {
+    let nodes = groundwork.graph.nodes();
+    let budget = if race.options.time_limit.is_some() { usize::MAX } else { (20 * nodes).min(50_000).max(nodes) };
+    let mut chain = Chain::new(groundwork, race, thread);
+    let (mut cutoff, mut fruitful_kicks) = (race.cutoff(), 0);
+    while chain.kicks < budget && (chain.kicks - fruitful_kicks) / nodes < 20 * nodes && chain.advance() {
+        if race.cutoff() < cutoff {
+            (cutoff, fruitful_kicks) = (race.cutoff(), chain.kicks);
+        }
+    }
+}
+
+pub(in super::super) struct Chain<'a> {
+    groundwork: &'a Groundwork<'a>,
+    race: &'a Race<'a>,
+    random: Random,
+    search: LinKernighan<'a>,
+    kicks: usize,
+    /// The number of kicks at the last improvement or restart.
+    improved_at: usize,
+    /// The length of the tour when it was last handed in.
+    shared_length: i128,
+    /// Whether it follows the incumbent, as it does until it first gets stuck.
+    follows: bool,
+}
+
+impl<'a> Chain<'a> {
+    pub(in super::super) fn new(groundwork: &'a Groundwork<'a>, race: &'a Race<'a>, thread: usize) -> Self {
+        let search = LinKernighan::new(groundwork.graph, &groundwork.candidates, &groundwork.order);
+        let random = race.random(thread);
+        Self { groundwork, race, random, search, kicks: 0, improved_at: 0, shared_length: i128::MAX, follows: true }
+    }
+
+    /// A search of the length that pays before an exact method.
+    pub(in super::super) fn warm_up(&mut self) {
+        self.kick((self.groundwork.graph.nodes() as f64 * crate::knob("WARM", 1.0)) as usize);
+    }
+
+    /// Works for some milliseconds, and tells whether there is a point in going on.
+    pub(in super::super) fn advance(&mut self) -> bool {
+        let graph = self.groundwork.graph;
+        if (self.kicks - self.improved_at) as f64 > graph.nodes() as f64 * crate::knob("STUCK", 0.5) {
+            let arcs = (0..graph.nodes()).flat_map(|u| self.groundwork.candidates.at(u).map(move |(v, cost)| (u, v, cost)));
+            let blurred = arcs.map(|(u, v, cost)| ((cost as f64 * self.random.random_range(1.0..2.0)) as i64, u, v));
+            let order = greedy::by_rank(graph, blurred.collect(), self.race.stop());
+            self.restart(&order);
+        }
+        self.kick(50.max(graph.nodes() / 20));
+        !self.race.is_over() && self.race.cutoff() > self.groundwork.bound
+    }
+
+    pub(in super::super) fn restart(&mut self, order: &[usize]) {
+        self.search = LinKernighan::new(self.groundwork.graph, &self.groundwork.candidates, order);
+        (self.improved_at, self.shared_length, self.follows) = (self.kicks, i128::MAX, false);
+    }
+
+    /// Kicks so many times, and hands in the result.
+    pub(in super::super) fn kick(&mut self, kicks: usize) {
+        let stop = self.race.stop();
+        self.search.descend(stop);
+        for _ in (0..kicks).take_while(|_| !stop.is_due()) {
+            let length = self.search.length;
+            self.search.commit();
+            self.double_bridge();
+            self.search.descend(stop);
+            self.kicks += 1;
+            if self.search.length < length {
+                self.improved_at = self.kicks;
+            } else if self.search.length > length {
+                self.search.revert(length);
+            }
+        }
+        if self.search.length < self.shared_length {
+            self.share();
+        }
+    }
+
+    fn share(&mut self) {
+        let (graph, mut order) = (self.groundwork.graph, self.search.tour.order());
+        if let Some(incumbent) = graph.incumbent(self.race) {
+            order = recombine(graph, &incumbent, &order);
+        }
+        let length = graph.length(&order);
+        if length < i128::from(self.race.cutoff()) {
+            graph.offer(self.race, NAME, &order);
+        }
+        if self.follows && length < self.search.length {
+            self.search.adopt(&order);
+        }
+        self.shared_length = self.search.length;
+    }
+
+    /// Cuts four edges that a random walk on the candidates comes by, and puts the stretches A B C D in the order
+    /// A D C B. No sequential move undoes that, and no stretch changes its direction.
+    fn double_bridge(&mut self) {
+        let (Groundwork { graph, candidates, .. }, tour) = (self.groundwork, &self.search.tour);
+        let mut node = self.random.random_range(0..graph.nodes());
+        let mut tails = Vec::with_capacity(4);
+        let walk = crate::knob("WALK", 10.0) as usize;
+        for _ in 0..20 {
+            let tail = if graph.is_fixed(node, tour.step(node, true)) { tour.step(node, false) } else { node };
+            if !tails.contains(&tail) && !graph.is_fixed(tail, tour.step(tail, true)) {
+                tails.push(tail);
+            }
+            if tails.len() == 4 {
+                break;
+            }
+            for _ in 0..walk {
+                let choices = candidates.count(node);
+                let choice = self.random.random_range(0..choices as u32 + 2) as usize;
+                node = if choice < choices { candidates.nth(node, choice).0 } else { tour.step(node, choice == choices) };
+            }
+        }
+        tails.sort_unstable_by_key(|&tail| tour.progress(tail));
+        if let [a1, b1, c1, d1] = tails[..] {
+            let [b0, c0, d0, a0] = [a1, b1, c1, d1].map(|tail| tour.step(tail, true));
+            for exchange in [[a1, b0, d1, a0], [a1, d1, d0, c1], [d1, c1, c0, b1], [c1, b1, b0, a0]] {
+                self.search.perturb(exchange);
+            }
+        }
+    }
+}

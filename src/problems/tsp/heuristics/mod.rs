@@ -1,0 +1,12 @@
+//! Tours without proof.
+
+pub(super) mod chained;
+pub(super) mod greedy;
+pub(super) mod groundwork;
+pub(super) mod lin_kernighan;
+pub(super) mod nearest_neighbour;
+pub(super) mod or_opt;
+mod reach;
+mod recombine;
+mod tour;
+pub(super) mod two_opt;

@@ -1,0 +1,12 @@
+//! The travelling salesperson problem: symmetric or not, a tour or a path, with or without fixed edges.
+
+mod exact;
+mod graph;
+mod heuristics;
+mod methods;
+mod model;
+mod neighbours;
+mod one_tree;
+mod rules;
+
+pub use rules::Tsp;
