@@ -19,7 +19,9 @@ use crate::problems::{self, Instance, Verdict};
 
 /// Recompute a solution, and name every rule that it breaks
 #[derive(Args)]
-#[command(after_help = "Example:\n  tourbound check instances/clusters120.tsp instances/clusters120-greedy.tour --compare")]
+#[command(
+    after_help = "Example:\n  tourbound check instances/clusters120.tsp instances/clusters120-greedy.tour --compare"
+)]
 pub(super) struct Check {
     #[command(flatten)]
     input: Input,
@@ -60,7 +62,8 @@ fn excess(verdict: &Verdict, reference: &Outcome) -> Option<(f64, f64)> {
 }
 
 fn as_text(verdict: &Verdict, reference: Option<&Outcome>) -> String {
-    let mut out = verdict.objective.filter(|_| verdict.valid).map_or("invalid\n".to_owned(), |value| format!("valid {value}\n"));
+    let mut out =
+        verdict.objective.filter(|_| verdict.valid).map_or("invalid\n".to_owned(), |value| format!("valid {value}\n"));
     verdict.violations.iter().for_each(|violation| _ = writeln!(out, "  {violation}"));
     let Some(reference) = reference else { return out };
     let bound = reference.bound.filter(|_| reference.status != Status::Optimal).map(|bound| format!(", bound {bound}"));
@@ -76,7 +79,8 @@ fn as_text(verdict: &Verdict, reference: Option<&Outcome>) -> String {
 }
 
 fn as_json(instance: &Instance, verdict: &Verdict, reference: Option<&Outcome>) -> String {
-    let mut report = json!({"valid": verdict.valid, "objective": number(verdict.objective), "violations": verdict.violations});
+    let mut report =
+        json!({"valid": verdict.valid, "objective": number(verdict.objective), "violations": verdict.violations});
     if let Some(reference) = reference {
         report["excess"] = json!(excess(verdict, reference).map(|(low, high)| json!({"low": low, "high": high})));
         report["reference"] = result_json::outcome(instance, reference);

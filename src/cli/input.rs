@@ -116,7 +116,9 @@ impl Args for FieldFlags {
 
 impl FromArgMatches for FieldFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(FIELDS.iter().filter_map(|field| Some((field, matches.get_one::<String>(field.name)?.clone()))).collect()))
+        Ok(Self(
+            FIELDS.iter().filter_map(|field| Some((field, matches.get_one::<String>(field.name)?.clone()))).collect(),
+        ))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -61,6 +61,7 @@ fn size(text: &str) -> Result<u64, &'static str> {
     let text = text.strip_suffix("IB").or(text.strip_suffix('B')).unwrap_or(&text);
     let mut units = (1..).zip(['K', 'M', 'G', 'T']);
     let (number, power) = units.find_map(|(power, unit)| Some((text.strip_suffix(unit)?, power))).unwrap_or((text, 0));
-    let number = number.trim().parse().ok().filter(|number: &f64| *number > 0.0).ok_or("expected a size like 500M or 8G")?;
+    let number =
+        number.trim().parse().ok().filter(|number: &f64| *number > 0.0).ok_or("expected a size like 500M or 8G")?;
     Ok((number * 1024_f64.powi(power)) as u64)
 }

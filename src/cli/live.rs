@@ -14,7 +14,8 @@ pub(super) struct LiveLine(Option<ProgressBar>);
 
 impl LiveLine {
     pub(super) fn start() -> Self {
-        let style = ProgressStyle::with_template("{elapsed:>4}  {wide_msg}").ok().filter(|_| io::stderr().is_terminal());
+        let style =
+            ProgressStyle::with_template("{elapsed:>4}  {wide_msg}").ok().filter(|_| io::stderr().is_terminal());
         let bar = style.map(|style| ProgressBar::new_spinner().with_style(style));
         bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(200)));
         Self(bar)
@@ -23,9 +24,14 @@ impl LiveLine {
     pub(super) fn attach(&self, options: Options) -> Options {
         let Some(bar) = self.0.clone() else { return options };
         options.progress(move |&Progress { objective, bound, gap, nodes, .. }| {
-            let shown = |value: Option<f64>| value.map_or("-".to_owned(), |value| ((value * 1e4).round() / 1e4).to_string());
+            let shown =
+                |value: Option<f64>| value.map_or("-".to_owned(), |value| ((value * 1e4).round() / 1e4).to_string());
             let gap = gap.map_or("-".to_owned(), percent);
-            bar.set_message(format!("incumbent {}  bound {}  gap {gap}  nodes {nodes}", shown(objective), shown(bound)));
+            bar.set_message(format!(
+                "incumbent {}  bound {}  gap {gap}  nodes {nodes}",
+                shown(objective),
+                shown(bound)
+            ));
         })
     }
 }

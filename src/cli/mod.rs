@@ -62,7 +62,9 @@ pub fn main() -> ExitCode {
 /// Writes to standard output. A reader that has seen enough and closed the pipe is no error.
 fn print(text: &str) -> Result<()> {
     match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
-        Err(source) if source.kind() != io::ErrorKind::BrokenPipe => Err(Error::Io { path: "standard output".into(), source }),
+        Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Io { path: "standard output".into(), source })
+        }
         _ => Ok(()),
     }
 }

@@ -68,7 +68,9 @@ impl Solve {
             Some(Err(error)) => return print(&result).and(Err(error)),
         }
         if output.is_some() || (outcome.objective.is_none() && !matches!(format, Format::Text | Format::Json)) {
-            remark(&(text::headline(&outcome) + &outcome.reason.map(|reason| format!(": {reason}")).unwrap_or_default()));
+            remark(
+                &(text::headline(&outcome) + &outcome.reason.map(|reason| format!(": {reason}")).unwrap_or_default()),
+            );
         }
         Ok(match outcome.status {
             Status::Optimal | Status::Feasible => Exit::Success,

@@ -58,15 +58,22 @@ impl<'a> Costs<'a> {
         self.coords
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, from: usize, to: usize) -> Cost {
-        match self.coords {
-            Some(_) if from == to => 0,
-            Some((points, metric)) if self.table.is_empty() => {
-                self.scale.units(metric.distance(&points[from], &points[to]))
+        match self.coords.filter(|_| self.table.is_empty()) {
+            None => self.table[from * self.nodes + to],
+            // The commonest case is spelled out, so that it alone is inlined into the local searches.
+            Some((points, Metric::Euc2d)) if self.scale.is_identity() => {
+                let (x, y) = (points[from][0] - points[to][0], points[from][1] - points[to][1]);
+                ((x * x + y * y).sqrt() + 0.5) as Cost
             }
-            _ => self.table[from * self.nodes + to],
+            Some((points, metric)) => self.compute(points, metric, from, to),
         }
+    }
+
+    #[inline(never)]
+    fn compute(&self, points: &[Point], metric: Metric, from: usize, to: usize) -> Cost {
+        if from == to { 0 } else { self.scale.units(metric.distance(&points[from], &points[to])) }
     }
 
     /// A lower bound on the cost between nodes whose embedded coordinates differ by at least `gaps`.

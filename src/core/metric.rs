@@ -69,10 +69,6 @@ impl Metric {
         !matches!(self, Self::Euclidean | Self::Haversine)
     }
 
-    pub(crate) fn is_spherical(self) -> bool {
-        matches!(self, Self::Geo | Self::Haversine)
-    }
-
     #[inline]
     pub(crate) fn distance(self, a: &Point, b: &Point) -> f64 {
         match self {

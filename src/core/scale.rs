@@ -53,6 +53,12 @@ impl Scale {
         self.rounding == 0
     }
 
+    /// Whether a unit is the user's 1.
+    #[inline]
+    pub(crate) fn is_identity(self) -> bool {
+        self.factor == 1.0
+    }
+
     pub(crate) fn rounding(self) -> Cost {
         self.rounding
     }

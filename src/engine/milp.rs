@@ -112,7 +112,10 @@ impl<M: LazyModel> Solver<'_, M> {
         while !self.race.is_over() {
             if let Some(routes) = self.race.incumbent() {
                 let mut start = vec![0.0; self.columns.len()];
-                self.model.assignment(&routes).iter().for_each(|(variable, value)| start[self.columns[variable]] = *value);
+                self.model
+                    .assignment(&routes)
+                    .iter()
+                    .for_each(|(variable, value)| start[self.columns[variable]] = *value);
                 highs.suggest(&start);
             }
             let mut cuts = Vec::new();

@@ -62,19 +62,10 @@ impl Marks {
         Self { stamps: vec![0; nodes], current: 1 }
     }
 
-    pub(crate) fn clear(&mut self) {
-        self.current += 1;
-    }
-
     /// Makes this the given set.
     pub(crate) fn assign(&mut self, set: &NodeSet) {
-        self.clear();
+        self.current += 1;
         set.runs().for_each(|run| self.stamps[run].fill(self.current));
-    }
-
-    /// Tells whether the node was new.
-    pub(crate) fn insert(&mut self, node: usize) -> bool {
-        std::mem::replace(&mut self.stamps[node], self.current) != self.current
     }
 
     #[inline]

@@ -226,7 +226,13 @@ impl<'a> Race<'a> {
             .filter(|&bound| bound != NO_BOUND && (bound < FORBIDDEN || objective.is_some()))
             .map(|bound| self.scale.value(bound.max(0)).min(objective.unwrap_or(f64::MAX)));
         let gap = objective.zip(bound).map(|(a, b)| if a == b { 0.0 } else { (a - b).abs() / a.max(b) });
-        Progress { objective, bound, gap, nodes: self.nodes.load(Relaxed), seconds: self.started.elapsed().as_secs_f64() }
+        Progress {
+            objective,
+            bound,
+            gap,
+            nodes: self.nodes.load(Relaxed),
+            seconds: self.started.elapsed().as_secs_f64(),
+        }
     }
 
     pub(crate) fn finish(self, problem: &str) -> Result<Outcome> {

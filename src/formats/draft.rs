@@ -33,7 +33,9 @@ impl Draft {
     pub(crate) fn set_metric(&mut self, metric: Metric) -> Result<()> {
         match &mut self.places {
             Places::Coords(_, current) => *current = metric,
-            Places::Matrix(_) => return Err(Error::input("a metric needs coordinates, and this instance has a matrix")),
+            Places::Matrix(_) => {
+                return Err(Error::input("a metric needs coordinates, and this instance has a matrix"));
+            }
         }
         Ok(())
     }

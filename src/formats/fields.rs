@@ -24,7 +24,9 @@ pub(crate) enum Kind {
 pub(crate) enum Value {
     Node(usize),
     Edges(Vec<(usize, usize)>),
+    #[expect(dead_code, reason = "read from OPLib and CVRPLIB files, which so far only pose a TSP")]
     Number(f64),
+    #[expect(dead_code, reason = "as above")]
     PerNode(Vec<f64>),
 }
 
@@ -40,7 +42,9 @@ const PROBLEMS: &[(&str, &str)] = &[("tsp", "tsp"), ("atsp", "tsp")];
 /// The usual name of a problem that may be given by another.
 pub(crate) fn problem_name(name: &str) -> Result<&'static str> {
     let found = PROBLEMS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-    found.map(|known| known.1).ok_or_else(|| Error::input(unknown("problem", name, PROBLEMS.iter().map(|known| known.0))))
+    found
+        .map(|known| known.1)
+        .ok_or_else(|| Error::input(unknown("problem", name, PROBLEMS.iter().map(|known| known.0))))
 }
 
 /// The fields that have been given a value. Each value is of its field's kind.

@@ -97,7 +97,9 @@ impl Document {
         let mut word = || map.next_value::<Option<String>>();
         match key {
             "name" => self.name = word()?,
-            "problem" => self.problem = word()?.map(|name| fields::problem_name(&name)).transpose().map_err(de::Error::custom)?,
+            "problem" => {
+                self.problem = word()?.map(|name| fields::problem_name(&name)).transpose().map_err(de::Error::custom)?
+            }
             "metric" => self.metric = word()?.map(|name| name.parse()).transpose().map_err(de::Error::custom)?,
             "version" => require_version(map.next_value::<Whole>()?.0).map_err(de::Error::custom)?,
             "labels" => self.labels = map.next_value()?,

@@ -63,7 +63,10 @@ struct StatedRoute {
 
 pub(super) fn parse_routes(text: &str) -> Result<Vec<Route>> {
     if text.trim_start().starts_with('[') {
-        return Err(Error::at_line(1, r#"a solution in JSON is an object, like {"routes": [{"stops": [0, 2, 1, 0]}]}"#));
+        return Err(Error::at_line(
+            1,
+            r#"a solution in JSON is an object, like {"routes": [{"stops": [0, 2, 1, 0]}]}"#,
+        ));
     }
     let Stated { version, routes } = from_str(text)?;
     require_version(version.map_or(JSON_VERSION, |version| version.0)).map_err(Error::input)?;

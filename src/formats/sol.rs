@@ -21,10 +21,12 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     let (start, end) = instance.problem().ends();
     let route = |(line, text): (usize, &str)| {
         let whole = Token { line, text };
-        let (_, sites) = text.split_once(':').filter(|_| begins(text, "route")).ok_or_else(|| {
-            whole.fault(format!("expected `Route #1: ...` or `Cost ...`, not `{}`", excerpt(text)))
-        })?;
-        let sites = Token { line, text: sites }.words().map(|word| word.whole("a node's number").map(|site| site as usize));
+        let (_, sites) = text
+            .split_once(':')
+            .filter(|_| begins(text, "route"))
+            .ok_or_else(|| whole.fault(format!("expected `Route #1: ...` or `Cost ...`, not `{}`", excerpt(text))))?;
+        let sites =
+            Token { line, text: sites }.words().map(|word| word.whole("a node's number").map(|site| site as usize));
         Ok(Route::new([Ok(start)].into_iter().chain(sites).chain([Ok(end)]).collect::<Result<Vec<_>>>()?))
     };
     numbered_lines(text).filter(|(_, text)| !begins(text, "cost")).map(route).collect()

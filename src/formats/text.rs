@@ -22,7 +22,10 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
         line("reason", reason.clone());
     }
     if let Some(bound) = outcome.bound.filter(|_| outcome.status != Status::Optimal) {
-        line("bound", format!("{bound}{}", outcome.gap.map(|gap| format!(" (gap {})", percent(gap))).unwrap_or_default()));
+        line(
+            "bound",
+            format!("{bound}{}", outcome.gap.map(|gap| format!(" (gap {})", percent(gap))).unwrap_or_default()),
+        );
     }
     if let (Some(proof), Some(method)) = (outcome.proof, &outcome.proved_by) {
         let nodes = if outcome.nodes > 1 { format!(", {} nodes", outcome.nodes) } else { String::new() };
@@ -39,6 +42,7 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
 }
 
 fn stops(instance: &Instance, route: &Route) -> String {
-    let labels: Vec<String> = route.stops.iter().map(|&stop| instance.label(stop).replace(char::is_control, " ")).collect();
+    let labels: Vec<String> =
+        route.stops.iter().map(|&stop| instance.label(stop).replace(char::is_control, " ")).collect();
     labels.join(if labels.iter().any(|label| label.contains(' ')) { ", " } else { " " })
 }

@@ -17,7 +17,10 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
         words.filter(|word| !["-1", "EOF"].contains(&word.text)).collect()
     } else {
         let entries = tsplib::entries(text)?;
-        entries.get("TOUR_SECTION").ok_or_else(|| Error::input("this is not a solution: it has no TOUR_SECTION"))?.list()?
+        entries
+            .get("TOUR_SECTION")
+            .ok_or_else(|| Error::input("this is not a solution: it has no TOUR_SECTION"))?
+            .list()?
     };
     let numbers = words.iter().map(|word| word.whole("a node's number")).collect::<Result<Vec<u64>>>()?;
     if numbers.is_empty() {
@@ -29,7 +32,8 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
         _ => None,
     };
     let first = u64::from(!numbers.contains(&0));
-    let mut stops: Vec<usize> = by_id.unwrap_or_else(|| numbers.iter().map(|number| (number - first) as usize).collect());
+    let mut stops: Vec<usize> =
+        by_id.unwrap_or_else(|| numbers.iter().map(|number| (number - first) as usize).collect());
 
     let (start, end) = instance.problem().ends();
     if stops.len() > 1 && stops.first() == stops.last() {

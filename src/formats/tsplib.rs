@@ -108,7 +108,9 @@ impl<'a> Entry<'a> {
         let mut words = self.words();
         let list = words.by_ref().take_while(|word| word.text != "-1").collect();
         match words.find(|word| word.text != "-1") {
-            Some(stray) => Err(stray.fault(format!("`{}` stands after the -1 that ends the list", excerpt(stray.text)))),
+            Some(stray) => {
+                Err(stray.fault(format!("`{}` stands after the -1 that ends the list", excerpt(stray.text))))
+            }
             None => Ok(list),
         }
     }
@@ -134,7 +136,8 @@ pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
         };
         let value = Token { text: rest.trim_start().trim_start_matches(':').trim_start(), ..line };
         section = keyword.ends_with("_SECTION").then_some(keyword);
-        let entry = Entry { value, lines: section.filter(|_| !value.text.is_empty()).map(|_| value).into_iter().collect() };
+        let entry =
+            Entry { value, lines: section.filter(|_| !value.text.is_empty()).map(|_| value).into_iter().collect() };
         if keyword == "EOF" {
             let stray = lines.find(|line| !line.text.eq_ignore_ascii_case("EOF") && line.text != "\u{1a}");
             return stray.map_or(Ok(entries), |stray| Err(stray.fault("there is more after EOF")));
@@ -158,7 +161,9 @@ pub(super) fn parse(text: &str) -> Result<Draft> {
         let distances = file.matrix()?;
         ((1..=distances.nodes() as u64).collect(), Places::Matrix(distances))
     } else if let Some(matrix) = file.value("EDGE_WEIGHT_SECTION") {
-        return Err(matrix.fault(format!("there is a matrix, but EDGE_WEIGHT_TYPE is {}, not EXPLICIT", excerpt(weights.text))));
+        return Err(
+            matrix.fault(format!("there is a matrix, but EDGE_WEIGHT_TYPE is {}, not EXPLICIT", excerpt(weights.text)))
+        );
     } else {
         file.coords(metric(weights)?)?
     };
@@ -189,7 +194,9 @@ impl<'a> File<'a> {
     }
 
     fn required(&self, keyword: &str) -> Result<&Entry<'a>> {
-        self.entries.get(keyword).ok_or_else(|| Error::at_line(self.last_line, format!("the file ends without {keyword}")))
+        self.entries
+            .get(keyword)
+            .ok_or_else(|| Error::at_line(self.last_line, format!("the file ends without {keyword}")))
     }
 
     /// The nodes' ids, ascending, and their coordinates in that order.
@@ -210,8 +217,11 @@ impl<'a> File<'a> {
         if let Some(dimension) = self.value("DIMENSION")
             && dimension.whole("a number of nodes")? != nodes.len() as u64
         {
-            let (stated, listed, end) = (dimension.text, nodes.len(), section.lines.last().unwrap_or(&section.value).line);
-            return Err(dimension.fault(format!("DIMENSION is {stated}, but {listed} nodes are listed up to line {end}")));
+            let (stated, listed, end) =
+                (dimension.text, nodes.len(), section.lines.last().unwrap_or(&section.value).line);
+            return Err(
+                dimension.fault(format!("DIMENSION is {stated}, but {listed} nodes are listed up to line {end}"))
+            );
         }
         if nodes.is_empty() {
             return Err(section.value.fault("the instance has no nodes"));
@@ -222,9 +232,10 @@ impl<'a> File<'a> {
 
     fn matrix(&self) -> Result<Distances> {
         let (dimension, format) = (self.required("DIMENSION")?.value, self.required("EDGE_WEIGHT_FORMAT")?.value);
-        let (name, layout) = *LAYOUTS.iter().find(|(name, _)| name.eq_ignore_ascii_case(format.text)).ok_or_else(|| {
-            format.fault(unknown("EDGE_WEIGHT_FORMAT", format.text, LAYOUTS.map(|layout| layout.0)))
-        })?;
+        let (name, layout) = *LAYOUTS
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(format.text))
+            .ok_or_else(|| format.fault(unknown("EDGE_WEIGHT_FORMAT", format.text, LAYOUTS.map(|layout| layout.0))))?;
         let section = self.required("EDGE_WEIGHT_SECTION")?;
         let nodes = u128::from(dimension.whole("a number of nodes")?);
         if nodes == 0 {
@@ -240,12 +251,18 @@ impl<'a> File<'a> {
 
         let nodes = nodes as usize;
         let cells = (0..nodes).flat_map(|row| (0..nodes).map(move |column| (row, column)));
-        let cells = cells.filter(|(row, column)| [layout.above, layout.diagonal, layout.below][(row.cmp(column) as i8 + 1) as usize]);
+        let cells = cells.filter(|(row, column)| {
+            [layout.above, layout.diagonal, layout.below][(row.cmp(column) as i8 + 1) as usize]
+        });
         let mut entries = vec![0.0; nodes * nodes];
         for ((row, column), word) in cells.zip(section.words()).filter(|((row, column), _)| row != column) {
             let distance = word.number()?;
             if distance < 0.0 {
-                return Err(word.fault(format!("the distance from {} to {} is negative: {distance}", row + 1, column + 1)));
+                return Err(word.fault(format!(
+                    "the distance from {} to {} is negative: {distance}",
+                    row + 1,
+                    column + 1
+                )));
             }
             entries[row * nodes + column] = distance;
             if triangles == 1 {
@@ -257,7 +274,8 @@ impl<'a> File<'a> {
 
     fn fields(&self, ids: &[u64]) -> Result<Fields> {
         let node = |word: Token| {
-            ids.binary_search(&word.whole("a node's id")?).map_err(|_| word.fault(format!("there is no node {}", word.text)))
+            ids.binary_search(&word.whole("a node's id")?)
+                .map_err(|_| word.fault(format!("there is no node {}", word.text)))
         };
         let mut fields = Fields::default();
         if let Some(section) = self.entries.get("FIXED_EDGES_SECTION") {

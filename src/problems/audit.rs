@@ -29,7 +29,9 @@ impl<'a> Audit<'a> {
                 audit.report(format!("routes[{at}] must list both of its ends"));
             }
             for stop in route.stops.iter().filter(|&&stop| stop >= nodes) {
-                audit.report(format!("routes[{at}] stops at position {stop} (from 0), but there are only {nodes} nodes"));
+                audit.report(format!(
+                    "routes[{at}] stops at position {stop} (from 0), but there are only {nodes} nodes"
+                ));
             }
         }
         let objective = audit.violations.is_empty().then(|| rules.check(&mut audit, routes));
@@ -63,7 +65,9 @@ impl<'a> Audit<'a> {
 
     /// Reports a route, called `what`, that does not run from `start` to `end`.
     pub(crate) fn ends(&mut self, what: &str, route: &Route, start: usize, end: usize) {
-        for (verb, is, should_be) in [("starts", route.stops[0], start), ("ends", route.stops[route.stops.len() - 1], end)] {
+        for (verb, is, should_be) in
+            [("starts", route.stops[0], start), ("ends", route.stops[route.stops.len() - 1], end)]
+        {
             if is != should_be {
                 self.report(format!("{what} {verb} at {}, not at {}", self.label(is), self.label(should_be)));
             }
@@ -78,12 +82,19 @@ impl<'a> Audit<'a> {
     }
 
     /// How often the routes stop at each node between their ends. Reports such stops at a `terminal`, and counts none.
-    pub(crate) fn visits<'r>(&mut self, routes: impl IntoIterator<Item = &'r Route>, terminals: &[usize]) -> Vec<usize> {
+    pub(crate) fn visits<'r>(
+        &mut self,
+        routes: impl IntoIterator<Item = &'r Route>,
+        terminals: &[usize],
+    ) -> Vec<usize> {
         let mut visits = vec![0; self.instance.distances().nodes()];
         routes.into_iter().flat_map(Route::sites).for_each(|&site| visits[site] += 1);
         for &terminal in terminals {
             if std::mem::take(&mut visits[terminal]) > 0 {
-                self.report(format!("node {} is where routes start or end, but is visited on the way", self.label(terminal)));
+                self.report(format!(
+                    "node {} is where routes start or end, but is visited on the way",
+                    self.label(terminal)
+                ));
             }
         }
         visits

@@ -12,6 +12,9 @@ use crate::engine::race::Race;
 
 /// After this many probes, a column's pseudo-costs are taken at their word.
 const RELIABLE: u32 = 4;
+const SHORTLIST: usize = 8;
+/// The length of a probe.
+const PIVOTS: i32 = 40;
 
 /// The two sides of a branching, each with an estimate of its objective.
 pub(super) type Branching<R> = [(Decision<R>, f64); 2];
@@ -52,7 +55,6 @@ pub(super) fn choose<M: Model>(
     pseudo_costs: &PseudoCosts<M::Column>,
     race: &Race,
 ) -> Option<Branching<M::Row>> {
-    let pivots = crate::knob("PIV", 40.0) as i32;
     let objective = lp.objective;
     let gap = (race.cutoff() as f64 - objective).min(objective.abs().max(lp.problem.unit));
     let gain = |estimate: f64| (estimate - objective).clamp(0.0, gap.max(0.0));
@@ -66,12 +68,12 @@ pub(super) fn choose<M: Model>(
 
     let mut candidates = candidates(model, lp, pseudo_costs);
     candidates.sort_by(|a, b| score(b.expected).total_cmp(&score(a.expected)));
-    for Candidate { position, distances, expected, is_reliable } in candidates.into_iter().take(crate::knob("CAND", 8.0) as usize) {
+    for Candidate { position, distances, expected, is_reliable } in candidates.into_iter().take(SHORTLIST) {
         let (variable, below) = (lp.problem.columns[position], lp.values[position].floor() as i64);
         let sides = [(variable.lower, below), (below + 1, variable.upper)];
         let mut gains = expected;
         if !is_reliable && !race.is_over() {
-            gains = sides.map(|bounds| gain(lp.probe_column(position, bounds, pivots)));
+            gains = sides.map(|bounds| gain(lp.probe_column(position, bounds, PIVOTS)));
             let mut histories = pseudo_costs.histories();
             let history = histories.entry(variable.column).or_default();
             history.gains = [0, 1].map(|side| history.gains[side] + gains[side] / distances[side].max(0.05));
@@ -85,7 +87,7 @@ pub(super) fn choose<M: Model>(
     let free = splits.into_iter().map(|split| Constraint::new(Range::default(), Arc::new(split.row), Role::Branch));
     lp.add_rows(model, free.collect())?;
     for (position, sides) in (first..).zip(ranges).take_while(|_| !race.is_over()) {
-        let gains = sides.map(|range| gain(lp.probe_row(position, range, pivots)));
+        let gains = sides.map(|range| gain(lp.probe_row(position, range, PIVOTS)));
         consider(sides.map(|range| Decision::Row(Arc::clone(&lp.problem.rows[position].row), range)), gains);
     }
     lp.remove_rows(|position, _| position >= first)?;
@@ -106,11 +108,12 @@ fn candidates<M: Model>(model: &M, lp: &Relaxation<M>, pseudo_costs: &PseudoCost
     let histories = pseudo_costs.histories();
     let rates = |at: usize| histories.get(&column(at)).map(|past| past.gains.map(|sum| sum / f64::from(past.probes)));
     let known: Vec<[f64; 2]> = fractional.clone().filter_map(rates).collect();
-    let usual = [0, 1].map(|side| (known.iter().map(|rate| rate[side]).sum::<f64>() + lp.problem.unit) / (known.len() + 1) as f64);
+    let usual = [0, 1]
+        .map(|side| (known.iter().map(|rate| rate[side]).sum::<f64>() + lp.problem.unit) / (known.len() + 1) as f64);
     let candidate = |position: usize| {
         let fraction = lp.values[position] - lp.values[position].floor();
         let (distances, rates) = ([fraction, 1.0 - fraction], rates(position).unwrap_or(usual));
-        let is_reliable = histories.get(&column(position)).is_some_and(|past| past.probes >= crate::knob("REL", RELIABLE as f64) as u32);
+        let is_reliable = histories.get(&column(position)).is_some_and(|past| past.probes >= RELIABLE);
         Candidate { position, distances, expected: [0, 1].map(|side| distances[side] * rates[side]), is_reliable }
     };
     fractional.map(candidate).collect()

@@ -126,7 +126,10 @@ impl Range {
     }
 
     fn floats(self) -> (f64, f64) {
-        (self.lower.map_or(f64::NEG_INFINITY, |lower| lower as f64), self.upper.map_or(f64::INFINITY, |upper| upper as f64))
+        (
+            self.lower.map_or(f64::NEG_INFINITY, |lower| lower as f64),
+            self.upper.map_or(f64::INFINITY, |upper| upper as f64),
+        )
     }
 }
 

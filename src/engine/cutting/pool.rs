@@ -38,7 +38,12 @@ impl<R: Eq + std::hash::Hash> Pool<R> {
     }
 
     /// The cuts that the point violates or nearly does, each with its violation.
-    pub(super) fn scan<M: Model<Row = R>>(&self, model: &M, point: &Point<M>, index: &mut M::Index) -> Vec<(f64, Arc<R>)> {
+    pub(super) fn scan<M: Model<Row = R>>(
+        &self,
+        model: &M,
+        point: &Point<M>,
+        index: &mut M::Index,
+    ) -> Vec<(f64, Arc<R>)> {
         let cuts = self.cuts.read().unwrap_or_else(PoisonError::into_inner);
         let rated = cuts.keys().map(|cut| (violation(model, cut, point, index), cut));
         rated.filter(|(violation, _)| *violation > -NEARLY_TIGHT).map(|(by, cut)| (by, Arc::clone(cut))).collect()

@@ -73,7 +73,11 @@ impl<M: Model> Relaxation<M> {
             let shift = multiples.iter().map(|&(equation, multiple)| multiple as f64 * side(equation)).sum();
             let form = Form { multiples, shift, divisor };
             let (lower, upper) = form.sides(constraint.range);
-            batch.push(lower, upper, self.equations.take().into_iter().map(|(at, factor)| (at, factor as f64 / divisor)));
+            batch.push(
+                lower,
+                upper,
+                self.equations.take().into_iter().map(|(at, factor)| (at, factor as f64 / divisor)),
+            );
             self.forms.push(form);
             self.problem.rows.push(constraint);
         }
@@ -93,7 +97,10 @@ impl<M: Model> Relaxation<M> {
         for (at, (constraint, form)) in self.problem.rows.iter().zip(&self.forms).enumerate() {
             model.terms(&constraint.row, &mut index, |column, factor| equations.add(column, factor));
             form.multiples.iter().for_each(|&(equation, multiple)| equations.subtract(equation, multiple));
-            equations.take().into_iter().for_each(|(new, factor)| entries[new].push((at, factor as f64 / form.divisor)));
+            equations
+                .take()
+                .into_iter()
+                .for_each(|(new, factor)| entries[new].push((at, factor as f64 / form.divisor)));
         }
         (self.index, self.equations) = arrange(model, &self.problem.rows, &self.problem.columns);
         self.load_columns(model, first, &entries)
@@ -149,7 +156,10 @@ impl<M: Model> Relaxation<M> {
 
     pub(super) fn point(&self) -> Vec<(M::Column, f64)> {
         let values = self.problem.columns.iter().zip(&self.values);
-        values.filter(|(_, value)| value.abs() > EPSILON / 100.0).map(|(variable, &value)| (variable.column, value)).collect()
+        values
+            .filter(|(_, value)| value.abs() > EPSILON / 100.0)
+            .map(|(variable, &value)| (variable.column, value))
+            .collect()
     }
 
     /// The cuts that the last solve leaned on.

@@ -160,7 +160,8 @@ impl<M: Model> Certificate<M> {
         }
         if let Some(reserve) = &problem.reserve {
             let priced = reserve.iter().zip(&self.reduced[problem.columns.len()..]);
-            problem.reserve = Some(priced.filter(|&(_, &reduced)| reduced <= room).map(|(&column, _)| column).collect());
+            problem.reserve =
+                Some(priced.filter(|&(_, &reduced)| reduced <= room).map(|(&column, _)| column).collect());
         } else {
             // Once the survivors are few enough to list, pricing never has to look at the others again.
             let (mut survivors, most) = (Vec::new(), 8 * problem.columns.len());

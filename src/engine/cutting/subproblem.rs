@@ -62,7 +62,8 @@ impl<M: Model> Subproblem<M> {
     }
 
     pub(super) fn with(&self, decision: Option<&Decision<M::Row>>) -> Self {
-        let mut child = Self { columns: self.columns.clone(), rows: self.rows.clone(), reserve: self.reserve.clone(), ..*self };
+        let mut child =
+            Self { columns: self.columns.clone(), rows: self.rows.clone(), reserve: self.reserve.clone(), ..*self };
         match decision {
             Some(&Decision::Column { position, lower, upper }) => {
                 child.columns[position] = Variable { lower, upper, ..self.columns[position] };

@@ -35,7 +35,7 @@ struct Node<M: Model> {
 impl<'a, M: Model> BranchAndCut<'a, M> {
     /// A search from `root`, where no solution costs less than `bound`.
     pub(crate) fn new(race: &'a Race<'a>, method: &'static str, root: Subproblem<M>, bound: Cost) -> Self {
-        let pool = Pool::new(crate::knob("POOL", 1000.0) as usize + 4 * root.rows.len());
+        let pool = Pool::new(1000 + 4 * root.rows.len());
         let tree = Tree::new(race, method, Node { parent: Arc::new(root), decision: None }, bound);
         Self { race, tree, pool, pseudo_costs: PseudoCosts::new() }
     }
@@ -114,9 +114,6 @@ impl<M: Model> Worker<'_, '_, M> {
             if is_integral && cuts.is_empty() {
                 self.model.accept(&point);
             }
-            if crate::knob("LOG", 0.0) > 1.0 && visit.depth == 0 {
-                eprintln!("  z {:.2} rows {} cols {} cuts {} cutoff {}", lp.objective, lp.problem.rows.len(), lp.problem.columns.len(), cuts.len(), race.cutoff());
-            }
 
             let is_first = visit.depth == 0 && moves.len() == 1;
             if cuts.is_empty() || seems_closed || is_first || moves.len() % PRICING_INTERVAL == 0 {
@@ -131,9 +128,6 @@ impl<M: Model> Worker<'_, '_, M> {
                         }
                         if race.cutoff() < cutoff {
                             continue;
-                        }
-                        if crate::knob("LOG", 0.0) > 0.0 {
-                            eprintln!("depth {} z {:.2} rounds {} rows {} cols {} reserve {:?} cutoff {}", visit.depth, lp.objective, moves.len(), lp.problem.rows.len(), lp.problem.columns.len(), lp.problem.reserve.as_ref().map(|r| r.len()), race.cutoff());
                         }
                         return self.branch(lp, &point, is_integral);
                     }
@@ -151,7 +145,7 @@ impl<M: Model> Worker<'_, '_, M> {
 
     /// Whether the last few rounds closed too little of the gap. The root is more patient: all nodes inherit its cuts.
     fn is_tailing_off(&self, moves: &[f64], objective: f64, depth: u32) -> bool {
-        let (rounds, share) = if depth == 0 { (crate::knob("RR", 6.0) as usize, crate::knob("RS", 0.03)) } else { (crate::knob("NR", 2.0) as usize, crate::knob("NS", 0.1)) };
+        let (rounds, share) = if depth == 0 { (6, 0.03) } else { (2, 0.1) };
         let gap = (self.search.race.cutoff() as f64 - objective).clamp(0.0, 0.02 * objective.abs());
         moves.len() > rounds && moves.iter().rev().take(rounds).sum::<f64>() <= share * gap
     }
@@ -159,10 +153,12 @@ impl<M: Model> Worker<'_, '_, M> {
     /// The most violated of the pooled and the newly separated cuts.
     fn find_cuts(&mut self, lp: &Relaxation<M>, point: &Point<M>, effort: Effort) -> Vec<Arc<M::Row>> {
         let mut index = self.model.index(point.iter().map(|&(column, _)| column));
-        let mut cuts = if effort == Effort::Full { self.search.pool.scan(&self.model, point, &mut index) } else { Vec::new() };
+        let mut cuts =
+            if effort == Effort::Full { self.search.pool.scan(&self.model, point, &mut index) } else { Vec::new() };
         let in_lp = lp.problem.rows.iter().filter(|constraint| constraint.is_cut()).map(|constraint| &*constraint.row);
         let mut seen: FxHashSet<&M::Row> = in_lp.clone().collect();
-        let tight: Vec<&M::Row> = in_lp.chain(cuts.iter().map(|(_, cut)| &**cut).filter(|cut| seen.insert(cut))).collect();
+        let tight: Vec<&M::Row> =
+            in_lp.chain(cuts.iter().map(|(_, cut)| &**cut).filter(|cut| seen.insert(cut))).collect();
         let fresh = self.model.separate(point, &tight, effort);
         cuts.extend(fresh.into_iter().map(|cut| (violation(&self.model, &cut, point, &mut index), Arc::new(cut))));
 
@@ -170,7 +166,7 @@ impl<M: Model> Worker<'_, '_, M> {
             lp.problem.rows.iter().filter(|row| row.role != Role::Branch).map(|row| Arc::clone(&row.row)).collect();
         cuts.retain(|(violation, cut)| *violation > LEAST_VIOLATION && seen.insert(Arc::clone(cut)));
         cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
-        cuts.into_iter().take(crate::knob("BATCH", 50.0) as usize + lp.problem.rows.len() / 8).map(|(_, cut)| cut).collect()
+        cuts.into_iter().take(50 + lp.problem.rows.len() / 8).map(|(_, cut)| cut).collect()
     }
 
     /// Turns the duals into a proved bound, and acts on the reduced costs.
@@ -199,7 +195,9 @@ impl<M: Model> Worker<'_, '_, M> {
         let child = |parent, decision, estimate| Child { node: Node { parent, decision }, bound: Cost::MIN, estimate };
         if let Some(branching) = branching {
             let (branching, parent): (Branching<M::Row>, _) = (branching, Arc::new(lp.problem));
-            return Some(branching.map(|(decision, estimate)| child(Arc::clone(&parent), Some(decision), estimate)).into());
+            return Some(
+                branching.map(|(decision, estimate)| child(Arc::clone(&parent), Some(decision), estimate)).into(),
+            );
         }
         // Every column of the LP is fixed. If the point is the one that they allow, it has been offered.
         let reserve = lp.problem.reserve.clone()?;

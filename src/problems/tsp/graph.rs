@@ -75,7 +75,7 @@ impl<'a> Graph<'a> {
     }
 
     /// At least [`FORBIDDEN`] where there is no edge.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cost(&self, u: usize, v: usize) -> Cost {
         if self.closing.is_some_and(|closing| closing == (u.min(v), u.max(v))) {
             0

@@ -31,9 +31,24 @@ pub(super) const IMPROVEMENTS: [Improvement; 3] = [
 pub(super) fn all() -> Vec<Method<Tsp>> {
     let mut methods = vec![
         Method::new(Exact, "auto", "races the methods that suit the size; a tour and a bound at any size", auto),
-        Method::new(Exact, branch_and_cut::NAME, "subtour, blossom and comb cuts; the fastest proofs", branch_and_cut::run),
-        Method::new(Exact, tree_bound::NAME, "1-tree bounds, or assignment bounds if asymmetric; no LP", branch_and_bound),
-        Method::new(Exact, model::NAME, "the Dantzig-Fulkerson-Johnson model on HiGHS, with lazy subtour cuts", model::run),
+        Method::new(
+            Exact,
+            branch_and_cut::NAME,
+            "subtour, blossom and comb cuts; the fastest proofs",
+            branch_and_cut::run,
+        ),
+        Method::new(
+            Exact,
+            tree_bound::NAME,
+            "1-tree bounds, or assignment bounds if asymmetric; no LP",
+            branch_and_bound,
+        ),
+        Method::new(
+            Exact,
+            model::NAME,
+            "the Dantzig-Fulkerson-Johnson model on HiGHS, with lazy subtour cuts",
+            model::run,
+        ),
         Method::new(Exact, held_karp::NAME, "the Held-Karp DP over subsets; up to about 25 nodes", held_karp::run),
         Method::new(Exact, enumeration::NAME, "tries every order; up to 12 nodes", enumeration::run),
         Method::new(Search, chained::NAME, "chained Lin-Kernighan with alpha-nearness candidates", chained::run),

@@ -90,7 +90,8 @@ impl LazyModel for Dfj<'_> {
     fn assignment(&self, routes: &[Route]) -> Vec<(Variable, f64)> {
         let mut next = vec![self.graph.rules.start; self.graph.costs.nodes()];
         routes[0].legs().for_each(|(from, to)| next[from] = to);
-        let is_used = |from: usize, to: usize| next[from] == to || (self.graph.costs.is_symmetric() && next[to] == from);
+        let is_used =
+            |from: usize, to: usize| next[from] == to || (self.graph.costs.is_symmetric() && next[to] == from);
         self.legs.iter().filter(|&&(from, to, _)| is_used(from, to)).map(|&(.., used)| (used, 1.0)).collect()
     }
 }

@@ -14,7 +14,8 @@ pub(super) type Neighbours = Adjacency<Cost>;
 /// clusters connected; without coordinates, more of the nearest take their place. If stopped, some lists are empty.
 pub(super) fn nearest(graph: &Graph, count: usize, per_quadrant: usize, stop: &Stop) -> Neighbours {
     let mut arcs = Vec::new();
-    let nodes: Vec<usize> = graph.space.as_ref().map_or_else(|| (0..graph.nodes()).collect(), |tree| tree.nodes().collect());
+    let nodes: Vec<usize> =
+        graph.space.as_ref().map_or_else(|| (0..graph.nodes()).collect(), |tree| tree.nodes().collect());
     for origin in nodes.into_iter().take_while(|_| !stop.is_due()) {
         let probe = |count, quadrant| Nearest { graph, origin, count, quadrant, found: Vec::new() };
         let mut found = Vec::new();

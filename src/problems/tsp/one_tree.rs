@@ -142,7 +142,11 @@ impl OneTree {
             displaced = self.merges[*earlier].weight;
             *earlier = self.merges[*earlier].parent as usize;
         }
-        if edge.is_forced { Some(0) } else { (displaced != FORCED).then(|| (edge.weight(penalties) - displaced).max(0)) }
+        if edge.is_forced {
+            Some(0)
+        } else {
+            (displaced != FORCED).then(|| (edge.weight(penalties) - displaced).max(0))
+        }
     }
 }
 
@@ -297,7 +301,8 @@ mod tests {
         let mut random = Random::seed_from_u64(1);
         for metric in ["euclidean", "haversine", "euc2d", "ceil2d", "att", "geo", "man2d", "max2d"] {
             for nodes in [30, 200] {
-                let coords: Vec<[f64; 2]> = (0..nodes).map(|_| [0; 2].map(|_| random.random_range(-80.0..80.0))).collect();
+                let coords: Vec<[f64; 2]> =
+                    (0..nodes).map(|_| [0; 2].map(|_| random.random_range(-80.0..80.0))).collect();
                 let distances = Distances::from_coords(coords, metric.parse::<Metric>().unwrap()).unwrap();
                 let rules = Tsp { fixed_edges: vec![(0, 7), (3, 9)], ..Tsp::path(2, 5) };
                 let instance = Instance::new(distances, rules.clone()).unwrap();

@@ -27,7 +27,9 @@ pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
     let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
     if graph.nodes() > MOST_NODES {
         let nodes = graph.nodes();
-        return Err(Error::Unsupported(format!("`{NAME}` takes at most {MOST_NODES} nodes, and this instance has {nodes}")));
+        return Err(Error::Unsupported(format!(
+            "`{NAME}` takes at most {MOST_NODES} nodes, and this instance has {nodes}"
+        )));
     }
     race.require_memory(NAME, bytes(&graph, race))?;
     graph.offer_any_tour(race);
@@ -58,7 +60,6 @@ pub(in super::super) fn search(groundwork: &Groundwork, race: &Race) {
         order: &order,
         chain: Chain::new(groundwork, race, thread),
         separator: Separator::new(graph.nodes(), race.random(thread)),
-        rounded: 0,
     };
 
     let mut number = vec![0; order.len()];
@@ -92,7 +93,6 @@ struct Tours<'a> {
     order: &'a [usize],
     chain: Chain<'a>,
     separator: Separator,
-    rounded: usize,
 }
 
 impl Tours<'_> {
@@ -198,21 +198,21 @@ impl Model for Tours<'_> {
     }
 
     fn round(&mut self, point: &Point<Self>, depth: u32) {
-        self.rounded += 1;
         self.chain.restart(&self.follow(point));
-        self.chain.kick((self.order.len() as f64 * if depth == 0 { crate::knob("RK", 0.3) } else { crate::knob("NK", 0.03) }) as usize);
+        self.chain.kick(self.order.len() / if depth == 0 { 3 } else { 30 });
     }
 
     /// A tour crosses a set an even number of times: twice, or at least four times.
     fn splits(&mut self, point: &Point<Self>, tight: &[&Row]) -> Vec<RowSplit<Self>> {
         let (support, mut marks) = (self.support(point), Marks::new(self.order.len()));
         let sets = tight.iter().flat_map(|row| row.sets()).filter(|set| set.len() > 2);
-        let mut rated: Vec<(f64, &NodeSet)> = sets.map(|set| ((support.boundary(set, &mut marks) - 3.0).abs(), set)).collect();
+        let mut rated: Vec<(f64, &NodeSet)> =
+            sets.map(|set| ((support.boundary(set, &mut marks) - 3.0).abs(), set)).collect();
         rated.retain(|&(offset, _)| offset < 0.7);
         rated.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(b.1)));
         rated.dedup();
         let split = |(_, set): (f64, &NodeSet)| RowSplit { row: Row::Subtour(set.clone()), down: 2, up: 4 };
-        rated.into_iter().take(crate::knob("SETS", 6.0) as usize).map(split).collect()
+        rated.into_iter().take(6).map(split).collect()
     }
 
     fn idle(&mut self) -> bool {

@@ -11,7 +11,9 @@ const MOST_NODES: usize = 12;
 pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
     let nodes = task.costs.nodes();
     if nodes > MOST_NODES {
-        return Err(Error::Unsupported(format!("`{NAME}` takes at most {MOST_NODES} nodes, and this instance has {nodes}")));
+        return Err(Error::Unsupported(format!(
+            "`{NAME}` takes at most {MOST_NODES} nodes, and this instance has {nodes}"
+        )));
     }
     task.race.prove(NAME, search(task, NAME));
     Ok(())

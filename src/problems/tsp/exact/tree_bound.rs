@@ -18,7 +18,9 @@ pub(super) const MOST_NODES: usize = 1500;
 pub(super) fn require_size(task: &Task<Tsp>) -> Result<()> {
     let nodes = task.costs.nodes();
     if nodes > MOST_NODES {
-        return Err(Error::Unsupported(format!("`{NAME}` takes at most {MOST_NODES} nodes, and this instance has {nodes}")));
+        return Err(Error::Unsupported(format!(
+            "`{NAME}` takes at most {MOST_NODES} nodes, and this instance has {nodes}"
+        )));
     }
     task.race.require_memory(NAME, 100.0 * (nodes * nodes) as f64)
 }
@@ -86,7 +88,8 @@ impl Explorer for Brancher<'_> {
         self.eliminate(&mut edges, &tree, &penalties);
 
         // Without the first edge; with it but not the second; with both. A forced edge at the node rules out the last.
-        let cases: &[(&[Edge], Option<Edge>)] = &[(&[], Some(first)), (&[first], Some(second)), (&[first, second], None)];
+        let cases: &[(&[Edge], Option<Edge>)] =
+            &[(&[], Some(first)), (&[first], Some(second)), (&[first, second], None)];
         let children = cases[..if has_forced { 2 } else { 3 }].iter().map(|&(forced, dropped)| {
             let kept = edges.iter().filter(|&&edge| Some(edge) != dropped);
             let edges = kept.map(|edge| Edge { is_forced: edge.is_forced || forced.contains(edge), ..*edge }).collect();
@@ -104,14 +107,19 @@ impl Brancher<'_> {
     /// Drops the edges that would lift the 1-tree to the cutoff. The tree's own edges stay.
     fn eliminate(&self, edges: &mut Vec<Edge>, tree: &OneTree, penalties: &[Cost]) {
         let cutoff = self.race.cutoff();
-        edges.retain(|edge| tree.alpha(edge, penalties).is_some_and(|alpha| alpha == 0 || tree.bound_with(alpha) < cutoff));
+        edges.retain(|edge| {
+            tree.alpha(edge, penalties).is_some_and(|alpha| alpha == 0 || tree.bound_with(alpha) < cutoff)
+        });
     }
 }
 
 /// Two free tree edges at a node of the highest degree, the heaviest first, and whether the node has a forced one.
 fn fork(tree: OneTree, edges: &[Edge], penalties: &[Cost]) -> Option<(OneTree, [Edge; 2], bool)> {
-    let node = (0..penalties.len()).filter(|&node| tree.degrees[node] > 2).max_by_key(|&node| (tree.degrees[node], penalties[node]))?;
-    let at_node = tree.edges.iter().map(|&edge| edges[edge]).filter(|edge| edge.u as usize == node || edge.v as usize == node);
+    let node = (0..penalties.len())
+        .filter(|&node| tree.degrees[node] > 2)
+        .max_by_key(|&node| (tree.degrees[node], penalties[node]))?;
+    let at_node =
+        tree.edges.iter().map(|&edge| edges[edge]).filter(|edge| edge.u as usize == node || edge.v as usize == node);
     let (forced, mut free): (Vec<Edge>, Vec<Edge>) = at_node.partition(|edge| edge.is_forced);
     free.sort_by_key(|edge| -edge.weight(penalties));
     Some((tree, *free.first_chunk()?, !forced.is_empty()))

@@ -17,6 +17,8 @@ use crate::engine::race::{Race, Random};
 use crate::problems::Task;
 
 pub(in super::super) const NAME: &str = "heuristic";
+/// The length of the random walk from one edge of a kick to the next.
+const WALK_STEPS: usize = 50;
 
 pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
     let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
@@ -65,14 +67,15 @@ impl<'a> Chain<'a> {
 
     /// A search of the length that pays before an exact method.
     pub(in super::super) fn warm_up(&mut self) {
-        self.kick((self.groundwork.graph.nodes() as f64 * crate::knob("WARM", 1.0)) as usize);
+        self.kick(self.groundwork.graph.nodes());
     }
 
     /// Works for some milliseconds, and tells whether there is a point in going on.
     pub(in super::super) fn advance(&mut self) -> bool {
         let graph = self.groundwork.graph;
-        if (self.kicks - self.improved_at) as f64 > graph.nodes() as f64 * crate::knob("STUCK", 0.5) {
-            let arcs = (0..graph.nodes()).flat_map(|u| self.groundwork.candidates.at(u).map(move |(v, cost)| (u, v, cost)));
+        if self.kicks - self.improved_at > graph.nodes() / 2 {
+            let arcs =
+                (0..graph.nodes()).flat_map(|u| self.groundwork.candidates.at(u).map(move |(v, cost)| (u, v, cost)));
             let blurred = arcs.map(|(u, v, cost)| ((cost as f64 * self.random.random_range(1.0..2.0)) as i64, u, v));
             let order = greedy::by_rank(graph, blurred.collect(), self.race.stop());
             self.restart(&order);
@@ -128,7 +131,6 @@ impl<'a> Chain<'a> {
         let (Groundwork { graph, candidates, .. }, tour) = (self.groundwork, &self.search.tour);
         let mut node = self.random.random_range(0..graph.nodes());
         let mut tails = Vec::with_capacity(4);
-        let walk = crate::knob("WALK", 10.0) as usize;
         for _ in 0..20 {
             let tail = if graph.is_fixed(node, tour.step(node, true)) { tour.step(node, false) } else { node };
             if !tails.contains(&tail) && !graph.is_fixed(tail, tour.step(tail, true)) {
@@ -137,10 +139,11 @@ impl<'a> Chain<'a> {
             if tails.len() == 4 {
                 break;
             }
-            for _ in 0..walk {
+            for _ in 0..WALK_STEPS {
                 let choices = candidates.count(node);
                 let choice = self.random.random_range(0..choices as u32 + 2) as usize;
-                node = if choice < choices { candidates.nth(node, choice).0 } else { tour.step(node, choice == choices) };
+                node =
+                    if choice < choices { candidates.nth(node, choice).0 } else { tour.step(node, choice == choices) };
             }
         }
         tails.sort_unstable_by_key(|&tail| tour.progress(tail));

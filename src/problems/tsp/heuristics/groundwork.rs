@@ -8,8 +8,12 @@ use super::{chained, greedy};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
+use crate::engine::support::Adjacency;
 
 const BOUND_NAME: &str = "1-tree";
+const ALPHA_CANDIDATES: usize = 5;
+/// Beyond this many nodes the time is better spent on kicks than on a wide graph and a long ascent.
+const THOROUGH_NODES: usize = 20_000;
 
 pub(in super::super) struct Groundwork<'a> {
     pub(in super::super) graph: &'a Graph<'a>,
@@ -28,7 +32,7 @@ impl<'a> Groundwork<'a> {
     /// Offers its tours to the race, and its bounds too if `proves`. `None` if that leaves nothing to do.
     pub(in super::super) fn new(graph: &'a Graph<'a>, race: &Race, proves: bool) -> Option<Self> {
         let stop = race.stop();
-        let near = neighbours::nearest(graph, 5, 1 + usize::from(graph.nodes() <= 20_000), stop);
+        let near = neighbours::nearest(graph, 5, 1 + usize::from(graph.nodes() <= THOROUGH_NODES), stop);
         let mut order = Some(&near).filter(|_| !race.is_over()).map(|near| greedy::among(graph, near, stop))?;
         graph.offer(race, "greedy", &order);
         order = graph.incumbent(race).unwrap_or(order);
@@ -47,7 +51,7 @@ impl<'a> Groundwork<'a> {
         graph.offer(race, chained::NAME, &this.order);
 
         // The sparse graph is completed between stages, lest the penalties exploit the edges that it lacks.
-        let (steps, ascent_stop) = (if graph.nodes() <= 20_000 { crate::knob("ASC", 50.0) as usize } else { 15 }, stop.after_share(0.2));
+        let (steps, ascent_stop) = (if graph.nodes() <= THOROUGH_NODES { 50 } else { 15 }, stop.after_share(0.2));
         for pace in [0.5, 0.1] {
             let ascent = Ascent { steps, patience: steps / 10 + 1, pace, target: race.cutoff() };
             if !ascent_stop.is_due() && ascent.run(&this.edges, &mut this.penalties, &ascent_stop).is_some() {
@@ -56,24 +60,27 @@ impl<'a> Groundwork<'a> {
             }
         }
         if !race.is_over() {
-            this.choose_candidates();
+            this.choose_candidates(&neighbours::nearest(graph, 1, 1, stop));
         }
         (!race.is_over()).then_some(this)
     }
 
-    /// Keeps each node's edges of least α, and adds the nearest few, which help where the ascent has not converged.
-    fn choose_candidates(&mut self) {
+    /// Keeps each node's edges of least α, and adds those `around` it. Between clusters the ascent converges slowly,
+    /// and α alone misses the long edges that a tour needs.
+    fn choose_candidates(&mut self, around: &Neighbours) {
         let Some(tree) = OneTree::new(&self.edges, &self.penalties) else { return };
         let free = self.edges.iter().filter(|edge| !edge.is_forced);
-        let rated = free.filter_map(|edge| Some((edge.u as usize, edge.v as usize, (tree.alpha(edge, &self.penalties)?, edge.cost))));
-        let rated = crate::engine::support::Adjacency::new(self.graph.nodes(), rated.collect::<Vec<_>>().into_iter());
+        let rated = free.filter_map(|edge| {
+            Some((edge.u as usize, edge.v as usize, (tree.alpha(edge, &self.penalties)?, edge.cost)))
+        });
+        let rated = Adjacency::new(self.graph.nodes(), rated.collect::<Vec<_>>().into_iter());
         let mut arcs = Vec::new();
         for u in 0..self.graph.nodes() {
             let mut edges: Vec<(usize, (Cost, Cost))> = rated.at(u).collect();
             edges.sort_by_key(|&(_, rating)| rating);
-            edges.truncate(crate::knob("ALPHA", 5.0) as usize);
+            edges.truncate(ALPHA_CANDIDATES);
             let mut chosen: Vec<(Cost, usize)> = edges.into_iter().map(|(v, (_, cost))| (cost, v)).collect();
-            chosen.extend(self.candidates.at(u).take(crate::knob("NEAR", 0.0) as usize).map(|(v, cost)| (cost, v)));
+            chosen.extend(around.at(u).map(|(v, cost)| (cost, v)));
             chosen.sort_unstable();
             chosen.dedup();
             arcs.extend(chosen.into_iter().map(|(cost, v)| (u, v, cost)));

@@ -14,7 +14,7 @@ use crate::core::costs::Cost;
 use crate::engine::stop::Stop;
 
 /// The most 3-opt moves in one chain.
-const DEPTH: usize = 10;
+const DEPTH: usize = 25;
 
 pub(in super::super) fn improve(graph: &Graph, stops: &mut [usize], stop: &Stop) {
     let candidates = neighbours::nearest(graph, 5, 1, stop);
@@ -130,12 +130,11 @@ impl<'a> LinKernighan<'a> {
         }
         let (mark, mut gain) = (self.journal.len(), self.graph.cost(t1, t2));
         self.added.clear();
-        let depth_limit = crate::knob("DEPTH", DEPTH as f64) as usize;
-        for depth in 1..=depth_limit {
+        for depth in 1..=DEPTH {
             let Some(step) = self.best_move(t1, t2, gain) else { break };
             let [t3, t4, t5, t6] = step.nodes;
             let saved = step.gain - self.graph.cost(t6, t1);
-            if saved <= 0 && depth == depth_limit {
+            if saved <= 0 && depth == DEPTH {
                 break;
             }
             match step.shape {
@@ -198,7 +197,10 @@ impl<'a> LinKernighan<'a> {
                         if step.gain > graph.cost(t6, t1) {
                             return Some(step);
                         }
-                        if best.is_none_or(|best| step.gain > best.gain) && !self.is_added(t3, t4) && !self.is_added(t5, t6) {
+                        if best.is_none_or(|best| step.gain > best.gain)
+                            && !self.is_added(t3, t4)
+                            && !self.is_added(t5, t6)
+                        {
                             best = Some(step);
                         }
                     }

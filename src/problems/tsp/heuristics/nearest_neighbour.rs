@@ -61,7 +61,8 @@ impl FreeEnds<'_> {
 impl Probe for FreeEnds<'_> {
     fn enters(&self, cell: usize, _: &Cell, gaps: Point) -> bool {
         // Ties go to the earliest node, so cells at the same distance matter, except among coincident points.
-        self.free_in[cell] > 0 && self.nearest.is_none_or(|(cost, _)| cost > 0 && self.graph.costs.at_least(gaps) <= cost)
+        self.free_in[cell] > 0
+            && self.nearest.is_none_or(|(cost, _)| cost > 0 && self.graph.costs.at_least(gaps) <= cost)
     }
 
     fn visit(&mut self, node: usize) {

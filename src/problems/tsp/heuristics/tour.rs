@@ -5,7 +5,7 @@
 //! laid out afresh. That is the two-level list of Fredman et al. without its pointers, at O(√n) amortised.
 
 /// Up to this many nodes there is one block.
-const FLAT_NODES: usize = 1000;
+const FLAT_NODES: usize = 4000;
 
 pub(super) struct Tour {
     node_at: Vec<u32>,
@@ -34,13 +34,17 @@ struct Block {
 impl Tour {
     pub(super) fn new(order: &[usize]) -> Self {
         let nodes = order.len();
-        let size = if nodes <= crate::knob("FLAT", FLAT_NODES as f64) as usize { nodes } else { nodes.isqrt() * 2 };
+        let size = if nodes <= FLAT_NODES { nodes } else { nodes.isqrt() * 2 };
         let mut places = vec![Place::default(); nodes];
         let mut blocks = Vec::new();
         for (rank, chunk) in (0..).zip(order.chunks(size)) {
             let low = rank * size as u32;
             (low..).zip(chunk).for_each(|(slot, &node)| places[node] = Place { slot, block: rank });
-            blocks.extend((size < nodes).then_some(Block { ends: [low, low + chunk.len() as u32 - 1], rank, is_reversed: false }));
+            blocks.extend((size < nodes).then_some(Block {
+                ends: [low, low + chunk.len() as u32 - 1],
+                rank,
+                is_reversed: false,
+            }));
         }
         let (node_at, ring) = (order.iter().map(|&node| node as u32).collect(), (0..blocks.len() as u32).collect());
         Self { node_at, places, most_blocks: 4 * blocks.len(), blocks, ring }
@@ -101,14 +105,17 @@ impl Tour {
         }
         let [a, b, c, d] = if self.step(a, true) == b { [a, b, c, d] } else { [d, c, b, a] };
         let place = |node: usize| self.places[node];
-        let is_in_one_block = |from, to| place(from).block == place(to).block && self.progress(from) <= self.progress(to);
+        let is_in_one_block =
+            |from, to| place(from).block == place(to).block && self.progress(from) <= self.progress(to);
         let slots = |from: usize, to: usize| (place(from).slot as usize, place(to).slot as usize);
         if self.blocks.is_empty() {
             let (first, last) = shorter_side(slots(b, c), self.node_at.len());
             reverse_round(&mut self.node_at, first, last, |node, slot| self.places[node].slot = slot);
         } else if let Some((from, to)) = [(b, c), (d, a)].into_iter().find(|&(from, to)| is_in_one_block(from, to)) {
             let (one, other) = slots(from, to);
-            reverse_round(&mut self.node_at, one.min(other), one.max(other), |node, slot| self.places[node].slot = slot);
+            reverse_round(&mut self.node_at, one.min(other), one.max(other), |node, slot| {
+                self.places[node].slot = slot
+            });
         } else {
             self.split_before(b);
             self.split_before(d);
@@ -137,7 +144,9 @@ impl Tour {
         let (ends, new) = (parts[usize::from(moves_upper)], self.blocks.len() as u32);
         self.blocks[index as usize].ends = parts[usize::from(!moves_upper)];
         self.blocks.push(Block { ends, rank, is_reversed });
-        self.node_at[ends[0] as usize..=ends[1] as usize].iter().for_each(|&node| self.places[node as usize].block = new);
+        self.node_at[ends[0] as usize..=ends[1] as usize]
+            .iter()
+            .for_each(|&node| self.places[node as usize].block = new);
         self.ring.insert(rank as usize + usize::from(moves_upper != is_reversed), new);
         (rank..).zip(&self.ring[rank as usize..]).for_each(|(rank, &block)| self.blocks[block as usize].rank = rank);
     }
@@ -192,7 +201,9 @@ mod tests {
                 tour.exchange([list[0], list[1], list[last], list[last + 1]]);
                 list[1..=last].reverse();
                 let forwards = tour.step(list[0], true) == list[1];
-                assert!(list.windows(2).all(|w| tour.step(w[0], forwards) == w[1] && tour.step(w[1], !forwards) == w[0]));
+                assert!(
+                    list.windows(2).all(|w| tour.step(w[0], forwards) == w[1] && tour.step(w[1], !forwards) == w[0])
+                );
                 let [a, b] = [0; 2].map(|_| random.random_range(0..nodes));
                 assert_eq!(tour.is_between(list[0], list[a], list[b], forwards), a <= b);
             }

@@ -15,7 +15,8 @@ pub(in super::super) fn improve(graph: &Graph, stops: &mut [usize], stop: &Stop)
                 let inside = turning.get(last).map_or(0, |to| to - turning[first + 1]);
                 inside + i128::from(graph.leg(a, c) + graph.leg(b, d) - graph.leg(a, b) - graph.leg(c, d))
             };
-            let others = reach.legs_near([stops[leg], stops[leg + 1]]).into_iter().filter(|other| other.abs_diff(leg) > 1);
+            let others =
+                reach.legs_near([stops[leg], stops[leg + 1]]).into_iter().filter(|other| other.abs_diff(leg) > 1);
             let best = others.map(|other| (leg.min(other), leg.max(other))).map(|legs| (change(legs), legs)).min();
             if let Some((..0, (first, last))) = best {
                 stops[first + 1..=last].reverse();

@@ -11,16 +11,15 @@ use crate::engine::flow::tree_cuts_below;
 use crate::engine::stop::Stop;
 use crate::engine::support::{Shrunk, Support};
 
+const VIOLATED: f64 = 1.0 - 1e-3;
 /// A cut tree of a larger component would hold up a stopped run.
 const LARGEST_TREE: usize = 1500;
 
 pub(super) fn find(shrunk: &Shrunk, stop: &Stop) -> Vec<Sketch> {
     let graph = &shrunk.graph;
-    // A little above 1, as the workbench can often make a violated comb from a nearly violated one.
-    let limit = crate::knob("BL", 1.0) - 1e-3;
     let mut sketches = Vec::new();
     let mut local = vec![0; graph.nodes()];
-    let mut handles = Handles { shrunk, is_inside: vec![false; graph.nodes()], limit };
+    let mut handles = Handles { shrunk, is_inside: vec![false; graph.nodes()] };
     let is_fractional = |value: f64| value < 1.0 - EPSILON;
     for component in graph.components(is_fractional).into_iter().filter(|component| component.len() > 2) {
         sketches.extend(handles.blossom(&component));
@@ -31,7 +30,7 @@ pub(super) fn find(shrunk: &Shrunk, stop: &Stop) -> Vec<Sketch> {
         let edges = component.iter().flat_map(|&u| graph.at(u).map(move |(v, value)| (u, v, value)));
         let edges = edges.filter(|&(u, v, value)| u < v && is_fractional(value));
         let weighted = Support::new(component.len(), edges.map(|(u, v, x)| (local[u], local[v], x.min(1.0 - x))));
-        for side in tree_cuts_below(&weighted, limit).into_iter().filter(|side| side.len() > 2) {
+        for side in tree_cuts_below(&weighted, VIOLATED).into_iter().filter(|side| side.len() > 2) {
             sketches.extend(handles.blossom(&side.into_iter().map(|index| component[index]).collect::<Vec<_>>()));
         }
     }
@@ -42,11 +41,10 @@ struct Handles<'a> {
     shrunk: &'a Shrunk,
     /// All false between calls.
     is_inside: Vec<bool>,
-    limit: f64,
 }
 
 impl Handles<'_> {
-    /// The best blossom on this handle, if it is light enough.
+    /// The best blossom on this handle, if it is violated.
     fn blossom(&mut self, handle: &[usize]) -> Option<Sketch> {
         handle.iter().for_each(|&node| self.is_inside[node] = true);
         let edges = handle.iter().flat_map(|&u| self.shrunk.graph.at(u).map(move |(v, value)| (u, v, value)));
@@ -58,8 +56,10 @@ impl Handles<'_> {
         let weight = |teeth: usize| -> f64 {
             across.iter().enumerate().map(|(rank, edge)| if rank < teeth { 1.0 - edge.2 } else { edge.2 }).sum()
         };
-        let counts = (heavy.saturating_sub(1)..=across.len().min(heavy + 1)).filter(|&teeth| teeth >= 3 && teeth % 2 == 1);
-        let teeth = counts.min_by(|&a, &b| weight(a).total_cmp(&weight(b))).filter(|&teeth| weight(teeth) < self.limit)?;
+        let counts =
+            (heavy.saturating_sub(1)..=across.len().min(heavy + 1)).filter(|&teeth| teeth >= 3 && teeth % 2 == 1);
+        let teeth =
+            counts.min_by(|&a, &b| weight(a).total_cmp(&weight(b))).filter(|&teeth| weight(teeth) < VIOLATED)?;
 
         // Two teeth that meet are dropped, and their common node changes sides. That loses no violation.
         let (mut handle, mut kept) = (handle.to_vec(), Vec::<(usize, usize)>::new());

@@ -79,7 +79,8 @@ impl Separator {
     pub(super) fn separate(&mut self, support: &Support, tight: &[&Row], effort: Effort, stop: &Stop) -> Vec<Row> {
         let nodes = support.nodes();
         let threshold = if effort == Effort::Full { 2.0 - 1e-3 } else { 1.9 };
-        let mut cuts: Vec<Row> = light_cuts(support, threshold).into_iter().filter_map(|set| Row::subtour(set, nodes)).collect();
+        let mut cuts: Vec<Row> =
+            light_cuts(support, threshold).into_iter().filter_map(|set| Row::subtour(set, nodes)).collect();
         if effort == Effort::Essential {
             return cuts;
         }
@@ -89,15 +90,14 @@ impl Separator {
         // Combs are worth a longer search only once the subtours are nearly gone.
         if cuts.len() < 5 + nodes / 50 {
             let sets = tight.iter().flat_map(|row| row.sets()).filter(|set| set.len() > 2);
-            let mut sets: Vec<&NodeSet> = sets.filter(|set| support.boundary(set, &mut self.marks) < 2.0 + crate::knob("TS", 0.01)).collect();
-            for dive in 0..crate::knob("DIVES", 2.0) as usize {
-                sets.shuffle(&mut self.random);
-                let sets = if dive % 2 == 0 { &[] } else { &sets[..] };
+            let mut sets: Vec<&NodeSet> = sets.filter(|set| support.boundary(set, &mut self.marks) < 2.01).collect();
+            sets.shuffle(&mut self.random);
+            for sets in [&[], &sets[..]] {
                 shrinking::dive(&whole, sets, &mut self.random, |shrunk| sketches.extend(blossoms::find(shrunk, stop)));
             }
             let mut combs: Vec<&[NodeSet]> = tight.iter().map(|row| row.sets()).filter(|sets| sets.len() > 1).collect();
             combs.shuffle(&mut self.random);
-            let combs = combs.into_iter().take(crate::knob("TIGHTEN", 100.0) as usize + nodes / 10);
+            let combs = combs.into_iter().take(nodes);
             sketches.extend(combs.map(|sets| Sketch { handle: sets[0].clone(), teeth: sets[1..].to_vec() }));
         }
         let mut seen = rustc_hash::FxHashSet::default();

@@ -18,7 +18,9 @@ pub(super) fn dive(whole: &Shrunk, tight: &[&NodeSet], random: &mut Random, mut 
     let nodes = whole.graph.nodes();
     let (mut leader, mut is_taken): (Vec<usize>, _) = ((0..nodes).collect(), vec![false; nodes]);
     for set in tight.iter().filter(|set| 4 * set.len() < nodes) {
-        if let Some(first) = set.iter().next().filter(|_| random.random_bool(0.5) && set.iter().all(|node| !is_taken[node])) {
+        if let Some(first) =
+            set.iter().next().filter(|_| random.random_bool(0.5) && set.iter().all(|node| !is_taken[node]))
+        {
             set.iter().for_each(|node| (leader[node], is_taken[node]) = (first, true));
         }
     }
@@ -31,7 +33,7 @@ pub(super) fn dive(whole: &Shrunk, tight: &[&NodeSet], random: &mut Random, mut 
             return;
         }
         visit(&image);
-        let Some(leader) = pair_up(&image.graph, |_, _| random.random_bool(crate::knob("PSH", 0.3))) else { return };
+        let Some(leader) = pair_up(&image.graph, |_, _| random.random_bool(0.3)) else { return };
         image = image.contract(&leader);
     }
 }

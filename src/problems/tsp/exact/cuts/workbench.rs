@@ -10,6 +10,10 @@ use super::Sketch;
 use crate::engine::node_set::NodeSet;
 use crate::engine::support::Support;
 
+/// A pass gives up once the boundary is this much above its best, or after this many moves without a better one.
+const CLIMB: f64 = 1.5;
+const PATIENCE: usize = 30;
+
 const HANDLE: usize = 0;
 /// In `tooth_of`, which never holds the handle's number.
 const NO_TOOTH: usize = HANDLE;
@@ -60,9 +64,8 @@ impl<'a> Workbench<'a> {
         let worth = |count: usize| teeth[..count].iter().map(|tooth| 3.0 - tooth.boundary).sum::<f64>();
         let count = (3..=teeth.len()).step_by(2).max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
         let set = |part: &Part| NodeSet::new(part.nodes.iter().copied());
-        let refined = count.filter(|&count| 1.0 + worth(count) - self.parts[HANDLE].boundary > 1e-3).map(|count| Sketch {
-            handle: set(&self.parts[HANDLE]),
-            teeth: teeth[..count].iter().map(|tooth| set(tooth)).collect(),
+        let refined = count.filter(|&count| 1.0 + worth(count) - self.parts[HANDLE].boundary > 1e-3).map(|count| {
+            Sketch { handle: set(&self.parts[HANDLE]), teeth: teeth[..count].iter().map(|tooth| set(tooth)).collect() }
         });
         for node in self.parts.drain(..).flat_map(|part| part.nodes) {
             (self.in_handle[node], self.tooth_of[node]) = (false, NO_TOOTH);
@@ -82,7 +85,8 @@ impl<'a> Workbench<'a> {
 
     /// Grows a tooth from each edge across the handle that no tooth touches, the heaviest first.
     fn recruit_teeth(&mut self) {
-        let edges = self.parts[HANDLE].nodes.iter().flat_map(|&u| self.support.at(u).map(move |(v, value)| (u, v, value)));
+        let edges =
+            self.parts[HANDLE].nodes.iter().flat_map(|&u| self.support.at(u).map(move |(v, value)| (u, v, value)));
         let mut across: Vec<_> = edges.filter(|&(_, v, value)| !self.in_handle[v] && value > 0.2).collect();
         across.sort_by(|a, b| b.2.total_cmp(&a.2));
         for (u, v, _) in across {
@@ -100,7 +104,8 @@ impl<'a> Workbench<'a> {
     /// Whether the teeth stay disjoint, and each on both sides of the handle, if the node enters or leaves the part.
     fn may_toggle(&self, part: usize, node: usize) -> bool {
         let tooth = self.tooth_of[node];
-        tooth == NO_TOOTH || ((part == HANDLE || part == tooth) && self.parts[tooth].sides[usize::from(self.in_handle[node])] > 1)
+        tooth == NO_TOOTH
+            || ((part == HANDLE || part == tooth) && self.parts[tooth].sides[usize::from(self.in_handle[node])] > 1)
     }
 
     /// Moves a node into or out of a part. The part's list of nodes and its boundary are left to the caller.
@@ -136,13 +141,12 @@ impl<'a> Workbench<'a> {
             }
         }
         let (mut change, mut best) = (0.0, (-1e-6, 0));
-        let (patience, climb) = (crate::knob("PAT", 30.0) as usize, crate::knob("CLIMB", 1.5));
         while let Some((_, node)) = self.heap.pop() {
             if self.holds(part, node) == grows || !self.may_toggle(part, node) {
                 continue;
             }
             change += 2.0 - 2.0 * self.pull[node];
-            if change > best.0 + climb || self.moved.len() > best.1 + patience {
+            if change > best.0 + CLIMB || self.moved.len() > best.1 + PATIENCE {
                 break;
             }
             self.toggle(part, node);
@@ -156,7 +160,9 @@ impl<'a> Workbench<'a> {
                 }
             }
         }
-        while self.moved.len() > best.1 && let Some(node) = self.moved.pop() {
+        while self.moved.len() > best.1
+            && let Some(node) = self.moved.pop()
+        {
             self.toggle(part, node);
         }
         nodes.append(&mut self.moved);

@@ -1,0 +1,189 @@
+//! Runs the command as a user would, holds each answer to what is known, and sums up.
+
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use rand::{RngExt, SeedableRng};
+use serde::Deserialize;
+use serde_json::Value;
+use wait4::Wait4;
+
+use crate::{data, peer};
+
+/// A name, and the function that runs the suite and returns its summary.
+pub type Suite = (&'static str, fn(&Bench) -> String);
+
+pub struct Bench {
+    pub cpsat: Option<f64>,
+    pub folder: tempfile::TempDir,
+}
+
+#[derive(Clone)]
+pub struct Case {
+    pub name: String,
+    pub file: PathBuf,
+    pub flags: String,
+    /// The optimum is known to lie between these. Both are infinite for an infeasible instance.
+    pub known: (f64, f64),
+}
+
+#[derive(Deserialize)]
+pub struct Answer {
+    pub status: String,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+    pub gap: Option<f64>,
+    /// For tourbound, the wall time of the whole process.
+    pub seconds: f64,
+    #[serde(default)]
+    pub megabytes: u64,
+}
+
+impl Answer {
+    pub fn is_proved(&self) -> bool {
+        ["optimal", "infeasible"].contains(&self.status.as_str())
+    }
+}
+
+impl Case {
+    /// The rows of `references.csv` that `wanted` picks.
+    pub fn published(wanted: impl Fn(&data::Reference) -> bool) -> Vec<Self> {
+        let case = |data::Reference { file, flags, value, kind }| {
+            let known = match kind.as_str() {
+                "optimal" => (value, value),
+                _ if file.starts_with("oplib/") => (value, f64::MAX),
+                _ => (0.0, value),
+            };
+            let file = data::path(&file);
+            Self { name: file.file_stem().unwrap().to_string_lossy().into_owned(), file, flags, known }
+        };
+        data::references().into_iter().filter(wanted).map(case).collect()
+    }
+
+    pub fn nodes(&self) -> usize {
+        tourbound::read_instance(&self.file).unwrap().distances().nodes()
+    }
+
+    /// Panics if an answer contradicts what is known. Published real values are rounded to three decimals.
+    fn judge(&self, who: &str, answer: &Answer) {
+        let (low, high) = match (answer.objective, answer.bound) {
+            _ if answer.status == "infeasible" => (f64::INFINITY, f64::INFINITY),
+            (Some(objective), _) if answer.status == "optimal" => (objective, objective),
+            (Some(objective), Some(bound)) => (objective.min(bound), objective.max(bound)),
+            (Some(objective), None) if self.file.extension().is_some_and(|kind| kind == "oplib") => {
+                (objective, f64::MAX)
+            }
+            (Some(objective), None) => (0.0, objective),
+            (None, bound) => (bound.unwrap_or(0.0), f64::INFINITY),
+        };
+        let is_consistent = low <= self.known.1 + 1e-3 && self.known.0 - 1e-3 <= high;
+        assert!(is_consistent, "WRONG: {who} puts {} in {low}..{high}, but it is in {:?}", self.name, self.known);
+    }
+}
+
+impl Bench {
+    pub fn write(&self, name: &str, instance: &Value, known: (f64, f64)) -> Case {
+        let file = self.folder.path().join(format!("{name}.json"));
+        std::fs::write(&file, instance.to_string()).unwrap();
+        Case { name: name.to_owned(), file, flags: String::new(), known }
+    }
+
+    /// The cases of a generated set whose names start with one of the prefixes.
+    pub fn generated(&self, set: &str, prefixes: &[&str]) -> Vec<Case> {
+        let case = |data::Generated { instance, status, objective, bound }| {
+            let name =
+                instance["name"].as_str().filter(|name| prefixes.iter().any(|prefix| name.starts_with(prefix)))?;
+            let low = if status == "infeasible" { f64::INFINITY } else { bound.unwrap_or(0.0) };
+            Some(self.write(name, &instance, (low, objective.unwrap_or(f64::INFINITY))))
+        };
+        data::generated(set).into_iter().filter_map(case).collect()
+    }
+
+    pub fn solve(&self, case: &Case, flags: &str) -> Answer {
+        let answer = run(case, flags);
+        let Answer { status, objective, bound, seconds, megabytes, .. } = &answer;
+        let [objective, bound] =
+            [objective, bound].map(|value| value.map_or("-".into(), |value| format!("{value:.1}")));
+        println!(
+            "  {:<20} {status:<10} {objective:>12} {bound:>12} {seconds:8.3} s {megabytes:5} MB  {} {flags}",
+            case.name, case.flags
+        );
+        answer
+    }
+
+    /// Tries to prove each case within `seconds`, beside CP-SAT if that was asked for.
+    pub fn proofs(&self, cases: &[Case], seconds: f64) -> String {
+        let (mut answers, mut ratios, mut peer_proofs) = (Vec::new(), Vec::new(), Vec::new());
+        for case in cases {
+            let answer = self.solve(case, &format!("--time-limit {seconds}"));
+            if let Some(peer) = self.cpsat.map(|limit| peer::cpsat(case, limit)) {
+                println!(
+                    "  {:>20} {:<10} {:>25} {:8.3} s",
+                    "CP-SAT",
+                    peer.status,
+                    peer.objective.unwrap_or(f64::NAN),
+                    peer.seconds
+                );
+                case.judge("CP-SAT", &peer);
+                let agrees = peer.objective == answer.objective;
+                assert!(agrees || !peer.is_proved() || !answer.is_proved(), "WRONG: CP-SAT disagrees on {}", case.name);
+                peer_proofs.push(peer.is_proved());
+                ratios.extend((peer.is_proved() && answer.is_proved()).then_some(peer.seconds / answer.seconds));
+            }
+            answers.push((answer, &case.name));
+        }
+        let (proved, open): (Vec<_>, Vec<_>) = answers.iter().partition(|(answer, _)| answer.is_proved());
+        let mut summary = format!("{} of {} proved within {seconds} s", proved.len(), cases.len());
+        if let Some((slowest, name)) = proved.iter().max_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds)) {
+            let mean = geometric_mean(proved.iter().map(|(answer, _)| answer.seconds));
+            summary += &format!("; geometric mean {mean:.3} s, slowest {:.3} s ({name})", slowest.seconds);
+        }
+        for (answer, name) in open {
+            summary += &format!("; {name} open at a gap of {:.2}%", 100.0 * answer.gap.unwrap_or(f64::NAN));
+        }
+        summary += &format!("; at most {} MB", answers.iter().map(|(answer, _)| answer.megabytes).max().unwrap_or(0));
+        if let Some(limit) = self.cpsat {
+            let (count, ratio) = (peer_proofs.iter().filter(|&&is_proved| is_proved).count(), geometric_mean(ratios));
+            summary +=
+                &format!("; CP-SAT proves {count} within {limit} s, and takes {ratio:.1} times as long on those");
+        }
+        summary
+    }
+
+    /// The most by which any of these methods overruns a time limit on the case.
+    pub fn overrun(&self, case: &Case, methods: &[&str]) -> f64 {
+        let runs = methods.iter().flat_map(|method| [0.1, 0.7, 3.0].map(|limit| (method, limit)));
+        let late =
+            |(method, limit)| self.solve(case, &format!("--method {method} --time-limit {limit}")).seconds - limit;
+        runs.map(late).fold(0.0, f64::max)
+    }
+}
+
+/// Solves without printing.
+pub fn run(case: &Case, flags: &str) -> Answer {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tourbound"));
+    command.arg("solve").arg(&case.file).args(format!("--format json {} {flags}", case.flags).split_whitespace());
+    let started = Instant::now();
+    #[expect(clippy::zombie_processes, reason = "wait4 reaps it")]
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    let output = std::io::read_to_string(child.stdout.take().unwrap()).unwrap();
+    let usage = child.wait4().unwrap();
+    let seconds = started.elapsed().as_secs_f64();
+    assert!(matches!(usage.status.code(), Some(0 | 3 | 4)), "{} {flags}: {}", case.name, usage.status);
+    let answer = Answer { seconds, megabytes: usage.rusage.maxrss >> 20, ..serde_json::from_str(&output).unwrap() };
+    case.judge("tourbound", &answer);
+    answer
+}
+
+pub const UNKNOWN: (f64, f64) = (0.0, f64::INFINITY);
+
+pub fn uniform(seed: u64, nodes: usize, side: u32) -> Vec<[u32; 2]> {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+    (0..nodes).map(|_| [0; 2].map(|_| random.random_range(0..side))).collect()
+}
+
+fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let logarithms: Vec<f64> = values.into_iter().map(f64::ln).collect();
+    (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
+}

@@ -1,0 +1,39 @@
+//! The benchmark behind `docs/benchmarks.md`.
+//!
+//! ```text
+//! TOURBOUND_DATA=... cargo bench -- [PREFIX...] [--cpsat SECONDS]
+//! ```
+//!
+//! It runs the suites whose names start with a prefix, or all. A wrong value fails the run; a missed target is reported.
+
+#[path = "../../tests/suite/data.rs"]
+mod data;
+mod harness;
+mod peer;
+mod tsp;
+
+use clap::Parser;
+
+#[derive(Parser)]
+struct Arguments {
+    /// Run only the suites whose names start with one of these
+    prefixes: Vec<String>,
+    /// Also run CP-SAT on the proof suites, for at most this long per instance. Needs `ortools` in python3.
+    #[arg(long, value_name = "SECONDS")]
+    cpsat: Option<f64>,
+    /// Passed by cargo
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() {
+    let Arguments { prefixes, cpsat, .. } = Arguments::parse();
+    let suites = [tsp::SUITES].concat();
+    let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));
+    let bench = harness::Bench { cpsat, folder: tempfile::tempdir().expect("a temporary folder") };
+    let run = |(name, suite): &harness::Suite| {
+        println!("\n{name}");
+        format!("{name}: {}", suite(&bench))
+    };
+    println!("\n{}", chosen.map(run).collect::<Vec<_>>().join("\n"));
+}

@@ -1,0 +1,25 @@
+//! CP-SAT on the same case, through `benches/cpsat.py`.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::json;
+
+use crate::harness::{Answer, Case};
+
+/// CP-SAT needs eight workers for its full portfolio, and on two cores does better with them than with two.
+const WORKERS: usize = 8;
+
+pub fn cpsat(case: &Case, seconds: f64) -> Answer {
+    assert!(case.flags.is_empty(), "the peer takes cases without flags");
+    let instance = tourbound::read_instance(&case.file).unwrap();
+    let nodes = 0..instance.distances().nodes();
+    let row = |from| nodes.clone().map(|to| instance.distances().between(from, to) as i64).collect::<Vec<_>>();
+    let document = json!({"problem": instance.problem().name(), "matrix": nodes.clone().map(row).collect::<Vec<_>>()});
+
+    let mut python = Command::new("python3");
+    python.args([concat!(env!("CARGO_MANIFEST_DIR"), "/benches/cpsat.py"), &seconds.to_string(), &WORKERS.to_string()]);
+    let mut child = python.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("python3 should start");
+    child.stdin.take().unwrap().write_all(document.to_string().as_bytes()).expect("python3 should have ortools");
+    serde_json::from_slice(&child.wait_with_output().unwrap().stdout).expect("python3 should have ortools")
+}

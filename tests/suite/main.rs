@@ -1,0 +1,10 @@
+//! The tests that use tourbound from outside. They are one program, so that HiGHS is linked once.
+
+mod cli;
+mod data;
+mod formats;
+mod limits;
+mod public_data;
+mod shipped;
+mod support;
+mod tsp;

@@ -1,0 +1,61 @@
+//! Quick checks against published values. They run with `--include-ignored`, and need `TOURBOUND_DATA`.
+
+use crate::data;
+use crate::support::*;
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
+fn every_tiny_case_is_right_under_every_exact_method() {
+    let mut solved = 0;
+    for case in data::generated("tiny") {
+        let methods = methods(case.instance["problem"].as_str().unwrap(), true);
+        assert!(case.status == "infeasible" || case.objective == case.bound);
+        if !methods.is_empty() {
+            assert_proves(&case.instance, &methods, case.objective);
+            solved += 1;
+        }
+    }
+    assert!(solved >= 30);
+}
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
+fn published_tours_cost_the_published_optima() {
+    let mut checked = 0;
+    for reference in data::references().iter().filter(|row| row.flags.is_empty() && row.file.starts_with("tsplib/")) {
+        let instance = tourbound::read_instance(data::path(&reference.file)).unwrap();
+        let tour = data::path(&reference.file).with_extension("opt.tour");
+        if tour.exists() {
+            let verdict = tourbound::check(&instance, &tourbound::read_solution(tour, &instance).unwrap());
+            assert_eq!((verdict.valid, verdict.objective), (true, Some(reference.value)), "{}", reference.file);
+            checked += 1;
+        }
+    }
+    assert!(checked >= 30);
+}
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
+fn small_instances_reach_their_published_optima() {
+    let is_tsp = |file: &str| file.starts_with("tsplib/") || file.starts_with("atsp/");
+    for reference in data::references().iter().filter(|row| row.kind == "optimal" && is_tsp(&row.file)) {
+        let instance = tourbound::read_instance(data::path(&reference.file)).unwrap();
+        if instance.distances().nodes() < 200 {
+            let outcome = solve(&instance, "auto");
+            assert_eq!(
+                (outcome.objective, outcome.bound),
+                (Some(reference.value), Some(reference.value)),
+                "{}",
+                reference.file
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
+fn the_fixed_edge_of_linhp318_counts() {
+    let instance = tourbound::read_instance(data::path("tsplib/linhp318.tsp")).unwrap();
+    // TSPLIB's 41345 is the path, without the fixed edge that closes it.
+    assert_eq!(solve(&instance, "auto").objective, Some(41345.0 + instance.distances().between(0, 213)));
+}

@@ -1,0 +1,131 @@
+//! Seeded awkward instances, and ways to run the library and the command on them.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use rand::{RngExt, SeedableRng};
+use serde_json::{Value, json};
+use tourbound::{Instance, Options, Outcome, Status};
+
+pub type Random = rand_chacha::ChaCha8Rng;
+
+/// Runs `case` on each seed. `TOURBOUND_SEEDS=50` runs fifty times as many.
+pub fn for_seeds(count: u64, case: impl Fn(&mut Random)) {
+    let factor = std::env::var("TOURBOUND_SEEDS").map_or(1, |factor| factor.parse().unwrap());
+    (0..count * factor).for_each(|seed| case(&mut Random::seed_from_u64(seed)));
+}
+
+pub fn plane(random: &mut Random, nodes: usize, side: u32) -> Vec<[u32; 2]> {
+    (0..nodes).map(|_| [0; 2].map(|_| random.random_range(0..side))).collect()
+}
+
+/// An instance with distances only, of a kind that breaks careless solvers: ties, coincident points, asymmetry, no
+/// triangle inequality, forbidden arcs, decimals, reals, or small differences on top of large costs.
+pub fn awkward(random: &mut Random, nodes: usize) -> Value {
+    let kind = random.random_range(0..10);
+    if kind < 4 {
+        let (metric, side) = [("euc2d", 100), ("euc2d", 4), ("euclidean", 30), ("haversine", 60)][kind];
+        return json!({"metric": metric, "coords": plane(random, nodes, side)});
+    }
+    let (is_symmetric, forbidden) = (random.random_bool(0.5), [0.0, 0.0, 0.2, 0.5][random.random_range(0..4)]);
+    let mut matrix = vec![vec![Some(0.0); nodes]; nodes];
+    for (from, to) in (0..nodes).flat_map(|from| (0..nodes).map(move |to| (from, to))).filter(|(from, to)| from != to) {
+        let distance = match kind {
+            4 => f64::from(random.random_range(0..3)),
+            5 => f64::from(random.random_range(0..1000)) / 100.0,
+            6 => random.random_range(0.0..1.0),
+            7 => 1e9 + f64::from(random.random_range(0..20)),
+            _ => f64::from(random.random_range(0..15_i32).pow(2)),
+        };
+        let distance = Some(distance).filter(|_| !random.random_bool(forbidden));
+        matrix[from][to] = if is_symmetric && to < from { matrix[to][from] } else { distance };
+    }
+    json!({ "matrix": matrix })
+}
+
+pub fn instance(document: &Value) -> Instance {
+    tourbound::parse_instance(&document.to_string()).unwrap_or_else(|error| panic!("{error}: {document}"))
+}
+
+pub fn solve(instance: &Instance, method: &str) -> Outcome {
+    tourbound::solve(instance, &Options::new().method(method).threads(1)).unwrap()
+}
+
+pub fn methods(problem: &str, exact: bool) -> Vec<String> {
+    let methods = tourbound::methods().into_iter().filter(|method| method.problem == problem && method.exact == exact);
+    methods.map(|method| method.name).collect()
+}
+
+pub fn is_close(a: f64, b: f64) -> bool {
+    (a - b).abs() <= if a.fract() == 0.0 && b.fract() == 0.0 { 0.0 } else { 1e-8 * a.abs() }
+}
+
+/// Holds each of these methods to the optimum, where `None` means infeasible.
+pub fn assert_proves(document: &Value, methods: &[impl AsRef<str>], optimum: Option<f64>) {
+    let instance = instance(document);
+    for (method, threads) in methods.iter().map(AsRef::as_ref).zip([2, 1].into_iter().cycle()) {
+        let outcome = tourbound::solve(&instance, &Options::new().method(method).threads(threads));
+        let context = format!("{method} on {document} should give {optimum:?}, not {outcome:?}");
+        let outcome = outcome.expect(&context);
+        let Some(optimum) = optimum else {
+            assert_eq!((outcome.status, outcome.bound), (Status::Infeasible, None), "{context}");
+            continue;
+        };
+        assert_eq!(outcome.status, Status::Optimal, "{context}");
+        assert!(is_close(outcome.objective.unwrap(), optimum), "{context}");
+        assert!((outcome.bound.unwrap() - optimum).abs() <= 1e-6 * optimum, "{context}");
+        let verdict = tourbound::check(&instance, &outcome.routes);
+        assert!(verdict.valid && verdict.objective == outcome.objective, "{context}");
+    }
+}
+
+/// Every heuristic of the problem claims no proof, and whatever it returns is valid.
+pub fn assert_heuristics_are_honest(document: &Value) {
+    let instance = instance(document);
+    for method in methods(instance.problem().name(), false) {
+        let outcome = solve(&instance, &method);
+        assert!(matches!(outcome.status, Status::Feasible | Status::Unknown), "{method} on {document}");
+        assert_eq!((outcome.bound, outcome.proof), (None, None), "{method} on {document}");
+        assert!(outcome.status == Status::Unknown || tourbound::check(&instance, &outcome.routes).valid);
+    }
+}
+
+pub struct Run {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Run {
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("not JSON: {}{}", self.out, self.err))
+    }
+
+    #[track_caller]
+    pub fn assert_refuses(&self, cause: &str) {
+        assert!(
+            self.code == 2 && self.err.contains(cause),
+            "wanted `{cause}`, got {}: {}{}",
+            self.code,
+            self.out,
+            self.err
+        );
+    }
+}
+
+/// The command with these arguments, split at spaces, in the project's folder.
+pub fn command(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tourbound"));
+    command.args(arguments.split_whitespace()).current_dir(env!("CARGO_MANIFEST_DIR"));
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+pub fn run(arguments: &str, input: &str) -> Run {
+    let mut child = command(arguments).spawn().unwrap();
+    // The command may exit without reading.
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Run { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
