@@ -50,6 +50,10 @@ impl<'a> Costs<'a> {
         self.nodes
     }
 
+    pub(crate) fn scale(&self) -> Scale {
+        self.scale
+    }
+
     pub(crate) fn is_symmetric(&self) -> bool {
         self.symmetric
     }

@@ -23,7 +23,7 @@ const MOST_COLUMNS: usize = 200_000;
 /// What HiGHS's search was measured to take at most, per column of these models.
 const BYTES_PER_COLUMN: f64 = 10_000.0;
 /// Objective coefficients are divided by a power of two until they are at most this.
-const LARGEST_COEFFICIENT: f64 = 1e7;
+const LARGEST_COEFFICIENT: f64 = 1e8;
 /// How far a value that HiGHS reports is distrusted, in its own scale. Ten times its feasibility tolerance.
 const TOLERANCE: f64 = 1e-5;
 const POLL: Duration = Duration::from_millis(20);

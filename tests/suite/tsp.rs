@@ -97,8 +97,7 @@ fn differences_of_one_are_seen_on_costs_near_1e12() {
             (0..16).map(|_| (0..16).map(|_| 1_000_000_000_000 + random.random_range(0..30)).collect()).collect();
         let document = json!({ "matrix": matrix });
         let optimum = solve(&instance(&document), "exhaustive").objective;
-        assert_proves(&document, &["auto", "branch-and-cut", "branch-and-bound"], optimum);
-        assert!(solve(&instance(&document), "milp").bound <= optimum);
+        assert_proves(&document, &["auto", "branch-and-cut", "branch-and-bound", "milp"], optimum);
     });
 }
 
@@ -138,7 +137,7 @@ fn the_heuristic_finds_the_optimum_of_nearly_all_small_instances() {
 fn nearest_neighbour_and_greedy_follow_their_rules() {
     let line = instance(&json!({"coords": [[0, 0], [2, 0], [-3, 0], [-4, 0], [9, 0]]}));
     assert_eq!(solve(&line, "nearest-neighbour").routes[0].stops, [0, 1, 2, 3, 4, 0]);
-    assert_eq!(solve(&line, "greedy").routes[0].stops, [0, 1, 4, 3, 2, 0]);
+    assert!([[0, 1, 4, 3, 2, 0], [0, 2, 3, 4, 1, 0]].map(Vec::from).contains(&solve(&line, "greedy").routes[0].stops));
 
     for_seeds(5, |random| {
         let instance = instance(&json!({"metric": "euc2d", "coords": plane(random, 300, 10_000)}));

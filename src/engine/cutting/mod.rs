@@ -19,7 +19,7 @@ mod worker;
 use std::hash::Hash;
 
 pub(crate) use safe::{Fixed, Pricing};
-pub(crate) use subproblem::Subproblem;
+pub(crate) use subproblem::{Subproblem, lp_unit};
 pub(crate) use worker::BranchAndCut;
 
 use crate::core::costs::Cost;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Model, Range};
+use crate::core::scale::Scale;
 use crate::engine::highs::Standing;
 
 pub(crate) struct Subproblem<M: Model> {
@@ -49,14 +50,12 @@ pub(super) enum Decision<R> {
 
 impl<M: Model> Subproblem<M> {
     /// A root whose LP starts with the `core` columns, and finds the others by [`Model::price`].
-    ///
-    /// `typical_cost` is the size of the costs that a good solution pays, and only serves to scale the LP.
-    pub(crate) fn priced(model: &M, core: Vec<M::Column>, rows: Vec<M::Row>, typical_cost: f64) -> Self {
+    pub(crate) fn priced(model: &M, core: Vec<M::Column>, rows: Vec<M::Row>, unit: f64) -> Self {
         Self {
             columns: core.into_iter().map(|column| Variable::new(model, column)).collect(),
             rows: rows.into_iter().map(|row| Constraint::new(model.range(&row), Arc::new(row), Role::Base)).collect(),
             reserve: None,
-            unit: (typical_cost.max(1.0) / 1024.0).log2().round().exp2(),
+            unit,
             has_basis: false,
         }
     }
@@ -117,4 +116,13 @@ impl<R> Clone for Constraint<R> {
     fn clone(&self) -> Self {
         Self { row: Arc::clone(&self.row), ..*self }
     }
+}
+
+/// The cost that 1 should stand for in an LP whose good solutions pay costs of about `typical`.
+///
+/// Such a cost becomes about 1000, far from both of HiGHS's tolerances. But on exact data a difference of one must
+/// stay visible to HiGHS however large the costs are, or its duals could never close a node.
+pub(crate) fn lp_unit(typical: f64, scale: Scale) -> f64 {
+    let unit = (typical.max(1.0) / 1024.0).log2().round().exp2();
+    if scale.is_exact() { unit.min(f64::from(1 << 16)) } else { unit }
 }

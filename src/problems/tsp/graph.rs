@@ -117,11 +117,10 @@ impl<'a> Graph<'a> {
         let mut order = order.to_vec();
         let origin = order.iter().position(|&node| node == self.origin()).unwrap_or(0);
         order.rotate_left(origin);
-        let (next, last) = (order[1], order[order.len() - 1]);
-        let is_backwards = match self.closing {
-            _ if self.is_split => next / 2 == self.rules.start,
-            Some(_) => next == self.rules.end,
-            None => next > last,
+        let is_backwards = if self.is_split {
+            order[1] / 2 == self.rules.start
+        } else {
+            self.closing.is_some() && order[1] == self.rules.end
         };
         if is_backwards {
             order[1..].reverse();

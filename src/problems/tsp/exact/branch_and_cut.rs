@@ -10,7 +10,9 @@ use super::super::heuristics::groundwork::Groundwork;
 use super::cuts::{Row, Separator};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
-use crate::engine::cutting::{BranchAndCut, Effort, Fixed, Model, Point, Pricing, Range, RowSplit, Subproblem};
+use crate::engine::cutting::{
+    BranchAndCut, Effort, Fixed, Model, Point, Pricing, Range, RowSplit, Subproblem, lp_unit,
+};
 use crate::engine::node_set::{Marks, NodeSet};
 use crate::engine::race::Race;
 use crate::engine::support::{Adjacency, Support};
@@ -70,7 +72,8 @@ pub(in super::super) fn search(groundwork: &Groundwork, race: &Race) {
     core.sort_unstable();
     core.dedup();
     let degrees = (0..graph.nodes()).map(Row::Degree).collect();
-    let root = Subproblem::priced(&model(0), core, degrees, groundwork.bound as f64 / graph.nodes() as f64);
+    let unit = lp_unit(groundwork.bound as f64 / graph.nodes() as f64, graph.costs.scale());
+    let root = Subproblem::priced(&model(0), core, degrees, unit);
 
     let search = BranchAndCut::new(race, NAME, root, groundwork.bound);
     race.on_all_threads(|thread| search.work(thread, model(thread)));
