@@ -165,7 +165,6 @@ pub fn run(case: &Case, flags: &str) -> Answer {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tourbound"));
     command.arg("solve").arg(&case.file).args(format!("--format json {} {flags}", case.flags).split_whitespace());
     let started = Instant::now();
-    #[expect(clippy::zombie_processes, reason = "wait4 reaps it")]
     let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
     let output = std::io::read_to_string(child.stdout.take().unwrap()).unwrap();
     let usage = child.wait4().unwrap();

@@ -85,7 +85,7 @@ impl<'a> LinKernighan<'a> {
         while let Some(node) = self.queue.pop_front() {
             self.is_queued[node] = false;
             searches += 1;
-            if searches % 256 == 0 && stop.is_due() {
+            if searches.is_multiple_of(256) && stop.is_due() {
                 return;
             }
             let _ = [true, false].into_iter().any(|forwards| self.improve_from(node, self.tour.step(node, forwards)));
