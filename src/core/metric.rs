@@ -111,7 +111,8 @@ impl Metric {
     pub(crate) fn at_most(self, sides: Point) -> f64 {
         match self {
             Self::Geo => round_up(GEO_KILOMETRES * std::f64::consts::PI + 1.0),
-            Self::Haversine => EARTH_METRES * std::f64::consts::PI,
+            // Along a meridian, then along a parallel.
+            Self::Haversine => 1.001 * EARTH_METRES * (sides[0] + sides[1]).min(180.0).to_radians(),
             _ => self.at_least(sides),
         }
     }

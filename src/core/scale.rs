@@ -33,7 +33,7 @@ impl Scale {
     fn fitted(decimals: Option<i32>, largest: f64, terms: usize) -> Result<Self> {
         let total = largest * terms as f64;
         match decimals {
-            _ if total > WHOLE_ROOM => Err(Error::input(format!(
+            _ if total >= WHOLE_ROOM => Err(Error::input(format!(
                 "values of up to {largest:e} are too large: a sum of {terms} of them must stay below 2^53 (9e15) to be \
                  exact; use a larger unit, and `null` for an arc that is forbidden"
             ))),

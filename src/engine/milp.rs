@@ -72,9 +72,9 @@ pub(crate) fn solve(race: &Race, method: &str, program: Program, model: &impl La
     let columns = variables.iter_variables_with_def().enumerate().map(|(at, (variable, _))| (variable, at)).collect();
     let largest = (&objective).linear_coefficients().fold(1.0, |largest, (_, cost)| cost.abs().max(largest));
     let unit = (largest / LARGEST_COEFFICIENT).log2().ceil().exp2().max(1.0);
-    let problem = variables.minimise(objective.clone() / unit).using(good_lp::highs).with_all(constraints);
+    let problem = variables.minimise(objective / unit).using(good_lp::highs).with_all(constraints);
 
-    let solver = Solver { race, method, model, columns, objective, unit };
+    let solver = Solver { race, method, model, columns, unit };
     let finished = problem.try_into_inner().ok().and_then(|inner| solver.run(Highs::new(inner, race.stop())));
     if finished.is_none() && !race.is_over() {
         race.explain("HiGHS's tolerances are too coarse to finish this proof; `auto` works in exact arithmetic");
@@ -86,7 +86,6 @@ struct Solver<'a, M> {
     method: &'a str,
     model: &'a M,
     columns: FxHashMap<Variable, usize>,
-    objective: Expression,
     /// The cost that 1 stands for in HiGHS's objective.
     unit: f64,
 }
@@ -130,11 +129,8 @@ impl<M: LazyModel> Solver<'_, M> {
                 }
                 _ => return None,
             }
-            // The optimum's cost is recomputed from its rounded values, which removes the integrality tolerance.
-            let best: Vec<f64> = highs.solution().0.iter().map(|value| value.round()).collect();
-            let violated = self.examine(&best);
-            let cost = |(variable, cost): (Variable, f64)| cost * self.values(&best).of(variable);
-            self.prove((&self.objective).linear_coefficients().map(cost).sum::<f64>() / self.unit);
+            self.prove(highs.objective());
+            let violated = self.examine(&highs.solution().0);
             if violated.is_empty() {
                 return self.race.is_over().then_some(());
             }

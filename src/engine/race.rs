@@ -237,7 +237,7 @@ impl<'a> Race<'a> {
 
     pub(crate) fn finish(self, problem: &str) -> Result<Outcome> {
         let Progress { objective, bound, gap, nodes, seconds } = self.progress(&self.record());
-        let Record { incumbent, prover, reason, .. } = std::mem::take(&mut *self.record());
+        let Record { incumbent, prover, mut reason, .. } = std::mem::take(&mut *self.record());
         let proved = self.bound.load(Relaxed);
         if let (Some(incumbent), Some((prover, _))) = (&incumbent, &prover)
             && proved > incumbent.cost + self.scale.rounding()
@@ -253,6 +253,9 @@ impl<'a> Race<'a> {
             None if proved >= FORBIDDEN => Status::Infeasible,
             None => Status::Unknown,
         };
+        if status == Status::Feasible && proved >= self.cutoff() {
+            reason = Some("the values span too wide a range to close the gap; use `null` for a forbidden arc".into());
+        }
         let (routes, found_by) = incumbent.map(|incumbent| (incumbent.routes, incumbent.found_by)).unzip();
         let (proved_by, proof) = prover.unzip();
         Ok(Outcome {

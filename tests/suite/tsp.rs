@@ -102,6 +102,15 @@ fn differences_of_one_are_seen_on_costs_near_1e12() {
 }
 
 #[test]
+fn points_a_few_metres_apart_on_the_globe_are_proved() {
+    for_seeds(1, |random| {
+        let coords = plane(random, 150, 1000).into_iter().map(|point| point.map(|at| 48.0 + f64::from(at) * 1e-7));
+        let instance = instance(&json!({"metric": "haversine", "coords": coords.collect::<Vec<_>>()}));
+        assert_eq!(solve(&instance, "auto").status, Status::Optimal);
+    });
+}
+
+#[test]
 fn the_proof_says_what_it_rests_on() {
     let instance = tourbound::read_instance("instances/hills18.json").unwrap();
     assert_eq!(solve(&instance, "branch-and-cut").proof, Some(Proof::Exact));
