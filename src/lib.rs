@@ -32,5 +32,14 @@ pub use crate::core::options::{Cancel, Options};
 pub use crate::core::outcome::{Outcome, Progress, Proof, Status};
 pub use crate::core::route::Route;
 pub use crate::formats::{Format, format_outcome, parse_instance, parse_solution, read_instance, read_solution};
+pub use crate::problems::op::Orienteering;
+pub use crate::problems::periodic::Periodic;
 pub use crate::problems::tsp::Tsp;
 pub use crate::problems::{Instance, MethodInfo, Problem, Verdict, check, methods, solve};
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    static K: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    K.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
+}

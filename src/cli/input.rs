@@ -11,7 +11,7 @@ use crate::core::route::Route;
 use crate::formats::draft::Draft;
 use crate::formats::fields::{self, FIELDS, Field, Kind, Value};
 use crate::formats::{self, files};
-use crate::problems::Instance;
+use crate::problems::{Instance, MOST_AGENTS};
 
 const HEADING: &str = "Problem (nodes are named by the input's own labels)";
 
@@ -25,6 +25,9 @@ pub(super) struct Input {
     /// How coordinates give distances: euclidean, haversine, or a TSPLIB type such as euc2d
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     metric: Option<Metric>,
+    /// Put this many agents at the first depot (periodic)
+    #[arg(long, help_heading = HEADING, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_AGENTS as i64))]
+    agents: Option<u16>,
     #[command(flatten)]
     flags: FieldFlags,
 }
@@ -52,6 +55,14 @@ impl Input {
             }
             let value = parse(field.kind, text, &draft).map_err(fault)?;
             draft.fields.set(field.name, value);
+        }
+        if let Some(agents) = self.agents {
+            if !FIELDS.iter().any(|field| field.name == "depots" && field.problems.contains(&problem)) {
+                return Err(Error::input(format!("--agents means nothing for the problem {problem}")));
+            } else if self.flags.0.iter().any(|(field, list)| field.name == "depots" && list.contains(',')) {
+                return Err(Error::input("--depots lists one depot per agent, so with --agents it takes a single one"));
+            }
+            draft.fields.set("depots", Value::Nodes(vec![draft.fields.home(); agents.into()]));
         }
         draft.finish()
     }
@@ -81,11 +92,19 @@ fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
         let (a, b) = ends.split_once(':').ok_or_else(|| format!("takes pairs like A:B, not `{}`", excerpt(ends)))?;
         Ok((node(a)?, node(b)?))
     };
+    let number = |text: &str| text.trim().parse().map_err(|_| format!("takes numbers, not `{}`", excerpt(text)));
     if draft.nodes() == 0 {
         return Err("needs an instance that has nodes".to_owned());
     }
     Ok(match kind {
         Kind::Node => Value::Node(node(text)?),
+        Kind::Nodes => Value::Nodes(text.split(',').map(node).collect::<Result<_, _>>()?),
+        Kind::Count => {
+            Value::Count(text.parse().map_err(|_| format!("takes a whole number, not `{}`", excerpt(text)))?)
+        }
+        Kind::Number => Value::Number(number(text)?),
+        Kind::PerNode if text.contains(',') => Value::PerNode(text.split(',').map(number).collect::<Result<_, _>>()?),
+        Kind::PerNode => Value::PerNode(vec![number(text)?; draft.nodes()]),
         Kind::Edges => Value::Edges(text.split(',').map(edge).collect::<Result<_, String>>()?),
     })
 }
@@ -104,6 +123,10 @@ impl Args for FieldFlags {
             let arg = Arg::new(field.name).long(flag(field)).help(help).help_heading(HEADING);
             match field.kind {
                 Kind::Node => arg.value_name("NODE"),
+                Kind::Nodes => arg.value_name("NODE,..."),
+                Kind::Count => arg.value_name("N"),
+                Kind::Number => arg.value_name("X").allow_negative_numbers(true),
+                Kind::PerNode => arg.value_name("X|X,...").allow_negative_numbers(true),
                 Kind::Edges => arg.value_name("A:B,..."),
             }
         }))

@@ -26,6 +26,12 @@ pub(super) struct Solve {
     /// Improvement heuristics to apply, in order, after a construction heuristic
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     improve: Vec<String>,
+    /// For successive augmentation on a schedule: cheapest-tour, most-expensive-tour, smallest-window or largest-window
+    #[arg(long, value_name = "NAME")]
+    prefer: Option<String>,
+    /// For successive augmentation on the TSP: start from the convex hull
+    #[arg(long)]
+    convex_hull: bool,
     /// Start from this solution: a JSON result, a .tour or a .sol
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
@@ -50,7 +56,9 @@ impl Solve {
         let format = self.format.or(by_extension).unwrap_or(Format::Text);
 
         let instance = self.input.read()?;
-        let mut options = Options::new().method(self.method).improve(self.improve);
+        format.require_fit(&instance)?;
+        let mut options = Options::new().method(self.method).improve(self.improve).convex_hull(self.convex_hull);
+        options.prefer = self.prefer;
         if let Some(path) = &self.warm_start {
             let routes = input::read_solution(path, &instance)?;
             if let Some(violation) = problems::check(&instance, &routes).violations.first() {
@@ -61,7 +69,7 @@ impl Solve {
         }
         let outcome = self.limits.solve(&instance, options, started)?;
 
-        let result = formats::format_outcome(&instance, &outcome, format);
+        let result = formats::format_outcome(&instance, &outcome, format)?;
         match output.map(|path| files::write(path, &result)) {
             None => print(&result)?,
             Some(Ok(())) => {}

@@ -1,5 +1,7 @@
 //! Distances as integers, which is all that a solver sees.
 
+use std::borrow::Cow;
+
 use super::distances::Distances;
 use super::metric::{Metric, Point};
 use super::scale::Scale;
@@ -23,7 +25,7 @@ pub(crate) struct Costs<'a> {
     scale: Scale,
     /// Row after row; empty where costs are computed from `coords`.
     table: Vec<Cost>,
-    coords: Option<(&'a [Point], Metric)>,
+    coords: Option<(Cow<'a, [Point]>, Metric)>,
 }
 
 impl<'a> Costs<'a> {
@@ -37,7 +39,29 @@ impl<'a> Costs<'a> {
                 table.extend(row.map(|distance| if distance.is_finite() { scale.units(distance) } else { FORBIDDEN }));
             }
         }
-        Self { nodes, symmetric: distances.is_symmetric(), scale, table, coords }
+        Self {
+            nodes,
+            symmetric: distances.is_symmetric(),
+            scale,
+            table,
+            coords: coords.map(|(points, metric)| (points.into(), metric)),
+        }
+    }
+
+    /// Costs that are in units already, row by row. `None` if a tour of them could be too large for any scale.
+    pub(crate) fn from_table(rows: &[Vec<Cost>]) -> Option<Self> {
+        let (nodes, table) = (rows.len(), rows.concat());
+        let symmetric = (0..nodes).all(|from| (0..from).all(|to| rows[from][to] == rows[to][from]));
+        let fits = table.iter().all(|&cost| cost == FORBIDDEN || cost < FORBIDDEN / 2 / nodes as Cost);
+        fits.then_some(Self { nodes, symmetric, scale: Scale::WHOLE, table, coords: None })
+    }
+
+    /// The costs among some of the nodes, which are numbered as they are listed.
+    pub(crate) fn among(&self, nodes: &[usize]) -> Self {
+        let coords = self.coords().map(|(points, metric)| (nodes.iter().map(|&node| points[node]).collect(), metric));
+        let rows = if coords.is_none() || nodes.len() <= TABULATED_NODES { nodes } else { &[] };
+        let table = rows.iter().flat_map(|&from| nodes.iter().map(move |&to| self.get(from, to))).collect();
+        Self { nodes: nodes.len(), table, coords, ..*self }
     }
 
     /// The memory that the costs of these distances take, with a few words per node for the solvers' lists.
@@ -50,21 +74,18 @@ impl<'a> Costs<'a> {
         self.nodes
     }
 
-    pub(crate) fn scale(&self) -> Scale {
-        self.scale
-    }
-
     pub(crate) fn is_symmetric(&self) -> bool {
         self.symmetric
     }
 
-    pub(crate) fn coords(&self) -> Option<(&'a [Point], Metric)> {
-        self.coords
+    #[inline]
+    pub(crate) fn coords(&self) -> Option<(&[Point], Metric)> {
+        self.coords.as_ref().map(|(points, metric)| (&**points, *metric))
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, from: usize, to: usize) -> Cost {
-        match self.coords.filter(|_| self.table.is_empty()) {
+        match self.coords().filter(|_| self.table.is_empty()) {
             None => self.table[from * self.nodes + to],
             // The commonest case is spelled out, so that it alone is inlined into the local searches.
             Some((points, Metric::Euc2d)) if self.scale.is_identity() => {
@@ -83,7 +104,7 @@ impl<'a> Costs<'a> {
     /// A lower bound on the cost between nodes whose embedded coordinates differ by at least `gaps`.
     #[inline]
     pub(crate) fn at_least(&self, gaps: Point) -> Cost {
-        self.coords.map_or(0, |(_, metric)| self.scale.units(metric.at_least(gaps)))
+        self.coords().map_or(0, |(_, metric)| self.scale.units(metric.at_least(gaps)))
     }
 }
 

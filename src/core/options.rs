@@ -21,6 +21,8 @@ use super::route::Route;
 pub struct Options {
     pub(crate) method: String,
     pub(crate) improve: Vec<String>,
+    pub(crate) prefer: Option<String>,
+    pub(crate) convex_hull: bool,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) gap: f64,
     pub(crate) threads: usize,
@@ -39,6 +41,8 @@ impl Default for Options {
         Self {
             method: "auto".into(),
             improve: Vec::new(),
+            prefer: None,
+            convex_hull: false,
             time_limit: None,
             gap: 0.0,
             threads: 0,
@@ -65,6 +69,17 @@ impl Options {
     /// Applies these improvement heuristics, in order, to what a construction heuristic builds.
     pub fn improve(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { improve: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Gives the successive-augmentation methods of a schedule a preference: `cheapest-tour`, `most-expensive-tour`,
+    /// `smallest-window` or `largest-window`.
+    pub fn prefer(self, name: impl Into<String>) -> Self {
+        Self { prefer: Some(name.into()), ..self }
+    }
+
+    /// Starts the TSP's successive-augmentation methods from the convex hull.
+    pub fn convex_hull(self, convex_hull: bool) -> Self {
+        Self { convex_hull, ..self }
     }
 
     /// Stops after this much wall time, with the best solution and bound so far.

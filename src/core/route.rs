@@ -20,6 +20,18 @@ impl Route {
         Self { day: None, agent: None, stops: stops.into(), cost: None }
     }
 
+    /// The same route, driven on this day.
+    #[must_use]
+    pub fn on_day(self, day: usize) -> Self {
+        Self { day: Some(day), ..self }
+    }
+
+    /// The same route, driven by this agent.
+    #[must_use]
+    pub fn by_agent(self, agent: usize) -> Self {
+        Self { agent: Some(agent), ..self }
+    }
+
     /// Each stop with the next.
     pub(crate) fn legs(&self) -> impl Iterator<Item = (usize, usize)> {
         self.stops.windows(2).map(|leg| (leg[0], leg[1]))

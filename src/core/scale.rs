@@ -12,6 +12,7 @@ const WHOLE_ROOM: f64 = (1u64 << 53) as f64;
 /// The same on other data. The spare bits let a decimal survive its trip through an `f64`.
 const FRACTION_ROOM: f64 = (1u64 << 50) as f64;
 const MOST_DECIMALS: i32 = 15;
+const SUMMATION_NOISE: f64 = 1e-14;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Scale {
@@ -22,12 +23,20 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
+    /// For costs that are in units already.
+    pub(crate) const WHOLE: Self = Self { factor: 1.0, rounding: 0 };
+
     /// The scale for sums of at most `terms` distances and `others`, such as service times.
     pub(crate) fn of_lengths(distances: &Distances, others: &[f64], terms: usize) -> Result<Self> {
         let largest = others.iter().copied().fold(distances.longest(), f64::max);
         let real = distances.coords().is_some_and(|(_, metric)| !metric.is_whole());
         let decimals = if real { None } else { decimals(distances.stated().chain(others.iter().copied())) };
         Self::fitted(decimals, largest, terms)
+    }
+
+    /// The scale for sums of some of these amounts, such as scores.
+    pub(crate) fn of_amounts(amounts: &[f64]) -> Result<Self> {
+        Self::fitted(decimals(amounts.iter().copied()), amounts.iter().copied().fold(0.0, f64::max), amounts.len())
     }
 
     fn fitted(decimals: Option<i32>, largest: f64, terms: usize) -> Result<Self> {
@@ -70,6 +79,26 @@ impl Scale {
         (if self.is_exact() && self.factor > 1.0 { scaled + 0.5 } else { scaled }) as Cost
     }
 
+    /// As [`Self::units`], but never too few.
+    pub(crate) fn units_above(self, value: f64) -> Cost {
+        self.units(value) + Cost::from(self.value(self.units(value)) < value)
+    }
+
+    /// Whether a sum keeps to a limit. A real sum is allowed the noise of its floating-point additions.
+    pub(crate) fn is_within(self, sum: f64, limit: f64) -> bool {
+        sum <= limit * if self.is_exact() { 1.0 } else { 1.0 + SUMMATION_NOISE }
+    }
+
+    /// The most units that the terms of a sum within this limit can add up to.
+    pub(crate) fn limit(self, limit: f64) -> Cost {
+        let limit = limit.min(WHOLE_ROOM / self.factor);
+        if self.is_exact() {
+            self.units(limit) - Cost::from(self.value(self.units(limit)) > limit)
+        } else {
+            self.units(limit * (1.0 + SUMMATION_NOISE)) + self.rounding
+        }
+    }
+
     pub(crate) fn value(self, units: Cost) -> f64 {
         units as f64 / self.factor
     }
@@ -81,6 +110,34 @@ impl Scale {
         } else {
             values.into_iter().fold(0.0, |sum, value| sum + value)
         }
+    }
+}
+
+/// How an objective maps to the cost that solvers minimise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Goal {
+    pub(crate) scale: Scale,
+    /// -1 where more is better.
+    sign: Cost,
+}
+
+impl Goal {
+    pub(crate) fn least(scale: Scale) -> Self {
+        Self { scale, sign: 1 }
+    }
+
+    pub(crate) fn most(scale: Scale) -> Self {
+        Self { scale, sign: -1 }
+    }
+
+    pub(crate) fn cost(self, objective: f64) -> Cost {
+        self.sign * self.scale.units(objective)
+    }
+
+    /// A bound on the cost as one on the objective, which is never negative. Rounding may not take it past `objective`.
+    pub(crate) fn bound(self, cost: Cost, objective: Option<f64>) -> f64 {
+        let bound = self.scale.value((self.sign * cost).max(0));
+        objective.map_or(bound, |objective| if self.sign > 0 { bound.min(objective) } else { bound.max(objective) })
     }
 }
 
@@ -121,6 +178,12 @@ mod tests {
         let scale = scale_of(third, 7.0).unwrap();
         assert!(!scale.is_exact());
         assert!((0.0..1e-13).contains(&(third - scale.value(scale.units(third)))));
+    }
+
+    #[test]
+    fn a_limit_is_rounded_down_to_the_last_unit_within_it() {
+        let scale = scale_of(0.1, 0.29).unwrap();
+        assert_eq!([0.29, 0.295, 0.2899].map(|limit| scale.limit(limit)), [29, 29, 28]);
     }
 
     #[test]

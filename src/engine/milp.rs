@@ -67,11 +67,16 @@ pub(crate) fn require_room(race: &Race, method: &str, columns: usize) -> Result<
     race.require_memory(method, columns as f64 * BYTES_PER_COLUMN)
 }
 
+/// What to divide a row or an objective by, whose largest number is this, to suit HiGHS.
+pub(crate) fn unit_for(largest: f64) -> f64 {
+    (largest / LARGEST_COEFFICIENT).log2().ceil().exp2().max(1.0)
+}
+
 pub(crate) fn solve(race: &Race, method: &str, program: Program, model: &impl LazyModel) {
     let Program { variables, objective, constraints } = program;
     let columns = variables.iter_variables_with_def().enumerate().map(|(at, (variable, _))| (variable, at)).collect();
     let largest = (&objective).linear_coefficients().fold(1.0, |largest, (_, cost)| cost.abs().max(largest));
-    let unit = (largest / LARGEST_COEFFICIENT).log2().ceil().exp2().max(1.0);
+    let unit = unit_for(largest);
     let problem = variables.minimise(objective / unit).using(good_lp::highs).with_all(constraints);
 
     let solver = Solver { race, method, model, columns, unit };

@@ -7,6 +7,7 @@ pub(crate) mod highs;
 pub(crate) mod milp;
 pub(crate) mod mincut;
 pub(crate) mod node_set;
+pub(crate) mod odd_cuts;
 pub(crate) mod race;
 pub(crate) mod stop;
 pub(crate) mod subsets;

@@ -16,7 +16,7 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::{Outcome, Progress, Proof, Status};
 use crate::core::route::Route;
-use crate::core::scale::Scale;
+use crate::core::scale::{Goal, Scale};
 
 /// The generator behind every random choice. Its stream is the same on all platforms.
 pub(crate) type Random = rand_chacha::ChaCha8Rng;
@@ -33,7 +33,7 @@ pub(crate) type Referee<'a> = &'a (dyn Fn(&mut [Route]) -> Option<f64> + Sync);
 
 pub(crate) struct Race<'a> {
     pub(crate) options: &'a Options,
-    scale: Scale,
+    goal: Goal,
     referee: Referee<'a>,
     stop: Stop,
     started: Instant,
@@ -60,12 +60,12 @@ struct Incumbent {
 }
 
 impl<'a> Race<'a> {
-    pub(crate) fn new(options: &'a Options, scale: Scale, referee: Referee<'a>) -> Self {
+    pub(crate) fn new(options: &'a Options, goal: Goal, referee: Referee<'a>) -> Self {
         let started = Instant::now();
         let deadline = options.time_limit.and_then(|limit| started.checked_add(limit));
         Self {
             options,
-            scale,
+            goal,
             referee,
             stop: Stop::new(deadline, options.cancel.clone()),
             started,
@@ -75,6 +75,20 @@ impl<'a> Race<'a> {
             record: Mutex::default(),
             helpers: OnceLock::new(),
         }
+    }
+
+    /// Runs a race of its own on one thread, within this one's limits, for a part of the work. Its objective is in
+    /// units of cost. Returns its incumbent and its bound.
+    pub(crate) fn nested(&self, referee: Referee, run: impl FnOnce(&Race)) -> (Option<Vec<Route>>, Cost) {
+        let options = Options::new().threads(1).seed(self.options.seed).memory_limit(self.options.memory_limit);
+        let race = Race { stop: self.stop.inner(), ..Race::new(&options, Goal::least(Scale::WHOLE), referee) };
+        run(&race);
+        (race.incumbent(), race.bound.load(Relaxed).max(0))
+    }
+
+    /// The scale of the objective.
+    pub(crate) fn scale(&self) -> Scale {
+        self.goal.scale
     }
 
     pub(crate) fn stop(&self) -> &Stop {
@@ -111,11 +125,12 @@ impl<'a> Race<'a> {
     /// Hands in a solution, and tells whether it is valid. A valid one that is better becomes the incumbent.
     pub(crate) fn offer(&self, method: &str, mut routes: Vec<Route>) -> bool {
         let Some(objective) = (self.referee)(&mut routes) else { return false };
-        let cost = self.scale.units(objective);
+        let cost = self.goal.cost(objective);
         let mut record = self.record();
         if record.incumbent.as_ref().is_none_or(|incumbent| cost < incumbent.cost) {
             // The margin puts the cutoff below the sum of this solution's rounded terms.
-            let margin = if self.scale.is_exact() { 0 } else { self.scale.rounding().max(cost / NEGLIGIBLE_PART) };
+            let margin =
+                if self.scale().is_exact() { 0 } else { self.scale().rounding().max(cost.abs() / NEGLIGIBLE_PART) };
             self.cutoff.store(cost - margin, Relaxed);
             record.incumbent = Some(Incumbent { routes, objective, cost, found_by: method.to_owned() });
             self.take_stock(record, true);
@@ -224,7 +239,7 @@ impl<'a> Race<'a> {
         let objective = record.incumbent.as_ref().map(|incumbent| incumbent.objective);
         let bound = Some(self.bound.load(Relaxed))
             .filter(|&bound| bound != NO_BOUND && (bound < FORBIDDEN || objective.is_some()))
-            .map(|bound| self.scale.value(bound.max(0)).min(objective.unwrap_or(f64::MAX)));
+            .map(|bound| self.goal.bound(bound, objective));
         let gap = objective.zip(bound).map(|(a, b)| if a == b { 0.0 } else { (a - b).abs() / a.max(b) });
         Progress {
             objective,
@@ -240,11 +255,11 @@ impl<'a> Race<'a> {
         let Record { incumbent, prover, mut reason, .. } = std::mem::take(&mut *self.record());
         let proved = self.bound.load(Relaxed);
         if let (Some(incumbent), Some((prover, _))) = (&incumbent, &prover)
-            && proved > incumbent.cost + self.scale.rounding()
+            && proved > incumbent.cost + self.scale().rounding()
         {
             return Err(Error::Internal(format!("`{prover}` proved a bound that a valid solution beats")));
         }
-        let closed = if self.scale.is_exact() { 0.0 } else { REAL_OPTIMALITY_GAP };
+        let closed = if self.scale().is_exact() { 0.0 } else { REAL_OPTIMALITY_GAP };
         // A run that stops at the user's gap has not finished its proof, however small that gap is.
         let is_proved = gap.is_some_and(|gap| gap == 0.0 || (gap <= closed && proved >= self.cutoff()));
         let status = match incumbent {

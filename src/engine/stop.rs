@@ -12,11 +12,18 @@ pub(crate) struct Stop {
     deadline: Option<Instant>,
     cancel: Cancel,
     halted: Arc<AtomicBool>,
+    /// The signal of the solve that this one is a part of.
+    outer: Option<Arc<Self>>,
 }
 
 impl Stop {
     pub(crate) fn new(deadline: Option<Instant>, cancel: Cancel) -> Self {
-        Self { deadline, cancel, halted: Arc::default() }
+        Self { deadline, cancel, halted: Arc::default(), outer: None }
+    }
+
+    /// A signal that is due when this one is, and that can be halted without it.
+    pub(crate) fn inner(&self) -> Self {
+        Self { outer: Some(Arc::new(self.clone())), ..Self::new(None, Cancel::new()) }
     }
 
     pub(crate) fn halt(&self) {
@@ -32,6 +39,12 @@ impl Stop {
         self.is_halted()
             || self.cancel.is_cancelled()
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || self.outer.as_deref().is_some_and(Self::is_due)
+    }
+
+    /// The share of the time from `since` to the deadline that has passed.
+    pub(crate) fn share_used(&self, since: Instant) -> Option<f64> {
+        Some(since.elapsed().as_secs_f64() / self.deadline?.saturating_duration_since(since).as_secs_f64().max(1e-9))
     }
 
     /// The same signal, but also due once `share` of the time that now remains has passed.

@@ -89,6 +89,14 @@ impl<T: Copy + Default> Adjacency<T> {
 }
 
 impl Support {
+    /// As [`Self::new`], with parallel edges added up.
+    pub(crate) fn merged(nodes: usize, mut edges: Vec<(usize, usize, f64)>) -> Self {
+        let ends = |&(u, v, _): &(usize, usize, f64)| (u.min(v), u.max(v));
+        edges.sort_by_key(ends);
+        edges.dedup_by(|edge, kept| (ends(edge) == ends(kept)).then(|| kept.2 += edge.2).is_some());
+        Self::new(nodes, edges.iter().copied())
+    }
+
     pub(crate) fn degree(&self, node: usize) -> f64 {
         self.at(node).map(|(_, value)| value).sum()
     }

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::core::error::{Error, Result, unknown};
 use crate::problems::Problem;
+use crate::problems::op::Orienteering;
+use crate::problems::periodic::Periodic;
 use crate::problems::tsp::Tsp;
 
 pub(crate) struct Field {
@@ -17,27 +19,51 @@ pub(crate) struct Field {
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
     Node,
+    Nodes,
     Edges,
+    Count,
+    Number,
+    PerNode,
 }
 
 #[derive(Clone)]
 pub(crate) enum Value {
     Node(usize),
+    Nodes(Vec<usize>),
     Edges(Vec<(usize, usize)>),
-    #[expect(dead_code, reason = "read from OPLib and CVRPLIB files, which so far only pose a TSP")]
+    Count(usize),
     Number(f64),
-    #[expect(dead_code, reason = "as above")]
+    /// NaN where an entry is left out, as a depot's may be.
     PerNode(Vec<f64>),
 }
 
+const fn field(name: &'static str, kind: Kind, problems: &'static [&'static str], help: &'static str) -> Field {
+    Field { name, kind, problems, help }
+}
+
 pub(crate) const FIELDS: &[Field] = &[
-    Field { name: "start", kind: Kind::Node, problems: &["tsp"], help: "The first stop [default: the first node]" },
-    Field { name: "end", kind: Kind::Node, problems: &["tsp"], help: "The last stop [default: the start]" },
-    Field { name: "fixed_edges", kind: Kind::Edges, problems: &["tsp"], help: "Legs that the route must have" },
+    field("start", Kind::Node, &["tsp"], "The first stop [default: the first node]"),
+    field("end", Kind::Node, &["tsp"], "The last stop [default: the start]"),
+    field("fixed_edges", Kind::Edges, &["tsp"], "Legs that the route must have"),
+    field("depot", Kind::Node, &["op"], "Where the trip starts and ends [default: the first node]"),
+    field("depots", Kind::Nodes, &["periodic"], "One depot per agent [default: the first node]"),
+    field("limit", Kind::Number, &["op", "periodic"], "The most that one trip may take"),
+    field("scores", Kind::PerNode, &["op"], "Each node's score [default: 1 per site]"),
+    field("days", Kind::Count, &["periodic"], "The length of the horizon"),
+    field("revisit", Kind::PerNode, &["periodic"], "Each run of this many days must hold a visit"),
+    field("service", Kind::PerNode, &["periodic"], "The time that a visit takes [default: 0]"),
 ];
 
 /// Each name of a problem, with the one that results use.
-const PROBLEMS: &[(&str, &str)] = &[("tsp", "tsp"), ("atsp", "tsp")];
+const PROBLEMS: &[(&str, &str)] = &[
+    ("tsp", "tsp"),
+    ("atsp", "tsp"),
+    ("op", "op"),
+    ("periodic", "periodic"),
+    ("ptsp", "periodic"),
+    ("pmpp", "periodic"),
+    ("mpmpp", "periodic"),
+];
 
 /// The usual name of a problem that may be given by another.
 pub(crate) fn problem_name(name: &str) -> Result<&'static str> {
@@ -51,6 +77,13 @@ pub(crate) fn problem_name(name: &str) -> Result<&'static str> {
 #[derive(Default)]
 pub(crate) struct Fields(BTreeMap<&'static str, Value>);
 
+/// The value of a field, if it has one.
+macro_rules! get {
+    ($fields:expr, $name:literal, $kind:ident) => {
+        if let Some(Value::$kind(value)) = $fields.0.get($name).cloned() { Some(value) } else { None }
+    };
+}
+
 impl Fields {
     pub(crate) fn set(&mut self, name: &'static str, value: Value) {
         self.0.insert(name, value);
@@ -60,17 +93,53 @@ impl Fields {
         self.0.contains_key(name)
     }
 
-    fn node(&self, name: &str) -> Option<usize> {
-        if let Some(Value::Node(node)) = self.0.get(name) { Some(*node) } else { None }
+    /// The depot of a problem that has one, from whichever field names it.
+    pub(crate) fn home(&self) -> usize {
+        let first = get!(self, "depots", Nodes).and_then(|depots| depots.first().copied());
+        first.or(get!(self, "depot", Node)).or(get!(self, "start", Node)).unwrap_or(0)
     }
 
     /// The problem of this name. Fields of other problems are passed over, as a file may pose one that is not its own.
-    pub(super) fn pose(mut self, _problem: &str) -> Result<Problem> {
-        let start = self.node("start").or(self.node("depot")).unwrap_or(0);
-        let mut tsp = Tsp::path(start, self.node("end").unwrap_or(start));
-        if let Some(Value::Edges(edges)) = self.0.remove("fixed_edges") {
-            tsp.fixed_edges = edges;
+    pub(super) fn pose(&self, problem: &str) -> Result<Problem> {
+        let missing =
+            |name: &str| Error::input(format!("the problem {problem} needs the field `{name}`, or the flag --{name}"));
+        let fixed_edges = get!(self, "fixed_edges", Edges).unwrap_or_default();
+        if problem != "tsp" && !fixed_edges.is_empty() {
+            return Err(Error::input(format!(
+                "the instance has fixed edges, which the problem {problem} does not model"
+            )));
         }
-        Ok(tsp.into())
+        let (limit, depots) = (get!(self, "limit", Number), get!(self, "depots", Nodes).unwrap_or(vec![self.home()]));
+        Ok(match problem {
+            "tsp" => {
+                let start = get!(self, "start", Node).unwrap_or(self.home());
+                Tsp { start, end: get!(self, "end", Node).unwrap_or(start), fixed_edges }.into()
+            }
+            "op" => {
+                let depot = get!(self, "depot", Node).unwrap_or(self.home());
+                Orienteering {
+                    depot,
+                    limit: limit.ok_or_else(|| missing("limit"))?,
+                    scores: get!(self, "scores", PerNode),
+                }
+                .into()
+            }
+            _ => {
+                let days = get!(self, "days", Count).ok_or_else(|| missing("days"))?;
+                let revisit =
+                    counts("revisit", &get!(self, "revisit", PerNode).ok_or_else(|| missing("revisit"))?, &depots)?;
+                Periodic { depots, days, revisit, service: get!(self, "service", PerNode), limit }.into()
+            }
+        })
     }
+}
+
+/// Whole numbers, one per node. A depot's entry may be anything.
+fn counts(field: &str, values: &[f64], depots: &[usize]) -> Result<Vec<usize>> {
+    let count = |(node, &value): (usize, &f64)| match value {
+        0.0.. if value.fract() == 0.0 => Ok(value as usize),
+        _ if depots.contains(&node) => Ok(0),
+        _ => Err(Error::input(format!("{field}[{node}] is {value}, but must be a whole number"))),
+    };
+    values.iter().enumerate().map(count).collect()
 }

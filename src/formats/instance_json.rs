@@ -109,17 +109,31 @@ impl Document {
                 let known = KEYS.into_iter().chain(FIELDS.iter().map(|field| field.name));
                 let field = FIELDS.iter().find(|field| field.name == key);
                 let field = field.ok_or_else(|| de::Error::custom(unknown("field", key, known)))?;
-                let value = match field.kind {
-                    Kind::Node => map.next_value::<Option<Whole>>()?.map(|node| Value::Node(node.0)),
-                    Kind::Edges => map
-                        .next_value::<Option<Vec<[Whole; 2]>>>()?
-                        .map(|edges| Value::Edges(edges.into_iter().map(|[a, b]| (a.0, b.0)).collect())),
-                };
+                let value = value_of(field.kind, map)?;
                 value.into_iter().for_each(|value| self.fields.set(field.name, value));
             }
         }
         Ok(())
     }
+}
+
+fn value_of<'de, A: MapAccess<'de>>(kind: Kind, map: &mut A) -> Result<Option<Value>, A::Error> {
+    Ok(match kind {
+        Kind::Node => map.next_value::<Option<Whole>>()?.map(|node| Value::Node(node.0)),
+        Kind::Count => map.next_value::<Option<Whole>>()?.map(|count| Value::Count(count.0)),
+        Kind::Number => map.next_value::<Option<f64>>()?.map(Value::Number),
+        Kind::Nodes => {
+            map.next_value::<Option<Vec<Whole>>>()?.map(|nodes| Value::Nodes(nodes.iter().map(|node| node.0).collect()))
+        }
+        Kind::Edges => {
+            let edges: Option<Vec<[Whole; 2]>> = map.next_value()?;
+            edges.map(|edges| Value::Edges(edges.into_iter().map(|[a, b]| (a.0, b.0)).collect()))
+        }
+        Kind::PerNode => {
+            let entries: Option<Vec<Option<f64>>> = map.next_value()?;
+            entries.map(|entries| Value::PerNode(entries.into_iter().map(|entry| entry.unwrap_or(f64::NAN)).collect()))
+        }
+    })
 }
 
 /// A count or a position. `3.0` will do, since that is how some languages write 3.

@@ -17,7 +17,7 @@ use self::draft::Draft;
 use crate::core::error::{Error, Result};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
-use crate::problems::Instance;
+use crate::problems::{Instance, Problem};
 
 /// The version of the JSON formats. A reader opens this one and all before it.
 const JSON_VERSION: usize = 1;
@@ -36,6 +36,17 @@ pub enum Format {
     Sol,
     /// A table with one row per stop
     Csv,
+}
+
+impl Format {
+    pub(crate) fn require_fit(self, instance: &Instance) -> Result<()> {
+        match (self, instance.problem()) {
+            (Self::Tour | Self::Sol, Problem::Periodic(_)) => {
+                Err(Error::input("a .tour or .sol file has no days; use json or csv"))
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 /// Reads an instance from a TSPLIB or JSON file. The content decides which, not the name.
@@ -71,27 +82,28 @@ pub fn parse_solution(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     }
 }
 
-/// The text of an outcome of this instance.
+/// The text of an outcome of this instance. Fails for a format that cannot hold the problem's solutions.
 ///
 /// ```
 /// use tourbound::{Format, Options};
 ///
 /// let instance = tourbound::parse_instance(r#"{"matrix": [[0, 1.5], [2, 0]]}"#)?;
 /// let outcome = tourbound::solve(&instance, &Options::new())?;
-/// assert!(tourbound::format_outcome(&instance, &outcome, Format::Text).starts_with("optimal 3.5\n"));
+/// assert!(tourbound::format_outcome(&instance, &outcome, Format::Text)?.starts_with("optimal 3.5\n"));
 ///
-/// let json = tourbound::format_outcome(&instance, &outcome, Format::Json);
+/// let json = tourbound::format_outcome(&instance, &outcome, Format::Json)?;
 /// assert_eq!(tourbound::parse_solution(&json, &instance)?[0].stops, [0, 1, 0]);
 /// # Ok::<(), tourbound::Error>(())
 /// ```
-pub fn format_outcome(instance: &Instance, outcome: &Outcome, format: Format) -> String {
-    match format {
+pub fn format_outcome(instance: &Instance, outcome: &Outcome, format: Format) -> Result<String> {
+    format.require_fit(instance)?;
+    Ok(match format {
         Format::Text => text::outcome(instance, outcome),
         Format::Json => format!("{}\n", result_json::outcome(instance, outcome)),
         Format::Tour => tour::write(instance, outcome),
         Format::Sol => sol::write(outcome),
         Format::Csv => csv::write(instance, outcome),
-    }
+    })
 }
 
 fn first_character(text: &str) -> Result<char> {

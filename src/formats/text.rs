@@ -1,10 +1,11 @@
 //! Results for people. Scripts may rely on the first line, the status and the objective, and should use JSON for more.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 
 use crate::core::outcome::{Outcome, Status};
 use crate::core::route::Route;
-use crate::problems::Instance;
+use crate::problems::periodic::Periodic;
+use crate::problems::{Instance, Problem};
 
 /// Such as `optimal 259045`.
 pub(crate) fn headline(outcome: &Outcome) -> String {
@@ -35,10 +36,46 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
         line("found", format!("by {method}"));
     }
     line("time", format!("{:.3} s", outcome.seconds));
-    for route in &outcome.routes {
-        line("route", stops(instance, route));
+    match instance.problem() {
+        Problem::Periodic(periodic) if outcome.objective.is_some() => {
+            out += &timetable(instance, periodic, &outcome.routes)
+        }
+        problem => {
+            for route in &outcome.routes {
+                if let Problem::Orienteering(op) = problem {
+                    line("length", used(route, Some(op.limit)));
+                }
+                line("route", stops(instance, route));
+            }
+        }
     }
     out
+}
+
+/// What a route takes, to three decimals, out of what it may.
+fn used(route: &Route, limit: Option<f64>) -> String {
+    let cost = route.cost.unwrap_or(0.0);
+    let cost = if cost >= 1.0 { (cost * 1e3).round() / 1e3 } else { cost };
+    limit.map_or(cost.to_string(), |limit| format!("{cost} of {limit}"))
+}
+
+/// One row per day and agent.
+fn timetable(instance: &Instance, periodic: &Periodic, routes: &[Route]) -> String {
+    let agents = periodic.depots.len();
+    let mut rows = vec![("-".to_owned(), "idle".to_owned()); periodic.days * agents];
+    for route in routes.iter().filter(|route| !route.sites().is_empty()) {
+        if let Some(row) = rows.get_mut(route.day.unwrap_or(0) * agents + route.agent.unwrap_or(0)) {
+            *row = (used(route, periodic.limit), stops(instance, route));
+        }
+    }
+    let width = rows.iter().map(|(time, _)| time.len()).fold("time".len(), usize::max);
+    let row = |day: &dyn Display, agent: &dyn Display, time: &str, stops: &str| {
+        let agent = if agents > 1 { format!("{agent:>5}  ") } else { String::new() };
+        format!("{day:>3}  {agent}{time:>width$}  {stops}\n")
+    };
+    let body =
+        rows.iter().enumerate().map(|(slot, (time, stops))| row(&(slot / agents), &(slot % agents), time, stops));
+    ["\n".to_owned(), row(&"day", &"agent", "time", "stops")].into_iter().chain(body).collect()
 }
 
 fn stops(instance: &Instance, route: &Route) -> String {

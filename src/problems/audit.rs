@@ -74,6 +74,20 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// Reports a route that is not a round trip of one of these agents from its depot.
+    pub(crate) fn of_agent(&mut self, what: &str, route: &Route, depots: &[usize]) {
+        match depots.get(route.agent.unwrap_or(0)) {
+            Some(&depot) => self.ends(what, route, depot, depot),
+            None => self.report(format!("{what} has no such agent: the agents are 0 to {}", depots.len() - 1)),
+        }
+    }
+
+    pub(crate) fn within_limit(&mut self, what: &str, cost: f64, limit: f64) {
+        if cost.is_finite() && !self.instance.scale.is_within(cost, limit) {
+            self.report(format!("{what} takes {cost}, over the limit of {limit}"));
+        }
+    }
+
     /// Reports a solution that is not exactly one route.
     pub(crate) fn single_route(&mut self, routes: &[Route]) {
         if routes.len() != 1 {

@@ -1,11 +1,16 @@
 //! A problem together with its distances, validated once.
 
+use super::op::Orienteering;
+use super::periodic::Periodic;
 use super::tsp::Tsp;
 use super::{Rules, with_rules};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::labels::Labels;
-use crate::core::scale::Scale;
+use crate::core::scale::{Goal, Scale};
+
+/// Far above any real fleet.
+pub(crate) const MOST_AGENTS: usize = 1000;
 
 /// What to optimise on a set of nodes.
 #[derive(Clone, Debug)]
@@ -13,6 +18,10 @@ use crate::core::scale::Scale;
 pub enum Problem {
     /// The shortest tour or path through all nodes.
     Tsp(Tsp),
+    /// The round trip of limited length that scores most.
+    Orienteering(Orienteering),
+    /// The cheapest schedule of trips that revisits each site in time.
+    Periodic(Periodic),
 }
 
 impl Problem {
@@ -28,6 +37,8 @@ impl Problem {
     pub(crate) fn ends(&self) -> (usize, usize) {
         match self {
             Self::Tsp(tsp) => (tsp.start, tsp.end),
+            Self::Orienteering(op) => (op.depot, op.depot),
+            Self::Periodic(periodic) => (periodic.depots[0], periodic.depots[0]),
         }
     }
 }
@@ -38,12 +49,26 @@ impl From<Tsp> for Problem {
     }
 }
 
+impl From<Orienteering> for Problem {
+    fn from(rules: Orienteering) -> Self {
+        Self::Orienteering(rules)
+    }
+}
+
+impl From<Periodic> for Problem {
+    fn from(rules: Periodic) -> Self {
+        Self::Periodic(rules)
+    }
+}
+
 /// One instance of a problem. Nodes are numbered by position, from 0.
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub(crate) name: Option<String>,
     pub(crate) labels: Labels,
+    /// Of distances and times.
     pub(crate) scale: Scale,
+    pub(crate) goal: Goal,
     distances: Distances,
     problem: Problem,
 }
@@ -52,8 +77,8 @@ impl Instance {
     /// Fails if the problem's data do not fit the nodes, or if an objective could be too large to be exact.
     pub fn new(distances: Distances, problem: impl Into<Problem>) -> Result<Self> {
         let problem = problem.into();
-        let scale = with_rules!(&problem, rules => rules.scale(&distances))?;
-        Ok(Self { name: None, labels: Labels::Positions, scale, distances, problem })
+        let (scale, goal) = with_rules!(&problem, rules => rules.scales(&distances))?;
+        Ok(Self { name: None, labels: Labels::Positions, scale, goal, distances, problem })
     }
 
     /// The name that its file gave it.
@@ -86,4 +111,38 @@ pub(super) fn require_node(field: &str, node: usize, distances: &Distances) -> R
         return Ok(());
     }
     Err(Error::input(format!("`{field}` has node {node}, but the nodes are 0 to {}", distances.nodes() - 1)))
+}
+
+pub(super) fn require_depots(depots: &[usize], distances: &Distances) -> Result<()> {
+    if !(1..=MOST_AGENTS).contains(&depots.len()) {
+        return Err(Error::input(format!(
+            "`depots` has one entry per agent, from 1 to {MOST_AGENTS}, not {}",
+            depots.len()
+        )));
+    }
+    depots.iter().try_for_each(|&depot| require_node("depots", depot, distances))
+}
+
+pub(super) fn require_one_per_node(field: &str, entries: usize, distances: &Distances) -> Result<()> {
+    if entries == distances.nodes() {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "`{field}` has {entries} entries for {} nodes; depots need an entry too",
+        distances.nodes()
+    )))
+}
+
+pub(super) fn require_amount(what: &str, amount: f64) -> Result<()> {
+    if amount.is_finite() && amount >= 0.0 {
+        return Ok(());
+    }
+    Err(Error::input(format!("{what} is {amount}, but must be a finite number, 0 or more")))
+}
+
+/// Fails unless there is one amount per node. Those of the `ignored` nodes may be anything.
+pub(super) fn require_amounts(field: &str, amounts: &[f64], ignored: &[usize], distances: &Distances) -> Result<()> {
+    require_one_per_node(field, amounts.len(), distances)?;
+    let mut counted = amounts.iter().enumerate().filter(|(node, _)| !ignored.contains(node));
+    counted.try_for_each(|(node, &amount)| require_amount(&format!("{field}[{node}]"), amount))
 }

@@ -4,6 +4,9 @@ use super::{Rules, Task};
 use crate::core::error::{Error, Result, unknown};
 use crate::core::options::Options;
 
+pub(crate) const PREFER: &str = "--prefer";
+pub(crate) const CONVEX_HULL: &str = "--convex-hull";
+
 /// An entry of [`methods`](crate::methods).
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
@@ -22,6 +25,9 @@ pub(crate) struct Method<R> {
     pub(crate) name: String,
     pub(crate) kind: Kind,
     summary: String,
+    /// The optional settings that it takes, by their flags.
+    settings: &'static [&'static str],
+    is_listed: bool,
     pub(super) run: Box<Run<R>>,
 }
 
@@ -38,7 +44,22 @@ pub(crate) enum Kind {
 
 impl<R: Rules> Method<R> {
     pub(crate) fn new(kind: Kind, name: &str, summary: &str, run: impl Fn(&Task<R>) -> Result<()> + 'static) -> Self {
-        Self { name: name.to_owned(), kind, summary: summary.to_owned(), run: Box::new(run) }
+        Self {
+            name: name.to_owned(),
+            kind,
+            summary: summary.to_owned(),
+            settings: &[],
+            is_listed: true,
+            run: Box::new(run),
+        }
+    }
+
+    pub(crate) fn taking(self, settings: &'static [&'static str]) -> Self {
+        Self { settings, ..self }
+    }
+
+    pub(crate) fn listed_if(self, is_listed: bool) -> Self {
+        Self { is_listed, ..self }
     }
 
     pub(super) fn listed() -> Vec<MethodInfo> {
@@ -48,17 +69,26 @@ impl<R: Rules> Method<R> {
             exact: kind == Kind::Exact,
             summary,
         };
-        R::methods().into_iter().map(info).collect()
+        R::methods().into_iter().filter(|method| method.is_listed).map(info).collect()
     }
 
     /// The method that the options name, if the other options suit it.
     pub(super) fn chosen(options: &Options) -> Result<Self> {
         let mut methods = R::methods();
         let Some(position) = methods.iter().position(|method| method.name == options.method) else {
-            let names = methods.iter().map(|method| method.name.as_str());
+            let names = methods.iter().filter(|method| method.is_listed).map(|method| method.name.as_str());
             return Err(Error::input(unknown(&format!("{} method", R::NAME), &options.method, names)));
         };
         let method = methods.swap_remove(position);
+        for (setting, is_set) in [(PREFER, options.prefer.is_some()), (CONVEX_HULL, options.convex_hull)] {
+            if is_set && !method.settings.contains(&setting) {
+                return Err(Error::input(format!(
+                    "{setting} means nothing for the {} method `{}`",
+                    R::NAME,
+                    method.name
+                )));
+            }
+        }
         let known = R::improvements();
         match options.improve.iter().find(|name| !known.contains(&name.as_str())) {
             Some(_) if known.is_empty() => Err(Error::input(format!("{} has no improvements to choose", R::NAME))),

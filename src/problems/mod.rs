@@ -3,9 +3,13 @@
 mod audit;
 mod instance;
 mod method;
+pub(crate) mod op;
+pub(crate) mod periodic;
+mod shared;
 pub(crate) mod tsp;
 
 pub use audit::Verdict;
+pub(crate) use instance::MOST_AGENTS;
 pub use instance::{Instance, Problem};
 pub use method::MethodInfo;
 
@@ -17,15 +21,15 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
-use crate::core::scale::Scale;
+use crate::core::scale::{Goal, Scale};
 use crate::engine::race::Race;
 
 /// What makes a problem: its data, its checker and its methods.
 pub(crate) trait Rules: Sized + Sync {
     const NAME: &'static str;
 
-    /// Checks the problem's data against the distances, and chooses the scale of its costs.
-    fn scale(&self, distances: &Distances) -> Result<Scale>;
+    /// Checks the problem's data against the distances, and chooses the scales of its lengths and its objective.
+    fn scales(&self, distances: &Distances) -> Result<(Scale, Goal)>;
 
     /// The checker. It reports each broken rule to the audit, fills in the routes' costs and returns the objective.
     /// Every stop is a node. It reads the user's numbers and shares no code with the solvers.
@@ -55,6 +59,8 @@ macro_rules! with_rules {
     ($problem:expr, $rules:ident => $body:expr) => {
         match $problem {
             $crate::problems::Problem::Tsp($rules) => $body,
+            $crate::problems::Problem::Orienteering($rules) => $body,
+            $crate::problems::Problem::Periodic($rules) => $body,
         }
     };
 }
@@ -84,7 +90,7 @@ fn solve_by<R: Rules>(rules: &R, instance: &Instance, options: &Options) -> Resu
         let verdict = Audit::run(rules, instance, routes);
         verdict.objective.filter(|_| verdict.valid)
     };
-    let race = Race::new(options, instance.scale, &referee);
+    let race = Race::new(options, instance.goal, &referee);
     if let Some(routes) = &options.warm_start
         && !race.offer("warm start", routes.clone())
     {
@@ -115,7 +121,8 @@ pub fn check(instance: &Instance, routes: &[Route]) -> Verdict {
     with_rules!(instance.problem(), rules => Audit::run(rules, instance, &mut routes.to_vec()))
 }
 
-/// Every method of every problem.
+/// The methods of every problem. Of the successive-augmentation procedures, only those with a name in the literature.
 pub fn methods() -> Vec<MethodInfo> {
-    [Method::<tsp::Tsp>::listed()].concat()
+    [Method::<tsp::Tsp>::listed(), Method::<op::Orienteering>::listed(), Method::<periodic::Periodic>::listed()]
+        .concat()
 }

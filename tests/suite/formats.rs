@@ -115,7 +115,7 @@ fn written_solutions_are_read_back() {
         let instance = tourbound::read_instance(format!("instances/{file}")).unwrap();
         let outcome = solve(&instance, "heuristic");
         for format in [Format::Json, Format::Tour, Format::Sol] {
-            let routes = parse_solution(&format_outcome(&instance, &outcome, format), &instance).unwrap();
+            let routes = parse_solution(&format_outcome(&instance, &outcome, format).unwrap(), &instance).unwrap();
             assert_eq!(routes[0].stops, outcome.routes[0].stops, "{file} as {format:?}");
         }
     }
@@ -135,6 +135,6 @@ fn decimal_costs_add_up_exactly() {
     let instance = instance(&json!({"matrix": [[0, 0.1], [0.2, 0]], "labels": ["=a", "b,c"]}));
     let outcome = solve(&instance, "auto");
     assert_eq!((outcome.objective, outcome.bound), (Some(0.3), Some(0.3)));
-    let table = format_outcome(&instance, &outcome, Format::Csv);
+    let table = format_outcome(&instance, &outcome, Format::Csv).unwrap();
     assert_eq!(table, "route,day,agent,stop,node,label\n0,,,0,0,'=a\n0,,,1,1,\"b,c\"\n0,,,2,0,'=a\n");
 }

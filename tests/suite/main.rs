@@ -1,9 +1,12 @@
 //! The tests that use tourbound from outside. They are one program, so that HiGHS is linked once.
 
+mod augmentation;
 mod cli;
 mod data;
 mod formats;
 mod limits;
+mod op;
+mod periodic;
 mod public_data;
 mod shipped;
 mod support;

@@ -43,6 +43,22 @@ pub fn awkward(random: &mut Random, nodes: usize) -> Value {
     json!({ "matrix": matrix })
 }
 
+/// About this share of the optimal tour of some distances: a whole number where that is not tiny.
+pub fn some_limit(distances: &Value, share: f64) -> f64 {
+    let limit = share * solve(&instance(distances), "auto").objective.unwrap_or(100.0);
+    if limit > 4.0 { limit.round() } else { limit }
+}
+
+/// Every round trip through some of the sites, the empty one included.
+pub fn round_trips(depot: usize, sites: &[usize]) -> Vec<Vec<usize>> {
+    let mut trips = vec![vec![depot, depot]];
+    for (at, &first) in sites.iter().enumerate() {
+        let rests = round_trips(depot, &[&sites[..at], &sites[at + 1..]].concat());
+        trips.extend(rests.into_iter().map(|rest| [&[depot, first], &rest[1..]].concat()));
+    }
+    trips
+}
+
 pub fn instance(document: &Value) -> Instance {
     tourbound::parse_instance(&document.to_string()).unwrap_or_else(|error| panic!("{error}: {document}"))
 }

@@ -60,6 +60,17 @@ impl<M: Model> Subproblem<M> {
         }
     }
 
+    /// A root whose LP starts with the `core` columns, and whose other columns are all in `reserve`.
+    pub(crate) fn listed(
+        model: &M,
+        core: Vec<M::Column>,
+        reserve: Vec<M::Column>,
+        rows: Vec<M::Row>,
+        unit: f64,
+    ) -> Self {
+        Self { reserve: Some(reserve.into()), ..Self::priced(model, core, rows, unit) }
+    }
+
     pub(super) fn with(&self, decision: Option<&Decision<M::Row>>) -> Self {
         let mut child =
             Self { columns: self.columns.clone(), rows: self.rows.clone(), reserve: self.reserve.clone(), ..*self };

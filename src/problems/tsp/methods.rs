@@ -4,17 +4,19 @@ use super::Tsp;
 use super::exact::{assignment_bound, branch_and_cut, enumeration, held_karp, tree_bound};
 use super::graph::{self, Graph};
 use super::heuristics::groundwork::Groundwork;
-use super::heuristics::{chained, greedy, lin_kernighan, nearest_neighbour, or_opt, two_opt};
+use super::heuristics::{augmentation, chained, greedy, lin_kernighan, nearest_neighbour, or_opt, two_opt};
 use super::model;
 use crate::core::error::Result;
 use crate::core::route::Route;
+use crate::engine::race::Race;
 use crate::engine::stop::Stop;
 use crate::problems::Task;
 use crate::problems::method::Kind::{Construction, Exact, Search};
-use crate::problems::method::Method;
+use crate::problems::method::{CONVEX_HULL, Method};
+use crate::problems::shared;
 
 /// Up to here the subset DP is done before an LP could be set up.
-const TINY_NODES: usize = 14;
+pub(super) const TINY_NODES: usize = 14;
 
 pub(super) struct Improvement {
     pub(super) name: &'static str,
@@ -55,6 +57,10 @@ pub(super) fn all() -> Vec<Method<Tsp>> {
         construction("nearest-neighbour", "always goes on to the nearest unvisited node", nearest_neighbour::build),
         construction("greedy", "takes the shortest edges that still fit a tour", greedy::build),
     ];
+    let augment = |task: &Task<Tsp>, procedure| construct(task, |graph| augmentation::build(graph, task, procedure));
+    // The TSP's own nearest neighbour is the same rule, on a k-d tree.
+    let procedures = shared::augmentation::methods(augment, &[CONVEX_HULL]).into_iter();
+    methods.extend(procedures.filter(|method| method.name != "nearest-neighbour"));
     methods.extend(IMPROVEMENTS.iter().map(|Improvement { name, summary, apply }| {
         let summary = format!("{summary}, from the warm start or the greedy tour; also for --improve");
         construction(name, &summary, move |graph, task| {
@@ -69,16 +75,18 @@ pub(super) fn all() -> Vec<Method<Tsp>> {
 
 /// The method that builds some stops and applies the chosen improvements to them.
 fn construction(name: &str, summary: &str, build: impl Fn(&Graph, &Task<Tsp>) -> Vec<usize> + 'static) -> Method<Tsp> {
-    Method::new(Construction, name, summary, move |task| {
-        let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
-        let mut stops = build(&graph, task);
-        for name in &race.options.improve {
-            let chosen = IMPROVEMENTS.iter().filter(|improvement| improvement.name == name);
-            chosen.for_each(|improvement| (improvement.apply)(&graph, &mut stops, race.stop()));
-        }
-        race.offer(&race.options.method, vec![Route::new(stops)]);
-        Ok(())
-    })
+    Method::new(Construction, name, summary, move |task| construct(task, |graph| Ok(build(graph, task))))
+}
+
+fn construct(task: &Task<Tsp>, build: impl FnOnce(&Graph) -> Result<Vec<usize>>) -> Result<()> {
+    let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
+    let mut stops = build(&graph)?;
+    for name in &race.options.improve {
+        let chosen = IMPROVEMENTS.iter().filter(|improvement| improvement.name == name);
+        chosen.for_each(|improvement| (improvement.apply)(&graph, &mut stops, race.stop()));
+    }
+    race.offer(&race.options.method, vec![Route::new(stops)]);
+    Ok(())
 }
 
 pub(super) fn presolve(task: &Task<Tsp>, method: &Method<Tsp>) {
@@ -104,16 +112,20 @@ fn branch_and_bound(task: &Task<Tsp>) -> Result<()> {
 }
 
 fn auto(task: &Task<Tsp>) -> Result<()> {
-    if task.costs.nodes() <= TINY_NODES && held_karp::run(task).is_ok() {
-        return Ok(());
+    if task.costs.nodes() > TINY_NODES || held_karp::run(task).is_err() {
+        prove(&Graph::new(task.costs, task.rules), task.race);
     }
-    let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
+    Ok(())
+}
+
+/// Races the methods that suit a graph too large for the subset DP.
+pub(super) fn prove(graph: &Graph, race: &Race) {
     graph.offer_any_tour(race);
-    if !task.costs.is_symmetric() {
-        assignment_bound::attempt(task, &graph);
+    if !graph.costs.is_symmetric() {
+        assignment_bound::attempt(graph, race);
     }
-    let Some(groundwork) = Groundwork::new(&graph, race, true) else { return Ok(()) };
-    if branch_and_cut::suits(&graph, race) {
+    let Some(groundwork) = Groundwork::new(graph, race, true) else { return };
+    if branch_and_cut::suits(graph, race) {
         branch_and_cut::search(&groundwork, race);
     } else {
         race.explain("the instance is too large to prove, so the bound is Held and Karp's");
@@ -124,5 +136,4 @@ fn auto(task: &Task<Tsp>) -> Result<()> {
             chained::search(&groundwork, race, thread);
         });
     }
-    Ok(())
 }

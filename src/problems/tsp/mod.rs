@@ -7,6 +7,7 @@ mod methods;
 mod model;
 mod neighbours;
 mod one_tree;
+pub(crate) mod parts;
 mod rules;
 
 pub use rules::Tsp;

@@ -8,7 +8,7 @@ use crate::engine::stop::Stop;
 use crate::engine::support::Adjacency;
 
 /// For each node, the others worth an edge, each with the edge's cost.
-pub(super) type Neighbours = Adjacency<Cost>;
+pub(crate) type Neighbours = Adjacency<Cost>;
 
 /// Each node's `count` nearest, and its `per_quadrant` nearest in each direction, nearest first. The quadrants keep
 /// clusters connected; without coordinates, more of the nearest take their place. If stopped, some lists are empty.

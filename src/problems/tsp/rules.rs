@@ -6,7 +6,7 @@ use super::methods;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
-use crate::core::scale::Scale;
+use crate::core::scale::{Goal, Scale};
 use crate::problems::audit::Audit;
 use crate::problems::instance::require_node;
 use crate::problems::method::Method;
@@ -49,7 +49,7 @@ impl Tsp {
 impl Rules for Tsp {
     const NAME: &'static str = "tsp";
 
-    fn scale(&self, distances: &Distances) -> Result<Scale> {
+    fn scales(&self, distances: &Distances) -> Result<(Scale, Goal)> {
         require_node("start", self.start, distances)?;
         require_node("end", self.end, distances)?;
         for &(a, b) in &self.fixed_edges {
@@ -58,7 +58,7 @@ impl Rules for Tsp {
                 return Err(Error::input(format!("`fixed_edges` joins node {a} to itself")));
             }
         }
-        Scale::of_lengths(distances, &[], distances.nodes())
+        Scale::of_lengths(distances, &[], distances.nodes()).map(|scale| (scale, Goal::least(scale)))
     }
 
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {

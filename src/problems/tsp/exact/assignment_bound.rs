@@ -20,7 +20,7 @@ use crate::problems::Task;
 const ATTEMPTED_NODES: usize = 30;
 
 pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
-    tree_bound::require_size(task)?;
+    tree_bound::require_size(task.costs.nodes(), task.race)?;
     let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
     graph.offer_any_tour(race);
     if let Some(groundwork) = Groundwork::new(&graph, race, false) {
@@ -33,11 +33,11 @@ pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
     Ok(())
 }
 
-pub(in super::super) fn attempt(task: &Task<Tsp>, graph: &Graph) {
-    if tree_bound::require_size(task).is_ok() {
+pub(in super::super) fn attempt(graph: &Graph, race: &Race) {
+    if tree_bound::require_size(graph.costs.nodes(), race).is_ok() {
         let costs = arc_costs(graph);
-        if let Some(tree) = plant(&costs, graph, task.race) {
-            tree.work_for(0, &mut Brancher::new(&costs, graph, task.race), ATTEMPTED_NODES);
+        if let Some(tree) = plant(&costs, graph, race) {
+            tree.work_for(0, &mut Brancher::new(&costs, graph, race), ATTEMPTED_NODES);
         }
     }
 }

@@ -72,7 +72,7 @@ pub(in super::super) fn search(groundwork: &Groundwork, race: &Race) {
     core.sort_unstable();
     core.dedup();
     let degrees = (0..graph.nodes()).map(Row::Degree).collect();
-    let unit = lp_unit(groundwork.bound as f64 / graph.nodes() as f64, graph.costs.scale());
+    let unit = lp_unit(groundwork.bound as f64 / graph.nodes() as f64, race.scale());
     let root = Subproblem::priced(&model(0), core, degrees, unit);
 
     let search = BranchAndCut::new(race, NAME, root, groundwork.bound);

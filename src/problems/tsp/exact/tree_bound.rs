@@ -15,18 +15,17 @@ pub(in super::super) const NAME: &str = "branch-and-bound";
 /// The root lists all edges.
 pub(super) const MOST_NODES: usize = 1500;
 
-pub(super) fn require_size(task: &Task<Tsp>) -> Result<()> {
-    let nodes = task.costs.nodes();
+pub(super) fn require_size(nodes: usize, race: &Race) -> Result<()> {
     if nodes > MOST_NODES {
         return Err(Error::Unsupported(format!(
             "`{NAME}` takes at most {MOST_NODES} nodes, and this instance has {nodes}"
         )));
     }
-    task.race.require_memory(NAME, 100.0 * (nodes * nodes) as f64)
+    race.require_memory(NAME, 100.0 * (nodes * nodes) as f64)
 }
 
 pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
-    require_size(task)?;
+    require_size(task.costs.nodes(), task.race)?;
     let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
     graph.offer_any_tour(race);
     let Some(groundwork) = Groundwork::new(&graph, race, false) else { return Ok(()) };

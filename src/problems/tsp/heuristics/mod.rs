@@ -1,5 +1,6 @@
 //! Tours without proof.
 
+pub(super) mod augmentation;
 pub(super) mod chained;
 pub(super) mod greedy;
 pub(super) mod groundwork;

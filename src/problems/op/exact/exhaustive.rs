@@ -1,0 +1,35 @@
+//! The subset of highest score among those whose best trip keeps to the limit.
+
+use std::cmp::Reverse;
+
+use crate::core::costs::{Cost, FORBIDDEN};
+use crate::core::error::Result;
+use crate::engine::race::Race;
+use crate::engine::subsets::members;
+use crate::problems::shared::circuits::{Circuits, Objective, Reach};
+use crate::problems::shared::tables::{NAME, Trips};
+
+/// Does nothing if more than `most_sites` are within reach.
+pub(in super::super) fn run(circuits: &Circuits, race: &Race, most_sites: usize) -> Result<()> {
+    let (depot, stop) = (circuits.depots[0], race.stop());
+    let (Objective::Score(scores), Some(reach)) = (&circuits.objective, Reach::new(circuits, depot, stop)) else {
+        return Ok(());
+    };
+    let sites: Vec<usize> = circuits.sites.iter().copied().filter(|&site| reach.site(site) <= circuits.limit).collect();
+    if sites.len() > most_sites {
+        return Ok(());
+    }
+    let trips = Trips::new(circuits, depot, &sites);
+    trips.require_room(race, 0)?;
+    let Some(costs) = trips.costs(stop) else { return Ok(()) };
+    let score = |subset| scores[depot] + members(subset).map(|site| scores[sites[site]]).sum::<Cost>();
+    let feasible = (0..costs.len())
+        .take_while(|subset| subset % 4096 != 0 || !stop.is_due())
+        .filter(|&subset| costs[subset] < FORBIDDEN);
+    let best = feasible.max_by_key(|&subset| (score(subset), Reverse(costs[subset]))).unwrap_or(0);
+    if let Some(stops) = trips.stops(best, stop).filter(|_| !stop.is_due()) {
+        race.offer(NAME, circuits.solution([stops]));
+        race.prove(NAME, -score(best));
+    }
+    Ok(())
+}

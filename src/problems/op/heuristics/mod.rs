@@ -1,0 +1,3 @@
+//! Trips without proof. The constructions are those of `shared::augmentation`.
+
+pub(super) mod ruin;

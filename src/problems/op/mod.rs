@@ -1,0 +1,8 @@
+//! The orienteering problem: collect the highest score on one round trip of limited length.
+
+mod exact;
+mod heuristics;
+mod methods;
+mod rules;
+
+pub use rules::Orienteering;

@@ -1,0 +1,85 @@
+//! The problem's data and its checker.
+
+use super::methods;
+use crate::core::distances::Distances;
+use crate::core::error::Result;
+use crate::core::route::Route;
+use crate::core::scale::{Goal, Scale};
+use crate::problems::audit::Audit;
+use crate::problems::instance::{require_amount, require_amounts, require_node};
+use crate::problems::method::Method;
+use crate::problems::{Rules, Task};
+
+/// Collect the highest score on one round trip that keeps to a limit on its length.
+///
+/// ```
+/// use tourbound::{Distances, Instance, Metric, Options, Orienteering};
+///
+/// let line = Distances::from_coords([[0.0, 0.0], [2.0, 0.0], [-3.0, 0.0], [9.0, 0.0]], Metric::Euclidean)?;
+/// let mut problem = Orienteering::new(7.0);
+/// problem.scores = Some(vec![0.0, 1.0, 5.0, 100.0]);
+/// let outcome = tourbound::solve(&Instance::new(line, problem)?, &Options::new())?;
+/// assert_eq!((outcome.objective, &outcome.routes[0].stops[..]), (Some(5.0), &[0, 2, 0][..]));
+/// # Ok::<(), tourbound::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Orienteering {
+    /// Where the trip starts and ends.
+    pub depot: usize,
+    /// The greatest length allowed.
+    pub limit: f64,
+    /// One per node; the depot's always counts. `None` scores 1 for each site and 0 for the depot.
+    pub scores: Option<Vec<f64>>,
+}
+
+impl Orienteering {
+    /// As many sites as possible, from node 0.
+    pub fn new(limit: f64) -> Self {
+        Self { depot: 0, limit, scores: None }
+    }
+
+    pub(super) fn score(&self, node: usize) -> f64 {
+        self.scores.as_ref().map_or(f64::from(node != self.depot), |scores| scores[node])
+    }
+}
+
+impl Rules for Orienteering {
+    const NAME: &'static str = "op";
+
+    fn scales(&self, distances: &Distances) -> Result<(Scale, Goal)> {
+        require_node("depot", self.depot, distances)?;
+        require_amount("`limit`", self.limit)?;
+        self.scores.iter().try_for_each(|scores| require_amounts("scores", scores, &[], distances))?;
+        let scores: Vec<f64> = (0..distances.nodes()).map(|node| self.score(node)).collect();
+        Ok((Scale::of_lengths(distances, &[], distances.nodes())?, Goal::most(Scale::of_amounts(&scores)?)))
+    }
+
+    fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
+        audit.single_route(routes);
+        for route in &mut *routes {
+            audit.ends("the route", route, self.depot, self.depot);
+            let length = audit.length(route);
+            audit.within_limit("the route", length, self.limit);
+            route.cost = Some(length);
+        }
+        let mut scores = vec![self.score(self.depot)];
+        for (node, visits) in
+            audit.visits(&*routes, &[self.depot]).into_iter().enumerate().filter(|&(_, visits)| visits > 0)
+        {
+            scores.push(self.score(node));
+            if visits > 1 {
+                audit.report(format!("node {} is visited {visits} times", audit.label(node)));
+            }
+        }
+        audit.instance.goal.scale.sum(scores)
+    }
+
+    fn methods() -> Vec<Method<Self>> {
+        methods::all()
+    }
+
+    fn presolve(task: &Task<Self>, _: &Method<Self>) {
+        task.race.offer("staying at the depot", vec![Route::new([task.rules.depot; 2])]);
+    }
+}

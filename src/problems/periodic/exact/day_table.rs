@@ -1,0 +1,81 @@
+//! The least cost of one day, for each choice of the sites to visit on it.
+//!
+//! Only the sites with a window of 2 days or more are a choice. Those due daily are in every entry, and those that are
+//! never due are in an entry where passing through them makes it cheaper.
+
+use crate::core::costs::{Cost, FORBIDDEN};
+use crate::core::error::Result;
+use crate::engine::race::Race;
+use crate::engine::stop::Stop;
+use crate::engine::subsets::Subset;
+use crate::problems::shared::circuits::Circuits;
+use crate::problems::shared::tables::{Shares, Trips};
+
+pub(in super::super) struct DayTable<'a> {
+    pub(super) circuits: &'a Circuits<'a>,
+    /// The sites that are a choice. Bit `i` of a subset stands for `choices[i]`.
+    pub(super) choices: Vec<usize>,
+    /// [`FORBIDDEN`] where no trips keep to the limit.
+    pub(super) costs: Vec<Cost>,
+    shares: Shares<'a>,
+    /// The bits of the daily sites, and the number of sites that are never due, in the subsets of `shares`.
+    daily: Subset,
+    never_due: usize,
+}
+
+/// The sites that are a choice, those never due, and those due daily.
+fn groups(circuits: &Circuits) -> [Vec<usize>; 3] {
+    let group = |site: usize| match circuits.revisit[site] {
+        1 => 2,
+        days => usize::from(days > circuits.days),
+    };
+    [0, 1, 2].map(|wanted| circuits.sites.iter().copied().filter(|&site| group(site) == wanted).collect())
+}
+
+pub(super) fn choices(circuits: &Circuits) -> Vec<usize> {
+    let [choices, ..] = groups(circuits);
+    choices
+}
+
+impl<'a> DayTable<'a> {
+    /// Roughly the number of elementary steps that the table takes.
+    pub(in super::super) fn steps(circuits: &Circuits) -> f64 {
+        let (sites, daily, agents) =
+            (circuits.sites.len() as f64, groups(circuits)[2].len() as f64, circuits.agents() as f64);
+        let tours = agents * sites.exp2() * sites * 6.0;
+        let last_agent = if agents > 1.0 { 3f64.powf(sites - daily) * daily.exp2() } else { 0.0 };
+        tours + last_agent + if agents > 2.0 { (agents - 2.0) * 3f64.powf(sites) } else { 0.0 }
+    }
+
+    pub(in super::super) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
+        Trips::new(circuits, circuits.depots[0], &circuits.sites).require_room(race, 2 * circuits.agents())
+    }
+
+    pub(in super::super) fn new(circuits: &'a Circuits<'a>, stop: &Stop) -> Option<Self> {
+        let groups = groups(circuits);
+        let shares = Shares::new(circuits, groups.concat(), stop)?;
+        let [choices, never_due, daily] = groups;
+        let (never_due, daily) = (never_due.len(), ((1 << daily.len()) - 1) << (choices.len() + never_due.len()));
+        let mut table = Self { circuits, choices, costs: Vec::new(), shares, daily, never_due };
+        let cost = |chosen: Subset| (chosen % 16 != 0 || !stop.is_due()).then(|| table.best(chosen).0);
+        table.costs = (0..1 << table.choices.len()).map(cost).collect::<Option<_>>()?;
+        Some(table)
+    }
+
+    /// The cost of a choice, and all the sites that are then visited.
+    fn best(&self, chosen: Subset) -> (Cost, Subset) {
+        let visited = (0..1 << self.never_due).map(|passed: Subset| chosen | passed << self.choices.len() | self.daily);
+        visited.map(|visited| (self.shares.cost(visited), visited)).fold((FORBIDDEN, 0), Ord::min)
+    }
+
+    /// Offers the schedule that makes these choices, one per day. `false` if that was stopped, or if the checker finds
+    /// a real-valued trip over the limit by less than the rounding.
+    pub(super) fn offer(&self, race: &Race, method: &str, days: &[Subset]) -> bool {
+        let mut known = rustc_hash::FxHashMap::default();
+        let mut trips = |&chosen: &Subset| {
+            known.entry(chosen).or_insert_with(|| self.shares.trips(self.best(chosen).1, race.stop())).clone()
+        };
+        let days: Option<Vec<_>> = days.iter().map(&mut trips).collect();
+        days.is_some_and(|days| race.offer(method, self.circuits.solution(days.into_iter().flatten())))
+    }
+}

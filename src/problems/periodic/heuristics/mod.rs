@@ -1,0 +1,3 @@
+//! Schedules without proof. The constructions are those of `shared::augmentation`.
+
+pub(super) mod ruin;

@@ -1,0 +1,146 @@
+//! The list of methods, and what `auto` runs.
+
+use super::Periodic;
+use super::exact::day_table::DayTable;
+use super::exact::{columns, daily, waiting};
+use super::heuristics::ruin::Ruin;
+use crate::core::error::Result;
+use crate::problems::Task;
+use crate::problems::method::Kind::{Construction, Exact, Search};
+use crate::problems::method::{Method, PREFER};
+use crate::problems::shared::augmentation::{self, Procedure};
+use crate::problems::shared::circuits::{Circuits, NO_LIMIT, Objective, branch_and_cut, model};
+use crate::problems::shared::search::{self, Ground};
+use crate::problems::shared::tables;
+
+/// The most elementary steps that `auto` spends on the table of days, and on the DP over it: a second or two each.
+const AFFORDABLE_STEPS: f64 = 1.5e9;
+/// With fewer steps than this, it is not worth looking for a schedule first.
+const INSTANT_STEPS: f64 = 3e7;
+
+pub(super) fn all() -> Vec<Method<Periodic>> {
+    let mut methods = vec![
+        Method::new(Exact, "auto", "the DP, branch-and-price or branch-and-cut, by size", auto),
+        Method::new(
+            Exact,
+            branch_and_cut::NAME,
+            "connectivity cuts per trip and per window, branching on visits first",
+            by_cuts,
+        ),
+        Method::new(
+            Exact,
+            columns::NAME,
+            "covers the windows with whole days from the subset table; up to about 22 sites",
+            by_columns,
+        ),
+        Method::new(Exact, model::NAME, "Alcock's integer program on HiGHS, with lazy subtour cuts", by_milp),
+        Method::new(Exact, tables::NAME, "a DP over the days, on the table of all subsets' best trips", exhaustive),
+        Method::new(
+            Search,
+            search::NAME,
+            "ruin and recreate that re-chooses visit days, under simulated annealing",
+            |task| search::run::<Ruin>(&circuits(task), task.race),
+        ),
+        Method::new(
+            Construction,
+            "search-and-bound",
+            "largest-sum-insertion; like every procedure, it backtracks at the limit",
+            |task| augment(task, Procedure::LARGEST_SUM_INSERTION),
+        )
+        .taking(&[PREFER]),
+    ];
+    methods.extend(augmentation::methods(augment, &[PREFER]));
+    methods
+}
+
+fn circuits<'a>(task: &Task<'a, Periodic>) -> Circuits<'a> {
+    let (Task { rules, costs, .. }, scale) = (task, task.instance.scale);
+    Circuits {
+        days: rules.days,
+        service: (0..costs.nodes()).map(|node| scale.units(rules.service(node))).collect(),
+        revisit: rules.revisit.iter().map(|&days| days.clamp(1, rules.days + 1)).collect(),
+        limit: rules.limit.map_or(NO_LIMIT, |limit| scale.limit(limit)),
+        ..Circuits::new(costs, rules.depots.clone(), Objective::Total)
+    }
+}
+
+pub(super) fn presolve(task: &Task<Periodic>, method: &Method<Periodic>) {
+    if method.kind == Exact
+        && !task.race.has_incumbent()
+        && let Some(cause) = daily::obstacle(&circuits(task), task.instance, task.race)
+    {
+        task.race.refute(cause);
+    }
+}
+
+fn auto(task: &Task<Periodic>) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    let (table_steps, dp_steps) = (DayTable::steps(&circuits), waiting::steps(&circuits));
+    let has_table = table_steps <= AFFORDABLE_STEPS && DayTable::require_room(&circuits, race).is_ok();
+    if has_table && dp_steps <= AFFORDABLE_STEPS && waiting::require_room(&circuits, race).is_ok() {
+        exhaustive(task)?;
+    } else if has_table {
+        by_columns(task)?;
+    }
+    // A table's answer is turned down only if a real-valued trip exceeds the limit by less than its rounding.
+    if race.is_over() {
+        return Ok(());
+    } else if branch_and_cut::require_room(&circuits, race).is_ok() {
+        return by_cuts(task);
+    }
+    let ground = Ground::new(&circuits, race, "auto")?;
+    race.prove(daily::NAME, daily::bound(&ground));
+    race.explain("the instance is too large to prove");
+    race.on_all_threads(|thread| search::search::<Ruin>(&ground, race, thread));
+    Ok(())
+}
+
+fn exhaustive(task: &Task<Periodic>) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    DayTable::require_room(&circuits, race)?;
+    waiting::require_room(&circuits, race)?;
+    if DayTable::steps(&circuits) + waiting::steps(&circuits) > INSTANT_STEPS {
+        warm_up(&circuits, task, tables::NAME)?;
+    }
+    if let Some(table) = DayTable::new(&circuits, race.stop()) {
+        waiting::solve(&table, race);
+    }
+    Ok(())
+}
+
+fn by_columns(task: &Task<Periodic>) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    DayTable::require_room(&circuits, race)?;
+    let ground = warm_up(&circuits, task, columns::NAME)?;
+    if let Some(table) = DayTable::new(&circuits, race.stop()) {
+        columns::search(&table, &ground, race);
+    }
+    Ok(())
+}
+
+fn by_cuts(task: &Task<Periodic>) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    branch_and_cut::require_room(&circuits, race)?;
+    branch_and_cut::search::<Ruin>(&warm_up(&circuits, task, branch_and_cut::NAME)?, race, 0);
+    Ok(())
+}
+
+fn by_milp(task: &Task<Periodic>) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    model::require_room(&circuits, race)?;
+    search::warm_up::<Ruin>(&Ground::new(&circuits, race, model::NAME)?, race);
+    model::solve(&circuits, race);
+    Ok(())
+}
+
+/// A first schedule and a first bound, so that a run that is stopped early has both.
+fn warm_up<'a>(circuits: &'a Circuits, task: &Task<'a, Periodic>, method: &str) -> Result<Ground<'a>> {
+    let ground = Ground::new(circuits, task.race, method)?;
+    task.race.prove(daily::NAME, daily::bound(&ground));
+    search::warm_up::<Ruin>(&ground, task.race);
+    Ok(ground)
+}
+
+fn augment(task: &Task<Periodic>, procedure: Procedure) -> Result<()> {
+    augmentation::run(&circuits(task), procedure, task.race)
+}

@@ -1,0 +1,99 @@
+//! The selection rules, the expansion rules and the preferences, by name.
+
+use crate::core::error::{Error, Result, unknown};
+use crate::problems::method::{Kind, Method};
+use crate::problems::{Rules, Task};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Procedure {
+    pub(super) selection: Selection,
+    pub(super) expansion: Expansion,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Selection {
+    Next,
+    Nearest,
+    Farthest,
+    MaxMin,
+    SmallestSum,
+    LargestSum,
+    Cheapest,
+    Largest,
+    Difference,
+    Random,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Expansion {
+    Insertion,
+    Addition,
+    Ratio,
+    Append,
+}
+
+const SELECTIONS: [(&str, Selection, &str); 10] = [
+    ("next", Selection::Next, "the site nearest to the last one"),
+    ("nearest", Selection::Nearest, "the site nearest to the tour"),
+    ("farthest", Selection::Farthest, "the site with the longest edge from the tour"),
+    ("max-min", Selection::MaxMin, "the site farthest from the tour (the textbook's farthest)"),
+    ("smallest-sum", Selection::SmallestSum, "the site with the least total distance from the tour"),
+    ("largest-sum", Selection::LargestSum, "the site with the most total distance from the tour"),
+    ("cheapest", Selection::Cheapest, "the site that adds least"),
+    ("largest", Selection::Largest, "the site that adds most"),
+    ("difference", Selection::Difference, "the site whose two best places differ most"),
+    ("random", Selection::Random, "a random site"),
+];
+
+const EXPANSIONS: [(&str, Expansion, &str); 4] = [
+    ("insertion", Expansion::Insertion, "where it adds least"),
+    ("addition", Expansion::Addition, "beside its nearest stop"),
+    ("ratio", Expansion::Ratio, "where the new legs are shortest relative to the old"),
+    ("append", Expansion::Append, "at the end"),
+];
+
+/// A method for each pair of rules, named `SELECTION-EXPANSION`. Those known from the literature are listed.
+pub(crate) fn methods<R: Rules + 'static>(
+    run: fn(&Task<R>, Procedure) -> Result<()>,
+    settings: &'static [&'static str],
+) -> Vec<Method<R>> {
+    let pairs = SELECTIONS.iter().flat_map(|selection| EXPANSIONS.iter().map(move |expansion| (selection, expansion)));
+    let method = |(&(first, selection, which), &(second, expansion, place)): (&(&str, _, &str), &(&str, _, &str))| {
+        let name = format!("{first}-{second}").replace("next-append", "nearest-neighbour");
+        let is_listed = (expansion == Expansion::Insertion && selection != Selection::Next)
+            || ["nearest-neighbour", "nearest-addition", "cheapest-ratio"].contains(&name.as_str());
+        let run = move |task: &Task<R>| run(task, Procedure { selection, expansion });
+        Method::new(Kind::Construction, &name, &format!("puts {which} {place}"), run)
+            .taking(settings)
+            .listed_if(is_listed)
+    };
+    pairs.map(method).collect()
+}
+
+impl Procedure {
+    /// The best of Alcock's procedures on schedules with a limit.
+    pub(crate) const LARGEST_SUM_INSERTION: Self =
+        Self { selection: Selection::LargestSum, expansion: Expansion::Insertion };
+}
+
+/// What narrows the potential visits before the selection rule chooses among them (Alcock, 3.6.4).
+#[derive(Clone, Copy)]
+pub(crate) enum Preference {
+    CheapestTour,
+    MostExpensiveTour,
+    SmallestWindow,
+    LargestWindow,
+}
+
+impl Preference {
+    pub(crate) fn named(name: &str) -> Result<Self> {
+        let known = [
+            ("cheapest-tour", Self::CheapestTour),
+            ("most-expensive-tour", Self::MostExpensiveTour),
+            ("smallest-window", Self::SmallestWindow),
+            ("largest-window", Self::LargestWindow),
+        ];
+        let found = known.iter().find(|known| known.0 == name).map(|known| known.1);
+        found.ok_or_else(|| Error::input(unknown("preference", name, known.map(|known| known.0))))
+    }
+}

@@ -1,0 +1,51 @@
+//! What a trip can reach within the limit. It goes by shortest paths, as a detour can be cheaper than the direct leg.
+
+use super::Circuits;
+use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::stop::Stop;
+
+/// The cheapest ways from one depot to each node, service there included, and from each node back.
+pub(crate) struct Reach {
+    out: Vec<Cost>,
+    back: Vec<Cost>,
+}
+
+impl Reach {
+    /// `None` if stopped.
+    pub(crate) fn new(circuits: &Circuits, depot: usize, stop: &Stop) -> Option<Self> {
+        let out = shortest_paths(circuits, depot, |from, to| circuits.leg(from, to), stop)?;
+        let back = shortest_paths(circuits, depot, |to, from| circuits.leg(from, to), stop)?;
+        Some(Self { out, back })
+    }
+
+    /// No trip through the site costs less.
+    pub(crate) fn site(&self, site: usize) -> Cost {
+        self.out[site] + self.back[site]
+    }
+
+    /// No trip with this leg costs less.
+    pub(super) fn leg(&self, circuits: &Circuits, from: usize, to: usize) -> Cost {
+        self.out[from] + circuits.leg(from, to) + self.back[to]
+    }
+}
+
+/// The least cost from `source` to each site by way of sites, by Dijkstra's algorithm in O(n²). `None` if stopped.
+pub(crate) fn shortest_paths(
+    circuits: &Circuits,
+    source: usize,
+    leg: impl Fn(usize, usize) -> Cost,
+    stop: &Stop,
+) -> Option<Vec<Cost>> {
+    let mut distances = vec![FORBIDDEN; circuits.nodes()];
+    let (mut open, mut last) = (circuits.sites.clone(), source);
+    distances[source] = 0;
+    while !open.is_empty() {
+        if open.len().is_multiple_of(64) && stop.is_due() {
+            return None;
+        }
+        open.iter().for_each(|&site| distances[site] = distances[site].min(distances[last] + leg(last, site)));
+        let nearest = (0..open.len()).min_by_key(|&position| distances[open[position]])?;
+        last = open.swap_remove(nearest);
+    }
+    Some(distances)
+}

@@ -1,0 +1,154 @@
+//! The incremental successive-augmentation mechanism against the thesis's algorithms, written out naively.
+
+use rand::RngExt;
+use serde_json::json;
+use tourbound::{Distances, Options, Status};
+
+use crate::support::*;
+
+const SELECTIONS: [&str; 9] =
+    ["next", "nearest", "farthest", "max-min", "smallest-sum", "largest-sum", "cheapest", "largest", "difference"];
+
+struct Naive<'a> {
+    distances: &'a Distances,
+    rules: (&'a str, &'a str),
+    preference: &'a str,
+    revisit: Vec<usize>,
+    limit: f64,
+    must_cover: bool,
+}
+
+impl Naive<'_> {
+    fn length(&self, tour: &[usize]) -> f64 {
+        tour.windows(2).map(|leg| self.distances.between(leg[0], leg[1])).sum()
+    }
+
+    /// The selection rule's rating, and the tour as the expansion rule leaves it.
+    fn consider(&self, tour: &[usize], site: usize) -> (f64, Vec<usize>) {
+        let (d, legs) = (|a, b| self.distances.between(a, b), 0..tour.len() - 1);
+        let new = |leg: usize| d(tour[leg], site) + d(site, tour[leg + 1]);
+        let old = |leg: usize| d(tour[leg], tour[leg + 1]);
+        let from_tour = || legs.clone().map(|at| d(tour[at], site));
+        let mut added: Vec<f64> = legs.clone().map(|leg| new(leg) - old(leg)).collect();
+        added.sort_by(f64::total_cmp);
+        let nearest = from_tour().fold(f64::MAX, f64::min);
+        let rating = match self.rules.0 {
+            "next" => d(tour[tour.len() - 2], site),
+            "nearest" => nearest,
+            "farthest" => -from_tour().fold(0.0, f64::max),
+            "max-min" => -nearest,
+            "smallest-sum" => from_tour().sum(),
+            "largest-sum" => -from_tour().sum::<f64>(),
+            "cheapest" => added[0],
+            "largest" => -added[0],
+            _ => added[0] - added.get(1).unwrap_or(&added[0]),
+        };
+        let anchor = tour.iter().filter(|&&node| d(node, site) == nearest).min().unwrap();
+        let price = |leg: usize| match self.rules.1 {
+            "insertion" => new(leg) - old(leg),
+            "addition" if tour[leg..leg + 2].contains(anchor) => new(leg) - old(leg),
+            "ratio" if new(leg) == old(leg) => 1.0,
+            "ratio" => new(leg) / old(leg),
+            "append" => -(leg as f64),
+            _ => f64::MAX,
+        };
+        let leg = legs.min_by(|&a, &b| price(a).total_cmp(&price(b))).unwrap();
+        (rating, [&tour[..=leg], &[site], &tour[leg + 1..]].concat())
+    }
+
+    fn search(&self, tours: Vec<Vec<usize>>) -> Option<Vec<Vec<usize>>> {
+        let (mut choices, mut is_due) = (Vec::new(), false);
+        for site in 1..self.distances.nodes() {
+            let first = tours.iter().rposition(|tour| tour.contains(&site)).map_or(0, |day| day + 1);
+            let (window, before) = (self.revisit[site], choices.len());
+            if first + window > tours.len() {
+                continue;
+            }
+            for (day, tour) in tours.iter().enumerate().skip(first).take(window) {
+                let (rating, expanded) = self.consider(tour, site);
+                let preferred = match self.preference {
+                    "cheapest-tour" => self.length(tour),
+                    "most-expensive-tour" => -self.length(tour),
+                    "smallest-window" => window as f64,
+                    "largest-window" => -(window as f64),
+                    _ => 0.0,
+                };
+                if self.length(&expanded) <= self.limit {
+                    choices.push((preferred as i64, rating as i64, !day, site, expanded));
+                }
+            }
+            is_due = self.must_cover;
+            if is_due && choices.len() == before {
+                return None;
+            }
+        }
+        if !is_due && choices.is_empty() {
+            return Some(tours);
+        }
+        choices.sort();
+        choices.into_iter().find_map(|(_, _, day, _, expanded)| {
+            let mut tours = tours.clone();
+            tours[!day] = expanded;
+            self.search(tours)
+        })
+    }
+}
+
+#[test]
+fn every_pair_of_rules_makes_the_choices_of_the_naive_algorithm() {
+    for_seeds(90, |random| {
+        let (problem, nodes, days) =
+            [("tsp", 14, 1), ("op", 14, 1), ("ptsp", 8, 5), ("pmpp", 5, 3)][random.random_range(0..4)];
+        let matrix: Vec<Vec<u32>> =
+            (0..nodes).map(|_| (0..nodes).map(|_| random.random_range(1..9)).collect()).collect();
+        let mut document = match random.random_bool(0.5) {
+            true => json!({"problem": problem, "matrix": matrix}),
+            false => json!({"problem": problem, "metric": "euc2d", "coords": plane(random, nodes, 10)}),
+        };
+        let revisit: Vec<usize> = (0..nodes).map(|_| random.random_range(1..=days)).collect();
+        let limit = if ["op", "pmpp"].contains(&problem) { f64::from(random.random_range(12..22)) } else { f64::MAX };
+        let mut preference = "";
+        if limit < f64::MAX {
+            document["limit"] = json!(limit);
+        }
+        if days > 1 {
+            (document["days"], document["revisit"]) = (json!(days), json!(revisit));
+            preference = ["", "cheapest-tour", "most-expensive-tour", "smallest-window", "largest-window"]
+                [random.random_range(0..5)];
+        }
+        let instance = instance(&document);
+        for rules in
+            SELECTIONS.into_iter().flat_map(|rule| ["insertion", "addition", "ratio", "append"].map(|to| (rule, to)))
+        {
+            let name = format!("{}-{}", rules.0, rules.1).replace("next-append", "nearest-neighbour");
+            let options = Options::new().method(&name);
+            let outcome =
+                tourbound::solve(&instance, &if preference.is_empty() { options } else { options.prefer(preference) });
+            let found: Vec<Vec<usize>> = outcome.unwrap().routes.into_iter().map(|route| route.stops).collect();
+
+            let (distances, revisit) = (instance.distances(), revisit.clone());
+            let naive = Naive { distances, rules, preference, revisit, limit, must_cover: problem != "op" };
+            let mut expected = naive.search(vec![vec![0, 0]; days]).unwrap_or_default();
+            expected.retain(|tour| tour.len() > 2 || problem == "op");
+            assert_eq!(found, expected, "{name} {preference} on {document}");
+        }
+    });
+}
+
+#[test]
+fn random_insertion_depends_on_the_seed() {
+    let instance = tourbound::read_instance("instances/clusters120.tsp").unwrap();
+    let length =
+        |seed| tourbound::solve(&instance, &Options::new().method("random-insertion").seed(seed)).unwrap().objective;
+    assert!(length(1) == length(1) && length(1) != length(2));
+}
+
+#[test]
+fn the_convex_hull_start_keeps_the_hull_in_order() {
+    // Appending ruins any order but the one that it starts from.
+    let instance = instance(&json!({"coords": [[5, 1], [0, 0], [9, 9], [9, 0], [4, 4], [0, 9]]}));
+    let outcome = tourbound::solve(&instance, &Options::new().method("nearest-append").convex_hull(true)).unwrap();
+    assert_eq!((outcome.status, &outcome.routes[0].stops[..]), (Status::Feasible, &[0, 3, 2, 5, 1, 4, 0][..]));
+    run("solve instances/hills18.json --method cheapest-ratio --convex-hull", "")
+        .assert_refuses("round trips on coordinates");
+}
