@@ -28,7 +28,46 @@ def tsp(model: Any, instance: Instance) -> None:
     model.minimize(circuit(model, matrix, list(range(len(matrix))), {}))
 
 
-MODELS: dict[str, Callable[[Any, Instance], None]] = {"tsp": tsp}
+def trip(model: Any, matrix: list[list[int]], depot: int, sites: list[int]) -> tuple[Any, dict[int, Any]]:
+    """Adds a round trip through some of the sites, or none. Returns its length, and whether it visits each node."""
+    visits = {node: model.new_bool_var("") for node in [depot, *sites]}
+    for site in sites:
+        model.add_implication(visits[site], visits[depot])
+    return circuit(model, matrix, list(visits), {node: ~visit for node, visit in visits.items()}), visits
+
+
+def op(model: Any, instance: Instance) -> None:
+    depot, scores = instance["depot"], [round(score) for score in instance["scores"]]
+    sites = [node for node in range(len(scores)) if node != depot]
+    length, visits = trip(model, instance["matrix"], depot, sites)
+    model.add(length <= int(instance["limit"]))
+    model.maximize(scores[depot] + sum(scores[site] * visits[site] for site in sites))
+
+
+def schedule(model: Any, instance: Instance) -> list[Any]:
+    """Adds a trip for each day and agent so that every window is served, and returns the trips' costs."""
+    matrix, depots, days = instance["matrix"], instance.get("depots", [0]), instance.get("days", 1)
+    service, revisit = instance.get("service", [0] * len(matrix)), instance.get("revisit", [1] * len(matrix))
+    sites = [node for node in range(len(matrix)) if node not in depots]
+    trips = [[trip(model, matrix, depot, sites) for depot in depots] for _ in range(days)]
+    for site in sites:
+        by_day = [[visits[site] for _, visits in day] for day in trips]
+        for visits in by_day:
+            model.add_at_most_one(visits)
+        for first in range(days - revisit[site] + 1):
+            model.add_bool_or(visit for visits in by_day[first : first + revisit[site]] for visit in visits)
+    return [length + sum(service[site] * visits[site] for site in sites) for day in trips for length, visits in day]
+
+
+def periodic(model: Any, instance: Instance) -> None:
+    costs = schedule(model, instance)
+    if "limit" in instance:
+        for cost in costs:
+            model.add(cost <= instance["limit"])
+    model.minimize(sum(costs))
+
+
+MODELS: dict[str, Callable[[Any, Instance], None]] = {"tsp": tsp, "op": op, "periodic": periodic}
 
 
 def main() -> None:

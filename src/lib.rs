@@ -36,10 +36,3 @@ pub use crate::problems::op::Orienteering;
 pub use crate::problems::periodic::Periodic;
 pub use crate::problems::tsp::Tsp;
 pub use crate::problems::{Instance, MethodInfo, Problem, Verdict, check, methods, solve};
-
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static K: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    K.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
-}

@@ -26,6 +26,7 @@ pub struct Case {
     pub flags: String,
     /// The optimum is known to lie between these. Both are infinite for an infeasible instance.
     pub known: (f64, f64),
+    pub maximises: bool,
 }
 
 #[derive(Deserialize)]
@@ -38,6 +39,8 @@ pub struct Answer {
     pub seconds: f64,
     #[serde(default)]
     pub megabytes: u64,
+    #[serde(default)]
+    pub nodes: u64,
 }
 
 impl Answer {
@@ -50,13 +53,14 @@ impl Case {
     /// The rows of `references.csv` that `wanted` picks.
     pub fn published(wanted: impl Fn(&data::Reference) -> bool) -> Vec<Self> {
         let case = |data::Reference { file, flags, value, kind }| {
+            let maximises = file.starts_with("oplib/");
             let known = match kind.as_str() {
                 "optimal" => (value, value),
-                _ if file.starts_with("oplib/") => (value, f64::MAX),
+                _ if maximises => (value, f64::MAX),
                 _ => (0.0, value),
             };
             let file = data::path(&file);
-            Self { name: file.file_stem().unwrap().to_string_lossy().into_owned(), file, flags, known }
+            Self { name: file.file_stem().unwrap().to_string_lossy().into_owned(), file, flags, known, maximises }
         };
         data::references().into_iter().filter(wanted).map(case).collect()
     }
@@ -71,9 +75,7 @@ impl Case {
             _ if answer.status == "infeasible" => (f64::INFINITY, f64::INFINITY),
             (Some(objective), _) if answer.status == "optimal" => (objective, objective),
             (Some(objective), Some(bound)) => (objective.min(bound), objective.max(bound)),
-            (Some(objective), None) if self.file.extension().is_some_and(|kind| kind == "oplib") => {
-                (objective, f64::MAX)
-            }
+            (Some(objective), None) if self.maximises => (objective, f64::MAX),
             (Some(objective), None) => (0.0, objective),
             (None, bound) => (bound.unwrap_or(0.0), f64::INFINITY),
         };
@@ -86,7 +88,7 @@ impl Bench {
     pub fn write(&self, name: &str, instance: &Value, known: (f64, f64)) -> Case {
         let file = self.folder.path().join(format!("{name}.json"));
         std::fs::write(&file, instance.to_string()).unwrap();
-        Case { name: name.to_owned(), file, flags: String::new(), known }
+        Case { name: name.to_owned(), file, flags: String::new(), known, maximises: instance["problem"] == "op" }
     }
 
     /// The cases of a generated set whose names start with one of the prefixes.
@@ -145,18 +147,50 @@ impl Bench {
         summary += &format!("; at most {} MB", answers.iter().map(|(answer, _)| answer.megabytes).max().unwrap_or(0));
         if let Some(limit) = self.cpsat {
             let (count, ratio) = (peer_proofs.iter().filter(|&&is_proved| is_proved).count(), geometric_mean(ratios));
+            summary += &format!("; CP-SAT proves {count} within {limit} s");
             summary +=
-                &format!("; CP-SAT proves {count} within {limit} s, and takes {ratio:.1} times as long on those");
+                &if count > 0 { format!(", and takes {ratio:.1} times as long on those") } else { String::new() };
         }
         summary
     }
 
-    /// The most by which any of these methods overruns a time limit on the case.
-    pub fn overrun(&self, case: &Case, methods: &[&str]) -> f64 {
-        let runs = methods.iter().flat_map(|method| [0.1, 0.7, 3.0].map(|limit| (method, limit)));
-        let late =
-            |(method, limit)| self.solve(case, &format!("--method {method} --time-limit {limit}")).seconds - limit;
-        runs.map(late).fold(0.0, f64::max)
+    /// How far `heuristic` is from the optimum after so many seconds, on the feasible cases.
+    pub fn heuristic(&self, cases: &[Case], seconds: f64) -> String {
+        let excess = |case: &Case| {
+            let optimum = run(case, "").objective?;
+            let found = self.solve(case, &format!("--method heuristic --time-limit {seconds}")).objective;
+            Some(100.0 * (found.unwrap_or(f64::INFINITY) / optimum - 1.0).abs())
+        };
+        let excesses: Vec<f64> = cases.iter().filter_map(excess).collect();
+        let (count, mean) = (excesses.len(), excesses.iter().sum::<f64>() / excesses.len() as f64);
+        let (hits, worst) =
+            (excesses.iter().filter(|&&excess| excess == 0.0).count(), excesses.iter().fold(0.0, |a, b| b.max(a)));
+        format!(
+            "in {seconds} s: {mean:.3}% from the optimum on average, {worst:.3}% at worst, optimal on {hits} of {count}"
+        )
+    }
+
+    /// Holds every exact method to the problem's tiny cases.
+    pub fn tiny(&self, problem: &str) -> String {
+        let cases = self.generated("tiny", &[&format!("{problem}-")]);
+        for method in tourbound::methods().iter().filter(|method| method.problem == problem && method.exact) {
+            assert!(
+                cases.iter().all(|case| run(case, &format!("--method {}", method.name)).is_proved()),
+                "{}",
+                method.name
+            );
+        }
+        format!("{} cases right under every exact method", cases.len())
+    }
+
+    /// The most by which any of these methods overruns a time limit on its case.
+    pub fn overruns(&self, cases: &[(Case, &[&str])]) -> String {
+        let runs = cases.iter().flat_map(|(case, methods)| methods.iter().map(move |method| (case, method)));
+        let late = |(case, method), limit| {
+            self.solve(case, &format!("--method {method} --time-limit {limit}")).seconds - limit
+        };
+        let worst = runs.flat_map(|run| [0.1, 0.7, 3.0].map(|limit| late(run, limit))).fold(0.0, f64::max);
+        format!("at most {worst:.2} s past the time limit")
     }
 }
 

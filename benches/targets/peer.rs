@@ -4,6 +4,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use serde_json::json;
+use tourbound::Problem;
 
 use crate::harness::{Answer, Case};
 
@@ -15,7 +16,14 @@ pub fn cpsat(case: &Case, seconds: f64) -> Answer {
     let instance = tourbound::read_instance(&case.file).unwrap();
     let nodes = 0..instance.distances().nodes();
     let row = |from| nodes.clone().map(|to| instance.distances().between(from, to) as i64).collect::<Vec<_>>();
-    let document = json!({"problem": instance.problem().name(), "matrix": nodes.clone().map(row).collect::<Vec<_>>()});
+    let mut document = match instance.problem() {
+        Problem::Orienteering(op) => json!({"depot": op.depot, "limit": op.limit, "scores": op.scores}),
+        _ if case.file.extension().is_some_and(|kind| kind == "json") => {
+            serde_json::from_str(&std::fs::read_to_string(&case.file).unwrap()).unwrap()
+        }
+        _ => json!({}),
+    };
+    (document["problem"], document["matrix"]) = (json!(instance.problem().name()), nodes.clone().map(row).collect());
 
     let mut python = Command::new("python3");
     python.args([concat!(env!("CARGO_MANIFEST_DIR"), "/benches/cpsat.py"), &seconds.to_string(), &WORKERS.to_string()]);

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde_json::json;
 
-use crate::harness::{Bench, Case, Suite, UNKNOWN, run, uniform};
+use crate::harness::{Bench, Case, Suite, UNKNOWN, uniform};
 
 pub const SUITES: &[Suite] = &[
     ("tsp-small", |bench| bench.proofs(&tsplib(0..=199), 5.0)),
@@ -14,6 +14,7 @@ pub const SUITES: &[Suite] = &[
     ("tsp-methods", methods),
     ("tsp-heuristic", heuristic),
     ("tsp-100000", huge),
+    ("tsp-tiny", |bench| bench.tiny("tsp")),
     ("tsp-stopping", stopping),
 ];
 
@@ -35,10 +36,6 @@ fn random_cities(bench: &Bench, nodes: usize, metric: &str) -> Case {
 }
 
 fn methods(bench: &Bench) -> String {
-    let tiny = bench.generated("tiny", &["tsp-"]);
-    for method in tourbound::methods().iter().filter(|method| method.problem == "tsp" && method.exact) {
-        assert!(tiny.iter().all(|case| run(case, &format!("--method {}", method.name)).is_proved()));
-    }
     let runs = [
         ("exhaustive", random_cities(bench, 20, "euclidean")),
         ("milp", named("kroA100")),
@@ -48,7 +45,7 @@ fn methods(bench: &Bench) -> String {
         let answer = bench.solve(&case, &format!("--method {method} --time-limit 60"));
         format!("{method} on {}: {} in {:.3} s", case.name, answer.status, answer.seconds)
     });
-    format!("{} tiny cases right under every exact method; {}", tiny.len(), timings.join("; "))
+    timings.join("; ")
 }
 
 fn heuristic(bench: &Bench) -> String {
@@ -76,11 +73,10 @@ fn huge(bench: &Bench) -> String {
 }
 
 fn stopping(bench: &Bench) -> String {
-    let overruns = [
-        bench.overrun(&random_cities(bench, 25, "euclidean"), &["exhaustive"]),
-        bench.overrun(&named("rat575"), &["milp", "branch-and-bound"]),
-        bench.overrun(&named("fnl4461"), &["auto", "branch-and-cut"]),
-        bench.overrun(&named("pla85900"), &["auto", "heuristic", "2-opt", "or-opt"]),
-    ];
-    format!("at most {:.2} s past the time limit", overruns.into_iter().fold(0.0, f64::max))
+    bench.overruns(&[
+        (random_cities(bench, 25, "euclidean"), &["exhaustive"]),
+        (named("rat575"), &["milp", "branch-and-bound"]),
+        (named("fnl4461"), &["auto", "branch-and-cut"]),
+        (named("pla85900"), &["auto", "heuristic", "2-opt", "or-opt", "cheapest-insertion"]),
+    ])
 }

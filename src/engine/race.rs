@@ -129,8 +129,8 @@ impl<'a> Race<'a> {
         let mut record = self.record();
         if record.incumbent.as_ref().is_none_or(|incumbent| cost < incumbent.cost) {
             // The margin puts the cutoff below the sum of this solution's rounded terms.
-            let margin =
-                if self.scale().is_exact() { 0 } else { self.scale().rounding().max(cost.abs() / NEGLIGIBLE_PART) };
+            let is_exact = self.scale().is_exact() || objective == 0.0;
+            let margin = if is_exact { 0 } else { self.scale().rounding().max(cost.abs() / NEGLIGIBLE_PART) };
             self.cutoff.store(cost - margin, Relaxed);
             record.incumbent = Some(Incumbent { routes, objective, cost, found_by: method.to_owned() });
             self.take_stock(record, true);

@@ -15,7 +15,7 @@ fn every_tiny_case_is_right_under_every_exact_method() {
             solved += 1;
         }
     }
-    assert!(solved >= 30);
+    assert!(solved >= 90);
 }
 
 #[test]
@@ -58,4 +58,20 @@ fn the_fixed_edge_of_linhp318_counts() {
     let instance = tourbound::read_instance(data::path("tsplib/linhp318.tsp")).unwrap();
     // TSPLIB's 41345 is the path, without the fixed edge that closes it.
     assert_eq!(solve(&instance, "auto").objective, Some(41345.0 + instance.distances().between(0, 213)));
+}
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
+fn small_oplib_instances_are_proved_at_or_above_their_published_scores() {
+    for reference in data::references().iter().filter(|row| row.file.starts_with("oplib/")) {
+        let instance = tourbound::read_instance(data::path(&reference.file)).unwrap();
+        if instance.distances().nodes() < 80 {
+            let outcome = solve(&instance, "auto");
+            assert!(
+                outcome.objective == outcome.bound && outcome.objective >= Some(reference.value),
+                "{}",
+                reference.file
+            );
+        }
+    }
 }

@@ -15,8 +15,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Model;
-use super::subproblem::Subproblem;
+use super::subproblem::{Subproblem, Variable};
 use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::highs::Standing;
 
 /// A cost times 2^[`FRACTION_BITS`].
 pub(crate) type Fixed = i128;
@@ -138,6 +139,26 @@ impl<M: Model> Certificate<M> {
         } else {
             -FORBIDDEN
         }
+    }
+
+    /// Moves the dearest idle columns out of an LP that has far more columns than rows, to be priced like the others
+    /// outside. Tells whether it did. The subproblem must be the one evaluated, and this is the last use of that.
+    pub(super) fn shelve(&self, model: &M, problem: &mut Subproblem<M>) -> bool {
+        let (count, room) = (problem.columns.len(), 2 * problem.rows.len());
+        if count <= 2 * room {
+            return false;
+        }
+        let threshold = *self.reduced[..count].to_vec().select_nth_unstable(room).1;
+        let mut reduced = self.reduced.iter();
+        let is_idle = |variable: &mut Variable<M::Column>| {
+            reduced.next() > Some(&threshold.max(0))
+                && variable.standing == Standing::AtLower
+                && (variable.lower == 0 && (0, variable.upper) == model.bounds(variable.column))
+                && !model.is_resident(variable.column)
+        };
+        let shelved: Vec<M::Column> = problem.columns.extract_if(.., is_idle).map(|variable| variable.column).collect();
+        problem.reserve = problem.reserve.take().map(|reserve| [&reserve, &shelved[..]].concat().into());
+        !shelved.is_empty()
     }
 
     /// Reduced-cost fixing. Moving a column one step off the bound that it was paid at adds the size of its reduced

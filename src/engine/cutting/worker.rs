@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::branching::{self, Branching, PseudoCosts};
 use super::pool::Pool;
 use super::relaxation::Relaxation;
+use super::safe::Certificate;
 use super::subproblem::{Decision, Role, Subproblem};
 use super::{Effort, Model, Point, is_fractional, violation};
 use crate::core::costs::Cost;
@@ -52,11 +53,11 @@ struct Worker<'s, 'a, M: Model> {
 }
 
 /// What pricing leaves a node as.
-enum Priced {
+enum Priced<M: Model> {
     Closed,
     /// Columns entered, so the LP must be solved again.
     Changed,
-    Settled,
+    Settled(Certificate<M>),
 }
 
 impl<M: Model> Explorer for Worker<'_, '_, M> {
@@ -86,7 +87,7 @@ impl<M: Model> Worker<'_, '_, M> {
         let mut lp = Relaxation::new(&self.model, problem, race.stop())?;
         // How far each solve moved the objective.
         let mut moves = Vec::new();
-        let mut is_rounded = false;
+        let (mut is_rounded, mut is_shelved) = (false, false);
         loop {
             if race.is_over() {
                 return None;
@@ -121,12 +122,17 @@ impl<M: Model> Worker<'_, '_, M> {
                 match self.price(&mut lp, visit)? {
                     Priced::Closed => return Some(Vec::new()),
                     Priced::Changed if cuts.is_empty() => continue,
-                    Priced::Settled if cuts.is_empty() => {
+                    Priced::Settled(certificate) if cuts.is_empty() => {
                         let cutoff = race.cutoff();
                         if !is_integral && !std::mem::replace(&mut is_rounded, true) {
                             self.model.round(&point, visit.depth);
                         }
                         if race.cutoff() < cutoff {
+                            continue;
+                        }
+                        if !std::mem::replace(&mut is_shelved, true) && certificate.shelve(&self.model, &mut lp.problem)
+                        {
+                            lp = Relaxation::new(&self.model, lp.problem, race.stop())?;
                             continue;
                         }
                         return self.branch(lp, &point, is_integral);
@@ -170,14 +176,14 @@ impl<M: Model> Worker<'_, '_, M> {
     }
 
     /// Turns the duals into a proved bound, and acts on the reduced costs.
-    fn price(&self, lp: &mut Relaxation<M>, visit: &Visit<Node<M>>) -> Option<Priced> {
+    fn price(&self, lp: &mut Relaxation<M>, visit: &Visit<Node<M>>) -> Option<Priced<M>> {
         let certificate = lp.certify(&self.model)?;
         if visit.raise(certificate.bound()) {
             return Some(Priced::Closed);
         }
         lp.eliminate(&self.model, &certificate, self.search.race.cutoff());
         if certificate.entering.is_empty() {
-            return Some(Priced::Settled);
+            return Some(Priced::Settled(certificate));
         }
         lp.add_columns(&self.model, &certificate.entering).map(|()| Priced::Changed)
     }

@@ -77,9 +77,11 @@ fn auto(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     let (table_steps, dp_steps) = (DayTable::steps(&circuits), waiting::steps(&circuits));
     let has_table = table_steps <= AFFORDABLE_STEPS && DayTable::require_room(&circuits, race).is_ok();
+    // Whole days give the smaller tree but the denser LP. With one agent that pays only while the table is small.
+    let prefers_columns = circuits.agents() > 1 || (circuits.limit < NO_LIMIT && circuits.sites.len() <= 20);
     if has_table && dp_steps <= AFFORDABLE_STEPS && waiting::require_room(&circuits, race).is_ok() {
         exhaustive(task)?;
-    } else if has_table {
+    } else if has_table && prefers_columns {
         by_columns(task)?;
     }
     // A table's answer is turned down only if a real-valued trip exceeds the limit by less than its rounding.

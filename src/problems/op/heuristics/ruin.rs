@@ -95,7 +95,7 @@ impl Landscape for Ruin {
     fn perturb(&mut self, fleet: &mut Fleet, random: &mut Random) {
         let ground = fleet.ground;
         let seed = ground.random_site(random);
-        let most = if random.random_bool(0.1) { 25 } else { crate::knob("LEN", 6.0) as u32 };
+        let most = if random.random_bool(0.1) { 25 } else { 6_u32 };
         let is_forced = !fleet.visits(TRIP, seed);
         if !is_forced || random.random_bool(0.5) {
             let other =
@@ -114,7 +114,7 @@ impl Landscape for Ruin {
             // On costs without the triangle inequality, a removal can lengthen the trip.
             self.trim(fleet, &[]);
         }
-        self.wanted.extend((0..crate::knob("RND", 10.0) as usize).map(|_| ground.random_site(random)));
+        self.wanted.extend((0..10).map(|_| ground.random_site(random)));
         self.refill(fleet, random);
     }
 
@@ -129,6 +129,6 @@ impl Landscape for Ruin {
     }
 
     fn adapt(&mut self, fleet: &Fleet) {
-        self.rate = crate::knob("RATE", 0.5) * fleet.score as f64 / (fleet.ground.circuits.limit as f64 + 1.0);
+        self.rate = 0.7 * fleet.score as f64 / (fleet.ground.circuits.limit as f64 + 1.0);
     }
 }

@@ -150,6 +150,10 @@ impl Model for Cover<'_> {
         })
     }
 
+    fn is_resident(&self, column: Column) -> bool {
+        matches!(column, Column::Visit { .. })
+    }
+
     fn separate(&mut self, _: &Point<Self>, _: &[&Row], _: Effort) -> Vec<Row> {
         Vec::new()
     }

@@ -317,19 +317,13 @@ impl<L: Landscape> Model for Trips<'_, L> {
         let mut separator =
             Separator { circuits, near, legs: self.legs(point), cutoff, stop: self.race.stop(), cuts: Vec::new() };
         let is_integral = point.iter().all(|(_, value)| (value - value.round()).abs() < 1e-4);
-        if effort == Effort::Full || is_integral || crate::knob("ESS", 0.0) > 0.0 {
+        if effort == Effort::Full || is_integral {
             separator.connect_trips();
         }
         if effort == Effort::Full {
-            if crate::knob("WIN", 1.0) > 0.0 {
-                separator.connect_windows();
-            }
-            if crate::knob("POOR", 1.0) > 0.0 {
-                separator.leave_poor_parts();
-            }
-            if crate::knob("BLO", 1.0) > 0.0 {
-                separator.find_blossoms();
-            }
+            separator.connect_windows();
+            separator.leave_poor_parts();
+            separator.find_blossoms();
         }
         separator.cuts.into_iter().filter(|cut| cut.is_sound(circuits, cutoff)).map(Row::Cut).collect()
     }

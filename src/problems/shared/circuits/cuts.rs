@@ -95,7 +95,7 @@ impl Separator<'_> {
                 }
             }
             for (site, set) in cut_off(&support, depots[0], sites.iter().map(|&site| (site, degrees[site])).collect()) {
-                let set = if crate::knob("WIDE", 1.0) > 0.0 { self.widened(&set, &support) } else { set };
+                let set = self.widened(&set, &support);
                 self.cuts.push(Cut { slots: slots.clone(), set, reason: Reason::Visit(site) });
             }
         }

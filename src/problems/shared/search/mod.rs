@@ -55,11 +55,7 @@ pub(crate) fn search<L: Landscape>(ground: &Ground, race: &Race, thread: usize) 
     let is_timed = race.options.time_limit.is_some();
     let sites = ground.circuits.sites.len();
     // Small instances do best with many short rounds, large ones with a single long one.
-    annealer.round_steps = if is_timed {
-        (sites * sites * crate::knob("STEPS", 2.0) as usize).max(100 * sites)
-    } else {
-        (100 * sites).min(100_000)
-    };
+    annealer.round_steps = if is_timed { (2 * sites * sites).max(100 * sites) } else { (100 * sites).min(100_000) };
     annealer.watches_clock = is_timed;
     let patience = if is_timed { 10 + sites * sites / 8 } else { 2 };
     let (mut cutoff, mut fruitful_round) = (race.cutoff(), 0);
@@ -103,7 +99,7 @@ struct Round {
 impl<'a, L: Landscape> Annealer<'a, L> {
     pub(crate) fn new(ground: &'a Ground<'a>, race: &'a Race<'a>, stream: usize) -> Self {
         let (landscape, fleet, random) = (L::new(ground), Fleet::new(ground), race.random(stream));
-        let round_steps = crate::knob("WARM", 30.0) as usize * ground.circuits.sites.len();
+        let round_steps = 30 * ground.circuits.sites.len();
         Self { race, landscape, fleet, random, round: None, rounds: 0, round_steps, watches_clock: false }
     }
 
@@ -135,12 +131,7 @@ impl<'a, L: Landscape> Annealer<'a, L> {
         self.share();
         self.polish();
         self.rounds += 1;
-        Round {
-            steps: 0,
-            temperature: self.landscape.temperature(&self.fleet) * crate::knob("TEMP", 1.0),
-            began,
-            next_polish: 0.7,
-        }
+        Round { steps: 0, temperature: self.landscape.temperature(&self.fleet), began, next_polish: 0.7 }
     }
 
     /// Builds a solution from the visits that an LP point mostly makes, as (slot, node, value), and improves it a little.
@@ -156,10 +147,7 @@ impl<'a, L: Landscape> Annealer<'a, L> {
         self.fleet.untangle();
         self.landscape.complete(&mut self.fleet, &mut self.random);
         let temperature = self.landscape.temperature(&self.fleet) / COOLING.sqrt();
-        self.walk(
-            if depth == 0 { 10 * circuits.sites.len() } else { crate::knob("FOLLOW", 100.0) as usize },
-            temperature,
-        );
+        self.walk(if depth == 0 { 10 * circuits.sites.len() } else { 2 * SLICE }, temperature);
         self.share();
         self.round = None;
     }
