@@ -67,7 +67,16 @@ def periodic(model: Any, instance: Instance) -> None:
     model.minimize(sum(costs))
 
 
-MODELS: dict[str, Callable[[Any, Instance], None]] = {"tsp": tsp, "op": op, "periodic": periodic}
+def mtsp(model: Any, instance: Instance) -> None:
+    costs = schedule(model, instance)
+    longest = model.new_int_var(0, sum(map(max, instance["matrix"])), "")
+    for cost in costs:
+        model.add(cost <= longest)
+    model.add(sum(costs) <= len(costs) * longest)
+    model.minimize(longest)
+
+
+MODELS: dict[str, Callable[[Any, Instance], None]] = {"tsp": tsp, "op": op, "periodic": periodic, "mtsp": mtsp}
 
 
 def main() -> None:

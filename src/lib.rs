@@ -32,6 +32,7 @@ pub use crate::core::options::{Cancel, Options};
 pub use crate::core::outcome::{Outcome, Progress, Proof, Status};
 pub use crate::core::route::Route;
 pub use crate::formats::{Format, format_outcome, parse_instance, parse_solution, read_instance, read_solution};
+pub use crate::problems::mtsp::{Mtsp, MtspObjective};
 pub use crate::problems::op::Orienteering;
 pub use crate::problems::periodic::Periodic;
 pub use crate::problems::tsp::Tsp;

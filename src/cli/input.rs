@@ -25,7 +25,7 @@ pub(super) struct Input {
     /// How coordinates give distances: euclidean, haversine, or a TSPLIB type such as euc2d
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     metric: Option<Metric>,
-    /// Put this many agents at the first depot (periodic)
+    /// Put this many agents at the first depot (periodic, mtsp)
     #[arg(long, help_heading = HEADING, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_AGENTS as i64))]
     agents: Option<u16>,
     #[command(flatten)]
@@ -103,6 +103,10 @@ fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
             Value::Count(text.parse().map_err(|_| format!("takes a whole number, not `{}`", excerpt(text)))?)
         }
         Kind::Number => Value::Number(number(text)?),
+        Kind::Switch => {
+            Value::Switch(text.parse().map_err(|_| format!("takes true or false, not `{}`", excerpt(text)))?)
+        }
+        Kind::Word => Value::Word(text.to_owned()),
         Kind::PerNode if text.contains(',') => Value::PerNode(text.split(',').map(number).collect::<Result<_, _>>()?),
         Kind::PerNode => Value::PerNode(vec![number(text)?; draft.nodes()]),
         Kind::Edges => Value::Edges(text.split(',').map(edge).collect::<Result<_, String>>()?),
@@ -125,6 +129,8 @@ impl Args for FieldFlags {
                 Kind::Node => arg.value_name("NODE"),
                 Kind::Nodes => arg.value_name("NODE,..."),
                 Kind::Count => arg.value_name("N"),
+                Kind::Switch => arg.value_name("true|false").num_args(0..=1).default_missing_value("true"),
+                Kind::Word => arg.value_name("NAME"),
                 Kind::Number => arg.value_name("X").allow_negative_numbers(true),
                 Kind::PerNode => arg.value_name("X|X,...").allow_negative_numbers(true),
                 Kind::Edges => arg.value_name("A:B,..."),

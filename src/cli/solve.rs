@@ -32,6 +32,9 @@ pub(super) struct Solve {
     /// For successive augmentation on the TSP: start from the convex hull
     #[arg(long)]
     convex_hull: bool,
+    /// For the mTSP's transfer-outliers: how many times its part's mean a site's marginal cost may be [default: 1.5]
+    #[arg(long, value_name = "FACTOR")]
+    outlier_threshold: Option<f64>,
     /// Start from this solution: a JSON result, a .tour or a .sol
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
@@ -58,7 +61,7 @@ impl Solve {
         let instance = self.input.read()?;
         format.require_fit(&instance)?;
         let mut options = Options::new().method(self.method).improve(self.improve).convex_hull(self.convex_hull);
-        options.prefer = self.prefer;
+        (options.prefer, options.outlier_threshold) = (self.prefer, self.outlier_threshold);
         if let Some(path) = &self.warm_start {
             let routes = input::read_solution(path, &instance)?;
             if let Some(violation) = problems::check(&instance, &routes).violations.first() {

@@ -23,6 +23,7 @@ pub struct Options {
     pub(crate) improve: Vec<String>,
     pub(crate) prefer: Option<String>,
     pub(crate) convex_hull: bool,
+    pub(crate) outlier_threshold: Option<f64>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) gap: f64,
     pub(crate) threads: usize,
@@ -43,6 +44,7 @@ impl Default for Options {
             improve: Vec::new(),
             prefer: None,
             convex_hull: false,
+            outlier_threshold: None,
             time_limit: None,
             gap: 0.0,
             threads: 0,
@@ -80,6 +82,12 @@ impl Options {
     /// Starts the TSP's successive-augmentation methods from the convex hull.
     pub fn convex_hull(self, convex_hull: bool) -> Self {
         Self { convex_hull, ..self }
+    }
+
+    /// For the mTSP's partitioning methods: a site is an outlier if its marginal cost is this many times its part's
+    /// mean. The default is 1.5.
+    pub fn outlier_threshold(self, factor: f64) -> Self {
+        Self { outlier_threshold: Some(factor), ..self }
     }
 
     /// Stops after this much wall time, with the best solution and bound so far.

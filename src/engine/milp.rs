@@ -22,7 +22,7 @@ use crate::core::route::Route;
 const MOST_COLUMNS: usize = 200_000;
 /// What HiGHS's search was measured to take at most, per column of these models.
 const BYTES_PER_COLUMN: f64 = 10_000.0;
-/// Objective coefficients are divided by a power of two until they are at most this.
+/// The objective is divided by a power of two until none of its terms can exceed this.
 const LARGEST_COEFFICIENT: f64 = 1e8;
 /// How far a value that HiGHS reports is distrusted, in its own scale. Ten times its feasibility tolerance.
 const TOLERANCE: f64 = 1e-5;
@@ -75,7 +75,10 @@ pub(crate) fn unit_for(largest: f64) -> f64 {
 pub(crate) fn solve(race: &Race, method: &str, program: Program, model: &impl LazyModel) {
     let Program { variables, objective, constraints } = program;
     let columns = variables.iter_variables_with_def().enumerate().map(|(at, (variable, _))| (variable, at)).collect();
-    let largest = (&objective).linear_coefficients().fold(1.0, |largest, (_, cost)| cost.abs().max(largest));
+    let ranges: FxHashMap<Variable, f64> =
+        variables.iter_variables_with_def().map(|(variable, range)| (variable, range.get_max())).collect();
+    let terms = (&objective).linear_coefficients().map(|(variable, cost)| cost.abs() * ranges[&variable]);
+    let largest = terms.fold(1.0, f64::max);
     let unit = unit_for(largest);
     let problem = variables.minimise(objective / unit).using(good_lp::highs).with_all(constraints);
 
@@ -179,7 +182,8 @@ impl<M: LazyModel> Solver<'_, M> {
     }
 
     fn prove(&self, value: f64) {
-        let bound = ((value - TOLERANCE) * self.unit).ceil() as Cost;
+        // A relative gap to an objective of zero could never close.
+        let bound = if value == 0.0 { 0 } else { ((value - TOLERANCE) * self.unit).ceil() as Cost };
         self.race.prove_by(self.method, bound.min(self.race.cutoff()).min(FORBIDDEN - 1), Proof::Floating);
     }
 

@@ -77,13 +77,18 @@ impl<'a> Race<'a> {
         }
     }
 
-    /// Runs a race of its own on one thread, within this one's limits, for a part of the work. Its objective is in
+    /// Runs a race of its own, within this one's limits, for a part of the work. Its objective is in
     /// units of cost. Returns its incumbent and its bound.
-    pub(crate) fn nested(&self, referee: Referee, run: impl FnOnce(&Race)) -> (Option<Vec<Route>>, Cost) {
-        let options = Options::new().threads(1).seed(self.options.seed).memory_limit(self.options.memory_limit);
+    pub(crate) fn nested(
+        &self,
+        threads: usize,
+        referee: Referee,
+        run: impl FnOnce(&Race),
+    ) -> (Option<Vec<Route>>, Cost) {
+        let options = Options::new().threads(threads).seed(self.options.seed).memory_limit(self.options.memory_limit);
         let race = Race { stop: self.stop.inner(), ..Race::new(&options, Goal::least(Scale::WHOLE), referee) };
         run(&race);
-        (race.incumbent(), race.bound.load(Relaxed).max(0))
+        (race.incumbent(), race.bound().max(0))
     }
 
     /// The scale of the objective.
@@ -112,6 +117,10 @@ impl<'a> Race<'a> {
     /// Only solutions that cost less than this are still of interest. [`FORBIDDEN`] until there is an incumbent.
     pub(crate) fn cutoff(&self) -> Cost {
         self.cutoff.load(Relaxed)
+    }
+
+    pub(crate) fn bound(&self) -> Cost {
+        self.bound.load(Relaxed)
     }
 
     pub(crate) fn has_incumbent(&self) -> bool {

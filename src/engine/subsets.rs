@@ -131,7 +131,8 @@ enum Entries {
 
 impl SubsetTable {
     /// The least cost from the start through all of `subset` to `to`, which is outside it.
-    fn reach(&self, subset: Subset, to: usize) -> Cost {
+    #[inline]
+    pub(crate) fn reach(&self, subset: Subset, to: usize) -> Cost {
         let at = subset * self.walks.width() + to;
         match &self.entries {
             Entries::Narrow(entries) => entries[at] as Cost,

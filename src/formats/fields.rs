@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::core::error::{Error, Result, unknown};
 use crate::problems::Problem;
+use crate::problems::mtsp::{Mtsp, MtspObjective};
 use crate::problems::op::Orienteering;
 use crate::problems::periodic::Periodic;
 use crate::problems::tsp::Tsp;
@@ -24,6 +25,8 @@ pub(crate) enum Kind {
     Count,
     Number,
     PerNode,
+    Switch,
+    Word,
 }
 
 #[derive(Clone)]
@@ -35,6 +38,8 @@ pub(crate) enum Value {
     Number(f64),
     /// NaN where an entry is left out, as a depot's may be.
     PerNode(Vec<f64>),
+    Switch(bool),
+    Word(String),
 }
 
 const fn field(name: &'static str, kind: Kind, problems: &'static [&'static str], help: &'static str) -> Field {
@@ -46,12 +51,14 @@ pub(crate) const FIELDS: &[Field] = &[
     field("end", Kind::Node, &["tsp"], "The last stop [default: the start]"),
     field("fixed_edges", Kind::Edges, &["tsp"], "Legs that the route must have"),
     field("depot", Kind::Node, &["op"], "Where the trip starts and ends [default: the first node]"),
-    field("depots", Kind::Nodes, &["periodic"], "One depot per agent [default: the first node]"),
+    field("depots", Kind::Nodes, &["periodic", "mtsp"], "One depot per agent [default: the first node]"),
     field("limit", Kind::Number, &["op", "periodic"], "The most that one trip may take"),
     field("scores", Kind::PerNode, &["op"], "Each node's score [default: 1 per site]"),
     field("days", Kind::Count, &["periodic"], "The length of the horizon"),
     field("revisit", Kind::PerNode, &["periodic"], "Each run of this many days must hold a visit"),
     field("service", Kind::PerNode, &["periodic"], "The time that a visit takes [default: 0]"),
+    field("objective", Kind::Word, &["mtsp"], "minmax for the longest trip, minsum for the total [default: minmax]"),
+    field("allow_idle", Kind::Switch, &["mtsp"], "Whether an agent may stay at its depot [default: true]"),
 ];
 
 /// Each name of a problem, with the one that results use.
@@ -63,6 +70,7 @@ const PROBLEMS: &[(&str, &str)] = &[
     ("ptsp", "periodic"),
     ("pmpp", "periodic"),
     ("mpmpp", "periodic"),
+    ("mtsp", "mtsp"),
 ];
 
 /// The usual name of a problem that may be given by another.
@@ -123,6 +131,19 @@ impl Fields {
                     scores: get!(self, "scores", PerNode),
                 }
                 .into()
+            }
+            "mtsp" => {
+                if !self.has("depots") {
+                    return Err(Error::input(
+                        "the problem mtsp needs the field `depots`, or the flag --agents or --depots",
+                    ));
+                }
+                let objective = match get!(self, "objective", Word).as_deref() {
+                    None | Some("minmax") => MtspObjective::MinMax,
+                    Some("minsum") => MtspObjective::MinSum,
+                    Some(other) => return Err(Error::input(unknown("objective", other, ["minmax", "minsum"]))),
+                };
+                Mtsp { depots, objective, allow_idle: get!(self, "allow_idle", Switch).unwrap_or(true) }.into()
             }
             _ => {
                 let days = get!(self, "days", Count).ok_or_else(|| missing("days"))?;

@@ -122,6 +122,8 @@ fn value_of<'de, A: MapAccess<'de>>(kind: Kind, map: &mut A) -> Result<Option<Va
         Kind::Node => map.next_value::<Option<Whole>>()?.map(|node| Value::Node(node.0)),
         Kind::Count => map.next_value::<Option<Whole>>()?.map(|count| Value::Count(count.0)),
         Kind::Number => map.next_value::<Option<f64>>()?.map(Value::Number),
+        Kind::Switch => map.next_value::<Option<bool>>()?.map(Value::Switch),
+        Kind::Word => map.next_value::<Option<String>>()?.map(Value::Word),
         Kind::Nodes => {
             map.next_value::<Option<Vec<Whole>>>()?.map(|nodes| Value::Nodes(nodes.iter().map(|node| node.0).collect()))
         }

@@ -44,6 +44,7 @@ impl Format {
             (Self::Tour | Self::Sol, Problem::Periodic(_)) => {
                 Err(Error::input("a .tour or .sol file has no days; use json or csv"))
             }
+            (Self::Tour, Problem::Mtsp(_)) => Err(Error::input("a .tour file holds one route; use json, sol or csv")),
             _ => Ok(()),
         }
     }

@@ -7,7 +7,7 @@ use super::tsplib::Token;
 use crate::core::error::{Result, excerpt};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
-use crate::problems::Instance;
+use crate::problems::{Instance, Problem};
 
 fn begins(line: &str, word: &str) -> bool {
     line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
@@ -18,8 +18,9 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
-    let (start, end) = instance.problem().ends();
-    let route = |(line, text): (usize, &str)| {
+    let has_agents = matches!(instance.problem(), Problem::Mtsp(_));
+    let route = |(agent, (line, text)): (usize, (usize, &str))| {
+        let (start, end) = instance.problem().ends(agent);
         let whole = Token { line, text };
         let (_, sites) = text
             .split_once(':')
@@ -27,16 +28,24 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
             .ok_or_else(|| whole.fault(format!("expected `Route #1: ...` or `Cost ...`, not `{}`", excerpt(text))))?;
         let sites =
             Token { line, text: sites }.words().map(|word| word.whole("a node's number").map(|site| site as usize));
-        Ok(Route::new([Ok(start)].into_iter().chain(sites).chain([Ok(end)]).collect::<Result<Vec<_>>>()?))
+        let stops = [Ok(start)].into_iter().chain(sites).chain([Ok(end)]).collect::<Result<Vec<_>>>()?;
+        Ok(Route { agent: has_agents.then_some(agent), ..Route::new(stops) })
     };
-    numbered_lines(text).filter(|(_, text)| !begins(text, "cost")).map(route).collect()
+    numbered_lines(text).filter(|(_, text)| !begins(text, "cost")).enumerate().map(route).collect()
 }
 
 pub(super) fn write(outcome: &Outcome) -> String {
     let mut out = String::new();
-    for (number, route) in (1..).zip(&outcome.routes) {
-        let _ = write!(out, "Route #{number}:");
-        route.sites().iter().for_each(|site| _ = write!(out, " {site}"));
+    // A route's number stands for its agent, so an agent without a route gets an empty line.
+    let count = outcome.routes.iter().map(|route| route.agent.unwrap_or(0) + 1).max().unwrap_or(0);
+    for agent in 0..count {
+        let _ = write!(out, "Route #{}:", agent + 1);
+        outcome
+            .routes
+            .iter()
+            .filter(|route| route.agent.unwrap_or(0) == agent)
+            .flat_map(Route::sites)
+            .for_each(|site| _ = write!(out, " {site}"));
         out.push('\n');
     }
     outcome.objective.into_iter().for_each(|objective| _ = writeln!(out, "Cost {objective}"));

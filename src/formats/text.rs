@@ -37,8 +37,11 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
     }
     line("time", format!("{:.3} s", outcome.seconds));
     match instance.problem() {
-        Problem::Periodic(periodic) if outcome.objective.is_some() => {
-            out += &timetable(instance, periodic, &outcome.routes)
+        Problem::Periodic(Periodic { depots, days, limit, .. }) if outcome.objective.is_some() => {
+            out += &timetable(instance, Some(*days), depots.len(), *limit, &outcome.routes);
+        }
+        Problem::Mtsp(mtsp) if outcome.objective.is_some() => {
+            out += &timetable(instance, None, mtsp.depots.len(), None, &outcome.routes)
         }
         problem => {
             for route in &outcome.routes {
@@ -60,22 +63,23 @@ fn used(route: &Route, limit: Option<f64>) -> String {
 }
 
 /// One row per day and agent.
-fn timetable(instance: &Instance, periodic: &Periodic, routes: &[Route]) -> String {
-    let agents = periodic.depots.len();
-    let mut rows = vec![("-".to_owned(), "idle".to_owned()); periodic.days * agents];
+fn timetable(instance: &Instance, days: Option<usize>, agents: usize, limit: Option<f64>, routes: &[Route]) -> String {
+    let mut rows = vec![("-".to_owned(), "idle".to_owned()); days.unwrap_or(1) * agents];
     for route in routes.iter().filter(|route| !route.sites().is_empty()) {
         if let Some(row) = rows.get_mut(route.day.unwrap_or(0) * agents + route.agent.unwrap_or(0)) {
-            *row = (used(route, periodic.limit), stops(instance, route));
+            *row = (used(route, limit), stops(instance, route));
         }
     }
-    let width = rows.iter().map(|(time, _)| time.len()).fold("time".len(), usize::max);
+    let heading = if days.is_some() { "time" } else { "length" };
+    let width = rows.iter().map(|(time, _)| time.len()).fold(heading.len(), usize::max);
     let row = |day: &dyn Display, agent: &dyn Display, time: &str, stops: &str| {
-        let agent = if agents > 1 { format!("{agent:>5}  ") } else { String::new() };
-        format!("{day:>3}  {agent}{time:>width$}  {stops}\n")
+        let day = if days.is_some() { format!("{day:>3}  ") } else { String::new() };
+        let agent = if agents > 1 || days.is_none() { format!("{agent:>5}  ") } else { String::new() };
+        format!("{day}{agent}{time:>width$}  {stops}\n")
     };
     let body =
         rows.iter().enumerate().map(|(slot, (time, stops))| row(&(slot / agents), &(slot % agents), time, stops));
-    ["\n".to_owned(), row(&"day", &"agent", "time", "stops")].into_iter().chain(body).collect()
+    ["\n".to_owned(), row(&"day", &"agent", heading, "stops")].into_iter().chain(body).collect()
 }
 
 fn stops(instance: &Instance, route: &Route) -> String {

@@ -35,7 +35,7 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     let mut stops: Vec<usize> =
         by_id.unwrap_or_else(|| numbers.iter().map(|number| (number - first) as usize).collect());
 
-    let (start, end) = instance.problem().ends();
+    let (start, end) = instance.problem().ends(0);
     if stops.len() > 1 && stops.first() == stops.last() {
         stops.pop();
     }

@@ -1,5 +1,6 @@
 //! A problem together with its distances, validated once.
 
+use super::mtsp::Mtsp;
 use super::op::Orienteering;
 use super::periodic::Periodic;
 use super::tsp::Tsp;
@@ -22,6 +23,8 @@ pub enum Problem {
     Orienteering(Orienteering),
     /// The cheapest schedule of trips that revisits each site in time.
     Periodic(Periodic),
+    /// Round trips of several agents that together visit every site.
+    Mtsp(Mtsp),
 }
 
 impl Problem {
@@ -33,12 +36,15 @@ impl Problem {
         with_rules!(self, rules => name_of(rules))
     }
 
-    /// Where routes start and end, for the formats that leave that out.
-    pub(crate) fn ends(&self) -> (usize, usize) {
+    /// Where an agent's routes start and end, for the formats that leave that out.
+    pub(crate) fn ends(&self, agent: usize) -> (usize, usize) {
         match self {
             Self::Tsp(tsp) => (tsp.start, tsp.end),
             Self::Orienteering(op) => (op.depot, op.depot),
-            Self::Periodic(periodic) => (periodic.depots[0], periodic.depots[0]),
+            Self::Periodic(Periodic { depots, .. }) | Self::Mtsp(Mtsp { depots, .. }) => {
+                let depot = *depots.get(agent).unwrap_or(&depots[0]);
+                (depot, depot)
+            }
         }
     }
 }
@@ -58,6 +64,12 @@ impl From<Orienteering> for Problem {
 impl From<Periodic> for Problem {
     fn from(rules: Periodic) -> Self {
         Self::Periodic(rules)
+    }
+}
+
+impl From<Mtsp> for Problem {
+    fn from(rules: Mtsp) -> Self {
+        Self::Mtsp(rules)
     }
 }
 

@@ -6,6 +6,7 @@ use crate::core::options::Options;
 
 pub(crate) const PREFER: &str = "--prefer";
 pub(crate) const CONVEX_HULL: &str = "--convex-hull";
+pub(crate) const OUTLIER_THRESHOLD: &str = "--outlier-threshold";
 
 /// An entry of [`methods`](crate::methods).
 #[derive(Clone, Debug, serde::Serialize)]
@@ -80,7 +81,11 @@ impl<R: Rules> Method<R> {
             return Err(Error::input(unknown(&format!("{} method", R::NAME), &options.method, names)));
         };
         let method = methods.swap_remove(position);
-        for (setting, is_set) in [(PREFER, options.prefer.is_some()), (CONVEX_HULL, options.convex_hull)] {
+        for (setting, is_set) in [
+            (PREFER, options.prefer.is_some()),
+            (CONVEX_HULL, options.convex_hull),
+            (OUTLIER_THRESHOLD, options.outlier_threshold.is_some()),
+        ] {
             if is_set && !method.settings.contains(&setting) {
                 return Err(Error::input(format!(
                     "{setting} means nothing for the {} method `{}`",

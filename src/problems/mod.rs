@@ -3,6 +3,7 @@
 mod audit;
 mod instance;
 mod method;
+pub(crate) mod mtsp;
 pub(crate) mod op;
 pub(crate) mod periodic;
 mod shared;
@@ -61,6 +62,7 @@ macro_rules! with_rules {
             $crate::problems::Problem::Tsp($rules) => $body,
             $crate::problems::Problem::Orienteering($rules) => $body,
             $crate::problems::Problem::Periodic($rules) => $body,
+            $crate::problems::Problem::Mtsp($rules) => $body,
         }
     };
 }
@@ -86,6 +88,10 @@ fn solve_by<R: Rules>(rules: &R, instance: &Instance, options: &Options) -> Resu
     if !(0.0..=1.0).contains(&options.gap) {
         return Err(Error::input(format!("the gap is a fraction from 0 to 1, not {}", options.gap)));
     }
+    options
+        .outlier_threshold
+        .iter()
+        .try_for_each(|&factor| instance::require_amount("the outlier threshold", factor))?;
     let referee = |routes: &mut [Route]| {
         let verdict = Audit::run(rules, instance, routes);
         verdict.objective.filter(|_| verdict.valid)
@@ -123,6 +129,11 @@ pub fn check(instance: &Instance, routes: &[Route]) -> Verdict {
 
 /// The methods of every problem. Of the successive-augmentation procedures, only those with a name in the literature.
 pub fn methods() -> Vec<MethodInfo> {
-    [Method::<tsp::Tsp>::listed(), Method::<op::Orienteering>::listed(), Method::<periodic::Periodic>::listed()]
-        .concat()
+    [
+        Method::<tsp::Tsp>::listed(),
+        Method::<op::Orienteering>::listed(),
+        Method::<periodic::Periodic>::listed(),
+        Method::<mtsp::Mtsp>::listed(),
+    ]
+    .concat()
 }

@@ -152,3 +152,24 @@ fn the_convex_hull_start_keeps_the_hull_in_order() {
     run("solve instances/hills18.json --method cheapest-ratio --convex-hull", "")
         .assert_refuses("round trips on coordinates");
 }
+
+#[test]
+fn gpmsam_rates_visits_by_average_length_and_backtracks_at_the_limit() {
+    let coords = [0, 20, 5, 9, 17, 14, 12].map(|x| [x, 0]);
+    let mut document =
+        json!({"problem": "mpmpp", "coords": coords, "depots": [0, 1], "days": 1, "revisit": vec![1; 7]});
+    let costs = |document: &_, method| {
+        Vec::from_iter(solve(&instance(document), method).routes.iter().filter_map(|route| route.cost))
+    };
+    assert_eq!(costs(&document, "gpmsam-local"), [10.0, 22.0]);
+    assert_eq!(costs(&document, "gpmsam-subgraph"), [18.0, 16.0]);
+    document["limit"] = json!(20);
+    assert_eq!(costs(&document, "gpmsam-local"), [18.0, 16.0]);
+}
+
+#[test]
+fn with_several_agents_ties_go_to_the_later_day_and_the_earlier_agent() {
+    let document = json!({"problem": "mpmpp", "coords": [[0, 0], [2, 0], [1, 0]], "depots": [0, 1], "days": 2, "revisit": [0, 0, 2]});
+    let routes = solve(&instance(&document), "cheapest-insertion").routes;
+    assert_eq!((routes.len(), routes[0].day, routes[0].agent), (1, Some(1), Some(0)));
+}

@@ -5,6 +5,7 @@ mod cli;
 mod data;
 mod formats;
 mod limits;
+mod mtsp;
 mod op;
 mod periodic;
 mod public_data;

@@ -15,7 +15,7 @@ fn every_tiny_case_is_right_under_every_exact_method() {
             solved += 1;
         }
     }
-    assert!(solved >= 90);
+    assert!(solved >= 120);
 }
 
 #[test]

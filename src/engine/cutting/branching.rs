@@ -99,7 +99,10 @@ fn candidates<M: Model>(model: &M, lp: &Relaxation<M>, pseudo_costs: &PseudoCost
     let column = |position: usize| lp.problem.columns[position].column;
     let is_open = |&at: &usize| {
         let (variable, value) = (&lp.problem.columns[at], lp.values[at]);
-        is_fractional(value) && (variable.lower as f64) < value && value < variable.upper as f64
+        model.is_integer(variable.column)
+            && is_fractional(value)
+            && (variable.lower as f64) < value
+            && value < variable.upper as f64
     };
     let fractional = (0..lp.values.len()).filter(is_open);
     let priority = fractional.clone().map(|at| model.priority(column(at))).max();
@@ -121,8 +124,13 @@ fn candidates<M: Model>(model: &M, lp: &Relaxation<M>, pseudo_costs: &PseudoCost
 
 /// Branches on some column that is not fixed yet, one that is in use if possible. This is for an integral point whose
 /// duals were too inexact to close the node. `None` if all are fixed.
-pub(super) fn choose_blindly<M: Model>(lp: &Relaxation<M>) -> Option<Branching<M::Row>> {
-    let open = lp.problem.columns.iter().enumerate().filter(|(_, variable)| variable.lower < variable.upper);
+pub(super) fn choose_blindly<M: Model>(model: &M, lp: &Relaxation<M>) -> Option<Branching<M::Row>> {
+    let open = lp
+        .problem
+        .columns
+        .iter()
+        .enumerate()
+        .filter(|(_, variable)| variable.lower < variable.upper && model.is_integer(variable.column));
     let (position, variable) = open.max_by_key(|&(position, _)| lp.values[position] > 0.5)?;
     let below = (lp.values[position].round() as i64).clamp(variable.lower, variable.upper - 1);
     let sides = [(variable.lower, below), (below + 1, variable.upper)];

@@ -43,6 +43,11 @@ pub(crate) trait Model: Sized {
         (0, 1)
     }
 
+    /// A column that is not is never branched on. The best objective for given integer columns must still be whole.
+    fn is_integer(&self, _column: Self::Column) -> bool {
+        true
+    }
+
     fn range(&self, row: &Self::Row) -> Range;
 
     /// The order of magnitude of the row's coefficients. None is more than 2^20 times as large.

@@ -170,7 +170,7 @@ impl<M: Model> Certificate<M> {
         }
         for (variable, &reduced) in problem.columns.iter_mut().zip(&self.reduced) {
             let width = Fixed::from(variable.upper - variable.lower);
-            if reduced.abs().saturating_mul(width) > room {
+            if reduced.abs().saturating_mul(width) > room && model.is_integer(variable.column) {
                 let steps = (room / reduced.abs()) as i64;
                 if reduced > 0 {
                     variable.upper = variable.lower + steps;

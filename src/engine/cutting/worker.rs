@@ -107,7 +107,8 @@ impl<M: Model> Worker<'_, '_, M> {
             }
             moves.push((lp.objective - previous).abs());
             let point = lp.point();
-            let is_integral = !point.iter().any(|&(_, value)| is_fractional(value));
+            let is_integral =
+                !point.iter().any(|&(column, value)| is_fractional(value) && self.model.is_integer(column));
             let seems_closed = lp.objective > (race.cutoff() - 1) as f64 + 1e-6;
             let is_spent = is_integral || self.is_tailing_off(&moves, lp.objective, visit.depth);
             let effort = if is_spent { Effort::Essential } else { Effort::Full };
@@ -191,12 +192,12 @@ impl<M: Model> Worker<'_, '_, M> {
     fn branch(&mut self, mut lp: Relaxation<M>, point: &Point<M>, is_integral: bool) -> Option<Vec<Child<Node<M>>>> {
         lp.remove_rows(|_, constraint| matches!(constraint.role, Role::Cut { idle } if idle > 0))?;
         let branching = if is_integral {
-            branching::choose_blindly(&lp)
+            branching::choose_blindly(&self.model, &lp)
         } else {
             let cuts = lp.problem.rows.iter().filter(|constraint| constraint.is_cut());
             let splits = self.model.splits(point, &cuts.map(|constraint| &*constraint.row).collect::<Vec<_>>());
             branching::choose(&self.model, &mut lp, splits, &self.search.pseudo_costs, self.search.race)
-                .or_else(|| branching::choose_blindly(&lp))
+                .or_else(|| branching::choose_blindly(&self.model, &lp))
         };
         let child = |parent, decision, estimate| Child { node: Node { parent, decision }, bound: Cost::MIN, estimate };
         if let Some(branching) = branching {
@@ -205,9 +206,10 @@ impl<M: Model> Worker<'_, '_, M> {
                 branching.map(|(decision, estimate)| child(Arc::clone(&parent), Some(decision), estimate)).into(),
             );
         }
-        // Every column of the LP is fixed. If the point is the one that they allow, it has been offered.
+        // Every integer column of the LP is fixed. If the point is the one that they allow, it has been offered.
         let reserve = lp.problem.reserve.clone()?;
-        let mut values = lp.problem.columns.iter().zip(&lp.values);
+        let mut values =
+            lp.problem.columns.iter().zip(&lp.values).filter(|(variable, _)| self.model.is_integer(variable.column));
         if is_integral && reserve.is_empty() && values.all(|(variable, value)| value.round() as i64 == variable.lower) {
             return Some(Vec::new());
         }

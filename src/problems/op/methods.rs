@@ -71,7 +71,7 @@ fn by_milp(task: &Task<Orienteering>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     model::require_room(&circuits, race)?;
     search::warm_up::<Ruin>(&Ground::new(&circuits, race, model::NAME)?, race);
-    model::solve(&circuits, race);
+    model::solve(&circuits, model::Subtours::Lazy, race);
     Ok(())
 }
 

@@ -11,7 +11,7 @@ use crate::problems::method::{Method, PREFER};
 use crate::problems::shared::augmentation::{self, Procedure};
 use crate::problems::shared::circuits::{Circuits, NO_LIMIT, Objective, branch_and_cut, model};
 use crate::problems::shared::search::{self, Ground};
-use crate::problems::shared::tables;
+use crate::problems::shared::tables::{self, Shares};
 
 /// The most elementary steps that `auto` spends on the table of days, and on the DP over it: a second or two each.
 const AFFORDABLE_STEPS: f64 = 1.5e9;
@@ -50,6 +50,9 @@ pub(super) fn all() -> Vec<Method<Periodic>> {
         .taking(&[PREFER]),
     ];
     methods.extend(augmentation::methods(augment, &[PREFER]));
+    methods.extend(Procedure::PARTITIONING.map(|(name, summary, procedure)| {
+        Method::new(Construction, name, summary, move |task| augment(task, procedure)).taking(&[PREFER])
+    }));
     methods
 }
 
@@ -57,6 +60,7 @@ fn circuits<'a>(task: &Task<'a, Periodic>) -> Circuits<'a> {
     let (Task { rules, costs, .. }, scale) = (task, task.instance.scale);
     Circuits {
         days: rules.days,
+        is_schedule: true,
         service: (0..costs.nodes()).map(|node| scale.units(rules.service(node))).collect(),
         revisit: rules.revisit.iter().map(|&days| days.clamp(1, rules.days + 1)).collect(),
         limit: rules.limit.map_or(NO_LIMIT, |limit| scale.limit(limit)),
@@ -76,7 +80,7 @@ pub(super) fn presolve(task: &Task<Periodic>, method: &Method<Periodic>) {
 fn auto(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     let (table_steps, dp_steps) = (DayTable::steps(&circuits), waiting::steps(&circuits));
-    let has_table = table_steps <= AFFORDABLE_STEPS && DayTable::require_room(&circuits, race).is_ok();
+    let has_table = table_steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race).is_ok();
     // Whole days give the smaller tree but the denser LP. With one agent that pays only while the table is small.
     let prefers_columns = circuits.agents() > 1 || (circuits.limit < NO_LIMIT && circuits.sites.len() <= 20);
     if has_table && dp_steps <= AFFORDABLE_STEPS && waiting::require_room(&circuits, race).is_ok() {
@@ -99,7 +103,7 @@ fn auto(task: &Task<Periodic>) -> Result<()> {
 
 fn exhaustive(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
-    DayTable::require_room(&circuits, race)?;
+    Shares::require_room(&circuits, race)?;
     waiting::require_room(&circuits, race)?;
     if DayTable::steps(&circuits) + waiting::steps(&circuits) > INSTANT_STEPS {
         warm_up(&circuits, task, tables::NAME)?;
@@ -112,7 +116,7 @@ fn exhaustive(task: &Task<Periodic>) -> Result<()> {
 
 fn by_columns(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
-    DayTable::require_room(&circuits, race)?;
+    Shares::require_room(&circuits, race)?;
     let ground = warm_up(&circuits, task, columns::NAME)?;
     if let Some(table) = DayTable::new(&circuits, race.stop()) {
         columns::search(&table, &ground, race);
@@ -131,7 +135,7 @@ fn by_milp(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     model::require_room(&circuits, race)?;
     search::warm_up::<Ruin>(&Ground::new(&circuits, race, model::NAME)?, race);
-    model::solve(&circuits, race);
+    model::solve(&circuits, model::Subtours::Lazy, race);
     Ok(())
 }
 

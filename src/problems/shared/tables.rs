@@ -10,7 +10,7 @@ use crate::engine::race::Race;
 use crate::engine::stop::Stop;
 use crate::engine::subsets::{MOST_SITES, Subset, Walks, members};
 
-use super::circuits::Circuits;
+use super::circuits::{Circuits, Objective};
 
 pub(crate) const NAME: &str = "exhaustive";
 
@@ -49,7 +49,11 @@ impl<'a> Trips<'a> {
         let table = self.walks(self.sites).tabulate(stop)?;
         let within_limit =
             |subset| Some(table.cost(subset)).filter(|&cost| cost <= self.circuits.limit).unwrap_or(FORBIDDEN);
-        Some((0..1 << self.sites.len()).map(within_limit).collect())
+        let mut costs: Vec<Cost> = (0..1 << self.sites.len()).map(within_limit).collect();
+        if !self.circuits.allows_idle {
+            costs[0] = FORBIDDEN;
+        }
+        Some(costs)
     }
 
     /// The stops of a subset's best trip. They come from a table of that subset alone, so that no large one is kept.
@@ -78,6 +82,18 @@ pub(crate) struct Shares<'a> {
 }
 
 impl<'a> Shares<'a> {
+    /// Roughly the number of elementary steps that it takes to cost all subsets that have some `fixed` sites.
+    pub(crate) fn steps(circuits: &Circuits, fixed: usize) -> f64 {
+        let (sites, fixed, agents) = (circuits.sites.len() as f64, fixed as f64, circuits.agents() as f64);
+        let tours = (circuits.nodes() - circuits.sites.len()) as f64 * sites.exp2() * sites * 6.0;
+        let last_agent = if agents > 1.0 { 3f64.powf(sites - fixed) * fixed.exp2() } else { 0.0 };
+        tours + last_agent + if agents > 2.0 { (agents - 2.0) * 3f64.powf(sites) } else { 0.0 }
+    }
+
+    pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
+        Trips::new(circuits, circuits.depots[0], &circuits.sites).require_room(race, 2 * circuits.agents())
+    }
+
     pub(crate) fn new(circuits: &'a Circuits<'a>, sites: Vec<usize>, stop: &Stop) -> Option<Self> {
         let mut shares = Self { circuits, sites, alone: FxHashMap::default(), teams: Vec::new() };
         for &depot in &circuits.depots {
@@ -87,7 +103,7 @@ impl<'a> Shares<'a> {
         }
         for count in 2..circuits.agents() {
             let mut joint = vec![FORBIDDEN; 1 << shares.sites.len()];
-            convolve(shares.first(count - 1), shares.agent(count - 1), &mut joint, stop)?;
+            convolve(shares.first(count - 1), shares.agent(count - 1), &mut joint, join(circuits), stop)?;
             shares.teams.push(joint);
         }
         Some(shares)
@@ -107,7 +123,9 @@ impl<'a> Shares<'a> {
             return (self.agent(0)[subset], subset);
         }
         let (team, agent) = (self.first(count - 1), self.agent(count - 1));
-        subsets_of(subset).map(|share| (team[subset ^ share] + agent[share], share)).fold((FORBIDDEN, 0), Ord::min)
+        subsets_of(subset)
+            .map(|share| (join(self.circuits)(team[subset ^ share], agent[share]), share))
+            .fold((FORBIDDEN, 0), Ord::min)
     }
 
     pub(crate) fn cost(&self, subset: Subset) -> Cost {
@@ -126,12 +144,24 @@ impl<'a> Shares<'a> {
     }
 }
 
-/// Lowers `joint[s]` to the least `a[t] + b[s - t]`. It recurses on the highest site, which goes to neither, to `a` or
+/// How the costs of two groups of agents make the cost of both.
+fn join(circuits: &Circuits) -> impl Fn(Cost, Cost) -> Cost + Copy {
+    let is_longest = matches!(circuits.objective, Objective::Longest);
+    move |a, b| if is_longest { a.max(b) } else { a + b }
+}
+
+/// Lowers `joint[s]` to the least join of `a[t]` and `b[s - t]`. It recurses on the highest site, which goes to neither, to `a` or
 /// to `b`; that stays in the cache, and skips the many blocks that a limit leaves empty.
-fn convolve(a: &[Cost], b: &[Cost], joint: &mut [Cost], stop: &Stop) -> Option<()> {
+fn convolve(
+    a: &[Cost],
+    b: &[Cost],
+    joint: &mut [Cost],
+    join: impl Fn(Cost, Cost) -> Cost + Copy,
+    stop: &Stop,
+) -> Option<()> {
     if joint.len() <= 16 {
         for (set, joint) in joint.iter_mut().enumerate() {
-            *joint = subsets_of(set).map(|share| a[set ^ share] + b[share]).fold(*joint, Cost::min);
+            *joint = subsets_of(set).map(|share| join(a[set ^ share], b[share])).fold(*joint, Cost::min);
         }
         return Some(());
     }
@@ -142,7 +172,7 @@ fn convolve(a: &[Cost], b: &[Cost], joint: &mut [Cost], stop: &Stop) -> Option<(
     }
     let half = joint.len() / 2;
     let (without, with) = joint.split_at_mut(half);
-    convolve(&a[..half], &b[..half], without, stop)?;
-    convolve(&a[half..], &b[..half], with, stop)?;
-    convolve(&a[..half], &b[half..], with, stop)
+    convolve(&a[..half], &b[..half], without, join, stop)?;
+    convolve(&a[half..], &b[..half], with, join, stop)?;
+    convolve(&a[..half], &b[half..], with, join, stop)
 }

@@ -4,13 +4,16 @@ use super::Tsp;
 use super::graph::Graph;
 use super::heuristics::chained::Chain;
 use super::heuristics::groundwork::Groundwork;
-use super::methods::{TINY_NODES, prove};
+use super::methods::{self, TINY_NODES};
 use super::neighbours::{self, Neighbours};
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::route::Route;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
 use crate::engine::subsets::Walks;
+
+/// Up to this many stops a proof takes a fraction of a second.
+const SMALL_TRIP: usize = 100;
 
 /// Each node's `count` nearest others, nearest first. On asymmetric costs the cheaper direction counts.
 pub(crate) fn neighbours(costs: &Costs, count: usize, stop: &Stop) -> Neighbours {
@@ -36,48 +39,76 @@ pub(crate) fn neighbours(costs: &Costs, count: usize, stop: &Stop) -> Neighbours
 
 /// A round trip through the same stops that is no longer, by a short run of chained Lin-Kernighan.
 pub(crate) fn shorten(costs: &Costs, stops: Vec<usize>, race: &Race) -> Vec<usize> {
-    if stops.len() <= 4 || race.is_over() {
-        return stops;
-    }
-    let part = costs.among(&stops[1..]);
-    reorder(&part, stops, race, |race| {
-        let rules = Tsp::tour();
-        if let Some(groundwork) = Groundwork::new(&Graph::new(&part, &rules), race, false) {
+    reorder(costs, stops, race, |graph, race| {
+        if let Some(groundwork) = Groundwork::new(graph, race, false) {
             Chain::new(&groundwork, race, 0).warm_up();
         }
     })
     .0
 }
 
-/// A bound on the round trips through all of these costs' nodes: their optimum, unless the race ends first.
-pub(crate) fn bound(costs: &Costs, race: &Race) -> Cost {
-    let sites: Vec<usize> = (1..costs.nodes()).collect();
-    if costs.nodes() <= TINY_NODES {
-        let table = Walks::new(0, &sites, 0, |from, to| costs.get(from, to)).tabulate(race.stop());
-        return table.map_or(0, |table| table.cost((1 << sites.len()) - 1));
-    }
-    reorder(costs, (0..costs.nodes()).chain([0]).collect(), race, |race| prove(&Graph::new(costs, &Tsp::tour()), race))
-        .1
+/// The shortest round trip through the same stops. `None` if that was not proved.
+pub(crate) fn prove(costs: &Costs, stops: Vec<usize>, race: &Race) -> Option<Vec<usize>> {
+    let (stops, is_proved) = reorder(costs, stops, race, methods::prove);
+    is_proved.then_some(stops)
 }
 
-/// Runs `method` in a race of its own on `part`, whose nodes stand for the stops after the first.
-/// Returns the best stops and the bound.
-fn reorder(part: &Costs, stops: Vec<usize>, race: &Race, method: impl FnOnce(&Race)) -> (Vec<usize>, Cost) {
-    let nodes = part.nodes();
+/// The shortest round trip through the same stops if they are few, and otherwise a good one.
+pub(crate) fn solve(costs: &Costs, stops: Vec<usize>, race: &Race) -> Vec<usize> {
+    if stops.len() <= SMALL_TRIP { reorder(costs, stops, race, methods::prove).0 } else { shorten(costs, stops, race) }
+}
+
+/// Solves the TSP on all of these costs' nodes with all threads, and shows `found` tours on the way. Returns the bound.
+pub(crate) fn solve_whole(costs: &Costs, race: &Race, found: &(dyn Fn(&[usize]) + Sync)) -> Cost {
+    contest(costs, race, race.threads(), found, methods::prove).1
+}
+
+/// The Held-Karp bound on the tours of all of these costs' nodes, or nearly.
+pub(crate) fn quick_bound(costs: &Costs, race: &Race) -> Cost {
+    contest(costs, race, 1, &|_| (), |graph, race| drop(Groundwork::new(graph, race, true))).1
+}
+
+/// The stops in the best order that `method` finds, and whether that is proved best.
+fn reorder(costs: &Costs, stops: Vec<usize>, race: &Race, method: impl FnOnce(&Graph, &Race)) -> (Vec<usize>, bool) {
+    if race.is_over() {
+        return (stops, false);
+    }
+    let part = costs.among(&stops[..stops.len() - 1]);
+    let (order, bound) = contest(&part, race, 1, &|_| (), method);
+    let is_proved = bound >= order.as_deref().and_then(|order| length(&part, order)).unwrap_or(FORBIDDEN);
+    (order.map(|order| order.into_iter().map(|node| stops[node]).collect()).unwrap_or(stops), is_proved)
+}
+
+/// Runs `method` in a race of its own, from the nodes in their order, unless the subset DP is quicker.
+/// Returns the stops of the best tour from node 0, and the bound.
+fn contest(
+    costs: &Costs,
+    race: &Race,
+    threads: usize,
+    found: &(dyn Fn(&[usize]) + Sync),
+    method: impl FnOnce(&Graph, &Race),
+) -> (Option<Vec<usize>>, Cost) {
+    let (rules, sites) = (Tsp::tour(), (1..costs.nodes()).collect::<Vec<_>>());
     let referee = |routes: &mut [Route]| {
-        let length = routes[0]
-            .legs()
-            .try_fold(0, |sum, (from, to)| Some(sum + part.get(from, to)).filter(|&sum| sum < FORBIDDEN));
-        length.filter(|_| routes[0].stops.len() == nodes + 1).map(|length| length as f64)
+        let stops = &routes[0].stops;
+        let length = length(costs, stops).filter(|_| stops.len() == costs.nodes() + 1)?;
+        found(&stops[1..]);
+        Some(length as f64)
     };
-    let (best, bound) = race.nested(&referee, |race| {
-        race.offer("warm start", vec![Route::new((0..nodes).chain([0]).collect::<Vec<_>>())]);
-        method(race);
+    let (best, bound) = race.nested(threads, &referee, |race| {
+        race.offer("warm start", rules.solution(sites.iter().copied()));
+        if costs.nodes() > TINY_NODES {
+            method(&Graph::new(costs, &rules), race);
+        } else if let Some(table) = Walks::new(0, &sites, 0, |from, to| costs.get(from, to)).tabulate(race.stop()) {
+            let all = (1 << sites.len()) - 1;
+            race.offer("exhaustive", rules.solution(table.order(all).into_iter().map(|site| sites[site])));
+            race.prove("exhaustive", table.cost(all));
+        }
     });
-    let Some(mut order) = best.map(|mut routes| routes.swap_remove(0).stops) else { return (stops, bound) };
-    // The depot is the part's last node.
-    order.pop();
-    let depot = order.iter().position(|&node| node == nodes - 1).unwrap_or(0);
-    order.rotate_left(depot);
-    (order.into_iter().chain([nodes - 1]).map(|node| stops[node + 1]).collect(), bound)
+    (best.map(|mut routes| routes.swap_remove(0).stops), bound)
+}
+
+/// `None` along a forbidden arc.
+fn length(costs: &Costs, stops: &[usize]) -> Option<Cost> {
+    stops.windows(2).try_fold(0, |sum, leg| Some(sum + costs.get(leg[0], leg[1])).filter(|&sum| sum < FORBIDDEN))
 }

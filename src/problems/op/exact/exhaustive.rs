@@ -2,12 +2,17 @@
 
 use std::cmp::Reverse;
 
+use super::super::heuristics::ruin::Ruin;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::engine::race::Race;
 use crate::engine::subsets::members;
 use crate::problems::shared::circuits::{Circuits, Objective, Reach};
+use crate::problems::shared::search::{self, Ground};
 use crate::problems::shared::tables::{NAME, Trips};
+
+/// From this many sites the table takes long enough that a stopped run should have a trip to show.
+const SLOW_SITES: usize = 18;
 
 /// Does nothing if more than `most_sites` are within reach.
 pub(in super::super) fn run(circuits: &Circuits, race: &Race, most_sites: usize) -> Result<()> {
@@ -21,6 +26,9 @@ pub(in super::super) fn run(circuits: &Circuits, race: &Race, most_sites: usize)
     }
     let trips = Trips::new(circuits, depot, &sites);
     trips.require_room(race, 0)?;
+    if sites.len() > SLOW_SITES {
+        search::warm_up::<Ruin>(&Ground::new(circuits, race, NAME)?, race);
+    }
     let Some(costs) = trips.costs(stop) else { return Ok(()) };
     let score = |subset| scores[depot] + members(subset).map(|site| scores[sites[site]]).sum::<Cost>();
     let feasible = (0..costs.len())

@@ -36,7 +36,7 @@ impl Ruin {
         }
         rated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (_, site) in rated {
-            let (added, after) = fleet.cheapest_place(TRIP, site);
+            let Some((added, after)) = fleet.nearby_place(TRIP, site) else { continue };
             if fleet.cost(TRIP) + added <= limit && (self.scores[site] > 0.0 || added < 0) {
                 fleet.insert(TRIP, site, after);
             }
@@ -128,7 +128,7 @@ impl Landscape for Ruin {
         fleet.score as f64 / fleet.size(TRIP).max(1) as f64
     }
 
-    fn adapt(&mut self, fleet: &Fleet) {
+    fn adapt(&mut self, fleet: &Fleet, _: f64) {
         self.rate = 0.7 * fleet.score as f64 / (fleet.ground.circuits.limit as f64 + 1.0);
     }
 }

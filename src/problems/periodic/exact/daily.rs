@@ -27,10 +27,9 @@ pub(in super::super) fn obstacle(circuits: &Circuits, instance: &Instance, race:
         let limit = if let crate::Problem::Periodic(rules) = instance.problem() { rules.limit } else { None };
         format!("{}, the limit is {}", instance.scale.value(need), limit.unwrap_or(f64::INFINITY))
     };
-    let reaches: Vec<Reach> =
-        circuits.depots.iter().map(|&depot| Reach::new(circuits, depot, race.stop())).collect::<Option<_>>()?;
+    let reaches = Reach::of_agents(circuits, race.stop())?;
     for &site in circuits.sites.iter().filter(|&&site| circuits.revisit[site] <= circuits.days) {
-        match reaches.iter().map(|reach| reach.site(site)).min()? {
+        match Reach::least(&reaches, site) {
             FORBIDDEN.. => return Some(format!("no trip can reach site {} and return", instance.label(site))),
             need if need > circuits.limit => {
                 return Some(format!("a trip to site {} needs {}", instance.label(site), shortfall(need)));
@@ -67,6 +66,6 @@ pub(in super::super) fn obstacle(circuits: &Circuits, instance: &Instance, race:
     };
     let table: Vec<Vec<Cost>> = stops.iter().map(paths).collect::<Option<_>>()?;
     let service: Cost = stops.iter().map(|&site| circuits.service[site]).sum();
-    let need = service + parts::bound(&Costs::from_table(&table)?, race);
+    let need = service + parts::solve_whole(&Costs::from_table(&table)?, race, &|_| ());
     (circuits.limit < need && need < FORBIDDEN).then(|| format!("the sites due every day need {}", shortfall(need)))
 }

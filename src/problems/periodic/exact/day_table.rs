@@ -4,12 +4,11 @@
 //! never due are in an entry where passing through them makes it cheaper.
 
 use crate::core::costs::{Cost, FORBIDDEN};
-use crate::core::error::Result;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
 use crate::engine::subsets::Subset;
 use crate::problems::shared::circuits::Circuits;
-use crate::problems::shared::tables::{Shares, Trips};
+use crate::problems::shared::tables::Shares;
 
 pub(in super::super) struct DayTable<'a> {
     pub(super) circuits: &'a Circuits<'a>,
@@ -40,15 +39,7 @@ pub(super) fn choices(circuits: &Circuits) -> Vec<usize> {
 impl<'a> DayTable<'a> {
     /// Roughly the number of elementary steps that the table takes.
     pub(in super::super) fn steps(circuits: &Circuits) -> f64 {
-        let (sites, daily, agents) =
-            (circuits.sites.len() as f64, groups(circuits)[2].len() as f64, circuits.agents() as f64);
-        let tours = agents * sites.exp2() * sites * 6.0;
-        let last_agent = if agents > 1.0 { 3f64.powf(sites - daily) * daily.exp2() } else { 0.0 };
-        tours + last_agent + if agents > 2.0 { (agents - 2.0) * 3f64.powf(sites) } else { 0.0 }
-    }
-
-    pub(in super::super) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
-        Trips::new(circuits, circuits.depots[0], &circuits.sites).require_room(race, 2 * circuits.agents())
+        Shares::steps(circuits, groups(circuits)[2].len())
     }
 
     pub(in super::super) fn new(circuits: &'a Circuits<'a>, stop: &Stop) -> Option<Self> {

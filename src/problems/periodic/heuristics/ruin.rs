@@ -122,11 +122,9 @@ impl Ruin {
         let is_swap = random.random_bool(0.5);
         for agent in (0..circuits.agents()).filter(|_| from != to) {
             let [given, lost] = [from, to].map(|first| fleet.sites(first + agent).collect::<Vec<_>>());
-            for (slot, old, new) in
-                [(to + agent, &lost, &given), (from + agent, &given, &lost)].into_iter().take(1 + usize::from(is_swap))
-            {
-                old.iter().for_each(|&site| fleet.remove(slot, site));
-                new.iter().rev().for_each(|&site| fleet.insert(slot, site, circuits.depot(slot)));
+            fleet.replace(to + agent, &given);
+            if is_swap {
+                fleet.replace(from + agent, &lost);
             }
             self.sites.extend(given.iter().chain(&lost).filter(|&&site| circuits.revisit[site] > 1));
         }
@@ -174,7 +172,7 @@ impl Landscape for Ruin {
         fleet.ground.spacing
     }
 
-    fn adapt(&mut self, fleet: &Fleet) {
+    fn adapt(&mut self, fleet: &Fleet, _: f64) {
         self.penalty = (self.penalty * if self.assess(fleet).1.is_some() { 0.9 } else { 1.15 }).clamp(0.3, 1e4);
     }
 }

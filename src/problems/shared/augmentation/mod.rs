@@ -52,11 +52,14 @@ pub(crate) fn augment(
     start.iter().flatten().for_each(|&node| free_from[node] = circuits.days);
     let tours = start.into_iter().map(|stops| Partial::new(circuits, procedure, stops)).collect();
     let preference = race.options.prefer.as_deref().map(Preference::named).transpose()?;
-    Ok(Mechanism { circuits, preference, tours, free_from, lots }.run(race))
+    Ok(Mechanism { circuits, is_partitioning: procedure.is_partitioning(), preference, tours, free_from, lots }
+        .run(race))
 }
 
 struct Mechanism<'a> {
     circuits: &'a Circuits<'a>,
+    /// Then the limit is tested only after each visit, on the best order of its trip.
+    is_partitioning: bool,
     preference: Option<Preference>,
     tours: Vec<Partial<'a>>,
     /// For each node, the day after its last visit.
@@ -85,14 +88,21 @@ impl Mechanism<'_> {
     fn run(mut self, race: &Race) -> Option<Vec<Vec<usize>>> {
         // Different orders of the same choices often give the same tours, so the states that failed are remembered.
         let mut failed = FxHashSet::default();
-        let (mut path, mut tried, mut work) = (Vec::new(), None, 0);
+        let (mut path, mut tried, mut work, mut is_too_long) = (Vec::new(), None, 0, false);
         while !race.is_over() {
-            let is_known = !failed.is_empty() && failed.contains(&self.fingerprint());
-            match if is_known { Outlook::DeadEnd } else { self.outlook(tried.take()) } {
+            let has_failed =
+                std::mem::take(&mut is_too_long) || (!failed.is_empty() && failed.contains(&self.fingerprint()));
+            match if has_failed { Outlook::DeadEnd } else { self.outlook(tried.take()) } {
                 Outlook::Complete => break,
                 Outlook::Next(choice) => {
                     path.push((choice, self.free_from[choice.site]));
-                    self.tours[choice.slot].insert(choice.site);
+                    let (tour, limit) = (&mut self.tours[choice.slot], i128::from(self.circuits.limit));
+                    tour.insert(choice.site);
+                    if self.is_partitioning && tour.cost > limit {
+                        tour.solve(race);
+                        is_too_long = tour.cost > limit;
+                        work += 200 << tour.stops.len().min(14);
+                    }
                     self.free_from[choice.site] = choice.slot / self.circuits.agents() + 1;
                 }
                 Outlook::DeadEnd => {
@@ -116,6 +126,7 @@ impl Mechanism<'_> {
                 self.free_from[site] = day + 1;
             }
         }
+        self.tours.iter_mut().filter(|_| self.is_partitioning).for_each(|tour| tour.solve(race));
         Some(self.tours.into_iter().map(|tour| tour.stops).collect())
     }
 
@@ -129,11 +140,12 @@ impl Mechanism<'_> {
     /// The best potential visit that keeps to the limit, among those that rank after `tried`.
     fn outlook(&self, tried: Option<Choice>) -> Outlook {
         let circuits = self.circuits;
+        let looks_ahead = circuits.limit < NO_LIMIT && !self.is_partitioning;
         let (mut best, mut is_due) = (None::<Choice>, false);
         for &site in &circuits.sites {
             let slots = circuits.slots_of(self.potential_days(site));
             let mut fits = false;
-            for slot in slots.clone().filter(|&slot| circuits.limit == NO_LIMIT || self.tours[slot].fits(site)) {
+            for slot in slots.clone().filter(|&slot| !looks_ahead || self.tours[slot].fits(site)) {
                 let choice = self.choice(site, slot);
                 if tried.is_none_or(|tried| choice > tried) && best.is_none_or(|best| choice < best) {
                     best = Some(choice);
@@ -161,14 +173,20 @@ impl Mechanism<'_> {
             Some(Preference::LargestWindow) => -(self.circuits.revisit[site] as i128),
         };
         // Algorithm 4 takes the later day, then the earlier site; with several agents, 5.2.1 puts the site first.
-        let ties = if agents == 1 { [!slot, site, 0] } else { [site, !(slot / agents), slot] };
+        let ties = if agents == 1 && !self.is_partitioning { [!slot, site, 0] } else { [site, !(slot / agents), slot] };
         Choice { preferred, rating: tour.rating(site).unwrap_or(self.lots[site].into()), ties, site, slot }
     }
 
     fn fingerprint(&self) -> u64 {
         use std::hash::{DefaultHasher, Hash, Hasher};
         let mut hasher = DefaultHasher::new();
-        self.tours.iter().for_each(|tour| tour.stops.hash(&mut hasher));
+        for tour in &self.tours {
+            let mut stops = tour.stops.clone();
+            if self.is_partitioning {
+                stops.sort_unstable();
+            }
+            stops.hash(&mut hasher);
+        }
         hasher.finish()
     }
 }

@@ -2,7 +2,9 @@
 
 use super::procedure::{Expansion, Procedure, Selection};
 use crate::core::costs::Cost;
+use crate::engine::race::Race;
 use crate::problems::shared::circuits::{Circuits, NO_LIMIT};
+use crate::problems::tsp::parts;
 
 pub(super) struct Partial<'a> {
     circuits: &'a Circuits<'a>,
@@ -13,6 +15,8 @@ pub(super) struct Partial<'a> {
     /// Where each node stands, if it does. A leg goes by the position of its first stop.
     position: Vec<Option<u32>>,
     views: Vec<View>,
+    /// Of the costs between all its nodes, in both directions. Only the partitioning rules keep it.
+    total: i128,
     /// Whether the rules look at every site's places at each step, rather than only at the chosen site's.
     tracks_insertions: bool,
     tracks_ratios: bool,
@@ -49,10 +53,11 @@ impl<'a> Partial<'a> {
             procedure,
             stops,
             cost: 0,
+            total: 0,
             position: vec![None; circuits.nodes()],
             views: vec![BLANK; circuits.nodes()],
             tracks_insertions: matches!(selection, Selection::Cheapest | Selection::Largest | Selection::Difference)
-                || (is_limited && expansion == Expansion::Insertion),
+                || (is_limited && expansion == Expansion::Insertion && !procedure.is_partitioning()),
             tracks_ratios: is_limited && expansion == Expansion::Ratio,
         };
         tour.rebuild();
@@ -64,7 +69,12 @@ impl<'a> Partial<'a> {
     pub(super) fn rating(&self, site: usize) -> Option<i128> {
         let view = &self.views[site];
         let added = |rank: usize| view.insertions[rank].or(view.insertions[0]).map_or(0, |place| place.rating);
+        // The mean length of the cycles through the tour's nodes, with 20 binary places.
+        let average = |total: i128, others: usize| (total << 20) / others.max(1) as i128;
+        let sites = self.stops.len() - 2;
         Some(match self.procedure.selection {
+            Selection::AverageLocal => average(self.total + view.sum, sites + 1) - average(self.total, sites),
+            Selection::AverageSubgraph => average(self.total + view.sum, sites + 1),
             Selection::Next => self.circuits.costs.get(self.stops[self.stops.len() - 2], site).into(),
             Selection::Nearest => view.nearest.0.into(),
             Selection::Farthest => (-view.farthest).into(),
@@ -142,12 +152,16 @@ impl<'a> Partial<'a> {
     fn see(&self, view: &mut View, site: usize, node: usize) {
         let cost = self.circuits.costs.get(node, site);
         (view.nearest, view.farthest) = (view.nearest.min((cost, node)), view.farthest.max(cost));
-        view.sum += i128::from(cost);
+        view.sum += i128::from(if self.procedure.is_partitioning() {
+            cost + self.circuits.costs.get(site, node)
+        } else {
+            cost
+        });
     }
 
     pub(super) fn insert(&mut self, site: usize) {
         let leg = self.leg_for(site);
-        self.cost += i128::from(self.added(site, leg));
+        self.total += self.views[site].sum;
         self.stops.insert(leg + 1, site);
         self.renumber(leg + 1);
 
@@ -175,17 +189,24 @@ impl<'a> Partial<'a> {
         self.stops.retain(|&stop| stop != site);
         self.position[site] = None;
         self.rebuild();
+        self.total -= self.views[site].sum;
     }
 
-    /// The depot of a round trip keeps position 0.
+    /// Puts the stops in their best order.
+    pub(super) fn solve(&mut self, race: &Race) {
+        self.stops = parts::solve(self.circuits.costs, std::mem::take(&mut self.stops), race);
+        self.renumber(0);
+    }
+
+    /// Brings the cost and the positions up to date. The depot of a round trip keeps position 0.
     fn renumber(&mut self, from: usize) {
+        self.cost = self.stops.windows(2).map(|leg| i128::from(self.circuits.leg(leg[0], leg[1]))).sum();
         (from..self.stops.len()).for_each(|position| self.position[self.stops[position]] = Some(position as u32));
         self.position[self.stops[0]] = Some(0);
     }
 
     fn rebuild(&mut self) {
         self.renumber(0);
-        self.cost = self.stops.windows(2).map(|leg| i128::from(self.circuits.leg(leg[0], leg[1]))).sum();
         let nodes = self.stops.len() - usize::from(self.stops.first() == self.stops.last());
         for &site in self.circuits.sites.iter().filter(|&&site| self.position[site].is_none()) {
             let mut view = BLANK;

@@ -22,6 +22,9 @@ pub(super) enum Selection {
     Largest,
     Difference,
     Random,
+    /// By the average length of the tour's nodes: its increase, or its new value.
+    AverageLocal,
+    AverageSubgraph,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,6 +77,24 @@ impl Procedure {
     /// The best of Alcock's procedures on schedules with a limit.
     pub(crate) const LARGEST_SUM_INSERTION: Self =
         Self { selection: Selection::LargestSum, expansion: Expansion::Insertion };
+
+    /// GPMSAM (Alcock, 5.2.2), which grows sets of sites rather than tours.
+    pub(crate) const PARTITIONING: [(&str, &str, Self); 2] = [
+        (
+            "gpmsam-local",
+            "makes the visit that adds least to a trip's average length, then solves each trip",
+            Self { selection: Selection::AverageLocal, expansion: Expansion::Insertion },
+        ),
+        (
+            "gpmsam-subgraph",
+            "makes the visit that leaves a trip the least average length, then solves each trip",
+            Self { selection: Selection::AverageSubgraph, expansion: Expansion::Insertion },
+        ),
+    ];
+
+    pub(super) fn is_partitioning(self) -> bool {
+        matches!(self.selection, Selection::AverageLocal | Selection::AverageSubgraph)
+    }
 }
 
 /// What narrows the potential visits before the selection rule chooses among them (Alcock, 3.6.4).

@@ -65,6 +65,8 @@ enum Column {
     Leg { slot: u32, from: u32, to: u32 },
     /// At the depot: whether the slot makes a trip.
     Visit { slot: u32, node: u32 },
+    /// The cost of the dearest trip, in steps. It need not be whole.
+    Longest,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -76,6 +78,10 @@ enum Row {
         leaves: Option<bool>,
     },
     Limit {
+        slot: usize,
+    },
+    /// The slot costs no more than the dearest trip.
+    Span {
         slot: usize,
     },
     /// The visits of a site in some slots.
@@ -103,18 +109,25 @@ struct Layout {
     landmarks: Vec<usize>,
     /// The limit's row is divided by this and rounded down, which relaxes it, so that its dual value keeps its digits.
     grain: Cost,
+    /// The cost of a step of [`Column::Longest`].
+    step: Cost,
 }
 
 impl Layout {
     fn new(circuits: &Circuits, race: &Race) -> Option<Self> {
-        let reaches =
-            circuits.depots.iter().map(|&depot| Reach::new(circuits, depot, race.stop())).collect::<Option<_>>()?;
+        let reaches = Reach::of_agents(circuits, race.stop())?;
         let limit = if let Objective::Score(_) = circuits.objective {
             circuits.limit
         } else {
-            circuits.limit.min(race.cutoff() - 1)
+            circuits.limit.min(race.cutoff() - 1).min(circuits.dearest_trip())
         };
-        Some(Self { reaches, limit, landmarks: circuits.landmarks(), grain: (circuits.limit >> 24) + 1 })
+        Some(Self {
+            reaches,
+            limit,
+            landmarks: circuits.landmarks(),
+            grain: (circuits.limit >> 24) + 1,
+            step: (limit >> 6).max(1),
+        })
     }
 
     fn reach(&self, slot: usize) -> &Reach {
@@ -128,7 +141,8 @@ impl Layout {
     }
 
     fn columns<'a>(&'a self, circuits: &'a Circuits) -> impl Iterator<Item = Column> {
-        (0..circuits.slots()).flat_map(move |slot| {
+        let longest = matches!(circuits.objective, Objective::Longest).then_some(Column::Longest);
+        longest.into_iter().chain((0..circuits.slots()).flat_map(move |slot| {
             let nodes = self.nodes(circuits, slot);
             let visits = nodes.clone().map(move |node| Column::Visit { slot: slot as u32, node: node as u32 });
             let pairs = nodes.clone().flat_map(move |from| nodes.clone().map(move |to| (from, to)));
@@ -142,7 +156,7 @@ impl Layout {
                 from: from as u32,
                 to: to as u32,
             }))
-        })
+        }))
     }
 
     fn rows(&self, circuits: &Circuits) -> Vec<Row> {
@@ -153,6 +167,7 @@ impl Layout {
                 rows.extend(directions.iter().map(|&leaves| Row::Degree { slot, node, leaves }));
             }
             rows.extend((circuits.limit < NO_LIMIT).then_some(Row::Limit { slot }));
+            rows.extend(matches!(circuits.objective, Objective::Longest).then_some(Row::Span { slot }));
             if let Some(twin) = circuits.twin(slot) {
                 rows.extend((0..self.landmarks.len()).map(|rank| Row::Precedence { slot, twin, rank }));
             }
@@ -180,6 +195,7 @@ struct Index {
     /// Each leg at both of its ends, as the other end, with its position and whether it leaves.
     legs: Adjacency<(u32, bool)>,
     visits: Vec<u32>,
+    longest: u32,
     marks: Marks,
 }
 
@@ -206,7 +222,8 @@ impl<L: Landscape> Model for Trips<'_, L> {
             (Column::Leg { from, to, .. }, Objective::Total) => circuits.costs.get(from as usize, to as usize),
             (Column::Visit { node, .. }, Objective::Total) => circuits.service[node as usize],
             (Column::Visit { node, .. }, Objective::Score(scores)) => -scores[node as usize],
-            (Column::Leg { .. }, _) => 0,
+            (Column::Longest, _) => self.layout.step,
+            _ => 0,
         }
     }
 
@@ -226,14 +243,20 @@ impl<L: Landscape> Model for Trips<'_, L> {
             {
                 (1, 1)
             }
+            Column::Visit { slot, node } if is_depot(slot, node) && !circuits.allows_idle => (1, 1),
+            Column::Longest => (0, self.layout.limit.max(0) / self.layout.step + 1),
             _ => (0, 1),
         }
+    }
+
+    fn is_integer(&self, column: Column) -> bool {
+        column != Column::Longest
     }
 
     fn range(&self, row: &Row) -> Range {
         match row {
             Row::Degree { .. } => Range::exactly(0),
-            Row::Limit { .. } | Row::Precedence { .. } => Range::at_most(0),
+            Row::Limit { .. } | Row::Span { .. } | Row::Precedence { .. } => Range::at_most(0),
             Row::Visits { least: true, most: true, .. } => Range::exactly(1),
             Row::Visits { least: true, .. } => Range::at_least(1),
             Row::Visits { .. } => Range::at_most(1),
@@ -244,27 +267,37 @@ impl<L: Landscape> Model for Trips<'_, L> {
     }
 
     fn magnitude(&self, row: &Row) -> i64 {
-        if let Row::Limit { .. } = row { self.ground.circuits.limit / self.layout.grain / 64 + 2 } else { 1 }
+        match row {
+            Row::Limit { .. } => self.ground.circuits.limit / self.layout.grain / 64 + 2,
+            Row::Span { .. } => self.layout.step + 1,
+            _ => 1,
+        }
     }
 
     fn index(&self, columns: impl Iterator<Item = Column> + Clone) -> Index {
         let (nodes, slots) = (self.ground.circuits.nodes(), self.ground.circuits.slots());
-        let (mut visits, mut ends) = (vec![ABSENT; slots * nodes], Vec::new());
+        let (mut visits, mut ends, mut longest) = (vec![ABSENT; slots * nodes], Vec::new(), ABSENT);
         for (column, position) in columns.zip(0..) {
             match column {
                 Column::Visit { slot, node } => visits[slot as usize * nodes + node as usize] = position,
+                Column::Longest => longest = position,
                 Column::Leg { slot, from, to } => {
                     let (base, from, to) = (slot as usize * nodes, from as usize, to as usize);
                     ends.extend([(base + from, to, (position, true)), (base + to, from, (position, false))]);
                 }
             }
         }
-        Index { legs: Adjacency::directed(slots * nodes, ends.iter().copied()), visits, marks: Marks::new(nodes) }
+        Index {
+            legs: Adjacency::directed(slots * nodes, ends.iter().copied()),
+            visits,
+            longest,
+            marks: Marks::new(nodes),
+        }
     }
 
     fn terms(&self, row: &Row, index: &mut Index, mut term: impl FnMut(usize, i64)) {
-        let (circuits, Layout { grain, landmarks, .. }) = (self.ground.circuits, self.layout);
-        let Index { legs, visits, marks } = index;
+        let (circuits, Layout { grain, step, landmarks, .. }) = (self.ground.circuits, self.layout);
+        let Index { legs, visits, longest, marks } = index;
         let legs = |slot: usize, node: usize| legs.at(slot * circuits.nodes() + node);
         let visit = |slot: usize, node: usize| visits[slot * circuits.nodes() + node];
         let mut term = |position: u32, factor: i64| {
@@ -279,13 +312,17 @@ impl<L: Landscape> Model for Trips<'_, L> {
                 counted.for_each(|(_, (position, _))| term(position, 1));
                 term(visit(slot, node), if leaves.is_some() { -1 } else { -2 });
             }
-            Row::Limit { slot } => {
+            Row::Limit { slot } | Row::Span { slot } => {
+                let (grain, allowance) = match row {
+                    Row::Limit { .. } => (*grain, (visit(slot, circuits.depot(slot)), circuits.limit / grain)),
+                    _ => (1, (*longest, *step)),
+                };
                 for from in 0..circuits.nodes() {
                     let leaving = legs(slot, from).filter(|&(_, (_, is_leaving))| is_leaving);
                     leaving.for_each(|(to, (position, _))| term(position, circuits.costs.get(from, to) / grain));
-                    let allowance = if from == circuits.depot(slot) { circuits.limit / grain } else { 0 };
-                    term(visit(slot, from), circuits.service[from] / grain - allowance);
+                    term(visit(slot, from), circuits.service[from] / grain);
                 }
+                term(allowance.0, -allowance.1);
             }
             Row::Visits { site, ref slots, .. } => slots.clone().for_each(|slot| term(visit(slot, site), 1)),
             Row::Precedence { slot, twin, rank } => {
@@ -316,7 +353,8 @@ impl<L: Landscape> Model for Trips<'_, L> {
         let (Ground { circuits, near, .. }, cutoff) = (self.ground, self.race.cutoff());
         let mut separator =
             Separator { circuits, near, legs: self.legs(point), cutoff, stop: self.race.stop(), cuts: Vec::new() };
-        let is_integral = point.iter().all(|(_, value)| (value - value.round()).abs() < 1e-4);
+        let is_integral =
+            point.iter().all(|&(column, value)| column == Column::Longest || (value - value.round()).abs() < 1e-4);
         if effort == Effort::Full || is_integral {
             separator.connect_trips();
         }

@@ -18,6 +18,7 @@ use crate::core::route::Route;
 /// The limit of trips that have none. It still rules out forbidden arcs.
 pub(crate) const NO_LIMIT: Cost = FORBIDDEN - 1;
 
+#[derive(Clone)]
 pub(crate) struct Circuits<'a> {
     pub(crate) costs: &'a Costs<'a>,
     /// One per agent.
@@ -33,11 +34,17 @@ pub(crate) struct Circuits<'a> {
     /// On the cost of each trip. On real data it errs on the generous side, and the checker has the last word.
     pub(crate) limit: Cost,
     pub(crate) objective: Objective,
+    pub(crate) allows_idle: bool,
+    /// Whether routes name their day, and idle ones are left out.
+    pub(crate) is_schedule: bool,
 }
 
+#[derive(Clone)]
 pub(crate) enum Objective {
-    /// The total cost of the trips of a schedule.
+    /// The total cost of the trips.
     Total,
+    /// The cost of the dearest trip.
+    Longest,
     /// Less the scores of the nodes on the one trip, the depot's included.
     Score(Vec<Cost>),
 }
@@ -55,6 +62,8 @@ impl<'a> Circuits<'a> {
             service: vec![0; nodes],
             revisit: vec![1; nodes],
             limit: NO_LIMIT,
+            allows_idle: true,
+            is_schedule: false,
             objective,
         }
     }
@@ -91,13 +100,21 @@ impl<'a> Circuits<'a> {
         self.costs.get(from, to) + self.service[to]
     }
 
-    /// The solution in which each slot has these stops. A schedule leaves its idle slots out.
+    /// No valid trip costs more.
+    fn dearest_trip(&self) -> Cost {
+        let nodes = self.sites.iter().chain(&self.depots).copied();
+        let dearest = |from| nodes.clone().map(|to| self.leg(from, to)).filter(|&cost| cost < FORBIDDEN).max();
+        nodes.clone().filter_map(dearest).sum()
+    }
+
+    /// The solution in which each slot has these stops.
     pub(crate) fn solution(&self, trips: impl IntoIterator<Item = Vec<usize>>) -> Vec<Route> {
         let routes = trips.into_iter().enumerate().map(|(slot, stops)| {
             let (day, agent) = (Some(slot / self.agents()), Some(slot % self.agents()));
             match self.objective {
-                Objective::Total => (stops.len() > 2).then(|| Route { day, agent, ..Route::new(stops) }),
                 Objective::Score(_) => Some(Route::new(stops)),
+                _ if self.is_schedule => (stops.len() > 2).then(|| Route { day, agent, ..Route::new(stops) }),
+                _ => Some(Route { agent, ..Route::new(stops) }),
             }
         });
         routes.flatten().collect()

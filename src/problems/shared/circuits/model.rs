@@ -4,6 +4,7 @@
 use good_lp::{Constraint, Expression, ProblemVariables, Variable, constraint, variable};
 
 use super::{Circuits, NO_LIMIT, Objective, cuts};
+use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::milp::{self, LazyModel, Program, Values};
@@ -11,15 +12,24 @@ use crate::engine::race::Race;
 use crate::engine::support::Support;
 
 pub(crate) const NAME: &str = "milp";
+pub(crate) const MTZ_NAME: &str = "milp-mtz";
 
 /// Refuses a model that would be too large, before any time is spent on a warm start.
 pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
     milp::require_room(race, NAME, circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2)))
 }
 
-pub(crate) fn solve(circuits: &Circuits, race: &Race) {
-    let (program, model) = Model::formulate(circuits);
-    milp::solve(race, NAME, program, &model);
+/// How trips are kept from falling apart into cycles.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Subtours {
+    Lazy,
+    /// By numbering the sites along the trips (Miller, Tucker and Zemlin). For one day on which all sites are visited.
+    Ordered,
+}
+
+pub(crate) fn solve(circuits: &Circuits, subtours: Subtours, race: &Race) {
+    let (program, model) = Model::formulate(circuits, subtours, race.cutoff());
+    milp::solve(race, if subtours == Subtours::Lazy { NAME } else { MTZ_NAME }, program, &model);
 }
 
 struct Model<'a> {
@@ -27,6 +37,10 @@ struct Model<'a> {
     trips: Vec<Trip>,
     /// Fixed at 1. It carries the objective's constant.
     one: Variable,
+    /// The cost of the dearest trip, and the cost that 1 stands for in it.
+    longest: Option<(Variable, f64)>,
+    /// Each site's place on its trip, in the ordered form.
+    places: Option<Vec<Variable>>,
 }
 
 /// The variables of one slot.
@@ -49,7 +63,7 @@ impl Trip {
 }
 
 impl<'a> Model<'a> {
-    fn formulate(circuits: &'a Circuits<'a>) -> (Program, Self) {
+    fn formulate(circuits: &'a Circuits<'a>, subtours: Subtours, cutoff: Cost) -> (Program, Self) {
         let (mut variables, mut constraints, mut trips) = (ProblemVariables::new(), Vec::new(), Vec::new());
         let one = variables.add(variable().integer().clamp(1, 1));
         for slot in 0..circuits.slots() {
@@ -71,6 +85,7 @@ impl<'a> Model<'a> {
                 constraints
                     .extend(std::mem::take(&mut degrees[node]).map(|degree| constraint!(degree == trip.visit(node))));
             }
+            constraints.extend((!circuits.allows_idle).then(|| constraint!(trip.visit(depot) == 1)));
             // (3.4)
             if circuits.limit < NO_LIMIT {
                 let unit = milp::unit_for(circuits.limit as f64);
@@ -96,7 +111,20 @@ impl<'a> Model<'a> {
             }));
         }
 
+        let places = (subtours == Subtours::Ordered).then(|| order(circuits, &trips, &mut variables, &mut constraints));
+
+        let mut longest = None;
         let objective: Expression = match &circuits.objective {
+            Objective::Longest => {
+                // The incumbent stays feasible: on real data it lies a little above the cutoff.
+                let most = (cutoff as f64 * 1.001 + 1.0).floor().min(circuits.dearest_trip() as f64);
+                let unit = milp::unit_for(most);
+                let range = variable().clamp(0, most / unit);
+                let dearest = variables.add(if unit == 1.0 { range.integer() } else { range });
+                constraints.extend(trips.iter().map(|trip| constraint!(trip.cost(circuits, unit) <= dearest)));
+                longest = Some((dearest, unit));
+                unit * dearest
+            }
             // (3.1)
             Objective::Total => trips.iter().map(|trip| trip.cost(circuits, 1.0)).sum(),
             Objective::Score(scores) => {
@@ -105,8 +133,31 @@ impl<'a> Model<'a> {
                 -collected - scores[circuits.depot(0)] as f64 * one
             }
         };
-        (Program { variables, objective, constraints }, Self { circuits, trips, one })
+        (Program { variables, objective, constraints }, Self { circuits, trips, one, longest, places })
     }
+}
+
+/// Each site's place, which an arc of any trip raises by at least one.
+fn order(
+    circuits: &Circuits,
+    trips: &[Trip],
+    variables: &mut ProblemVariables,
+    constraints: &mut Vec<Constraint>,
+) -> Vec<Variable> {
+    let count = circuits.sites.len() as f64;
+    let places = variables.add_vector(variable().clamp(0, count), circuits.nodes());
+    let mut arcs = std::collections::BTreeMap::<_, Expression>::new();
+    for &(from, to, driven) in trips.iter().flat_map(|trip| &trip.arcs) {
+        if !circuits.depots.contains(&from) && !circuits.depots.contains(&to) {
+            *arcs.entry((from, to)).or_default() += driven;
+        }
+    }
+    constraints.extend(circuits.sites.iter().map(|&site| constraint!(places[site] >= 1)));
+    constraints.extend(
+        arcs.into_iter()
+            .map(|((from, to), driven)| constraint!(places[from] - places[to] + count * driven <= count - 1.0)),
+    );
+    places
 }
 
 fn driven(trip: &Trip, values: &Values) -> Vec<(usize, usize, f64)> {
@@ -118,7 +169,7 @@ impl LazyModel for Model<'_> {
     /// (3.6), in the form: a trip leaves a set without the depot if it visits a site in it.
     fn separate(&self, values: &Values) -> Vec<Constraint> {
         let mut cuts = Vec::new();
-        for (slot, trip) in self.trips.iter().enumerate() {
+        for (slot, trip) in self.trips.iter().enumerate().filter(|_| self.places.is_none()) {
             let support = Support::new(self.circuits.nodes(), driven(trip, values).iter().copied());
             let demands = self.circuits.sites.iter().map(|&site| (site, support.degree(site))).collect();
             for (site, set) in cuts::cut_off(&support, self.circuits.depot(slot), demands) {
@@ -144,6 +195,14 @@ impl LazyModel for Model<'_> {
                 slot = twin;
             }
         }
+        let cost = |stops: &Vec<usize>| stops.windows(2).map(|leg| circuits.leg(leg[0], leg[1])).sum::<Cost>();
+        let dearest = stops.iter().map(cost).max().unwrap_or(0);
+        let mut values = Vec::from_iter(self.longest.map(|(longest, unit)| (longest, dearest as f64 / unit)));
+        for (places, stops) in self.places.iter().flat_map(|places| stops.iter().map(move |stops| (places, stops))) {
+            values.extend(
+                stops[1..stops.len() - 1].iter().zip(1..).map(|(&site, place)| (places[site], f64::from(place))),
+            );
+        }
         let mut ones = vec![self.one];
         for (trip, stops) in self.trips.iter().zip(stops).filter(|(_, stops)| stops.len() > 2) {
             let mut next = vec![None; circuits.nodes()];
@@ -151,6 +210,6 @@ impl LazyModel for Model<'_> {
             ones.extend(stops[1..].iter().filter_map(|&node| trip.visits[node]));
             ones.extend(trip.arcs.iter().filter(|&&(from, to, _)| next[from] == Some(to)).map(|&(.., driven)| driven));
         }
-        ones.into_iter().map(|variable| (variable, 1.0)).collect()
+        ones.into_iter().map(|variable| (variable, 1.0)).chain(values).collect()
     }
 }

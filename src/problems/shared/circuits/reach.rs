@@ -5,6 +5,7 @@ use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::stop::Stop;
 
 /// The cheapest ways from one depot to each node, service there included, and from each node back.
+#[derive(Clone)]
 pub(crate) struct Reach {
     out: Vec<Cost>,
     back: Vec<Cost>,
@@ -16,6 +17,22 @@ impl Reach {
         let out = shortest_paths(circuits, depot, |from, to| circuits.leg(from, to), stop)?;
         let back = shortest_paths(circuits, depot, |to, from| circuits.leg(from, to), stop)?;
         Some(Self { out, back })
+    }
+
+    /// One per agent.
+    pub(crate) fn of_agents(circuits: &Circuits, stop: &Stop) -> Option<Vec<Self>> {
+        let mut reaches: Vec<Self> = Vec::new();
+        for (agent, &depot) in circuits.depots.iter().enumerate() {
+            reaches.push(
+                circuits.twin(agent).map(|twin| reaches[twin].clone()).or_else(|| Self::new(circuits, depot, stop))?,
+            );
+        }
+        Some(reaches)
+    }
+
+    /// No trip of any agent through the site costs less.
+    pub(crate) fn least(reaches: &[Self], site: usize) -> Cost {
+        reaches.iter().map(|reach| reach.site(site)).fold(FORBIDDEN, Cost::min)
     }
 
     /// No trip through the site costs less.

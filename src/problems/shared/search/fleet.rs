@@ -185,6 +185,13 @@ impl<'a> Fleet<'a> {
         self.touched.push((slot, after));
     }
 
+    /// Makes the slot visit these sites, in this order.
+    pub(crate) fn replace(&mut self, slot: usize, sites: &[usize]) {
+        let depot = self.rings[slot].depot;
+        (0..self.size(slot)).for_each(|_| self.remove(slot, self.next(slot, depot)));
+        sites.iter().rev().for_each(|&site| self.insert(slot, site, depot));
+    }
+
     fn account(&mut self, slot: usize, site: usize, detour: Cost, sign: Cost) {
         self.rings[slot].cost += i128::from(sign * detour);
         if let Objective::Score(scores) = &self.ground.circuits.objective {

@@ -39,8 +39,8 @@ pub(crate) trait Landscape {
     /// The worsening that is worth accepting at the start of a round.
     fn temperature(&self, fleet: &Fleet) -> f64;
 
-    /// Adjusts the weights in [`Self::assess`] between slices.
-    fn adapt(&mut self, _fleet: &Fleet) {}
+    /// Adjusts the weights in [`Self::assess`] between slices. The progress of a round goes from 0 to 1.
+    fn adapt(&mut self, fleet: &Fleet, progress: f64);
 }
 
 /// The method `heuristic`: until the time limit, or without one for a few rounds.
@@ -108,7 +108,7 @@ impl<'a, L: Landscape> Annealer<'a, L> {
         let mut round = self.round.unwrap_or_else(|| self.begin());
         let by_clock = self.race.stop().share_used(round.began).filter(|_| self.watches_clock).unwrap_or(0.0) / 0.98;
         let progress = by_clock.max(round.steps as f64 / self.round_steps.max(1) as f64);
-        self.walk(SLICE, round.temperature / COOLING.powf(progress));
+        self.walk(SLICE, round.temperature, progress);
         round.steps += SLICE;
         if progress >= round.next_polish {
             self.polish();
@@ -146,16 +146,17 @@ impl<'a, L: Landscape> Annealer<'a, L> {
         }
         self.fleet.untangle();
         self.landscape.complete(&mut self.fleet, &mut self.random);
-        let temperature = self.landscape.temperature(&self.fleet) / COOLING.sqrt();
-        self.walk(if depth == 0 { 10 * circuits.sites.len() } else { 2 * SLICE }, temperature);
+        let temperature = self.landscape.temperature(&self.fleet);
+        self.walk(if depth == 0 { 10 * circuits.sites.len() } else { 2 * SLICE }, temperature, 0.5);
         self.share();
         self.round = None;
     }
 
-    fn walk(&mut self, steps: usize, temperature: f64) {
+    fn walk(&mut self, steps: usize, first_temperature: f64, progress: f64) {
+        let temperature = first_temperature / COOLING.powf(progress);
         // Handing in a large solution takes longer than a step, so that waits for the end of the slice.
         let is_small = self.fleet.ground.circuits.nodes() <= 300;
-        self.landscape.adapt(&self.fleet);
+        self.landscape.adapt(&self.fleet, progress);
         let mut energy = self.landscape.assess(&self.fleet).0;
         let (race, has_sites) = (self.race, !self.fleet.ground.circuits.sites.is_empty());
         for _ in (0..steps).take_while(|_| has_sites && !race.is_over()) {

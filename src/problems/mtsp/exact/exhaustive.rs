@@ -1,0 +1,20 @@
+//! The best way to share all sites, from the table of every subset's best trip.
+
+use crate::core::costs::FORBIDDEN;
+use crate::engine::race::Race;
+use crate::problems::shared::circuits::Circuits;
+use crate::problems::shared::tables::{NAME, Shares};
+
+pub(in super::super) fn solve(circuits: &Circuits, race: &Race) {
+    // No trip of a better solution reaches the cutoff, which leaves most subsets out.
+    let circuits = &Circuits { limit: race.cutoff() - 1, ..circuits.clone() };
+    let Some(shares) = Shares::new(circuits, circuits.sites.clone(), race.stop()) else { return };
+    let all = (1 << circuits.sites.len()) - 1;
+    let optimum = shares.cost(all);
+    if optimum < FORBIDDEN
+        && let Some(trips) = shares.trips(all, race.stop())
+    {
+        race.offer(NAME, circuits.solution(trips));
+    }
+    race.prove(NAME, optimum.min(circuits.limit + 1).min(race.cutoff()));
+}

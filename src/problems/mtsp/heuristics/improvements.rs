@@ -1,0 +1,129 @@
+//! The four ways of Alcock's Table 4.3 to improve a partition, and Vandermeulen's loop of the first two.
+
+use rustc_hash::FxHashSet;
+
+use super::partition::{Partition, Step};
+use crate::engine::race::Race;
+
+pub(in super::super) const ALL: [(&str, Step); 5] = [
+    ("transfer-and-swap", transfer_and_swap),
+    ("transfer-outliers", transfer_outliers),
+    ("swap-and-lock", |partition, race| lock(partition, race, best_swap)),
+    ("transfer-and-lock", |partition, race| lock(partition, race, best_transfer)),
+    ("vandermeulen", vandermeulen),
+];
+
+/// Vandermeulen's choice.
+const OUTLIER_THRESHOLD: f64 = 1.5;
+/// A gain below this share is taken for the drift of the running sums.
+const NOISE: f64 = 1e-9;
+
+/// How much a move lowers the greater average length of its two parts, and the sites that it sends to each part.
+type Move = (f64, Vec<(usize, usize)>);
+type Finder = fn(&Partition, [usize; 2], &[bool], &Race) -> Option<Move>;
+
+fn best_transfer(partition: &Partition, [a, b]: [usize; 2], is_locked: &[bool], _: &Race) -> Option<Move> {
+    let transfers = [(a, b), (b, a)].into_iter().flat_map(|(from, to)| {
+        let sites = partition.parts[from].sites.iter().filter(|&&site| !is_locked[site]);
+        sites.map(move |&site| (partition.after_transfer(site, from, to), site, to))
+    });
+    let (after, site, to) = transfers.min_by(|x, y| x.0.total_cmp(&y.0))?;
+    Some((partition.worse_of(a, b) - after, vec![(site, to)]))
+}
+
+fn best_swap(partition: &Partition, [a, b]: [usize; 2], is_locked: &[bool], race: &Race) -> Option<Move> {
+    let unlocked = |part: usize| partition.parts[part].sites.iter().copied().filter(|&site| !is_locked[site]);
+    let pairs = unlocked(a).take_while(|_| !race.is_over()).flat_map(|u| unlocked(b).map(move |v| (u, v)));
+    let (after, u, v) =
+        pairs.map(|(u, v)| (partition.after_swap((u, a), (v, b)), u, v)).min_by(|x, y| x.0.total_cmp(&y.0))?;
+    Some((partition.worse_of(a, b) - after, vec![(u, b), (v, a)]))
+}
+
+/// The pairs of parts: the dearest with each of the others from the cheapest up, then the second dearest, and so on.
+fn pairs(partition: &Partition) -> Vec<[usize; 2]> {
+    let mut parts: Vec<usize> = (0..partition.parts.len()).collect();
+    parts.sort_by(|&a, &b| partition.parts[b].average().total_cmp(&partition.parts[a].average()));
+    (0..parts.len())
+        .flat_map(|rank| (rank + 1..parts.len()).rev().map(move |other| [rank, other]))
+        .map(|ranks| ranks.map(|rank| parts[rank]))
+        .collect()
+}
+
+/// For each pair of parts, the best transfers and then the best swaps, while any helps.
+fn transfer_and_swap(partition: &mut Partition, race: &Race) {
+    let none_locked = vec![false; partition.part_of.len()];
+    let mut is_improving = true;
+    while std::mem::take(&mut is_improving) {
+        for pair in pairs(partition).into_iter().take_while(|_| !race.is_over()) {
+            let mut finders = [best_transfer as Finder, best_swap].into_iter().cycle();
+            let mut fruitless = 0;
+            while fruitless < 2
+                && let Some(find) = finders.next()
+            {
+                fruitless += 1;
+                while let Some((gain, sent)) = find(partition, pair, &none_locked, race).filter(|_| !race.is_over()) {
+                    if gain <= NOISE * partition.worse_of(pair[0], pair[1]).max(1.0) {
+                        break;
+                    }
+                    sent.into_iter().for_each(|(site, part)| partition.assign(site, part));
+                    (fruitless, is_improving) = (1, true);
+                }
+            }
+        }
+    }
+}
+
+/// A site whose marginal cost is above the threshold times its part's mean goes to the part where that cost is least.
+/// Each move lowers the sum of all parts' edges, so it ends.
+fn transfer_outliers(partition: &mut Partition, race: &Race) {
+    let threshold = race.options.outlier_threshold.unwrap_or(OUTLIER_THRESHOLD);
+    let mut has_moved = true;
+    while std::mem::take(&mut has_moved) {
+        for &site in partition.circuits.sites.iter().take_while(|_| !race.is_over()) {
+            let Some(home) = partition.part_of[site].map(|part| &partition.parts[part]) else { continue };
+            let (marginal, mean) = (home.marginal[site], 2.0 * home.total / (home.sites.len() + 1) as f64);
+            let costs = partition.parts.iter().map(|part| part.marginal[site]).zip(0..);
+            let (least, to) = costs.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((marginal, 0));
+            if marginal > threshold * mean && marginal - least > NOISE * marginal.abs().max(1.0) {
+                partition.assign(site, to);
+                has_moved = true;
+            }
+        }
+    }
+}
+
+/// Kernighan and Lin's pass: make the best move, good or bad, lock its sites, and in the end go back to the best state.
+fn lock(partition: &mut Partition, race: &Race, find: Finder) {
+    let mut is_locked = vec![false; partition.part_of.len()];
+    let mut best = (partition.worst(), partition.part_of.clone());
+    loop {
+        let moves = pairs(partition)
+            .into_iter()
+            .take_while(|_| !race.is_over())
+            .filter_map(|pair| find(partition, pair, &is_locked, race));
+        let Some((_, sent)) = moves.min_by(|a, b| b.0.total_cmp(&a.0)) else { return partition.restore(&best.1, race) };
+        for (site, part) in sent {
+            partition.assign(site, part);
+            is_locked[site] = true;
+        }
+        if partition.worst() < best.0 {
+            best = (partition.worst(), partition.part_of.clone());
+        }
+    }
+}
+
+/// Transfers and swaps, then outliers, until a partition comes round again. The two steps can undo each other, so the
+/// best partition that the first has left is the result.
+pub(in super::super) fn vandermeulen(partition: &mut Partition, race: &Race) {
+    let (mut seen, mut best) = (FxHashSet::default(), (f64::INFINITY, partition.part_of.clone()));
+    loop {
+        transfer_and_swap(partition, race);
+        if partition.worst() < best.0 {
+            best = (partition.worst(), partition.part_of.clone());
+        }
+        if race.is_over() || !seen.insert(partition.part_of.clone()) {
+            return partition.restore(&best.1, race);
+        }
+        transfer_outliers(partition, race);
+    }
+}

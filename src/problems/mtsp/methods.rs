@@ -1,0 +1,194 @@
+//! The list of methods, and what `auto` runs.
+
+use super::exact::{assignments, bounds, exhaustive};
+use super::heuristics::partition::Partition;
+use super::heuristics::ruin::Ruin;
+use super::heuristics::{constructions, improvements};
+use super::{Mtsp, MtspObjective};
+use crate::core::error::Result;
+use crate::problems::Task;
+use crate::problems::method::Kind::{Construction, Exact, Search};
+use crate::problems::method::{Method, OUTLIER_THRESHOLD};
+use crate::problems::shared::circuits::model::Subtours;
+use crate::problems::shared::circuits::{Circuits, Objective, branch_and_cut, model};
+use crate::problems::shared::search::{self, Ground};
+use crate::problems::shared::tables::{self, Shares};
+
+/// With fewer elementary steps than this, the subset DP is done before anything else could be set up.
+const INSTANT_STEPS: f64 = 3e7;
+/// Some seconds.
+const AFFORDABLE_STEPS: f64 = 5e9;
+/// Up to this many sites per agent, branching on assignments beats branch-and-cut.
+const SHORT_TRIP: usize = 17;
+/// Beyond this, the time is better spent on the local search and the min-sum bound.
+const PROVABLE_SITES: usize = 150;
+
+pub(super) fn all() -> Vec<Method<Mtsp>> {
+    let mut methods = vec![
+        Method::new(Exact, "auto", "races the methods that suit the size; a solution and a bound at any size", auto),
+        Method::new(
+            Exact,
+            assignments::NAME,
+            "assigns sites to agents, with an exact tour bound for each; for short trips",
+            by_assignments,
+        ),
+        Method::new(
+            Exact,
+            branch_and_cut::NAME,
+            "connectivity and blossom cuts per agent and for the fleet; for long trips",
+            by_cuts,
+        ),
+        Method::new(Exact, model::NAME, "an arc model per agent on HiGHS, with lazy subtour cuts", |task| {
+            by_milp(task, Subtours::Lazy)
+        }),
+        Method::new(Exact, model::MTZ_NAME, "the same with Miller-Tucker-Zemlin constraints, for comparison", |task| {
+            by_milp(task, Subtours::Ordered)
+        }),
+        Method::new(Exact, tables::NAME, "a DP over the subsets of the sites; up to about 20", by_subsets),
+        Method::new(Search, search::NAME, "string removals and tail exchanges, under simulated annealing", |task| {
+            search::run::<Ruin>(&circuits(task), task.race)
+        }),
+    ];
+    for &(name, summary, construct) in &constructions::ALL {
+        methods.push(partitioning(name, summary, construct));
+    }
+    methods.push(partitioning(
+        "vandermeulen",
+        "a random partition, then transfers, swaps and outliers in a loop",
+        |partition, race| {
+            constructions::random_unbalanced(partition, race);
+            improvements::vandermeulen(partition, race);
+        },
+    ));
+    methods
+}
+
+pub(super) fn improvements() -> Vec<&'static str> {
+    improvements::ALL.iter().map(|&(name, _)| name).collect()
+}
+
+/// The method that partitions the sites, applies the chosen improvements, and solves each part as a TSP.
+fn partitioning(name: &str, summary: &str, construct: super::heuristics::partition::Step) -> Method<Mtsp> {
+    let run = move |task: &Task<Mtsp>| {
+        let (circuits, race) = (circuits(task), task.race);
+        let mut partition = Partition::new(&circuits, race)?;
+        construct(&mut partition, race);
+        partition.fill();
+        for name in &race.options.improve {
+            improvements::ALL
+                .iter()
+                .filter(|(known, _)| known == name)
+                .for_each(|(_, improve)| improve(&mut partition, race));
+        }
+        race.offer(&race.options.method, circuits.solution(partition.trips(race)));
+        Ok(())
+    };
+    Method::new(Construction, name, summary, run).taking(&[OUTLIER_THRESHOLD])
+}
+
+fn circuits<'a>(task: &Task<'a, Mtsp>) -> Circuits<'a> {
+    let objective = match task.rules.objective {
+        MtspObjective::MinMax => Objective::Longest,
+        MtspObjective::MinSum => Objective::Total,
+    };
+    Circuits { allows_idle: task.rules.allow_idle, ..Circuits::new(task.costs, task.rules.depots.clone(), objective) }
+}
+
+pub(super) fn presolve(task: &Task<Mtsp>, method: &Method<Mtsp>) {
+    let circuits = circuits(task);
+    if !circuits.allows_idle && circuits.sites.len() < circuits.agents() {
+        let cause = format!(
+            "none of the {} agents may be idle, but there are only {} sites",
+            circuits.agents(),
+            circuits.sites.len()
+        );
+        if method.kind == Exact {
+            task.race.refute(cause)
+        } else {
+            task.race.explain(cause)
+        }
+        task.race.retire();
+    }
+}
+
+fn auto(task: &Task<Mtsp>) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    let steps = Shares::steps(&circuits, circuits.sites.len());
+    if steps <= INSTANT_STEPS && by_subsets(task).is_ok() {
+        return Ok(());
+    }
+    let ground = warm_up(&circuits, task, "auto")?;
+    if matches!(circuits.objective, Objective::Total) && bounds::is_one_tour(&circuits) {
+        bounds::as_one_tour(&circuits, race, true);
+    }
+    let has_dp = steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race).is_ok();
+    if matches!(circuits.objective, Objective::Longest) && assignments::require_room(&circuits).is_ok() {
+        // Its bound is strong for short trips in the plane. Elsewhere it gets a short try, for the instances that a few
+        // sites decide.
+        let is_short = circuits.sites.len() <= SHORT_TRIP * circuits.agents();
+        let budget = match (is_short, has_dp || task.costs.coords().is_none()) {
+            (false, _) => 100,
+            (true, true) => 5000,
+            (true, false) => usize::MAX,
+        };
+        assignments::search(&ground, race, budget);
+    }
+    if has_dp && !race.is_over() {
+        exhaustive::solve(&circuits, race);
+    }
+    if race.is_over() {
+        return Ok(());
+    }
+    if circuits.sites.len() <= PROVABLE_SITES && branch_and_cut::require_room(&circuits, race).is_ok() {
+        branch_and_cut::search::<Ruin>(&ground, race, race.bound());
+    } else {
+        race.explain("the instance is too large to prove");
+        race.on_all_threads(|thread| {
+            if thread == 0 {
+                bounds::as_one_tour(&circuits, race, false);
+            }
+            search::search::<Ruin>(&ground, race, thread);
+        });
+    }
+    Ok(())
+}
+
+fn by_subsets(task: &Task<Mtsp>) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    Shares::require_room(&circuits, race)?;
+    if Shares::steps(&circuits, circuits.sites.len()) > INSTANT_STEPS {
+        warm_up(&circuits, task, tables::NAME)?;
+    }
+    exhaustive::solve(&circuits, race);
+    Ok(())
+}
+
+fn by_assignments(task: &Task<Mtsp>) -> Result<()> {
+    let circuits = circuits(task);
+    assignments::require_room(&circuits)?;
+    assignments::search(&warm_up(&circuits, task, assignments::NAME)?, task.race, usize::MAX);
+    Ok(())
+}
+
+fn by_cuts(task: &Task<Mtsp>) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    branch_and_cut::require_room(&circuits, race)?;
+    branch_and_cut::search::<Ruin>(&warm_up(&circuits, task, branch_and_cut::NAME)?, race, race.bound());
+    Ok(())
+}
+
+fn by_milp(task: &Task<Mtsp>, subtours: Subtours) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    model::require_room(&circuits, race)?;
+    search::warm_up::<Ruin>(&Ground::new(&circuits, race, model::NAME)?, race);
+    model::solve(&circuits, subtours, race);
+    Ok(())
+}
+
+/// A first solution and a first bound, so that a run that is stopped early has both.
+fn warm_up<'a>(circuits: &'a Circuits, task: &Task<'a, Mtsp>, method: &str) -> Result<Ground<'a>> {
+    let ground = Ground::new(circuits, task.race, method)?;
+    bounds::by_remotest_site(&ground, task.instance, task.race);
+    search::warm_up::<Ruin>(&ground, task.race);
+    Ok(ground)
+}
