@@ -48,9 +48,10 @@ impl<'a> Costs<'a> {
         }
     }
 
-    /// Costs that are in units already, row by row. `None` if a tour of them could be too large for any scale.
+    /// Costs that are in units already, row by row, whatever their diagonal. `None` if a tour of them could be too large for any scale.
     pub(crate) fn from_table(rows: &[Vec<Cost>]) -> Option<Self> {
-        let (nodes, table) = (rows.len(), rows.concat());
+        let (nodes, mut table) = (rows.len(), rows.concat());
+        table.iter_mut().step_by(nodes + 1).for_each(|diagonal| *diagonal = 0);
         let symmetric = (0..nodes).all(|from| (0..from).all(|to| rows[from][to] == rows[to][from]));
         let fits = table.iter().all(|&cost| cost == FORBIDDEN || cost < FORBIDDEN / 2 / nodes as Cost);
         fits.then_some(Self { nodes, symmetric, scale: Scale::WHOLE, table, coords: None })

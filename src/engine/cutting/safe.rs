@@ -155,6 +155,8 @@ impl<M: Model> Certificate<M> {
                 && variable.standing == Standing::AtLower
                 && (variable.lower == 0 && (0, variable.upper) == model.bounds(variable.column))
                 && !model.is_resident(variable.column)
+ // The reserve is thinned by what a whole step would cost.
+ && model.is_integer(variable.column)
         };
         let shelved: Vec<M::Column> = problem.columns.extract_if(.., is_idle).map(|variable| variable.column).collect();
         problem.reserve = problem.reserve.take().map(|reserve| [&reserve, &shelved[..]].concat().into());

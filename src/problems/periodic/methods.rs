@@ -85,7 +85,7 @@ fn auto(task: &Task<Periodic>) -> Result<()> {
     let prefers_columns = circuits.agents() > 1 || (circuits.limit < NO_LIMIT && circuits.sites.len() <= 20);
     if has_table && dp_steps <= AFFORDABLE_STEPS && waiting::require_room(&circuits, race).is_ok() {
         exhaustive(task)?;
-    } else if has_table && prefers_columns {
+    } else if has_table && prefers_columns && branch_and_cut::require_room(&circuits, race).is_ok() {
         by_columns(task)?;
     }
     // A table's answer is turned down only if a real-valued trip exceeds the limit by less than its rounding.
@@ -117,6 +117,7 @@ fn exhaustive(task: &Task<Periodic>) -> Result<()> {
 fn by_columns(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     Shares::require_room(&circuits, race)?;
+    branch_and_cut::require_room(&circuits, race)?;
     let ground = warm_up(&circuits, task, columns::NAME)?;
     if let Some(table) = DayTable::new(&circuits, race.stop()) {
         columns::search(&table, &ground, race);

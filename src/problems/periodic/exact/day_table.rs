@@ -48,15 +48,19 @@ impl<'a> DayTable<'a> {
         let [choices, never_due, daily] = groups;
         let (never_due, daily) = (never_due.len(), ((1 << daily.len()) - 1) << (choices.len() + never_due.len()));
         let mut table = Self { circuits, choices, costs: Vec::new(), shares, daily, never_due };
-        let cost = |chosen: Subset| (chosen % 16 != 0 || !stop.is_due()).then(|| table.best(chosen).0);
+        let cost = |chosen: Subset| table.best(chosen, stop).map(|(cost, _)| cost);
         table.costs = (0..1 << table.choices.len()).map(cost).collect::<Option<_>>()?;
         Some(table)
     }
 
-    /// The cost of a choice, and all the sites that are then visited.
-    fn best(&self, chosen: Subset) -> (Cost, Subset) {
-        let visited = (0..1 << self.never_due).map(|passed: Subset| chosen | passed << self.choices.len() | self.daily);
-        visited.map(|visited| (self.shares.cost(visited), visited)).fold((FORBIDDEN, 0), Ord::min)
+    /// The cost of a choice, and all the sites that are then visited. `None` if stopped.
+    fn best(&self, chosen: Subset, stop: &Stop) -> Option<(Cost, Subset)> {
+        let mut visited = (0..1 << self.never_due).map(|passed: Subset| chosen | passed << self.choices.len() | self.daily);
+        visited.try_fold((FORBIDDEN, 0), |best, visited| {
+            // With one agent a subset is a single look-up, far quicker than the clock.
+            let is_stopped = (self.circuits.agents() > 1 || visited % 1024 == 0) && stop.is_due();
+            (!is_stopped).then(|| best.min((self.shares.cost(visited), visited)))
+        })
     }
 
     /// Offers the schedule that makes these choices, one per day. `false` if that was stopped, or if the checker finds
@@ -64,7 +68,7 @@ impl<'a> DayTable<'a> {
     pub(super) fn offer(&self, race: &Race, method: &str, days: &[Subset]) -> bool {
         let mut known = rustc_hash::FxHashMap::default();
         let mut trips = |&chosen: &Subset| {
-            known.entry(chosen).or_insert_with(|| self.shares.trips(self.best(chosen).1, race.stop())).clone()
+            known.entry(chosen).or_insert_with(|| self.shares.trips(self.best(chosen, race.stop())?.1, race.stop())).clone()
         };
         let days: Option<Vec<_>> = days.iter().map(&mut trips).collect();
         days.is_some_and(|days| race.offer(method, self.circuits.solution(days.into_iter().flatten())))

@@ -3,6 +3,8 @@
 //! A step takes out a cluster of sites on all days, a few strings on one day, or the visits of two days to swap them.
 //! Then each site concerned has its days chosen anew, by a shortest path through the days on what a visit would add.
 
+use std::collections::VecDeque;
+
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
@@ -17,6 +19,7 @@ pub(in super::super) struct Ruin {
     /// For each day, a factor on the price of a visit. The sites of one step share it, and so tend to move together.
     bias: Vec<f64>,
     days: Vec<Day>,
+    recent: VecDeque<(f64, Option<usize>)>,
 }
 
 /// One day in the choice of a site's days.
@@ -38,9 +41,21 @@ impl Ruin {
     fn serve(&mut self, fleet: &mut Fleet, site: usize) {
         let circuits = fleet.ground.circuits;
         let window = circuits.revisit[site];
-        let before = |days: &[Day], day: usize| {
-            let visits = (day.saturating_sub(window)..day).map(|earlier| (days[earlier].total, Some(earlier)));
-            visits.chain((day < window).then_some((0.0, None))).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+        // The best visit within the window before a day. `recent` holds the days that no later one beats.
+        let mut recent = std::mem::take(&mut self.recent);
+        recent.clear();
+        recent.push_back((0.0, None));
+        let mut before = |days: &[Day], day: usize| {
+            if let Some(last) = day.checked_sub(1) {
+                while recent.back().is_some_and(|&(total, _)| total > days[last].total) {
+                    recent.pop_back();
+                }
+                recent.push_back((days[last].total, Some(last)));
+            }
+            while recent.front().is_some_and(|&(_, visit)| visit.map_or(0, |visit| visit + 1) + window <= day) {
+                recent.pop_front();
+            }
+            recent.front().copied().unwrap_or_default()
         };
         for day in 0..circuits.days {
             let (slots, (total, previous)) = (circuits.slots_of(day..day + 1), before(&self.days, day));
@@ -61,6 +76,7 @@ impl Ruin {
             }
         }
         let mut visit = before(&self.days, circuits.days).1;
+        self.recent = recent;
         while let Some(Day { place, previous, .. }) = visit.map(|day| self.days[day]) {
             place.into_iter().for_each(|(slot, after)| fleet.insert(slot, site, after));
             visit = previous;
@@ -78,7 +94,7 @@ impl Ruin {
             1 => sites.sort_by_key(|&site| -circuits.costs.get(circuits.depots[0], site)),
             _ => {}
         }
-        for site in sites.drain(..).take_while(|_| circuits.nodes() < 1000 || !fleet.ground.stop.is_due()) {
+        for site in sites.drain(..).take_while(|_| circuits.nodes() * circuits.slots() < 5000 || !fleet.ground.stop.is_due()) {
             self.serve(fleet, site);
         }
         self.sites = sites;
@@ -140,7 +156,7 @@ impl Ruin {
 impl Landscape for Ruin {
     fn new(ground: &Ground) -> Self {
         let days = ground.circuits.days;
-        Self { penalty: 3.0, sites: Vec::new(), bias: vec![1.0; days], days: vec![Day::default(); days] }
+        Self { penalty: 3.0, sites: Vec::new(), bias: vec![1.0; days], days: vec![Day::default(); days], recent: VecDeque::new() }
     }
 
     fn complete(&mut self, fleet: &mut Fleet, random: &mut Random) {

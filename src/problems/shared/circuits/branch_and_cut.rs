@@ -23,9 +23,11 @@ const ABSENT: u32 = u32::MAX;
 pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
     let legs = circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2))
         >> usize::from(circuits.costs.is_symmetric());
+    // Long windows weigh on the LP as legs do.
+    let legs = legs.max(circuits.window_terms() / 4);
     if legs > MOST_LEGS {
         return Err(Error::Unsupported(format!(
-            "`{NAME}` takes at most {MOST_LEGS} possible legs, and this instance has {legs}"
+            "`{NAME}` takes at most {MOST_LEGS} possible legs, and this instance counts as {legs}"
         )));
     }
     race.require_memory(NAME, (legs * race.threads()) as f64 * BYTES_PER_LEG)

@@ -94,6 +94,11 @@ impl<'a> Circuits<'a> {
         (0..(self.days + 1).saturating_sub(length)).map(move |first| first..first + length)
     }
 
+    /// How many visits the windows of all sites count together.
+    pub(crate) fn window_terms(&self) -> usize {
+        self.sites.iter().map(|&site| self.windows(site).count() * self.revisit[site] * self.agents()).sum()
+    }
+
     /// The cost of going to a node and serving it.
     #[inline]
     pub(crate) fn leg(&self, from: usize, to: usize) -> Cost {
