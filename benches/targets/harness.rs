@@ -41,6 +41,10 @@ pub struct Answer {
     pub megabytes: u64,
     #[serde(default)]
     pub nodes: u64,
+    #[serde(default)]
+    pub distances_computed: f64,
+    #[serde(default)]
+    pub merge: Value,
 }
 
 impl Answer {
@@ -196,8 +200,12 @@ impl Bench {
 
 /// Solves without printing.
 pub fn run(case: &Case, flags: &str) -> Answer {
+    command("solve", case, flags)
+}
+
+pub fn command(name: &str, case: &Case, flags: &str) -> Answer {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tourbound"));
-    command.arg("solve").arg(&case.file).args(format!("--format json {} {flags}", case.flags).split_whitespace());
+    command.arg(name).arg(&case.file).args(format!("--format json {} {flags}", case.flags).split_whitespace());
     let started = Instant::now();
     let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
     let output = std::io::read_to_string(child.stdout.take().unwrap()).unwrap();

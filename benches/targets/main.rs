@@ -13,6 +13,7 @@ mod mtsp;
 mod op;
 mod peer;
 mod periodic;
+mod sparse;
 mod tsp;
 
 use clap::Parser;
@@ -31,7 +32,7 @@ struct Arguments {
 
 fn main() {
     let Arguments { prefixes, cpsat, .. } = Arguments::parse();
-    let suites = [tsp::SUITES, op::SUITES, periodic::SUITES, mtsp::SUITES].concat();
+    let suites = [tsp::SUITES, op::SUITES, periodic::SUITES, mtsp::SUITES, sparse::SUITES].concat();
     let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));
     let bench = harness::Bench { cpsat, folder: tempfile::tempdir().expect("a temporary folder") };
     let run = |(name, suite): &harness::Suite| {

@@ -43,7 +43,10 @@ impl Check {
         let routes = input::read_solution(&self.solution, &instance)?;
         let verdict = problems::check(&instance, &routes);
         let options = if verdict.valid { Options::new().warm_start(routes) } else { Options::new() };
-        let reference = self.compare.then(|| self.limits.solve(&instance, options, started)).transpose()?;
+        let reference = self
+            .compare
+            .then(|| self.limits.apply(options, started, |options| problems::solve(&instance, options)))
+            .transpose()?;
         print(&match self.format {
             Style::Text => as_text(&verdict, reference.as_ref()),
             Style::Json => as_json(&instance, &verdict, reference.as_ref()),

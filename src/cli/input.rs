@@ -6,18 +6,19 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use super::remark;
 use crate::core::error::{Error, Result, excerpt};
+use crate::core::labels::listing;
 use crate::core::metric::Metric;
 use crate::core::route::Route;
 use crate::formats::draft::Draft;
 use crate::formats::fields::{self, FIELDS, Field, Kind, Value};
 use crate::formats::{self, files};
-use crate::problems::{Instance, MOST_AGENTS};
+use crate::problems::{self, Instance, MOST_AGENTS};
 
 const HEADING: &str = "Problem (nodes are named by the input's own labels)";
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// A TSPLIB or JSON file, or - for standard input
+    /// A TSPLIB or JSON file, a road network as DIMACS .gr or a CSV of edges, or - for standard input
     instance: PathBuf,
     /// The problem to pose [default: the file's own]
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
@@ -28,6 +29,15 @@ pub(super) struct Input {
     /// Put this many agents at the first depot (periodic, mtsp)
     #[arg(long, help_heading = HEADING, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_AGENTS as i64))]
     agents: Option<u16>,
+    /// The nodes of a road network to visit: a list like A,B,C, or a file of them [default: all]
+    #[arg(long, help_heading = HEADING, value_name = "LIST|FILE")]
+    sites: Option<String>,
+    /// A DIMACS .co file with the road network's coordinates
+    #[arg(long, help_heading = HEADING, value_name = "FILE")]
+    coords: Option<PathBuf>,
+    /// Go on without the sites of a road network that cannot be reached, or cannot get back
+    #[arg(long, help_heading = HEADING)]
+    drop_unreachable: bool,
     #[command(flatten)]
     flags: FieldFlags,
 }
@@ -40,13 +50,32 @@ impl Input {
         if let Some(problem) = &self.problem {
             draft.problem = fields::problem_name(problem)?.to_owned();
         }
-        self.apply(draft).map_err(|error| error.in_file(&name))
+        let instance = self.apply(draft).map_err(|error| error.in_file(&name))?;
+        if !instance.dropped.is_empty() {
+            remark(&format!(
+                "warning: dropped as unreachable: {}",
+                listing(instance.dropped.iter().map(|(_, label)| label.clone()))
+            ));
+        }
+        Ok(instance)
     }
 
     fn apply(&self, mut draft: Draft) -> Result<Instance> {
         let problem = fields::problem_name(&draft.problem)?;
         if let Some(metric) = self.metric {
             draft.set_metric(metric)?;
+        }
+        if let Some(sites) = &self.sites {
+            let list = if Path::new(sites).is_file() { files::read(Path::new(sites))? } else { sites.clone() };
+            draft.set_sites(list.split([',', '\n', '\r']).map(str::trim).filter(|name| !name.is_empty()))?;
+        }
+        if let Some(path) = &self.coords {
+            let (name, text) = read(path)?;
+            draft.network("--coords")?.read_positions(&text).map_err(|error| error.in_file(&name))?;
+        }
+        if self.drop_unreachable {
+            draft.network("--drop-unreachable")?;
+            draft.drops_unreachable = true;
         }
         for (field, text) in &self.flags.0 {
             let fault = |cause: String| Error::input(format!("--{} {cause}", flag(field)));
@@ -71,6 +100,18 @@ impl Input {
 pub(super) fn read_solution(path: &Path, instance: &Instance) -> Result<Vec<Route>> {
     let (name, text) = read(path)?;
     formats::parse_solution(&text, instance).map_err(|error| error.in_file(&name))
+}
+
+/// A solution, called `what` in the error if it breaks a rule.
+pub(super) fn read_valid_solution(path: &Path, instance: &Instance, what: &str) -> Result<Vec<Route>> {
+    let routes = read_solution(path, instance)?;
+    match problems::check(instance, &routes).violations.first() {
+        Some(violation) => {
+            let cause = format!("{what} is not a valid solution: {violation}; `tourbound check` says more");
+            Err(Error::input(cause).in_file(&path.display().to_string()))
+        }
+        None => Ok(routes),
+    }
 }
 
 /// What to call the input, and its text.

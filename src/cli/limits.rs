@@ -8,7 +8,6 @@ use super::live::LiveLine;
 use crate::core::error::Result;
 use crate::core::options::{Cancel, Options};
 use crate::core::outcome::Outcome;
-use crate::problems::{self, Instance};
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
@@ -31,13 +30,18 @@ pub(super) struct Limits {
 }
 
 impl Limits {
-    /// Solves within the limits, counting the time from `started`, and shows the progress on a terminal.
-    pub(super) fn solve(&self, instance: &Instance, mut options: Options, started: Instant) -> Result<Outcome> {
+    /// Runs a solve within the limits, counting the time from `started`, and shows the progress on a terminal.
+    pub(super) fn apply(
+        &self,
+        mut options: Options,
+        started: Instant,
+        solve: impl FnOnce(&Options) -> Result<Outcome>,
+    ) -> Result<Outcome> {
         options = options.gap(self.gap).seed(self.seed).threads(self.threads.map_or(0, usize::from));
         options.memory_limit = self.memory_limit.unwrap_or(options.memory_limit);
         options.time_limit = self.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
         let live = LiveLine::start();
-        problems::solve(instance, &live.attach(options.cancel(cancel_on_signal())))
+        solve(&live.attach(options.cancel(cancel_on_signal())))
     }
 }
 

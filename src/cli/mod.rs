@@ -4,7 +4,9 @@ mod check;
 mod input;
 mod limits;
 mod live;
+mod merge;
 mod methods;
+mod output;
 mod solve;
 
 use std::io::{self, Write};
@@ -20,6 +22,7 @@ use crate::core::error::{Error, Result};
 enum Command {
     Solve(solve::Solve),
     Check(check::Check),
+    Merge(merge::Merge),
     Methods(methods::Methods),
 }
 
@@ -51,6 +54,7 @@ pub fn main() -> ExitCode {
     let exit = match Command::parse() {
         Command::Solve(command) => command.run(),
         Command::Check(command) => command.run(),
+        Command::Merge(command) => command.run(),
         Command::Methods(command) => command.run(),
     };
     ExitCode::from(exit.unwrap_or_else(|error| {

@@ -3,15 +3,13 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 
+use super::Exit;
 use super::input::{self, Input};
 use super::limits::Limits;
-use super::{Exit, print, remark};
-use crate::core::error::{Error, Result};
-use crate::core::options::Options;
-use crate::core::outcome::Status;
-use crate::formats::{self, Format, files, text};
+use super::output::Output;
+use crate::core::error::Result;
 use crate::problems;
 
 /// Find the best solution, and prove it
@@ -38,14 +36,13 @@ pub(super) struct Solve {
     /// Start from this solution: a JSON result, a .tour or a .sol
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
-    /// [default: by the extension of -o, else text]
-    #[arg(long)]
-    format: Option<Format>,
-    /// Write the result to this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    /// For the TSP without the complete graph: the subset's size, as a fraction of all pairs or a count [default: about 20 per node]
+    #[arg(long, value_name = "SIZE")]
+    edges: Option<f64>,
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    output: Output,
     #[command(flatten)]
     limits: Limits,
 }
@@ -53,40 +50,13 @@ pub(super) struct Solve {
 impl Solve {
     pub(super) fn run(self) -> Result<Exit> {
         let started = Instant::now();
-        let output = self.output.as_deref().filter(|path| path.as_os_str() != "-");
-        output.map(files::require_writable).transpose()?;
-        let by_extension = output.and_then(|path| Format::from_str(path.extension()?.to_str()?, true).ok());
-        let format = self.format.or(by_extension).unwrap_or(Format::Text);
-
         let instance = self.input.read()?;
-        format.require_fit(&instance)?;
-        let mut options = Options::new().method(self.method).improve(self.improve).convex_hull(self.convex_hull);
-        (options.prefer, options.outlier_threshold) = (self.prefer, self.outlier_threshold);
-        if let Some(path) = &self.warm_start {
-            let routes = input::read_solution(path, &instance)?;
-            if let Some(violation) = problems::check(&instance, &routes).violations.first() {
-                let cause = format!("the warm start is not a valid solution: {violation}; `tourbound check` says more");
-                return Err(Error::input(cause).in_file(&path.display().to_string()));
-            }
-            options = options.warm_start(routes);
-        }
-        let outcome = self.limits.solve(&instance, options, started)?;
-
-        let result = formats::format_outcome(&instance, &outcome, format)?;
-        match output.map(|path| files::write(path, &result)) {
-            None => print(&result)?,
-            Some(Ok(())) => {}
-            Some(Err(error)) => return print(&result).and(Err(error)),
-        }
-        if output.is_some() || (outcome.objective.is_none() && !matches!(format, Format::Text | Format::Json)) {
-            remark(
-                &(text::headline(&outcome) + &outcome.reason.map(|reason| format!(": {reason}")).unwrap_or_default()),
-            );
-        }
-        Ok(match outcome.status {
-            Status::Optimal | Status::Feasible => Exit::Success,
-            Status::Infeasible => Exit::Infeasible,
-            Status::Unknown => Exit::NoSolution,
-        })
+        let mut options =
+            self.output.prepare(&instance)?.method(self.method).improve(self.improve).convex_hull(self.convex_hull);
+        (options.prefer, options.outlier_threshold, options.edges) = (self.prefer, self.outlier_threshold, self.edges);
+        options.warm_start =
+            self.warm_start.map(|path| input::read_valid_solution(&path, &instance, "the warm start")).transpose()?;
+        let outcome = self.limits.apply(options, started, |options| problems::solve(&instance, options))?;
+        self.output.write(&instance, outcome)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
+
 use super::distances::Distances;
 use super::metric::{Metric, Point};
 use super::scale::Scale;
@@ -26,6 +28,8 @@ pub(crate) struct Costs<'a> {
     /// Row after row; empty where costs are computed from `coords`.
     table: Vec<Cost>,
     coords: Option<(Cow<'a, [Point]>, Metric)>,
+    /// Where there is neither a table nor coordinates: the only arcs allowed, by [`Self::key`].
+    listed: Option<FxHashMap<(u32, u32), Cost>>,
 }
 
 impl<'a> Costs<'a> {
@@ -44,6 +48,7 @@ impl<'a> Costs<'a> {
             symmetric: distances.is_symmetric(),
             scale,
             table,
+            listed: None,
             coords: coords.map(|(points, metric)| (points.into(), metric)),
         }
     }
@@ -54,7 +59,7 @@ impl<'a> Costs<'a> {
         table.iter_mut().step_by(nodes + 1).for_each(|diagonal| *diagonal = 0);
         let symmetric = (0..nodes).all(|from| (0..from).all(|to| rows[from][to] == rows[to][from]));
         let fits = table.iter().all(|&cost| cost == FORBIDDEN || cost < FORBIDDEN / 2 / nodes as Cost);
-        fits.then_some(Self { nodes, symmetric, scale: Scale::WHOLE, table, coords: None })
+        fits.then_some(Self { nodes, symmetric, scale: Scale::WHOLE, table, coords: None, listed: None })
     }
 
     /// The costs among some of the nodes, which are numbered as they are listed.
@@ -62,13 +67,43 @@ impl<'a> Costs<'a> {
         let coords = self.coords().map(|(points, metric)| (nodes.iter().map(|&node| points[node]).collect(), metric));
         let rows = if coords.is_none() || nodes.len() <= TABULATED_NODES { nodes } else { &[] };
         let table = rows.iter().flat_map(|&from| nodes.iter().map(move |&to| self.get(from, to))).collect();
-        Self { nodes: nodes.len(), table, coords, ..*self }
+        Self { nodes: nodes.len(), table, coords, listed: None, ..*self }
+    }
+
+    /// Costs that forbid every arc, and so need no distance.
+    pub(crate) fn none(distances: &Distances, scale: Scale) -> Self {
+        let (nodes, symmetric) = (distances.nodes(), distances.is_symmetric());
+        Self { nodes, symmetric, scale, table: Vec::new(), coords: None, listed: Some(FxHashMap::default()) }
+    }
+
+    /// Costs on the same nodes that allow only these arcs, and on symmetric costs their reverses.
+    pub(crate) fn only(&self, arcs: impl Iterator<Item = (usize, usize, Cost)>) -> Costs<'static> {
+        let listed = Some(arcs.map(|(from, to, cost)| (self.key(from, to), cost)).collect());
+        Costs {
+            nodes: self.nodes,
+            symmetric: self.symmetric,
+            scale: self.scale,
+            table: Vec::new(),
+            coords: None,
+            listed,
+        }
+    }
+
+    /// An arc's name. On symmetric costs it shares it with its reverse.
+    pub(crate) fn key(&self, from: usize, to: usize) -> (u32, u32) {
+        if self.symmetric && to < from { (to as u32, from as u32) } else { (from as u32, to as u32) }
+    }
+
+    /// The arcs of costs that allow only some.
+    pub(crate) fn known_arcs(&self) -> Option<impl Iterator<Item = (usize, usize, Cost)> + Clone> {
+        Some(self.listed.as_ref()?.iter().map(|(&(from, to), &cost)| (from as usize, to as usize, cost)))
     }
 
     /// The memory that the costs of these distances take, with a few words per node for the solvers' lists.
     pub(crate) fn bytes(distances: &Distances) -> f64 {
         let nodes = distances.nodes() as f64;
-        nodes * (1500.0 + if is_tabulated(distances) { 8.0 * nodes } else { 0.0 })
+        let tables = u8::from(is_tabulated(distances)) + u8::from(distances.roads().is_some());
+        nodes * (1500.0 + f64::from(tables) * 8.0 * nodes)
     }
 
     pub(crate) fn nodes(&self) -> usize {
@@ -87,7 +122,7 @@ impl<'a> Costs<'a> {
     #[inline(always)]
     pub(crate) fn get(&self, from: usize, to: usize) -> Cost {
         match self.coords().filter(|_| self.table.is_empty()) {
-            None => self.table[from * self.nodes + to],
+            None => self.table.get(from * self.nodes + to).copied().unwrap_or_else(|| self.look_up(from, to)),
             // The commonest case is spelled out, so that it alone is inlined into the local searches.
             Some((points, Metric::Euc2d)) if self.scale.is_identity() => {
                 let (x, y) = (points[from][0] - points[to][0], points[from][1] - points[to][1]);
@@ -95,6 +130,12 @@ impl<'a> Costs<'a> {
             }
             Some((points, metric)) => self.compute(points, metric, from, to),
         }
+    }
+
+    #[inline(never)]
+    fn look_up(&self, from: usize, to: usize) -> Cost {
+        let listed = self.listed.as_ref().and_then(|listed| listed.get(&self.key(from, to)));
+        if from == to { 0 } else { listed.copied().unwrap_or(FORBIDDEN) }
     }
 
     #[inline(never)]

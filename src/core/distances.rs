@@ -1,7 +1,10 @@
 //! Distances as the user stated them. Checkers read these; solvers read their integer image, `Costs`.
 
+use std::sync::Arc;
+
 use super::error::{Error, Result};
 use super::metric::{Metric, Point};
+use super::roads::Roads;
 
 /// Beyond this a coordinate has no room left for the fraction that rounding looks at.
 const LARGEST_COORDINATE: f64 = 1e15;
@@ -29,6 +32,7 @@ pub struct Distances {
 enum Source {
     Coords(Vec<Point>, Metric),
     Matrix(Vec<f64>),
+    Roads(Arc<Roads>),
 }
 
 impl Distances {
@@ -69,6 +73,22 @@ impl Distances {
         Self::new(nodes, symmetric, Source::Matrix(entries))
     }
 
+    /// Shortest-path distances in a road network, whose edges are `(from, to, length)`. The nodes of the problem are
+    /// the `sites`, in that order. Distances are computed when they are first needed.
+    ///
+    /// ```
+    /// let roads = tourbound::Distances::from_graph(&[(0, 1, 2.0), (1, 2, 3.0), (2, 0, 9.0)], true, [2, 0])?;
+    /// assert_eq!((roads.between(1, 0), roads.path(1, 0)), (5.0, Some(vec![0, 1, 2])));
+    /// # Ok::<(), tourbound::Error>(())
+    /// ```
+    pub fn from_graph(edges: &[(usize, usize, f64)], directed: bool, sites: impl Into<Vec<usize>>) -> Result<Self> {
+        Self::from_roads(Roads::new(edges, directed, sites.into())?)
+    }
+
+    pub(crate) fn from_roads(roads: Roads) -> Result<Self> {
+        Self::new(roads.sites.len(), roads.is_symmetric(), Source::Roads(Arc::new(roads)))
+    }
+
     fn new(nodes: usize, symmetric: bool, source: Source) -> Result<Self> {
         if nodes == 0 {
             return Err(Error::input("the instance has no nodes"));
@@ -94,28 +114,53 @@ impl Distances {
     pub fn between(&self, from: usize, to: usize) -> f64 {
         assert!(from < self.nodes && to < self.nodes, "no such node");
         match &self.source {
-            Source::Coords(..) if from == to => 0.0,
+            _ if from == to => 0.0,
+            Source::Roads(roads) => roads.between(from, to),
             Source::Coords(points, metric) => metric.distance(&points[from], &points[to]),
             Source::Matrix(entries) => entries[from * self.nodes + to],
         }
     }
 
+    /// On a road network, the graph's nodes along a shortest path between two nodes of the problem, both included.
+    ///
+    /// # Panics
+    /// May panic if either node does not exist.
+    pub fn path(&self, from: usize, to: usize) -> Option<Vec<usize>> {
+        self.roads()?.path(from, to)
+    }
+
+    pub(crate) fn roads(&self) -> Option<&Roads> {
+        if let Source::Roads(roads) = &self.source { Some(roads) } else { None }
+    }
+
+    /// Where the nodes lie on a map, if the input says.
+    pub(crate) fn positions(&self) -> Option<Vec<[f64; 2]>> {
+        let from_coords = self.coords().map(|(points, _)| points.iter().map(|point| [point[0], point[1]]).collect());
+        from_coords.or_else(|| self.roads()?.positions.clone())
+    }
+
     pub(crate) fn coords(&self) -> Option<(&[Point], Metric)> {
         match &self.source {
             Source::Coords(points, metric) => Some((points, *metric)),
-            Source::Matrix(_) => None,
+            _ => None,
         }
     }
 
-    /// The finite entries of an explicit matrix; nothing for coordinates.
+    /// The finite entries of a matrix, or the lengths of roads; nothing for coordinates.
     pub(crate) fn stated(&self) -> impl Iterator<Item = f64> + Clone {
-        let entries = if let Source::Matrix(entries) = &self.source { entries.as_slice() } else { &[] };
+        let entries: &[f64] = match &self.source {
+            Source::Coords(..) => &[],
+            Source::Matrix(entries) => entries,
+            Source::Roads(roads) => &roads.lengths,
+        };
         entries.iter().copied().filter(|entry| entry.is_finite())
     }
 
     /// An upper bound on every finite distance.
     pub(crate) fn longest(&self) -> f64 {
-        let Some((points, metric)) = self.coords() else { return self.stated().fold(0.0, f64::max) };
+        let Some((points, metric)) = self.coords() else {
+            return self.roads().map_or_else(|| self.stated().fold(0.0, f64::max), Roads::longest);
+        };
         metric.at_most([0, 1, 2].map(|axis| {
             let along = || points.iter().map(|point| point[axis]);
             along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)

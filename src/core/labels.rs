@@ -42,3 +42,10 @@ impl Labels {
         }
     }
 }
+
+/// Some labels for a message, and how many more there are.
+pub(crate) fn listing(labels: impl ExactSizeIterator<Item = String>) -> String {
+    const NAMED: usize = 50;
+    let more = labels.len().checked_sub(NAMED + 1).map(|others| format!("and {} more", others + 1));
+    labels.take(NAMED).chain(more).collect::<Vec<_>>().join(", ")
+}

@@ -8,5 +8,6 @@ pub(crate) mod labels;
 pub(crate) mod metric;
 pub(crate) mod options;
 pub(crate) mod outcome;
+pub(crate) mod roads;
 pub(crate) mod route;
 pub(crate) mod scale;

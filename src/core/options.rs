@@ -24,6 +24,8 @@ pub struct Options {
     pub(crate) prefer: Option<String>,
     pub(crate) convex_hull: bool,
     pub(crate) outlier_threshold: Option<f64>,
+    pub(crate) edges: Option<f64>,
+    pub(crate) paths: bool,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) gap: f64,
     pub(crate) threads: usize,
@@ -45,6 +47,8 @@ impl Default for Options {
             prefer: None,
             convex_hull: false,
             outlier_threshold: None,
+            edges: None,
+            paths: false,
             time_limit: None,
             gap: 0.0,
             threads: 0,
@@ -88,6 +92,17 @@ impl Options {
     /// mean. The default is 1.5.
     pub fn outlier_threshold(self, factor: f64) -> Self {
         Self { outlier_threshold: Some(factor), ..self }
+    }
+
+    /// For the TSP's methods without the complete graph: the size of the subset of edges. Up to 1 it is a fraction of
+    /// all pairs, and above 1 a count. The default is about 20 per node.
+    pub fn edges(self, size: f64) -> Self {
+        Self { edges: Some(size), ..self }
+    }
+
+    /// On a road network, fills in each route's [`paths`](Route::paths).
+    pub fn paths(self, paths: bool) -> Self {
+        Self { paths, ..self }
     }
 
     /// Stops after this much wall time, with the best solution and bound so far.

@@ -58,6 +58,30 @@ pub struct Outcome {
     pub nodes: u64,
     /// Why the instance is infeasible or the run ended early, where there is a short answer.
     pub reason: Option<String>,
+    /// How many distances were computed, by a method that does without the complete graph.
+    pub distances_computed: Option<usize>,
+    /// What [`merge`](crate::merge) did.
+    pub merging: Option<Merging>,
+}
+
+/// The report of [`merge`](crate::merge).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Merging {
+    /// How many tours were merged.
+    pub tours: usize,
+    /// How many edges they have together.
+    pub edges: usize,
+    /// The width of the union's tree decomposition, with its forced paths contracted. `None` if it is above 100.
+    pub width: Option<usize>,
+    /// The cost of the best of the tours.
+    pub best_input: f64,
+    /// The method that searched the union: `tree-dp`, or else `branch-and-cut`.
+    pub solver: String,
+    /// Whether the result is proved to be the best tour in the union.
+    pub is_solved: bool,
+    /// The wall time of that search.
+    pub seconds: f64,
 }
 
 /// The state of a running solve, as passed to [`Options::progress`](crate::Options::progress).

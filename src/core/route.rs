@@ -12,12 +12,14 @@ pub struct Route {
     pub stops: Vec<usize>,
     /// What the route costs. [`solve`](crate::solve) fills it in, and nothing relies on it in a route that you supply.
     pub cost: Option<f64>,
+    /// For each leg, the road network's nodes along it, if [`Options::paths`](crate::Options::paths) asked for them.
+    pub paths: Option<Vec<Vec<usize>>>,
 }
 
 impl Route {
     /// A route through these stops, both ends included.
     pub fn new(stops: impl Into<Vec<usize>>) -> Self {
-        Self { day: None, agent: None, stops: stops.into(), cost: None }
+        Self { day: None, agent: None, stops: stops.into(), cost: None, paths: None }
     }
 
     /// The same route, driven on this day.

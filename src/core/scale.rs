@@ -142,7 +142,7 @@ impl Goal {
 }
 
 /// The fewest decimal places that write all the values, if there is such a number.
-fn decimals(values: impl Iterator<Item = f64>) -> Option<i32> {
+pub(super) fn decimals(values: impl Iterator<Item = f64>) -> Option<i32> {
     let (mut digits, mut factor) = (0, 1.0);
     for value in values {
         while value != value as i64 as f64 && (value * factor).round() / factor != value {

@@ -13,3 +13,4 @@ pub(crate) mod stop;
 pub(crate) mod subsets;
 pub(crate) mod support;
 pub(crate) mod tree;
+pub(crate) mod treewidth;

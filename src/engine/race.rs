@@ -3,7 +3,7 @@
 //! Methods return nothing. They [`offer`](Race::offer) solutions, which the problem's checker judges, and
 //! [`prove`](Race::prove) bounds. The race ends when the two meet, and it alone decides the status.
 
-use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -49,6 +49,7 @@ struct Record {
     incumbent: Option<Incumbent>,
     prover: Option<(String, Proof)>,
     reason: Option<String>,
+    distances_computed: Option<usize>,
     reported: Option<Instant>,
 }
 
@@ -183,6 +184,11 @@ impl<'a> Race<'a> {
         }
     }
 
+    /// `None` once all distances are computed.
+    pub(crate) fn count_distances(&self, computed: Option<usize>) {
+        self.record().distances_computed = computed;
+    }
+
     /// Refuses a method up front if it needs more than the memory limit.
     pub(crate) fn require_memory(&self, method: &str, bytes: f64) -> Result<()> {
         if self.has_memory(bytes) {
@@ -227,6 +233,15 @@ impl<'a> Race<'a> {
         }
     }
 
+    /// Runs `job(0)` to `job(count - 1)` on all threads, until the race is over.
+    pub(crate) fn for_each(&self, count: usize, job: impl Fn(usize) + Sync) {
+        let next = AtomicUsize::new(0);
+        let jobs = || {
+            std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < count && !self.is_over())
+        };
+        self.on_all_threads(|_| jobs().for_each(&job));
+    }
+
     fn record(&self) -> MutexGuard<'_, Record> {
         self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -261,7 +276,7 @@ impl<'a> Race<'a> {
 
     pub(crate) fn finish(self, problem: &str) -> Result<Outcome> {
         let Progress { objective, bound, gap, nodes, seconds } = self.progress(&self.record());
-        let Record { incumbent, prover, mut reason, .. } = std::mem::take(&mut *self.record());
+        let Record { incumbent, prover, mut reason, distances_computed, .. } = std::mem::take(&mut *self.record());
         let proved = self.bound.load(Relaxed);
         if let (Some(incumbent), Some((prover, _))) = (&incumbent, &prover)
             && proved > incumbent.cost + self.scale().rounding()
@@ -295,6 +310,8 @@ impl<'a> Race<'a> {
             found_by,
             proved_by,
             nodes,
+            distances_computed,
+            merging: None,
             reason: reason.filter(|_| status != Status::Optimal),
         })
     }

@@ -9,7 +9,14 @@ pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
     let _ = table.write_record(["route", "day", "agent", "stop", "node", "label"]);
     for (number, route) in outcome.routes.iter().enumerate() {
         for (stop, &node) in route.stops.iter().enumerate() {
-            let _ = table.serialize((number, route.day, route.agent, stop, node, inert(instance.label(node))));
+            let _ = table.serialize((
+                number,
+                route.day,
+                route.agent,
+                stop,
+                instance.position(node),
+                inert(instance.label(node)),
+            ));
         }
     }
     String::from_utf8_lossy(&table.into_inner().unwrap_or_default()).into_owned()

@@ -1,10 +1,12 @@
 //! An instance as a file states it, before flags have had their say.
 
 use super::fields::{self, Fields};
+use super::network::Network;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
+use crate::core::roads::Roads;
 use crate::problems::Instance;
 
 pub(crate) struct Draft {
@@ -13,6 +15,8 @@ pub(crate) struct Draft {
     pub(crate) places: Places,
     pub(crate) problem: String,
     pub(crate) fields: Fields,
+    /// Whether to leave out the sites of a road network that no route can visit, rather than refuse them.
+    pub(crate) drops_unreachable: bool,
     /// What is legal but probably not meant.
     pub(crate) warnings: Vec<String>,
 }
@@ -20,34 +24,83 @@ pub(crate) struct Draft {
 pub(crate) enum Places {
     Coords(Vec<Vec<f64>>, Metric),
     Matrix(Distances),
+    Roads(Network),
 }
 
 impl Draft {
+    pub(super) fn new(places: Places, problem: &str) -> Self {
+        let labels = if let Places::Roads(network) = &places { site_labels(network) } else { Labels::Positions };
+        let (fields, warnings) = Default::default();
+        Self { name: None, labels, places, problem: problem.to_owned(), fields, drops_unreachable: false, warnings }
+    }
+
     pub(crate) fn nodes(&self) -> usize {
         match &self.places {
             Places::Coords(coords, _) => coords.len(),
             Places::Matrix(distances) => distances.nodes(),
+            Places::Roads(network) => network.sites.len(),
         }
     }
 
     pub(crate) fn set_metric(&mut self, metric: Metric) -> Result<()> {
+        let Places::Coords(_, current) = &mut self.places else {
+            return Err(Error::input("a metric needs coordinates, and this instance has a matrix or a graph"));
+        };
+        *current = metric;
+        Ok(())
+    }
+
+    /// The road network, for a flag that needs one.
+    pub(crate) fn network(&mut self, flag: &str) -> Result<&mut Network> {
         match &mut self.places {
-            Places::Coords(_, current) => *current = metric,
-            Places::Matrix(_) => {
-                return Err(Error::input("a metric needs coordinates, and this instance has a matrix"));
-            }
+            Places::Roads(network) => Ok(network),
+            _ => Err(Error::input(format!("{flag} needs a road network"))),
         }
+    }
+
+    /// Makes the nodes of these names the sites.
+    pub(crate) fn set_sites<'n>(&mut self, names: impl Iterator<Item = &'n str>) -> Result<()> {
+        let network = self.network("--sites")?;
+        let sites =
+            names.map(|name| network.known_node(name).map_err(|cause| Error::input(format!("--sites: {cause}"))));
+        network.sites = sites.collect::<Result<_>>()?;
+        self.labels = site_labels(network);
         Ok(())
     }
 
     pub(crate) fn finish(self) -> Result<Instance> {
         let problem = self.fields.pose(fields::problem_name(&self.problem)?)?;
-        let distances = match self.places {
-            Places::Coords(coords, metric) => Distances::from_coords(coords, metric)?,
-            Places::Matrix(distances) => distances,
+        let (distances, mut network) = match self.places {
+            Places::Coords(coords, metric) => (Distances::from_coords(coords, metric)?, Network::default()),
+            Places::Matrix(distances) => (distances, Network::default()),
+            Places::Roads(network) => (on_roads(&network)?, network),
         };
-        let mut instance = Instance::new(distances, problem)?;
-        (instance.name, instance.labels) = (self.name, self.labels);
-        Ok(instance)
+        let mut instance = Instance::unconnected(distances, problem)?;
+        (instance.name, instance.labels, instance.road_names) =
+            (self.name, self.labels, std::mem::take(&mut network.names));
+        let lost = if self.drops_unreachable { instance.unreachable() } else { Vec::new() };
+        let kept: Vec<usize> = (0..network.sites.len()).filter(|site| lost.binary_search(site).is_err()).collect();
+        // A site that a field names, such as an end of the route, cannot be dropped.
+        let Some(fields) = Some(&self.fields).filter(|_| !lost.is_empty()).and_then(|fields| fields.among(&kept))
+        else {
+            return instance.require_reachable().map(|()| instance);
+        };
+
+        network.sites = kept.iter().map(|&site| network.sites[site]).collect();
+        let mut rest = Instance::new(on_roads(&network)?, fields.pose(instance.problem().name())?)?;
+        rest.labels = Labels::Names(kept.iter().map(|&site| instance.label(site)).collect());
+        rest.dropped = lost.into_iter().map(|site| (site, instance.label(site))).collect();
+        (rest.name, rest.road_names) = (instance.name, instance.road_names);
+        Ok(rest)
     }
+}
+
+fn site_labels(network: &Network) -> Labels {
+    Labels::Names(network.sites.iter().map(|&node| network.names[node].clone()).collect())
+}
+
+fn on_roads(network: &Network) -> Result<Distances> {
+    let mut roads = Roads::new(&network.edges, network.is_directed, network.sites.clone())?;
+    roads.positions = network.sites.iter().map(|node| network.positions.get(node).copied()).collect();
+    Distances::from_roads(roads)
 }

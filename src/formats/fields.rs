@@ -107,6 +107,26 @@ impl Fields {
         first.or(get!(self, "depot", Node)).or(get!(self, "start", Node)).unwrap_or(0)
     }
 
+    /// The fields for only these nodes, which are ascending. `None` if a field names another node.
+    pub(super) fn among(&self, kept: &[usize]) -> Option<Self> {
+        let node = |node: &usize| kept.binary_search(node).ok();
+        let narrow = |value: &Value| {
+            Some(match value {
+                Value::Node(one) => Value::Node(node(one)?),
+                Value::Nodes(nodes) => Value::Nodes(nodes.iter().map(node).collect::<Option<_>>()?),
+                Value::Edges(edges) => {
+                    Value::Edges(edges.iter().map(|(a, b)| node(a).zip(node(b))).collect::<Option<_>>()?)
+                }
+                Value::PerNode(values) => {
+                    Value::PerNode(kept.iter().filter_map(|&node| values.get(node).copied()).collect())
+                }
+                other => other.clone(),
+            })
+        };
+        node(&self.home())?;
+        self.0.iter().map(|(&name, value)| Some((name, narrow(value)?))).collect::<Option<_>>().map(Self)
+    }
+
     /// The problem of this name. Fields of other problems are passed over, as a file may pose one that is not its own.
     pub(super) fn pose(&self, problem: &str) -> Result<Problem> {
         let missing =

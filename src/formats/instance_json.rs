@@ -8,27 +8,28 @@ use serde::de::{self, Deserializer, MapAccess, Visitor};
 use super::JSON_VERSION;
 use super::draft::{Draft, Places};
 use super::fields::{self, FIELDS, Fields, Kind, Value};
+use super::network::Network;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, unknown};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 
-const KEYS: [&str; 7] = ["version", "name", "problem", "labels", "coords", "metric", "matrix"];
+const KEYS: [&str; 8] = ["version", "name", "problem", "labels", "coords", "metric", "matrix", "graph"];
 
 pub(super) fn parse(text: &str) -> Result<Draft> {
-    let Document { name, problem, labels, coords, metric, matrix, fields } = from_str(text)?;
+    let Document { name, problem, labels, coords, metric, matrix, graph, fields } = from_str(text)?;
     let problem = problem.unwrap_or("tsp");
     if let Some(stray) = FIELDS.iter().find(|field| fields.has(field.name) && !field.problems.contains(&problem)) {
         return Err(Error::input(format!("the field `{}` means nothing for the problem {problem}", stray.name)));
     }
-    let places = match (coords, matrix) {
-        (Some(coords), None) => Places::Coords(coords, Metric::Euclidean),
-        (None, Some(rows)) => Places::Matrix(Distances::from_matrix(rows.into_iter().map(|MatrixRow(row)| row))?),
-        (Some(_), Some(_)) => return Err(Error::input("give `coords` or `matrix`, not both")),
-        (None, None) => return Err(Error::input("there are no distances: give `coords` or `matrix`")),
+    let places = match (coords, matrix, graph) {
+        (Some(coords), None, None) => Places::Coords(coords, Metric::Euclidean),
+        (None, Some(rows), None) => Places::Matrix(Distances::from_matrix(rows.into_iter().map(|MatrixRow(row)| row))?),
+        (None, None, Some(graph)) => Places::Roads(graph.into_network()),
+        (None, None, None) => return Err(Error::input("there are no distances: give `coords`, `matrix` or `graph`")),
+        _ => return Err(Error::input("give only one of `coords`, `matrix` and `graph`")),
     };
-    let (problem, warnings) = (problem.to_owned(), Vec::new());
-    let mut draft = Draft { name, labels: Labels::Positions, places, problem, fields, warnings };
+    let mut draft = Draft { name, fields, ..Draft::new(places, problem) };
     if let Some(metric) = metric {
         draft.set_metric(metric)?;
     }
@@ -62,6 +63,7 @@ struct Document {
     coords: Option<Vec<Vec<f64>>>,
     metric: Option<Metric>,
     matrix: Option<Vec<MatrixRow>>,
+    graph: Option<Graph>,
     fields: Fields,
 }
 
@@ -75,7 +77,7 @@ impl<'de> Visitor<'de> for Document {
     type Value = Self;
 
     fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str("an object with `coords` or `matrix`")
+        out.write_str("an object with `coords`, `matrix` or `graph`")
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
@@ -104,6 +106,7 @@ impl Document {
             "version" => require_version(map.next_value::<Whole>()?.0).map_err(de::Error::custom)?,
             "labels" => self.labels = map.next_value()?,
             "coords" => self.coords = map.next_value()?,
+            "graph" => self.graph = map.next_value()?,
             "matrix" => self.matrix = map.next_value()?,
             _ => {
                 let known = KEYS.into_iter().chain(FIELDS.iter().map(|field| field.name));
@@ -163,6 +166,26 @@ impl From<Vec<Option<f64>>> for MatrixRow {
 }
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a graph: an object with `edges` and `sites`")]
+struct Graph {
+    edges: Vec<(Label, Label, f64)>,
+    #[serde(default)]
+    directed: bool,
+    sites: Vec<Label>,
+}
+
+impl Graph {
+    fn into_network(self) -> Network {
+        let mut network = Network::default();
+        let mut node = |label: Label| network.node(&label.into_text());
+        let edges = self.edges.into_iter().map(|(from, to, length)| (node(from), node(to), length)).collect();
+        let sites = self.sites.into_iter().map(node).collect();
+        (network.edges, network.sites, network.is_directed) = (edges, sites, self.directed);
+        network
+    }
+}
+
+#[derive(Deserialize)]
 #[serde(untagged, expecting = "a label must be a string or a number")]
 enum Label {
     Text(String),
@@ -173,6 +196,8 @@ impl Label {
     fn into_text(self) -> String {
         match self {
             Self::Text(text) => text,
+            // A whole number that a language has written as 3.0 is 3.
+            Self::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
             Self::Number(number) => number.to_string(),
         }
     }

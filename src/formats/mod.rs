@@ -5,6 +5,7 @@ pub(crate) mod draft;
 pub(crate) mod fields;
 pub(crate) mod files;
 mod instance_json;
+mod network;
 pub(crate) mod result_json;
 mod sol;
 pub(crate) mod text;
@@ -50,7 +51,7 @@ impl Format {
     }
 }
 
-/// Reads an instance from a TSPLIB or JSON file. The content decides which, not the name.
+/// Reads an instance from a TSPLIB, JSON, DIMACS or CSV file. The content decides which, not the name.
 pub fn read_instance(path: impl AsRef<Path>) -> Result<Instance> {
     let path = path.as_ref();
     parse_instance(&files::read(path)?).map_err(|error| error.in_file(&path.display().to_string()))
@@ -64,6 +65,8 @@ pub fn parse_instance(text: &str) -> Result<Instance> {
 pub(crate) fn parse_draft(text: &str) -> Result<Draft> {
     match first_character(text)? {
         '{' | '[' => instance_json::parse(text),
+        _ if network::is_dimacs(text) => network::parse_dimacs(text),
+        _ if network::is_csv(text) => network::parse_csv(text),
         _ => tsplib::parse(text),
     }
 }
@@ -77,7 +80,7 @@ pub fn read_solution(path: impl AsRef<Path>, instance: &Instance) -> Result<Vec<
 /// As [`read_solution`], from text.
 pub fn parse_solution(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     match first_character(text)? {
-        '{' | '[' => result_json::parse_routes(text),
+        '{' | '[' => result_json::parse_routes(text, instance),
         _ if sol::recognises(text) => sol::parse(text, instance),
         _ => tour::parse(text, instance),
     }
@@ -102,7 +105,7 @@ pub fn format_outcome(instance: &Instance, outcome: &Outcome, format: Format) ->
         Format::Text => text::outcome(instance, outcome),
         Format::Json => format!("{}\n", result_json::outcome(instance, outcome)),
         Format::Tour => tour::write(instance, outcome),
-        Format::Sol => sol::write(outcome),
+        Format::Sol => sol::write(instance, outcome),
         Format::Csv => csv::write(instance, outcome),
     })
 }

@@ -6,12 +6,12 @@ use serde_json::{Map, Value, json};
 use super::JSON_VERSION;
 use super::instance_json::{Whole, from_str, require_version};
 use crate::core::error::{Error, Result};
-use crate::core::outcome::Outcome;
+use crate::core::outcome::{Merging, Outcome};
 use crate::core::route::Route;
 use crate::problems::Instance;
 
 pub(crate) fn outcome(instance: &Instance, outcome: &Outcome) -> Value {
-    json!({
+    let mut result = json!({
         "version": JSON_VERSION,
         "name": instance.name(),
         "problem": outcome.problem,
@@ -26,14 +26,35 @@ pub(crate) fn outcome(instance: &Instance, outcome: &Outcome) -> Value {
         "proved_by": outcome.proved_by,
         "nodes": outcome.nodes,
         "reason": outcome.reason,
-        "routes": outcome.routes.iter().map(route).collect::<Value>(),
-    })
+    });
+    if let Some(Merging { tours, edges, width, best_input, solver, is_solved, seconds }) = &outcome.merging {
+        result["merge"] = json!({"tours": tours, "edges": edges, "width": width, "best_input": number(Some(*best_input)),
+            "solver": solver, "solved": is_solved, "seconds": seconds});
+    }
+    if let Some(count) = outcome.distances_computed {
+        result["distances_computed"] = json!(count);
+    }
+    if !instance.dropped.is_empty() {
+        result["dropped"] = instance.dropped.iter().map(|&(position, _)| position).collect();
+    }
+    result["routes"] = outcome.routes.iter().map(|one| route(instance, one)).collect();
+    result
 }
 
-fn route(route: &Route) -> Value {
+fn route(instance: &Instance, route: &Route) -> Value {
     let slots = [("day", route.day), ("agent", route.agent)].into_iter();
     let entries = slots.filter_map(|(key, slot)| Some((key, json!(slot?))));
-    let entries = entries.chain([("stops", json!(route.stops)), ("cost", number(route.cost))]);
+    let stops = route.stops.iter().map(|&stop| instance.position(stop)).collect();
+    // A node of a road network is a number where the input's name for it is one.
+    let road = |&node: &usize| {
+        let name = instance.road_name(node);
+        name.parse::<i64>().ok().filter(|number| number.to_string() == name).map_or_else(|| json!(name), Value::from)
+    };
+    let paths = route
+        .paths
+        .as_ref()
+        .map(|paths| ("paths", paths.iter().map(|path| path.iter().map(road).collect::<Value>()).collect()));
+    let entries = entries.chain([("stops", stops), ("cost", number(route.cost))]).chain(paths);
     entries.map(|(key, value)| (key.to_owned(), value)).collect::<Map<_, _>>().into()
 }
 
@@ -61,7 +82,7 @@ struct StatedRoute {
     stops: Vec<Whole>,
 }
 
-pub(super) fn parse_routes(text: &str) -> Result<Vec<Route>> {
+pub(super) fn parse_routes(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     if text.trim_start().starts_with('[') {
         return Err(Error::at_line(
             1,
@@ -70,10 +91,9 @@ pub(super) fn parse_routes(text: &str) -> Result<Vec<Route>> {
     }
     let Stated { version, routes } = from_str(text)?;
     require_version(version.map_or(JSON_VERSION, |version| version.0)).map_err(Error::input)?;
-    let route = |StatedRoute { day, agent, stops }| Route {
-        day: day.map(|day| day.0),
-        agent: agent.map(|agent| agent.0),
-        ..Route::new(stops.into_iter().map(|stop| stop.0).collect::<Vec<_>>())
+    let route = |StatedRoute { day, agent, stops }| {
+        let stops = stops.into_iter().map(|stop| instance.node_at(stop.0)).collect::<Result<Vec<_>>>()?;
+        Ok(Route { day: day.map(|day| day.0), agent: agent.map(|agent| agent.0), ..Route::new(stops) })
     };
-    Ok(routes.into_iter().map(route).collect())
+    routes.into_iter().map(route).collect()
 }

@@ -26,15 +26,16 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
             .split_once(':')
             .filter(|_| begins(text, "route"))
             .ok_or_else(|| whole.fault(format!("expected `Route #1: ...` or `Cost ...`, not `{}`", excerpt(text))))?;
-        let sites =
-            Token { line, text: sites }.words().map(|word| word.whole("a node's number").map(|site| site as usize));
+        let sites = Token { line, text: sites }
+            .words()
+            .map(|word| word.whole("a node's number").and_then(|site| instance.node_at(site as usize)));
         let stops = [Ok(start)].into_iter().chain(sites).chain([Ok(end)]).collect::<Result<Vec<_>>>()?;
         Ok(Route { agent: has_agents.then_some(agent), ..Route::new(stops) })
     };
     numbered_lines(text).filter(|(_, text)| !begins(text, "cost")).enumerate().map(route).collect()
 }
 
-pub(super) fn write(outcome: &Outcome) -> String {
+pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
     let mut out = String::new();
     // A route's number stands for its agent, so an agent without a route gets an empty line.
     let count = outcome.routes.iter().map(|route| route.agent.unwrap_or(0) + 1).max().unwrap_or(0);
@@ -45,7 +46,7 @@ pub(super) fn write(outcome: &Outcome) -> String {
             .iter()
             .filter(|route| route.agent.unwrap_or(0) == agent)
             .flat_map(Route::sites)
-            .for_each(|site| _ = write!(out, " {site}"));
+            .for_each(|&site| _ = write!(out, " {}", instance.position(site)));
         out.push('\n');
     }
     outcome.objective.into_iter().for_each(|objective| _ = writeln!(out, "Cost {objective}"));

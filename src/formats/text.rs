@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Write};
 
-use crate::core::outcome::{Outcome, Status};
+use crate::core::outcome::{Merging, Outcome, Status};
 use crate::core::route::Route;
 use crate::problems::periodic::Periodic;
 use crate::problems::{Instance, Problem};
@@ -35,6 +35,23 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
     if let Some(method) = &outcome.found_by {
         line("found", format!("by {method}"));
     }
+    if let Some(Merging { tours, edges, width, best_input, solver, is_solved, .. }) = &outcome.merging {
+        let width = width.map_or("above 100".to_owned(), |width| width.to_string());
+        line("inputs", format!("{tours} tours, the best of cost {best_input}"));
+        line("union", format!("{edges} edges, width {width}"));
+        line(
+            "merged",
+            format!(
+                "by {solver}; {} the best tour in the union",
+                if *is_solved { "this is" } else { "not proved to be" }
+            ),
+        );
+    }
+    if let Some(count) = outcome.distances_computed {
+        let nodes = instance.distances().nodes();
+        let pairs = (nodes * (nodes - 1)) >> usize::from(instance.distances().is_symmetric());
+        line("pairs", format!("{count} of {pairs} distances computed ({})", percent(count as f64 / pairs as f64)));
+    }
     line("time", format!("{:.3} s", outcome.seconds));
     match instance.problem() {
         Problem::Periodic(Periodic { depots, days, limit, .. }) if outcome.objective.is_some() => {
@@ -51,6 +68,9 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
                 line("route", stops(instance, route));
             }
         }
+    }
+    for path in outcome.routes.iter().flat_map(|route| route.paths.iter().flatten()) {
+        let _ = writeln!(out, "{:<7} {}", "path", spaced(path.iter().map(|&node| instance.road_name(node))));
     }
     out
 }
@@ -83,7 +103,10 @@ fn timetable(instance: &Instance, days: Option<usize>, agents: usize, limit: Opt
 }
 
 fn stops(instance: &Instance, route: &Route) -> String {
-    let labels: Vec<String> =
-        route.stops.iter().map(|&stop| instance.label(stop).replace(char::is_control, " ")).collect();
+    spaced(route.stops.iter().map(|&stop| instance.label(stop)))
+}
+
+fn spaced(labels: impl Iterator<Item = String>) -> String {
+    let labels: Vec<String> = labels.map(|label| label.replace(char::is_control, " ")).collect();
     labels.join(if labels.iter().any(|label| label.contains(' ')) { ", " } else { " " })
 }

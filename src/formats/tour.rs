@@ -32,8 +32,8 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
         _ => None,
     };
     let first = u64::from(!numbers.contains(&0));
-    let mut stops: Vec<usize> =
-        by_id.unwrap_or_else(|| numbers.iter().map(|number| (number - first) as usize).collect());
+    let by_position = || numbers.iter().map(|number| instance.node_at((number - first) as usize)).collect();
+    let mut stops: Vec<usize> = by_id.map_or_else(by_position, Ok)?;
 
     let (start, end) = instance.problem().ends(0);
     if stops.len() > 1 && stops.first() == stops.last() {
@@ -56,7 +56,8 @@ pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
     let mut out = format!("NAME : {name}.tour\nCOMMENT : {summary}\nTYPE : TOUR\nDIMENSION : {nodes}\nTOUR_SECTION\n");
     for Route { stops, .. } in &outcome.routes {
         for &stop in &stops[..stops.len() - usize::from(stops.first() == stops.last())] {
-            let number = if let Labels::Ids(ids) = &instance.labels { ids[stop] } else { stop as u64 + 1 };
+            let number =
+                if let Labels::Ids(ids) = &instance.labels { ids[stop] } else { instance.position(stop) as u64 + 1 };
             let _ = writeln!(out, "{number}");
         }
     }

@@ -86,7 +86,7 @@ impl<'a> Token<'a> {
         self.text.parse().map_err(|_| self.fault(format!("`{}` is not {what}", excerpt(self.text))))
     }
 
-    fn number(self) -> Result<f64> {
+    pub(super) fn number(self) -> Result<f64> {
         let number = self.text.parse().ok().filter(|number: &f64| number.is_finite());
         number.ok_or_else(|| self.fault(format!("`{}` is not a finite number", excerpt(self.text))))
     }
@@ -172,7 +172,7 @@ pub(super) fn parse(text: &str) -> Result<Draft> {
         warnings.push("TYPE is TSP, but the matrix is asymmetric; it is solved as it stands".to_owned());
     }
     let name = file.value("NAME").map(|name| name.text.to_owned());
-    Ok(Draft { name, fields: file.fields(&ids)?, labels: Labels::Ids(ids), places, problem, warnings })
+    Ok(Draft { name, fields: file.fields(&ids)?, labels: Labels::Ids(ids), warnings, ..Draft::new(places, &problem) })
 }
 
 fn metric(name: Token) -> Result<Metric> {

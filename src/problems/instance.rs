@@ -1,5 +1,7 @@
 //! A problem together with its distances, validated once.
 
+use std::collections::BTreeSet;
+
 use super::mtsp::Mtsp;
 use super::op::Orienteering;
 use super::periodic::Periodic;
@@ -7,7 +9,7 @@ use super::tsp::Tsp;
 use super::{Rules, with_rules};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
-use crate::core::labels::Labels;
+use crate::core::labels::{Labels, listing};
 use crate::core::scale::{Goal, Scale};
 
 /// Far above any real fleet.
@@ -81,16 +83,79 @@ pub struct Instance {
     /// Of distances and times.
     pub(crate) scale: Scale,
     pub(crate) goal: Goal,
+    /// What the input calls the nodes of its road network; empty if it numbers them from 0.
+    pub(crate) road_names: Vec<String>,
+    /// The input's sites that were left out as unreachable, by position in the input, ascending, with their labels.
+    pub(crate) dropped: Vec<(usize, String)>,
     distances: Distances,
     problem: Problem,
 }
 
 impl Instance {
-    /// Fails if the problem's data do not fit the nodes, or if an objective could be too large to be exact.
+    /// Fails if the problem's data do not fit the nodes, or if an objective could be too large to be exact, or if a
+    /// site of a road network cannot be reached from any depot or cannot get back.
     pub fn new(distances: Distances, problem: impl Into<Problem>) -> Result<Self> {
-        let problem = problem.into();
+        let instance = Self::unconnected(distances, problem.into())?;
+        instance.require_reachable().map(|()| instance)
+    }
+
+    /// As [`Self::new`], but it lets unreachable sites pass.
+    pub(crate) fn unconnected(distances: Distances, problem: Problem) -> Result<Self> {
         let (scale, goal) = with_rules!(&problem, rules => rules.scales(&distances))?;
-        Ok(Self { name: None, labels: Labels::Positions, scale, goal, distances, problem })
+        Ok(Self {
+            name: None,
+            labels: Labels::Positions,
+            scale,
+            goal,
+            road_names: Vec::new(),
+            dropped: Vec::new(),
+            distances,
+            problem,
+        })
+    }
+
+    /// The sites of a road network that no route can pass, ascending.
+    pub(crate) fn unreachable(&self) -> Vec<usize> {
+        let Some(roads) = self.distances.roads() else { return Vec::new() };
+        let mut lost: Vec<usize> = (0..self.distances.nodes()).collect();
+        for (start, end) in (0..MOST_AGENTS).map(|agent| self.problem.ends(agent)).collect::<BTreeSet<_>>() {
+            if !lost.is_empty() {
+                let (out, back) = (roads.survey(start, true), roads.survey(end, false));
+                lost.retain(|&site| (out[site] + back[site]).is_infinite());
+            }
+        }
+        lost
+    }
+
+    pub(crate) fn require_reachable(&self) -> Result<()> {
+        let lost = self.unreachable();
+        if lost.is_empty() {
+            return Ok(());
+        }
+        let sites = listing(lost.iter().map(|&site| self.label(site)));
+        Err(Error::input(format!(
+            "these sites cannot be reached from the depot, or cannot get back to it: {sites}; --drop-unreachable goes on without them"
+        )))
+    }
+
+    pub(crate) fn road_name(&self, node: usize) -> String {
+        self.road_names.get(node).cloned().unwrap_or_else(|| node.to_string())
+    }
+
+    /// A node's position in the input, which is its own unless sites were dropped.
+    pub(crate) fn position(&self, node: usize) -> usize {
+        self.dropped.iter().fold(node, |position, &(dropped, _)| position + usize::from(dropped <= position))
+    }
+
+    /// The node at a position of the input.
+    pub(crate) fn node_at(&self, position: usize) -> Result<usize> {
+        match self.dropped.binary_search_by_key(&position, |&(dropped, _)| dropped) {
+            Ok(at) => Err(Error::input(format!(
+                "the solution visits {}, which was dropped as unreachable",
+                self.dropped[at].1
+            ))),
+            Err(before) => Ok(position - before),
+        }
     }
 
     /// The name that its file gave it.

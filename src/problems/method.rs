@@ -6,6 +6,7 @@ use crate::core::options::Options;
 
 pub(crate) const PREFER: &str = "--prefer";
 pub(crate) const CONVEX_HULL: &str = "--convex-hull";
+pub(crate) const EDGES: &str = "--edges";
 pub(crate) const OUTLIER_THRESHOLD: &str = "--outlier-threshold";
 
 /// An entry of [`methods`](crate::methods).
@@ -29,6 +30,10 @@ pub(crate) struct Method<R> {
     /// The optional settings that it takes, by their flags.
     settings: &'static [&'static str],
     is_listed: bool,
+    /// What `--improve` takes after it.
+    improvements: Vec<&'static str>,
+    /// Whether it computes the distances that it needs by itself, and is given no costs.
+    pub(super) is_sparse: bool,
     pub(super) run: Box<Run<R>>,
 }
 
@@ -51,12 +56,22 @@ impl<R: Rules> Method<R> {
             summary: summary.to_owned(),
             settings: &[],
             is_listed: true,
+            improvements: R::improvements(),
+            is_sparse: false,
             run: Box::new(run),
         }
     }
 
     pub(crate) fn taking(self, settings: &'static [&'static str]) -> Self {
         Self { settings, ..self }
+    }
+
+    pub(crate) fn improved_by(self, improvements: impl Into<Vec<&'static str>>) -> Self {
+        Self { improvements: improvements.into(), ..self }
+    }
+
+    pub(crate) fn sparse(self) -> Self {
+        Self { is_sparse: true, ..self }
     }
 
     pub(crate) fn listed_if(self, is_listed: bool) -> Self {
@@ -84,6 +99,7 @@ impl<R: Rules> Method<R> {
         for (setting, is_set) in [
             (PREFER, options.prefer.is_some()),
             (CONVEX_HULL, options.convex_hull),
+            (EDGES, options.edges.is_some()),
             (OUTLIER_THRESHOLD, options.outlier_threshold.is_some()),
         ] {
             if is_set && !method.settings.contains(&setting) {
@@ -94,7 +110,7 @@ impl<R: Rules> Method<R> {
                 )));
             }
         }
-        let known = R::improvements();
+        let known = method.improvements.clone();
         match options.improve.iter().find(|name| !known.contains(&name.as_str())) {
             Some(_) if known.is_empty() => Err(Error::input(format!("{} has no improvements to choose", R::NAME))),
             Some(name) => Err(Error::input(unknown(&format!("{} improvement", R::NAME), name, known))),

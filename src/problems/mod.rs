@@ -1,4 +1,4 @@
-//! The routing problems, and the three things to do with one: solve it, check a solution, list its methods.
+//! The routing problems, and what to do with one: solve it, merge solutions, check a solution, list its methods.
 
 mod audit;
 mod instance;
@@ -43,6 +43,9 @@ pub(crate) trait Rules: Sized + Sync {
         Vec::new()
     }
 
+    /// A chance to find a solution on a road network before the long wait for all its shortest paths.
+    fn before_all_distances(&self, _instance: &Instance, _method: &Method<Self>, _race: &Race) {}
+
     /// Settles what is trivial or plainly infeasible, before any method runs.
     fn presolve(task: &Task<Self>, method: &Method<Self>);
 }
@@ -85,13 +88,78 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
 
 fn solve_by<R: Rules>(rules: &R, instance: &Instance, options: &Options) -> Result<Outcome> {
     let method = Method::<R>::chosen(options)?;
+    conduct(rules, instance, options, |race| {
+        if method.is_sparse && instance.distances().nodes() > 3 {
+            return (method.run)(&Task {
+                rules,
+                instance,
+                costs: &Costs::none(instance.distances(), instance.scale),
+                race,
+            });
+        }
+        if instance.distances().roads().is_some() {
+            rules.before_all_distances(instance, &method, race);
+        }
+        let Some(costs) = &all_costs(instance, race)? else { return Ok(()) };
+        let task = Task { rules, instance, costs, race };
+        R::presolve(&task, &method);
+        if race.is_settled() { Ok(()) } else { (method.run)(&task) }
+    })
+}
+
+/// Finds the best tour in the union of some TSP solutions, and of those that so many `runs` of a heuristic make.
+///
+/// The tour is optimal in the union only, so its status is `Feasible` unless a bound on the whole instance meets it.
+/// The options' limits apply, and their method does not.
+///
+/// ```
+/// use tourbound::{Options, Route};
+///
+/// let ladder = tourbound::parse_instance(r#"{"coords": [[0,0], [1,0], [2,0], [3,0], [4,0], [4,1], [3,1], [2,1], [1,1], [0,1]]}"#)?;
+/// let tours = [[0, 2, 1, 3, 4, 5, 6, 7, 8, 9, 0], [0, 1, 2, 3, 4, 5, 7, 6, 8, 9, 0]].map(|stops| vec![Route::new(stops)]);
+/// let outcome = tourbound::merge(&ladder, &tours, 0, &Options::new())?;
+/// assert_eq!((outcome.merging.map(|report| report.best_input), outcome.objective), (Some(12.0), Some(10.0)));
+/// # Ok::<(), tourbound::Error>(())
+/// ```
+pub fn merge(instance: &Instance, solutions: &[Vec<Route>], runs: usize, options: &Options) -> Result<Outcome> {
+    let Problem::Tsp(rules) = instance.problem() else {
+        return Err(Error::Unsupported(format!("merging is for the problem tsp, not {}", instance.problem().name())));
+    };
+    let solutions: Vec<&Vec<Route>> = solutions.iter().chain(&options.warm_start).collect();
+    if solutions.is_empty() && runs == 0 {
+        return Err(Error::input("there is nothing to merge: give solutions, or a number of runs"));
+    }
+    let mut merging = None;
+    let outcome = conduct(rules, instance, &options.clone().method("merge"), |race| {
+        if let Some(at) = solutions.iter().position(|&routes| !race.offer("input", routes.clone())) {
+            let violations = check(instance, solutions[at]).violations;
+            return Err(Error::input(format!("solutions[{at}] is not valid: {}", violations.join("; "))));
+        }
+        if let Some(costs) = &all_costs(instance, race)? {
+            let tours = solutions.iter().map(|routes| routes[0].stops.clone()).collect();
+            merging = tsp::merge(&Task { rules, instance, costs, race }, tours, runs);
+        }
+        Ok(())
+    })?;
+    Ok(Outcome { merging, ..outcome })
+}
+
+/// Sets up a race with the problem's checker and the warm start, has `run` run it, and reports the result.
+fn conduct<R: Rules>(
+    rules: &R,
+    instance: &Instance,
+    options: &Options,
+    run: impl FnOnce(&Race) -> Result<()>,
+) -> Result<Outcome> {
     if !(0.0..=1.0).contains(&options.gap) {
         return Err(Error::input(format!("the gap is a fraction from 0 to 1, not {}", options.gap)));
+    } else if options.paths && instance.distances().roads().is_none() {
+        return Err(Error::input("paths need a road network"));
     }
-    options
-        .outlier_threshold
-        .iter()
-        .try_for_each(|&factor| instance::require_amount("the outlier threshold", factor))?;
+    for (what, amount) in [("the outlier threshold", options.outlier_threshold), ("the number of edges", options.edges)]
+    {
+        amount.iter().try_for_each(|&amount| instance::require_amount(what, amount))?;
+    }
     let referee = |routes: &mut [Route]| {
         let verdict = Audit::run(rules, instance, routes);
         verdict.objective.filter(|_| verdict.valid)
@@ -103,13 +171,35 @@ fn solve_by<R: Rules>(rules: &R, instance: &Instance, options: &Options) -> Resu
         let violations = check(instance, routes).violations;
         return Err(Error::input(format!("the warm start is not a valid solution: {}", violations.join("; "))));
     }
-    race.require_memory(&method.name, Costs::bytes(instance.distances()))?;
-    let task = Task { rules, instance, costs: &Costs::new(instance.distances(), instance.scale), race: &race };
-    R::presolve(&task, &method);
-    if !race.is_settled() {
-        (method.run)(&task)?;
+    run(&race)?;
+    let mut outcome = race.finish(R::NAME)?;
+    for route in &mut outcome.routes {
+        route.paths =
+            options.paths.then(|| route.legs().filter_map(|(from, to)| instance.distances().path(from, to)).collect());
     }
-    race.finish(R::NAME)
+    Ok(outcome)
+}
+
+/// The costs between all nodes. `None` if the race ends during the shortest paths of a road network, or if there is no
+/// room for those but a solution has been found without them.
+fn all_costs<'a>(instance: &'a Instance, race: &Race) -> Result<Option<Costs<'a>>> {
+    let distances = instance.distances();
+    match race.require_memory(&race.options.method, Costs::bytes(distances)) {
+        Err(error) if race.has_incumbent() && distances.roads().is_some() => {
+            race.explain(error.to_string());
+            return Ok(None);
+        }
+        room => room?,
+    }
+    if let Some(roads) = distances.roads() {
+        race.for_each(distances.nodes(), |from| roads.fill_row(from));
+        if race.is_over() {
+            race.explain("the limit came before all shortest paths were computed");
+            return Ok(None);
+        }
+        race.count_distances(None);
+    }
+    Ok(Some(Costs::new(distances, instance.scale)))
 }
 
 /// Recomputes a solution, and names every rule that it breaks.

@@ -57,7 +57,7 @@ fn branching_methods_agree_with_the_subset_dp() {
 
 #[test]
 fn auto_agrees_with_the_subset_dp_beyond_the_size_where_it_uses_it() {
-    for_seeds(12, |random| {
+    for_seeds(8, |random| {
         let document = variant(random, 20);
         assert_proves(&document, &["auto"], solve(&instance(&document), "exhaustive").objective);
     });

@@ -99,10 +99,12 @@ fn a_detour_through_another_site_can_keep_the_daily_sites_within_the_limit() {
 fn a_limit_that_the_best_tour_of_many_daily_sites_just_meets_is_feasible() {
     for_seeds(6, |random| {
         let plane = instance(&json!({"metric": "euc2d", "coords": plane(random, 40, 100)}));
-        let row = |from| (0..40).map(|to| plane.distances().between(from, to) + f64::from(from < to)).collect::<Vec<_>>();
+        let row =
+            |from| (0..40).map(|to| plane.distances().between(from, to) + f64::from(from < to)).collect::<Vec<_>>();
         let matrix: Vec<Vec<f64>> = (0..40).map(row).collect();
         let limit = solve(&instance(&json!({ "matrix": matrix })), "auto").objective;
-        let document = json!({"problem": "periodic", "matrix": matrix, "days": 1, "revisit": vec![1; 40], "limit": limit});
+        let document =
+            json!({"problem": "periodic", "matrix": matrix, "days": 1, "revisit": vec![1; 40], "limit": limit});
         assert_proves(&document, &["auto"], limit);
     });
 }

@@ -120,7 +120,10 @@ fn auto(task: &Task<Mtsp>) -> Result<()> {
     let ground = warm_up(&circuits, task, "auto")?;
     if matches!(circuits.objective, Objective::Total) && bounds::is_one_tour(&circuits) {
         // The proof reports its bound only at its end, so a quick one goes first.
-        [false, true].into_iter().take_while(|_| !race.is_over()).for_each(|solves| bounds::as_one_tour(&circuits, race, solves));
+        [false, true]
+            .into_iter()
+            .take_while(|_| !race.is_over())
+            .for_each(|solves| bounds::as_one_tour(&circuits, race, solves));
     }
     let has_dp = steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race).is_ok();
     if matches!(circuits.objective, Objective::Longest) && assignments::require_room(&circuits).is_ok() {

@@ -12,6 +12,7 @@ use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::kdtree::KdTree;
 use crate::core::route::Route;
 use crate::engine::race::Race;
+use crate::engine::support::Adjacency;
 use crate::problems::Task;
 
 const NONE: u32 = u32::MAX;
@@ -25,6 +26,8 @@ pub(super) struct Graph<'a> {
     pub(super) fixed: Fragments,
     /// Present for all but small instances with coordinates.
     pub(super) space: Option<KdTree>,
+    /// Each node's neighbours, where the costs allow only some arcs.
+    pub(super) adjacent: Option<Adjacency<()>>,
     is_split: bool,
     /// The edge that closes a path.
     closing: Option<(usize, usize)>,
@@ -36,13 +39,16 @@ impl<'a> Graph<'a> {
         let mut graph = Self::unfixed(costs, rules);
         graph.fix_edges();
         let coords = costs.coords().filter(|_| costs.nodes() > SCANNED_NODES);
-        Self { space: coords.map(|(points, metric)| KdTree::new(points, metric)), ..graph }
+        let edges =
+            costs.known_arcs().map(|arcs| arcs.map(|(from, to, _)| graph.edge(from, to)).map(|(u, v)| (u, v, ())));
+        let adjacent = edges.map(|edges| Adjacency::new(graph.nodes(), edges));
+        Self { space: coords.map(|(points, metric)| KdTree::new(points, metric)), adjacent, ..graph }
     }
 
     fn unfixed(costs: &'a Costs<'a>, rules: &'a Tsp) -> Self {
         let is_split = !costs.is_symmetric();
         let fixed = Fragments::new(costs.nodes() << usize::from(is_split));
-        let graph = Self { costs, rules, fixed, space: None, is_split, closing: None };
+        let graph = Self { costs, rules, fixed, space: None, adjacent: None, is_split, closing: None };
         Self { closing: (rules.start != rules.end).then(|| graph.edge(rules.end, rules.start)), ..graph }
     }
 
@@ -67,6 +73,16 @@ impl<'a> Graph<'a> {
 
     pub(super) fn nodes(&self) -> usize {
         self.fixed.links.len()
+    }
+
+    /// The node at which a route enters a node of the instance.
+    pub(super) fn entrance(&self, node: usize) -> usize {
+        node << usize::from(self.is_split)
+    }
+
+    /// The node of the instance that a node of the graph belongs to.
+    pub(super) fn node_of(&self, node: usize) -> usize {
+        node >> usize::from(self.is_split)
     }
 
     /// The node at which a route leaves its start.
@@ -195,6 +211,11 @@ impl Fragments {
 
     pub(super) fn is_end(&self, node: usize) -> bool {
         self.links[node][1] == NONE
+    }
+
+    /// The other end of the path that ends here.
+    pub(super) fn far_end(&self, end: usize) -> usize {
+        self.far_end[end] as usize
     }
 
     pub(super) fn edges(&self) -> impl Iterator<Item = (usize, usize)> {

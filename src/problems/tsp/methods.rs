@@ -1,19 +1,19 @@
 //! The list of methods, and what `auto` runs.
 
 use super::Tsp;
-use super::exact::{assignment_bound, branch_and_cut, enumeration, held_karp, tree_bound};
+use super::exact::{assignment_bound, branch_and_cut, enumeration, held_karp, tree_bound, tree_dp};
 use super::graph::{self, Graph};
 use super::heuristics::groundwork::Groundwork;
-use super::heuristics::{augmentation, chained, greedy, lin_kernighan, nearest_neighbour, or_opt, two_opt};
+use super::heuristics::{augmentation, chained, greedy, lin_kernighan, nearest_neighbour, or_opt, sparse, two_opt};
 use super::model;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
-use crate::problems::Task;
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{CONVEX_HULL, Method};
 use crate::problems::shared;
+use crate::problems::{Instance, Task};
 
 /// Up to here the subset DP is done before an LP could be set up.
 pub(super) const TINY_NODES: usize = 14;
@@ -52,6 +52,12 @@ pub(super) fn all() -> Vec<Method<Tsp>> {
             model::run,
         ),
         Method::new(Exact, held_karp::NAME, "the Held-Karp DP over subsets; up to about 25 nodes", held_karp::run),
+        Method::new(
+            Exact,
+            tree_dp::NAME,
+            "a DP over a tree decomposition of the edges that may be optimal; for small width",
+            tree_dp::run,
+        ),
         Method::new(Exact, enumeration::NAME, "tries every order; up to 12 nodes", enumeration::run),
         Method::new(Search, chained::NAME, "chained Lin-Kernighan with alpha-nearness candidates", chained::run),
         construction("nearest-neighbour", "always goes on to the nearest unvisited node", nearest_neighbour::build),
@@ -70,6 +76,7 @@ pub(super) fn all() -> Vec<Method<Tsp>> {
             stops
         })
     }));
+    methods.extend(sparse::methods());
     methods
 }
 
@@ -87,6 +94,13 @@ fn construct(task: &Task<Tsp>, build: impl FnOnce(&Graph) -> Result<Vec<usize>>)
     }
     race.offer(&race.options.method, vec![Route::new(stops)]);
     Ok(())
+}
+
+/// The open-ended methods start from the tour of `sparse` where all distances would take long.
+pub(super) fn before_all_distances(rules: &Tsp, instance: &Instance, method: &Method<Tsp>, race: &Race) {
+    if instance.distances().nodes() >= 1000 && ["auto", chained::NAME].contains(&method.name.as_str()) {
+        sparse::search(instance, rules, race);
+    }
 }
 
 pub(super) fn presolve(task: &Task<Tsp>, method: &Method<Tsp>) {

@@ -3,6 +3,7 @@
 mod exact;
 mod graph;
 mod heuristics;
+mod merging;
 mod methods;
 mod model;
 mod neighbours;
@@ -10,4 +11,5 @@ mod one_tree;
 pub(crate) mod parts;
 mod rules;
 
+pub(super) use merging::merge;
 pub use rules::Tsp;

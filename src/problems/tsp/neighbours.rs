@@ -30,8 +30,11 @@ pub(super) fn nearest(graph: &Graph, count: usize, per_quadrant: usize, stop: &S
             found.dedup();
         } else {
             let mut probe = probe(count + 3 * per_quadrant, None);
-            // Starting after the origin spreads ties over all nodes.
-            (origin..graph.nodes()).chain(0..origin).for_each(|node| probe.visit(node));
+            match &graph.adjacent {
+                Some(adjacent) => adjacent.at(origin).for_each(|(node, ())| probe.visit(node)),
+                // Starting after the origin spreads ties over all nodes.
+                None => (origin..graph.nodes()).chain(0..origin).for_each(|node| probe.visit(node)),
+            }
             found = probe.found;
         }
         arcs.extend(found.into_iter().map(|(cost, node)| (origin, node, cost)));

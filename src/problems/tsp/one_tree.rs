@@ -11,6 +11,7 @@ use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::kdtree::{Cell, KdTree, Probe};
 use crate::core::metric::Point;
 use crate::engine::stop::Stop;
+use crate::engine::support::Adjacency;
 
 const FINENESS: Cost = 256;
 /// With four nodes or more a cost is at most 2^51, so a weight stays within 2^62 and a difference of two fits.
@@ -199,9 +200,10 @@ impl Ascent {
 /// If the list has the fixed edges, its [`OneTree`] under these penalties is then that of the whole graph: an edge
 /// outside a minimum spanning tree is the heaviest on some cycle, and forcing other edges does not change that.
 pub(super) fn complete(graph: &Graph, edges: &mut Vec<Edge>, penalties: &[Cost], stop: &Stop) -> Option<()> {
-    let spanning = match &graph.space {
-        Some(space) => boruvka(graph, space, penalties, stop)?,
-        None => prim(graph, penalties, stop)?,
+    let spanning = match (&graph.space, &graph.adjacent) {
+        (Some(space), _) => boruvka(graph, space, penalties, stop)?,
+        (_, Some(adjacent)) => kruskal(graph, adjacent, penalties),
+        _ => prim(graph, penalties, stop)?,
     };
     edges.extend(spanning.into_iter().filter_map(|(u, v)| Edge::new(graph, u, v)));
     let mut at_zero: Vec<Edge> = (1..graph.nodes()).filter_map(|v| Edge::new(graph, 0, v)).collect();
@@ -233,6 +235,15 @@ fn prim(graph: &Graph, penalties: &[Cost], stop: &Stop) -> Option<Vec<(usize, us
         last = node;
     }
     Some(forest)
+}
+
+/// The same where only some edges are allowed, in O(m log m).
+fn kruskal(graph: &Graph, adjacent: &Adjacency<()>, penalties: &[Cost]) -> Vec<(usize, usize)> {
+    let mut edges: Vec<Edge> =
+        adjacent.edges().filter(|&(u, ..)| u != 0).filter_map(|(u, v, ())| Edge::new(graph, u, v)).collect();
+    edges.sort_by_cached_key(|edge| edge.weight(penalties));
+    let mut groups = UnionFind::new(graph.nodes());
+    edges.iter().map(Edge::ends).filter(|&(u, v)| groups.union(u, v)).collect()
 }
 
 /// The same from coordinates, in about O(n log² n): each component takes its lightest edge, round after round.

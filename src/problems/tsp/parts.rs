@@ -89,13 +89,11 @@ fn contest(
     method: impl FnOnce(&Graph, &Race),
 ) -> (Option<Vec<usize>>, Cost) {
     let (rules, sites) = (Tsp::tour(), (1..costs.nodes()).collect::<Vec<_>>());
-    let referee = |routes: &mut [Route]| {
-        let stops = &routes[0].stops;
-        let length = length(costs, stops).filter(|_| stops.len() == costs.nodes() + 1)?;
+    let found = |stops: &[usize]| {
         found(&stops[1..]);
-        Some(length as f64)
+        true
     };
-    let (best, bound) = race.nested(threads, &referee, |race| {
+    on_costs(costs, &rules, race, threads, &found, |race| {
         race.offer("warm start", rules.solution(sites.iter().copied()));
         if costs.nodes() > TINY_NODES {
             method(&Graph::new(costs, &rules), race);
@@ -104,7 +102,25 @@ fn contest(
             race.offer("exhaustive", rules.solution(table.order(all).into_iter().map(|site| sites[site])));
             race.prove("exhaustive", table.cost(all));
         }
-    });
+    })
+}
+
+/// Has `run` run a race of its own on other costs than the instance's. A route that keeps to their arcs is shown to
+/// `is_valid`, which has the last word. Returns the stops of the best, and the bound.
+pub(super) fn on_costs(
+    costs: &Costs,
+    rules: &Tsp,
+    race: &Race,
+    threads: usize,
+    is_valid: &(dyn Fn(&[usize]) -> bool + Sync),
+    run: impl FnOnce(&Race),
+) -> (Option<Vec<usize>>, Cost) {
+    let referee = |routes: &mut [Route]| {
+        let stops = &routes[0].stops;
+        let is_whole = stops.len() == costs.nodes() + usize::from(rules.start == rules.end);
+        length(costs, stops).filter(|_| is_whole && is_valid(stops)).map(|length| length as f64)
+    };
+    let (best, bound) = race.nested(threads, &referee, run);
     (best.map(|mut routes| routes.swap_remove(0).stops), bound)
 }
 

@@ -7,10 +7,11 @@ use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
+use crate::engine::race::Race;
 use crate::problems::audit::Audit;
 use crate::problems::instance::require_node;
 use crate::problems::method::Method;
-use crate::problems::{Rules, Task};
+use crate::problems::{Instance, Rules, Task};
 
 /// Visit every node once, by the shortest route from `start` to `end`.
 #[derive(Clone, Debug)]
@@ -86,6 +87,10 @@ impl Rules for Tsp {
 
     fn improvements() -> Vec<&'static str> {
         methods::IMPROVEMENTS.iter().map(|improvement| improvement.name).collect()
+    }
+
+    fn before_all_distances(&self, instance: &Instance, method: &Method<Self>, race: &Race) {
+        methods::before_all_distances(self, instance, method, race);
     }
 
     fn presolve(task: &Task<Self>, method: &Method<Self>) {

@@ -55,7 +55,8 @@ impl<'a> DayTable<'a> {
 
     /// The cost of a choice, and all the sites that are then visited. `None` if stopped.
     fn best(&self, chosen: Subset, stop: &Stop) -> Option<(Cost, Subset)> {
-        let mut visited = (0..1 << self.never_due).map(|passed: Subset| chosen | passed << self.choices.len() | self.daily);
+        let mut visited =
+            (0..1 << self.never_due).map(|passed: Subset| chosen | passed << self.choices.len() | self.daily);
         visited.try_fold((FORBIDDEN, 0), |best, visited| {
             // With one agent a subset is a single look-up, far quicker than the clock.
             let is_stopped = (self.circuits.agents() > 1 || visited % 1024 == 0) && stop.is_due();
@@ -68,7 +69,10 @@ impl<'a> DayTable<'a> {
     pub(super) fn offer(&self, race: &Race, method: &str, days: &[Subset]) -> bool {
         let mut known = rustc_hash::FxHashMap::default();
         let mut trips = |&chosen: &Subset| {
-            known.entry(chosen).or_insert_with(|| self.shares.trips(self.best(chosen, race.stop())?.1, race.stop())).clone()
+            known
+                .entry(chosen)
+                .or_insert_with(|| self.shares.trips(self.best(chosen, race.stop())?.1, race.stop()))
+                .clone()
         };
         let days: Option<Vec<_>> = days.iter().map(&mut trips).collect();
         days.is_some_and(|days| race.offer(method, self.circuits.solution(days.into_iter().flatten())))

@@ -94,7 +94,9 @@ impl Ruin {
             1 => sites.sort_by_key(|&site| -circuits.costs.get(circuits.depots[0], site)),
             _ => {}
         }
-        for site in sites.drain(..).take_while(|_| circuits.nodes() * circuits.slots() < 5000 || !fleet.ground.stop.is_due()) {
+        for site in
+            sites.drain(..).take_while(|_| circuits.nodes() * circuits.slots() < 5000 || !fleet.ground.stop.is_due())
+        {
             self.serve(fleet, site);
         }
         self.sites = sites;
@@ -156,7 +158,13 @@ impl Ruin {
 impl Landscape for Ruin {
     fn new(ground: &Ground) -> Self {
         let days = ground.circuits.days;
-        Self { penalty: 3.0, sites: Vec::new(), bias: vec![1.0; days], days: vec![Day::default(); days], recent: VecDeque::new() }
+        Self {
+            penalty: 3.0,
+            sites: Vec::new(),
+            bias: vec![1.0; days],
+            days: vec![Day::default(); days],
+            recent: VecDeque::new(),
+        }
     }
 
     fn complete(&mut self, fleet: &mut Fleet, random: &mut Random) {

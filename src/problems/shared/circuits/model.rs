@@ -16,7 +16,11 @@ pub(crate) const MTZ_NAME: &str = "milp-mtz";
 
 /// Refuses a model that would be too large, before any time is spent on a warm start.
 pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
-    milp::require_room(race, NAME, circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2)).max(circuits.window_terms() / 4))
+    milp::require_room(
+        race,
+        NAME,
+        circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2)).max(circuits.window_terms() / 4),
+    )
 }
 
 /// How trips are kept from falling apart into cycles.

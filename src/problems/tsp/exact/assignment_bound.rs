@@ -20,7 +20,7 @@ use crate::problems::Task;
 const ATTEMPTED_NODES: usize = 30;
 
 pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
-    tree_bound::require_size(task.costs.nodes(), task.race)?;
+    tree_bound::require_size(NAME, task.costs.nodes(), task.race)?;
     let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
     graph.offer_any_tour(race);
     if let Some(groundwork) = Groundwork::new(&graph, race, false) {
@@ -34,7 +34,7 @@ pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
 }
 
 pub(in super::super) fn attempt(graph: &Graph, race: &Race) {
-    if tree_bound::require_size(graph.costs.nodes(), race).is_ok() {
+    if tree_bound::require_size(NAME, graph.costs.nodes(), race).is_ok() {
         let costs = arc_costs(graph);
         if let Some(tree) = plant(&costs, graph, race) {
             tree.work_for(0, &mut Brancher::new(&costs, graph, race), ATTEMPTED_NODES);

@@ -6,3 +6,4 @@ mod cuts;
 pub(super) mod enumeration;
 pub(super) mod held_karp;
 pub(super) mod tree_bound;
+pub(super) mod tree_dp;

@@ -15,17 +15,17 @@ pub(in super::super) const NAME: &str = "branch-and-bound";
 /// The root lists all edges.
 pub(super) const MOST_NODES: usize = 1500;
 
-pub(super) fn require_size(nodes: usize, race: &Race) -> Result<()> {
+pub(super) fn require_size(method: &str, nodes: usize, race: &Race) -> Result<()> {
     if nodes > MOST_NODES {
         return Err(Error::Unsupported(format!(
-            "`{NAME}` takes at most {MOST_NODES} nodes, and this instance has {nodes}"
+            "`{method}` takes at most {MOST_NODES} nodes, and this instance has {nodes}"
         )));
     }
-    race.require_memory(NAME, 100.0 * (nodes * nodes) as f64)
+    race.require_memory(method, 100.0 * (nodes * nodes) as f64)
 }
 
 pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
-    require_size(task.costs.nodes(), task.race)?;
+    require_size(NAME, task.costs.nodes(), task.race)?;
     let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
     graph.offer_any_tour(race);
     let Some(groundwork) = Groundwork::new(&graph, race, false) else { return Ok(()) };
@@ -34,17 +34,30 @@ pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
         let mut chain = Chain::new(&groundwork, race, thread);
         (0..4).for_each(|_| chain.warm_up());
     });
-    let pairs = (0..graph.nodes()).flat_map(|u| (u + 1..graph.nodes()).map(move |v| (u, v)));
-    let edges = pairs.filter_map(|(u, v)| Edge::new(&graph, u, v)).collect();
-    let tree = Tree::new(race, NAME, Node { edges, penalties: groundwork.penalties.clone() }, groundwork.bound);
+    let tree = Tree::new(race, NAME, narrow(&groundwork, race, NAME), groundwork.bound);
     race.on_all_threads(|thread| tree.work(thread, &mut Brancher { graph: &graph, race }));
     Ok(())
 }
 
 /// The tours that use only these edges, and all the forced ones.
-struct Node {
-    edges: Vec<Edge>,
+pub(super) struct Node {
+    pub(super) edges: Vec<Edge>,
     penalties: Vec<Cost>,
+}
+
+/// The edges that a tour below the cutoff may have, by ascents that each work on what the one before has left.
+pub(super) fn narrow(groundwork: &Groundwork, race: &Race, method: &str) -> Node {
+    let (graph, mut penalties) = (groundwork.graph, groundwork.penalties.clone());
+    let pairs = (0..graph.nodes()).flat_map(|u| (u + 1..graph.nodes()).map(move |v| (u, v)));
+    let mut edges: Vec<Edge> = pairs.filter_map(|(u, v)| Edge::new(graph, u, v)).collect();
+    for steps in [0, 50, 400, 400].into_iter().take_while(|_| !race.is_over()) {
+        let ascent = Ascent { steps, patience: steps / 10 + 2, pace: 1.0, target: race.cutoff() };
+        if let Some(tree) = ascent.run(&edges, &mut penalties, race.stop()) {
+            race.prove(method, tree.bound().min(race.cutoff()));
+            eliminate(&mut edges, &tree, &penalties, race.cutoff());
+        }
+    }
+    Node { edges, penalties }
 }
 
 struct Brancher<'a> {
@@ -57,34 +70,21 @@ impl Explorer for Brancher<'_> {
 
     fn expand(&mut self, Node { mut edges, mut penalties }: Node, visit: &Visit<Node>) -> Expansion<Node> {
         let (nodes, closed) = (penalties.len(), Expansion::Children(Vec::new()));
-        // The root ascends in stages, each on the edges that the one before has left.
-        let stages: &[(usize, f64)] = if visit.depth == 0 { &[(0, 1.0), (50, 1.0), (400, 1.0)] } else { &[(40, 1.5)] };
-        let mut last = None;
-        for &(steps, pace) in stages {
-            if let Some(tree) = last.take() {
-                self.eliminate(&mut edges, &tree, &penalties);
-            }
-            let ascent = Ascent { steps, patience: steps / 10 + 2, pace, target: self.race.cutoff() };
-            let is_feasible = propagate(&mut edges, nodes);
-            let Some(tree) = is_feasible.then(|| ascent.run(&edges, &mut penalties, self.race.stop())).flatten() else {
-                return closed;
-            };
-            if tree.is_tour() {
-                let mut cycle = Fragments::new(nodes);
-                tree.edges.iter().map(|&edge| edges[edge].ends()).for_each(|(u, v)| _ = cycle.join(u, v));
-                self.graph.offer(self.race, NAME, &cycle.chain(0..nodes));
-            }
-            if visit.raise(tree.bound()) {
-                return closed;
-            } else if self.race.is_over() {
-                return Expansion::Abandoned;
-            }
-            last = Some(tree);
-        }
-        let Some((tree, [first, second], has_forced)) = last.and_then(|tree| fork(tree, &edges, &penalties)) else {
-            return Expansion::Abandoned;
+        let ascent = Ascent { steps: 40, patience: 6, pace: 1.5, target: self.race.cutoff() };
+        let is_feasible = propagate(&mut edges, nodes);
+        let Some(tree) = is_feasible.then(|| ascent.run(&edges, &mut penalties, self.race.stop())).flatten() else {
+            return closed;
         };
-        self.eliminate(&mut edges, &tree, &penalties);
+        if tree.is_tour() {
+            let mut cycle = Fragments::new(nodes);
+            tree.edges.iter().map(|&edge| edges[edge].ends()).for_each(|(u, v)| _ = cycle.join(u, v));
+            self.graph.offer(self.race, NAME, &cycle.chain(0..nodes));
+        }
+        if visit.raise(tree.bound()) {
+            return closed;
+        }
+        let Some(([first, second], has_forced)) = fork(&tree, &edges, &penalties) else { return Expansion::Abandoned };
+        eliminate(&mut edges, &tree, &penalties, self.race.cutoff());
 
         // Without the first edge; with it but not the second; with both. A forced edge at the node rules out the last.
         let cases: &[(&[Edge], Option<Edge>)] =
@@ -102,18 +102,13 @@ impl Explorer for Brancher<'_> {
     }
 }
 
-impl Brancher<'_> {
-    /// Drops the edges that would lift the 1-tree to the cutoff. The tree's own edges stay.
-    fn eliminate(&self, edges: &mut Vec<Edge>, tree: &OneTree, penalties: &[Cost]) {
-        let cutoff = self.race.cutoff();
-        edges.retain(|edge| {
-            tree.alpha(edge, penalties).is_some_and(|alpha| alpha == 0 || tree.bound_with(alpha) < cutoff)
-        });
-    }
+/// Drops the edges that would lift the 1-tree to the cutoff. The tree's own edges stay.
+fn eliminate(edges: &mut Vec<Edge>, tree: &OneTree, penalties: &[Cost], cutoff: Cost) {
+    edges.retain(|edge| tree.alpha(edge, penalties).is_some_and(|alpha| alpha == 0 || tree.bound_with(alpha) < cutoff));
 }
 
 /// Two free tree edges at a node of the highest degree, the heaviest first, and whether the node has a forced one.
-fn fork(tree: OneTree, edges: &[Edge], penalties: &[Cost]) -> Option<(OneTree, [Edge; 2], bool)> {
+fn fork(tree: &OneTree, edges: &[Edge], penalties: &[Cost]) -> Option<([Edge; 2], bool)> {
     let node = (0..penalties.len())
         .filter(|&node| tree.degrees[node] > 2)
         .max_by_key(|&node| (tree.degrees[node], penalties[node]))?;
@@ -121,11 +116,11 @@ fn fork(tree: OneTree, edges: &[Edge], penalties: &[Cost]) -> Option<(OneTree, [
         tree.edges.iter().map(|&edge| edges[edge]).filter(|edge| edge.u as usize == node || edge.v as usize == node);
     let (forced, mut free): (Vec<Edge>, Vec<Edge>) = at_node.partition(|edge| edge.is_forced);
     free.sort_by_key(|edge| -edge.weight(penalties));
-    Some((tree, *free.first_chunk()?, !forced.is_empty()))
+    Some((*free.first_chunk()?, !forced.is_empty()))
 }
 
 /// Draws the consequences of every node having two edges. `false` if some node cannot.
-fn propagate(edges: &mut Vec<Edge>, nodes: usize) -> bool {
+pub(super) fn propagate(edges: &mut Vec<Edge>, nodes: usize) -> bool {
     loop {
         let (mut listed, mut forced) = (vec![0; nodes], vec![0; nodes]);
         for (edge, end) in edges.iter().flat_map(|edge| [(edge, edge.u), (edge, edge.v)]) {

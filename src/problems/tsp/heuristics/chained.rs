@@ -4,9 +4,12 @@
 //! often it hands the better parts of its tour to the incumbent. Once stuck it starts afresh, so that the incumbent
 //! gathers the best of many local optima; threads cooperate in the same way.
 
+use std::collections::VecDeque;
+
 use rand::RngExt;
 
 use super::super::Tsp;
+use super::super::exact::tree_dp;
 use super::super::graph::Graph;
 use super::greedy;
 use super::groundwork::Groundwork;
@@ -19,6 +22,7 @@ use crate::problems::Task;
 pub(in super::super) const NAME: &str = "heuristic";
 /// The length of the random walk from one edge of a kick to the next.
 const WALK_STEPS: usize = 50;
+const MERGED_OPTIMA: usize = 8;
 
 pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
     let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
@@ -34,7 +38,7 @@ pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
 /// It ends sooner if the tour meets the bound, or if so many restarts have brought nothing that more are unlikely to.
 pub(in super::super) fn search(groundwork: &Groundwork, race: &Race, thread: usize) {
     let nodes = groundwork.graph.nodes();
-    let budget = if race.options.time_limit.is_some() { usize::MAX } else { (20 * nodes).min(50_000).max(nodes) };
+    let budget = if race.options.time_limit.is_some() { usize::MAX } else { usual_kicks(nodes) };
     let mut chain = Chain::new(groundwork, race, thread);
     let (mut cutoff, mut fruitful_kicks) = (race.cutoff(), 0);
     while chain.kicks < budget && (chain.kicks - fruitful_kicks) / nodes < 20 * nodes && chain.advance() {
@@ -44,12 +48,19 @@ pub(in super::super) fn search(groundwork: &Groundwork, race: &Race, thread: usi
     }
 }
 
+/// The length of a run without a time limit.
+pub(in super::super) fn usual_kicks(nodes: usize) -> usize {
+    (20 * nodes).min(50_000).max(nodes)
+}
+
 pub(in super::super) struct Chain<'a> {
     groundwork: &'a Groundwork<'a>,
     race: &'a Race<'a>,
     random: Random,
     search: LinKernighan<'a>,
-    kicks: usize,
+    pub(in super::super) kicks: usize,
+    /// The tours at which it got stuck lately.
+    optima: VecDeque<Vec<usize>>,
     /// The number of kicks at the last improvement or restart.
     improved_at: usize,
     /// The length of the tour when it was last handed in.
@@ -62,7 +73,17 @@ impl<'a> Chain<'a> {
     pub(in super::super) fn new(groundwork: &'a Groundwork<'a>, race: &'a Race<'a>, thread: usize) -> Self {
         let search = LinKernighan::new(groundwork.graph, &groundwork.candidates, &groundwork.order);
         let random = race.random(thread);
-        Self { groundwork, race, random, search, kicks: 0, improved_at: 0, shared_length: i128::MAX, follows: true }
+        Self {
+            groundwork,
+            race,
+            random,
+            search,
+            kicks: 0,
+            optima: VecDeque::new(),
+            improved_at: 0,
+            shared_length: i128::MAX,
+            follows: true,
+        }
     }
 
     /// A search of the length that pays before an exact method.
@@ -74,14 +95,35 @@ impl<'a> Chain<'a> {
     pub(in super::super) fn advance(&mut self) -> bool {
         let graph = self.groundwork.graph;
         if self.kicks - self.improved_at > graph.nodes() / 2 {
-            let arcs =
-                (0..graph.nodes()).flat_map(|u| self.groundwork.candidates.at(u).map(move |(v, cost)| (u, v, cost)));
-            let blurred = arcs.map(|(u, v, cost)| ((cost as f64 * self.random.random_range(1.0..2.0)) as i64, u, v));
-            let order = greedy::by_rank(graph, blurred.collect(), self.race.stop());
-            self.restart(&order);
+            self.merge_optima();
+            self.start_afresh();
         }
         self.kick(50.max(graph.nodes() / 20));
         !self.race.is_over() && self.race.cutoff() > self.groundwork.bound
+    }
+
+    /// Offers the best tour in the union of the incumbent and the latest local optima, if the DP finds it in a small
+    /// part of the time that a local optimum takes. Otherwise it forgets the older of them.
+    fn merge_optima(&mut self) {
+        let graph = self.groundwork.graph;
+        self.optima.push_front(self.search.tour.order());
+        self.optima.truncate(MERGED_OPTIMA);
+        if self.optima.len() > 1 {
+            let edges = tree_dp::union(graph, self.optima.iter().chain(&graph.incumbent(self.race)));
+            match tree_dp::best_cycle(graph, edges, |_| 500 * graph.nodes() as u64, self.race).best {
+                Some(best) => best.iter().for_each(|order| _ = graph.offer(self.race, NAME, order)),
+                None => self.optima.truncate(self.optima.len() / 2),
+            }
+        }
+    }
+
+    /// Restarts from the greedy tour of blurred costs.
+    pub(in super::super) fn start_afresh(&mut self) {
+        let Groundwork { graph, candidates, .. } = self.groundwork;
+        let arcs = (0..graph.nodes()).flat_map(|u| candidates.at(u).map(move |(v, cost)| (u, v, cost)));
+        let blurred = arcs.map(|(u, v, cost)| ((cost as f64 * self.random.random_range(1.0..2.0)) as i64, u, v));
+        let order = greedy::by_rank(graph, blurred.collect(), self.race.stop());
+        self.restart(&order);
     }
 
     pub(in super::super) fn restart(&mut self, order: &[usize]) {

@@ -9,5 +9,6 @@ pub(super) mod nearest_neighbour;
 pub(super) mod or_opt;
 mod reach;
 mod recombine;
+pub(super) mod sparse;
 mod tour;
 pub(super) mod two_opt;

@@ -17,7 +17,7 @@ pub(super) fn link(graph: &Graph, paths: &Fragments, stop: &Stop) -> Vec<usize> 
     let is_free: Vec<bool> = (0..graph.nodes()).map(|node| paths.is_end(node)).collect();
     let free_in = graph.space.as_ref().map(|space| space.summarise(|node| u32::from(is_free[node]), |a, b| a + b));
     let mut ends = FreeEnds { graph, is_free, free_in: free_in.unwrap_or_default(), origin: 0, nearest: None };
-    let far_end = |end: usize| paths.walk(end).last().unwrap_or(end);
+    let far_end = |end: usize| paths.far_end(end);
 
     let mut entries = Vec::new();
     let mut entry = Some(graph.origin()).filter(|&origin| paths.is_end(origin)).map(far_end);

@@ -6,7 +6,8 @@ use crate::core::costs::Cost;
 use crate::engine::stop::Stop;
 
 pub(in super::super) fn improve(graph: &Graph, stops: &mut [usize], stop: &Stop) {
-    let mut reach = Reach::new(graph, stops, stop);
+    let (reach, mut position_of) = (Reach::new(graph, stops.len(), stop), vec![0; graph.costs.nodes()]);
+    (0..graph.costs.nodes()).for_each(|position| position_of[stops[position]] = position);
     let mut is_improving = true;
     while std::mem::take(&mut is_improving) {
         let last_stop = stops.len() - 1;
@@ -16,7 +17,8 @@ pub(in super::super) fn improve(graph: &Graph, stops: &mut [usize], stop: &Stop)
             let saved = graph.leg(before, head) + graph.leg(tail, after) - graph.leg(before, after);
             let inside = stops[first..end].windows(2);
             let turning: Cost = inside.map(|leg| graph.leg(leg[1], leg[0]) - graph.leg(leg[0], leg[1])).sum();
-            let places = reach.legs_near([head, tail]).into_iter().filter(|leg| !(first - 1..end).contains(leg));
+            let places =
+                reach.legs_near([head, tail], &position_of).into_iter().filter(|leg| !(first - 1..end).contains(leg));
             let changes = places.flat_map(|leg| {
                 let (a, b) = (stops[leg], stops[leg + 1]);
                 let base = -saved - graph.leg(a, b);
@@ -32,7 +34,7 @@ pub(in super::super) fn improve(graph: &Graph, stops: &mut [usize], stop: &Stop)
                 } else {
                     stops[first..=leg].rotate_left(end - first);
                 }
-                reach.moved(stops, first.min(leg + 1)..end.max(leg + 1));
+                (first.min(leg + 1)..end.max(leg + 1)).for_each(|position| position_of[stops[position]] = position);
                 is_improving = true;
             }
         }

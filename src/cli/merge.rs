@@ -1,0 +1,46 @@
+//! `tourbound merge`
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::Args;
+
+use super::Exit;
+use super::input::{self, Input};
+use super::limits::Limits;
+use super::output::Output;
+use crate::core::error::Result;
+use crate::problems;
+
+/// Find the best tour in the union of some tours
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  tourbound merge instances/clusters120.tsp instances/clusters120-greedy.tour --runs 4"
+)]
+pub(super) struct Merge {
+    #[command(flatten)]
+    input: Input,
+    /// JSON results, .tour or .sol files
+    solutions: Vec<PathBuf>,
+    /// Make this many tours too, by chained Lin-Kernighan [default: 10 without solutions, else 0]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1000))]
+    runs: Option<u16>,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+impl Merge {
+    pub(super) fn run(self) -> Result<Exit> {
+        let started = Instant::now();
+        let instance = self.input.read()?;
+        let options = self.output.prepare(&instance)?;
+        let solutions = self.solutions.iter().map(|path| input::read_valid_solution(path, &instance, "this"));
+        let solutions: Vec<_> = solutions.collect::<Result<_>>()?;
+        let runs = self.runs.map_or(if solutions.is_empty() { 10 } else { 0 }, usize::from);
+        let outcome =
+            self.limits.apply(options, started, |options| problems::merge(&instance, &solutions, runs, options))?;
+        self.output.write(&instance, outcome)
+    }
+}

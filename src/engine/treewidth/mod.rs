@@ -1,0 +1,7 @@
+//! Optimal tours of sparse graphs, by dynamic programming over a tree decomposition.
+
+mod decomposition;
+mod paths;
+mod rank;
+
+pub(crate) use paths::{Budget, Cover, Link, MOST_WIDTH};
