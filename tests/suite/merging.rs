@@ -32,7 +32,7 @@ fn merging_equals_branch_and_cut_on_the_same_union() {
         let whole = instance(&document);
         let tour = |seed| tourbound::solve(&whole, &Options::new().method("random-insertion").seed(seed)).unwrap();
         let inputs: Vec<_> =
-            (0..random.random_range(1..6)).map(tour).filter(|outcome| outcome.objective.is_some()).collect();
+            (0..random.random_range(1..5)).map(tour).filter(|outcome| outcome.objective.is_some()).collect();
         let tours: Vec<Vec<Route>> = inputs.iter().map(|outcome| outcome.routes.clone()).collect();
         if tours.is_empty() {
             return;

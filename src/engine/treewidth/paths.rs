@@ -92,6 +92,18 @@ struct Entry<const LOADS: usize> {
     loads: [u32; LOADS],
 }
 
+impl<const LOADS: usize> Entry<LOADS> {
+    fn degree(&self, slot: usize) -> usize {
+        ((self.ones >> slot & 1) + 2 * (self.twos >> slot & 1)) as usize
+    }
+}
+
+/// Splits entries that are sorted by their degree in a slot.
+fn by_degree<const LOADS: usize>(entries: &[Entry<LOADS>], slot: usize) -> [&[Entry<LOADS>]; 3] {
+    let [one, two] = [1, 2].map(|degree| entries.partition_point(|entry| entry.degree(slot) < degree));
+    [&entries[..one], &entries[one..two], &entries[two..]]
+}
+
 struct Table<const LOADS: usize> {
     entries: Vec<Entry<LOADS>>,
     /// The slots in use, and for each its node with how many of its links, and of its forced links, are covered.
@@ -194,47 +206,47 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
     fn join(&mut self, mut a: Table<LOADS>, mut b: Table<LOADS>) -> Option<Table<LOADS>> {
         let (active, shared) = (a.active | b.active, a.active & b.active);
         let mut joint = Table { entries: Vec::new(), active, covered: a.covered, finished: a.finished + b.finished };
-        // What the links still outside can add to each degree, at most and at least.
-        let (mut outside, mut forced_outside) = ([0_u32; 2], [0_u32; 3]);
+        // For each shared slot, the degrees that the links still outside can bring to two.
+        let (mut allowed, mut finished) = (Vec::new(), 0_u32);
         for slot in slots(active) {
             let [here, there] =
                 [&a, &b].map(|table| if table.active >> slot & 1 == 1 { table.covered[slot] } else { (0, [0; 2]) });
             let (node, covered) = (here.0.max(there.0), [0, 1].map(|kind| here.1[kind] + there.1[kind]));
+            let [outside, forced_outside] = [0, 1].map(|kind| (self.degrees[node][kind] - covered[kind]) as usize);
             joint.covered[slot] = (node, covered);
-            outside
-                .get_mut((self.degrees[node][0] - covered[0]) as usize)
-                .into_iter()
-                .for_each(|mask| *mask |= 1 << slot);
-            forced_outside[(self.degrees[node][1] - covered[1]) as usize] |= 1 << slot;
+            finished |= u32::from(outside == 0) << slot;
+            allowed.extend(
+                (shared >> slot & 1 == 1).then_some((slot, 2_usize.saturating_sub(outside)..=2 - forced_outside)),
+            );
         }
-        let fit = |x: &Entry<LOADS>, y: &Entry<LOADS>| {
-            let (used, twos) = (x.ones | x.twos | y.ones | y.twos, x.twos | y.twos | x.ones & y.ones);
-            let too_many =
-                x.twos & (y.ones | y.twos) | y.twos & x.ones | twos & forced_outside[1] | used & forced_outside[2];
-            (too_many | outside[0] & !twos | outside[1] & !used) & shared == 0
-        };
         let may_close = self.cover.depot.is_none() && joint.finished + active.count_ones() as usize == self.cover.nodes;
 
-        // Entries that agree on the shared slots fit or fail together.
-        let key = |entry: &Entry<LOADS>| (entry.ones & shared, entry.twos & shared);
-        a.entries.sort_unstable_by_key(key);
-        b.entries.sort_unstable_by_key(key);
-        let groups: Vec<&[Entry<LOADS>]> = b.entries.chunk_by(|x, y| key(x) == key(y)).collect();
-        let mut front = Front::default();
-        for xs in a.entries.chunk_by(|x, y| key(x) == key(y)) {
-            self.spend(groups.len() / 8 + 1, 0)?;
-            for (ys, x) in groups.iter().filter(|ys| fit(&xs[0], &ys[0])).flat_map(|ys| xs.iter().map(move |x| (ys, x)))
-            {
-                self.spend(ys.len(), a.entries.len() + b.entries.len() + 3 * front.entries.len())?;
-                ys.iter()
-                    .filter_map(|y| self.combine([x, y], may_close.then_some(active)))
-                    .for_each(|entry| front.offer(entry));
-            }
+        // Sorted by their degrees in the shared slots, the tables are two tries, and are walked side by side.
+        let key = |entry: &Entry<LOADS>| slots(shared).fold(0, |key, slot| key << 2 | entry.degree(slot) as u64);
+        a.entries.sort_by_cached_key(key);
+        b.entries.sort_by_cached_key(key);
+        let (mut front, mut open) = (Front::default(), vec![(&a.entries[..], &b.entries[..], 0)]);
+        while let Some((xs, ys, depth)) = open.pop() {
+            let held = a.entries.len() + b.entries.len();
+            let Some((slot, degrees)) = allowed.get(depth) else {
+                for x in xs {
+                    self.spend(ys.len(), held + 3 * front.entries.len())?;
+                    ys.iter()
+                        .filter_map(|y| self.combine([x, y], may_close.then_some(active)))
+                        .for_each(|entry| front.offer(entry));
+                }
+                continue;
+            };
+            self.spend(1, held)?;
+            let (xs, ys) = (by_degree(xs, *slot), by_degree(ys, *slot));
+            let pairs = (0..3).flat_map(|x| (0..3).map(move |y| (x, y)));
+            let fitting = pairs.filter(|&(x, y)| degrees.contains(&(x + y)) && !xs[x].is_empty() && !ys[y].is_empty());
+            open.extend(fitting.map(|(x, y)| (xs[x], ys[y], depth + 1)));
         }
 
-        (joint.entries, joint.active) = (front.reduced(self.budget.stop)?, active & !outside[0]);
-        joint.finished += outside[0].count_ones() as usize;
-        let kept = slots(outside[0]).fold(State::MAX, |kept, slot| coded(kept, slot, 0));
+        (joint.entries, joint.active) = (front.reduced(self.budget.stop)?, active & !finished);
+        joint.finished += finished.count_ones() as usize;
+        let kept = slots(finished).fold(State::MAX, |kept, slot| coded(kept, slot, 0));
         for entry in &mut joint.entries {
             (entry.state, entry.twos) = (entry.state & kept, entry.twos & joint.active);
             entry.made_of = match entry.made_of {
