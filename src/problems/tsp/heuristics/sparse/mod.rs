@@ -10,7 +10,7 @@ use self::survey::Survey;
 use super::super::Tsp;
 use super::super::graph::{Fragments, Graph};
 use super::super::parts::on_costs;
-use super::chained;
+use super::chained::Chain;
 use super::groundwork::Groundwork;
 use crate::core::costs::Costs;
 use crate::core::route::Route;
@@ -21,6 +21,8 @@ use crate::problems::{Instance, Task};
 const NAME: &str = "sparse";
 /// The size of a subset unless the user gives one.
 const EDGES_PER_NODE: usize = 20;
+/// Five times as many gain about 0.1%, and take longer than all else together.
+const KICKS_PER_NODE: usize = 2;
 
 pub(in super::super) fn methods() -> Vec<Method<Tsp>> {
     let summary = "chained Lin-Kernighan on the edges to near neighbours alone; for large road networks";
@@ -81,7 +83,10 @@ pub(in super::super) fn search(instance: &Instance, rules: &Tsp, race: &Race) {
     on_costs(&costs, rules, race, race.threads(), &|stops| race.offer(NAME, vec![Route::new(stops)]), |inner| {
         inner.offer(NAME, vec![Route::new(stops)]);
         if let Some(groundwork) = Groundwork::new(&Graph::new(&costs, rules), inner, false) {
-            inner.on_all_threads(|thread| chained::search(&groundwork, inner, thread));
+            inner.on_all_threads(|thread| {
+                let mut chain = Chain::new(&groundwork, inner, thread);
+                while chain.advance() && chain.kicks < KICKS_PER_NODE * costs.nodes().max(1000) {}
+            });
         }
     });
 }
