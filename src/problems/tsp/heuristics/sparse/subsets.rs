@@ -125,7 +125,7 @@ fn survey_points(survey: &mut Survey) -> Vec<[f64; 2]> {
         return points;
     }
     let (mut points, mut landmark) = (vec![[0.0; 2]; survey.nodes()], 0);
-    for axis in 0..2 {
+    for axis in [0, 1] {
         let tree = survey.explore(landmark, |_| true);
         survey.pass(landmark, &tree);
         tree.iter().for_each(|seen| points[seen.site][axis] = seen.distance as f64);
