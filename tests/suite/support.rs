@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
-use tourbound::{Instance, Options, Outcome, Status};
+use tourbound::{Instance, Options, Outcome, Proof, Status};
 
 pub type Random = rand_chacha::ChaCha8Rng;
 
@@ -76,6 +76,12 @@ pub fn is_close(a: f64, b: f64) -> bool {
     (a - b).abs() <= if a.fract() == 0.0 && b.fract() == 0.0 { 0.0 } else { 1e-8 * a.abs() }
 }
 
+fn has_huge_costs(instance: &Instance) -> bool {
+    let distances = instance.distances();
+    (0..distances.nodes())
+        .any(|from| (0..distances.nodes()).any(|to| (1e9..f64::INFINITY).contains(&distances.between(from, to))))
+}
+
 /// Holds each of these methods to the optimum, where `None` means infeasible.
 pub fn assert_proves(document: &Value, methods: &[impl AsRef<str>], optimum: Option<f64>) {
     let instance = instance(document);
@@ -87,6 +93,15 @@ pub fn assert_proves(document: &Value, methods: &[impl AsRef<str>], optimum: Opt
             assert_eq!((outcome.status, outcome.bound), (Status::Infeasible, None), "{context}");
             continue;
         };
+        // Where lengths near 1e9 stand in its rows, HiGHS cannot tell units apart, and the MILP has to say so.
+        let is_coarse =
+            outcome.proof == Some(Proof::Floating) && instance.problem().name() != "tsp" && has_huge_costs(&instance);
+        if is_coarse && outcome.status == Status::Feasible {
+            let (objective, bound) = (outcome.objective.unwrap(), outcome.bound.unwrap());
+            assert!((objective.min(bound)..=objective.max(bound)).contains(&optimum), "{context}");
+            assert!(outcome.reason.is_some_and(|reason| reason.contains("tolerances")), "{context}");
+            continue;
+        }
         assert_eq!(outcome.status, Status::Optimal, "{context}");
         assert!(is_close(outcome.objective.unwrap(), optimum), "{context}");
         assert!((outcome.bound.unwrap() - optimum).abs() <= 1e-6 * optimum, "{context}");
