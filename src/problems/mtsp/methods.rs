@@ -182,11 +182,7 @@ fn by_cuts(task: &Task<Mtsp>) -> Result<()> {
 }
 
 fn by_milp(task: &Task<Mtsp>, subtours: Subtours) -> Result<()> {
-    let (circuits, race) = (circuits(task), task.race);
-    model::require_room(&circuits, race)?;
-    search::warm_up::<Ruin>(&Ground::new(&circuits, race, model::NAME)?, race);
-    model::solve(&circuits, subtours, race);
-    Ok(())
+    model::run::<Ruin>(&circuits(task), subtours, task.race)
 }
 
 /// A first solution and a first bound, so that a run that is stopped early has both.

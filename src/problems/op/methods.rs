@@ -68,11 +68,7 @@ fn by_cuts(task: &Task<Orienteering>) -> Result<()> {
 }
 
 fn by_milp(task: &Task<Orienteering>) -> Result<()> {
-    let (circuits, race) = (circuits(task), task.race);
-    model::require_room(&circuits, race)?;
-    search::warm_up::<Ruin>(&Ground::new(&circuits, race, model::NAME)?, race);
-    model::solve(&circuits, model::Subtours::Lazy, race);
-    Ok(())
+    model::run::<Ruin>(&circuits(task), model::Subtours::Lazy, task.race)
 }
 
 fn augment(task: &Task<Orienteering>, procedure: Procedure) -> Result<()> {

@@ -133,11 +133,7 @@ fn by_cuts(task: &Task<Periodic>) -> Result<()> {
 }
 
 fn by_milp(task: &Task<Periodic>) -> Result<()> {
-    let (circuits, race) = (circuits(task), task.race);
-    model::require_room(&circuits, race)?;
-    search::warm_up::<Ruin>(&Ground::new(&circuits, race, model::NAME)?, race);
-    model::solve(&circuits, model::Subtours::Lazy, race);
-    Ok(())
+    model::run::<Ruin>(&circuits(task), model::Subtours::Lazy, task.race)
 }
 
 /// A first schedule and a first bound, so that a run that is stopped early has both.

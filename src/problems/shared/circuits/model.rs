@@ -10,18 +10,10 @@ use crate::core::route::Route;
 use crate::engine::milp::{self, LazyModel, Program, Values};
 use crate::engine::race::Race;
 use crate::engine::support::Support;
+use crate::problems::shared::search::{self, Ground, Landscape};
 
 pub(crate) const NAME: &str = "milp";
 pub(crate) const MTZ_NAME: &str = "milp-mtz";
-
-/// Refuses a model that would be too large, before any time is spent on a warm start.
-pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
-    milp::require_room(
-        race,
-        NAME,
-        circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2)).max(circuits.window_terms() / 4),
-    )
-}
 
 /// How trips are kept from falling apart into cycles.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,9 +23,14 @@ pub(crate) enum Subtours {
     Ordered,
 }
 
-pub(crate) fn solve(circuits: &Circuits, subtours: Subtours, race: &Race) {
+/// The method: a warm start by the problem's local search, then the model. One that would be too large is refused first.
+pub(crate) fn run<L: Landscape>(circuits: &Circuits, subtours: Subtours, race: &Race) -> Result<()> {
+    let arcs = circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2));
+    milp::require_room(race, NAME, arcs.max(circuits.window_terms() / 4))?;
+    search::warm_up::<L>(&Ground::new(circuits, race, NAME)?, race);
     let (program, model) = Model::formulate(circuits, subtours, race.cutoff());
     milp::solve(race, if subtours == Subtours::Lazy { NAME } else { MTZ_NAME }, program, &model);
+    Ok(())
 }
 
 struct Model<'a> {
