@@ -76,7 +76,42 @@ def mtsp(model: Any, instance: Instance) -> None:
     model.minimize(longest)
 
 
-MODELS: dict[str, Callable[[Any, Instance], None]] = {"tsp": tsp, "op": op, "periodic": periodic, "mtsp": mtsp}
+def routes(model: Any, matrix: list[list[int]], demands: list[int], capacity: int) -> tuple[Any, list[Any]]:
+    """Adds round trips from node 0 within the capacity, and minimises their length. Returns the arcs and the loads."""
+    nodes = range(len(matrix))
+    arcs = {(tail, head): model.new_bool_var("") for tail in nodes for head in nodes if tail != head}
+    model.add_multiple_circuit([(tail, head, arc) for (tail, head), arc in arcs.items()])
+    loads = [model.new_int_var(demand, capacity, "") for demand in demands]
+    for (tail, head), arc in arcs.items():
+        if tail and head:
+            model.add(loads[head] >= loads[tail] + demands[head]).only_enforce_if(arc)
+    model.minimize(sum(matrix[tail][head] * arc for (tail, head), arc in arcs.items()))
+    return arcs, loads
+
+
+def cvrp(model: Any, instance: Instance) -> None:
+    demands = [round(demand) for demand in instance["demands"]]
+    arcs, _ = routes(model, instance["matrix"], demands, round(instance["capacity"]))
+    model.add(sum(arc for (tail, _), arc in arcs.items() if tail == 0) <= instance.get("vehicles", len(demands)))
+
+
+def trips(model: Any, instance: Instance) -> None:
+    """One item at every node but node 0."""
+    items, size = len(instance["matrix"]) - 1, instance["trip_size"]
+    arcs, loads = routes(model, instance["matrix"], [0] + [1] * items, size)
+    if instance.get("full_trips"):
+        # The short trip starts as if it had its spare room on board.
+        spare, firsts = -items % size, [model.new_bool_var("") for _ in range(items)]
+        model.add(sum(arcs[0, item] for item in range(1, items + 1)) == (items + spare) // size)
+        model.add_exactly_one(firsts)
+        for item, is_first in enumerate(firsts, start=1):
+            model.add_implication(is_first, arcs[0, item])
+            model.add(loads[item] >= 1 + spare * is_first)
+
+
+MODELS: dict[str, Callable[[Any, Instance], None]] = {
+    model.__name__: model for model in [tsp, op, periodic, mtsp, cvrp, trips]
+}
 
 
 def main() -> None:

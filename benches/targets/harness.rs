@@ -16,6 +16,7 @@ pub type Suite = (&'static str, fn(&Bench) -> String);
 
 pub struct Bench {
     pub cpsat: Option<f64>,
+    pub pyvrp: bool,
     pub folder: tempfile::TempDir,
 }
 

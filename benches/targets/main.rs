@@ -1,11 +1,12 @@
 //! The benchmark behind `docs/benchmarks.md`.
 //!
 //! ```text
-//! TOURBOUND_DATA=... cargo bench -- [PREFIX...] [--cpsat SECONDS]
+//! TOURBOUND_DATA=... cargo bench -- [PREFIX...] [--cpsat SECONDS] [--pyvrp]
 //! ```
 //!
 //! It runs the suites whose names start with a prefix, or all. A wrong value fails the run; a missed target is reported.
 
+mod cvrp;
 #[path = "../../tests/suite/data.rs"]
 mod data;
 mod harness;
@@ -25,16 +26,19 @@ struct Arguments {
     /// Also run CP-SAT on the proof suites, for at most this long per instance. Needs `ortools` in python3.
     #[arg(long, value_name = "SECONDS")]
     cpsat: Option<f64>,
+    /// Also run PyVRP beside the CVRP heuristic. Needs `pyvrp` in python3.
+    #[arg(long)]
+    pyvrp: bool,
     /// Passed by cargo
     #[arg(long, hide = true)]
     bench: bool,
 }
 
 fn main() {
-    let Arguments { prefixes, cpsat, .. } = Arguments::parse();
-    let suites = [tsp::SUITES, op::SUITES, periodic::SUITES, mtsp::SUITES, sparse::SUITES].concat();
+    let Arguments { prefixes, cpsat, pyvrp, .. } = Arguments::parse();
+    let suites = [tsp::SUITES, op::SUITES, periodic::SUITES, mtsp::SUITES, sparse::SUITES, cvrp::SUITES].concat();
     let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));
-    let bench = harness::Bench { cpsat, folder: tempfile::tempdir().expect("a temporary folder") };
+    let bench = harness::Bench { cpsat, pyvrp, folder: tempfile::tempdir().expect("a temporary folder") };
     let run = |(name, suite): &harness::Suite| {
         println!("\n{name}");
         format!("{name}: {}", suite(&bench))

@@ -12,7 +12,8 @@ use crate::core::route::Route;
 use crate::formats::draft::Draft;
 use crate::formats::fields::{self, FIELDS, Field, Kind, Value};
 use crate::formats::{self, files};
-use crate::problems::{self, Instance, MOST_AGENTS};
+use crate::problems::cvrp::Cvrp;
+use crate::problems::{self, Instance, MOST_AGENTS, Problem};
 
 const HEADING: &str = "Problem (nodes are named by the input's own labels)";
 
@@ -57,6 +58,14 @@ impl Input {
                 listing(instance.dropped.iter().map(|(_, label)| label.clone()))
             ));
         }
+        if let Problem::Cvrp(Cvrp { vehicles: None, .. }) = instance.problem()
+            && let Some(fleet) =
+                instance.name().and_then(fleet_in).or_else(|| fleet_in(self.instance.file_stem()?.to_str()?))
+        {
+            remark(&format!(
+                "note: the fleet is unlimited; published optima may assume {fleet} vehicles, as with --vehicles {fleet}"
+            ));
+        }
         Ok(instance)
     }
 
@@ -95,6 +104,11 @@ impl Input {
         }
         draft.finish()
     }
+}
+
+/// The N in a name like `A-n32-kN`.
+fn fleet_in(name: &str) -> Option<usize> {
+    name.split("-k").skip(1).find_map(|rest| rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok())
 }
 
 pub(super) fn read_solution(path: &Path, instance: &Instance) -> Result<Vec<Route>> {

@@ -10,9 +10,10 @@ use super::input::{self, Input};
 use super::limits::Limits;
 use super::output::Output;
 use crate::core::error::Result;
+use crate::core::options::Options;
 use crate::problems;
 
-/// Find the best tour in the union of some tours
+/// Find the best solution in the union of some solutions (tsp, cvrp, trips)
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  tourbound merge instances/clusters120.tsp instances/clusters120-greedy.tour --runs 4"
@@ -22,9 +23,12 @@ pub(super) struct Merge {
     input: Input,
     /// JSON results, .tour or .sol files
     solutions: Vec<PathBuf>,
-    /// Make this many tours too, by chained Lin-Kernighan [default: 10 without solutions, else 0]
+    /// Make this many solutions too [default: 10 without solutions, else 0]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1000))]
     runs: Option<u16>,
+    /// What the runs are: heuristic, or for cvrp and trips sweep, which makes one by savings and the rest by sweeps
+    #[arg(long, value_name = "NAME")]
+    runs_of: Option<String>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -35,7 +39,7 @@ impl Merge {
     pub(super) fn run(self) -> Result<Exit> {
         let started = Instant::now();
         let instance = self.input.read()?;
-        let options = self.output.prepare(&instance)?;
+        let options = Options { runs_of: self.runs_of, ..self.output.prepare(&instance)? };
         let solutions = self.solutions.iter().map(|path| input::read_valid_solution(path, &instance, "this"));
         let solutions: Vec<_> = solutions.collect::<Result<_>>()?;
         let runs = self.runs.map_or(if solutions.is_empty() { 10 } else { 0 }, usize::from);

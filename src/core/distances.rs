@@ -26,6 +26,8 @@ pub struct Distances {
     nodes: usize,
     symmetric: bool,
     source: Source,
+    /// Where to draw the nodes of a matrix.
+    pub(crate) display: Option<Vec<[f64; 2]>>,
 }
 
 #[derive(Clone, Debug)]
@@ -93,7 +95,7 @@ impl Distances {
         if nodes == 0 {
             return Err(Error::input("the instance has no nodes"));
         }
-        Ok(Self { nodes, symmetric, source })
+        Ok(Self { nodes, symmetric, source, display: None })
     }
 
     /// The number of nodes.
@@ -136,7 +138,7 @@ impl Distances {
     /// Where the nodes lie on a map, if the input says.
     pub(crate) fn positions(&self) -> Option<Vec<[f64; 2]>> {
         let from_coords = self.coords().map(|(points, _)| points.iter().map(|point| [point[0], point[1]]).collect());
-        from_coords.or_else(|| self.roads()?.positions.clone())
+        from_coords.or_else(|| self.display.clone()).or_else(|| self.roads()?.positions.clone())
     }
 
     pub(crate) fn coords(&self) -> Option<(&[Point], Metric)> {

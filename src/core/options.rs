@@ -25,6 +25,7 @@ pub struct Options {
     pub(crate) convex_hull: bool,
     pub(crate) outlier_threshold: Option<f64>,
     pub(crate) edges: Option<f64>,
+    pub(crate) runs_of: Option<String>,
     pub(crate) paths: bool,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) gap: f64,
@@ -48,6 +49,7 @@ impl Default for Options {
             convex_hull: false,
             outlier_threshold: None,
             edges: None,
+            runs_of: None,
             paths: false,
             time_limit: None,
             gap: 0.0,
@@ -98,6 +100,12 @@ impl Options {
     /// all pairs, and above 1 a count. The default is about 20 per node.
     pub fn edges(self, size: f64) -> Self {
         Self { edges: Some(size), ..self }
+    }
+
+    /// What the runs of a [`merge`](crate::merge) of capacitated routes are: `heuristic`, the default, or `sweep` for
+    /// one run of the savings heuristic and then sweeps.
+    pub fn runs_of(self, name: impl Into<String>) -> Self {
+        Self { runs_of: Some(name.into()), ..self }
     }
 
     /// On a road network, fills in each route's [`paths`](Route::paths).

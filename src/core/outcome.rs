@@ -80,6 +80,8 @@ pub struct Merging {
     pub solver: String,
     /// Whether the result is proved to be the best tour in the union.
     pub is_solved: bool,
+    /// For capacitated routing, how many different trips the set partitioning chose from.
+    pub trips: Option<usize>,
     /// The wall time of that search.
     pub seconds: f64,
 }

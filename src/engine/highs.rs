@@ -159,6 +159,15 @@ impl Highs {
             && unsafe { ffi::Highs_deleteRowsByMask(self.raw(), mask.as_mut_ptr()) } != ffi::STATUS_ERROR
     }
 
+    /// Deletes the columns that are marked. The others keep their order.
+    #[must_use]
+    pub(crate) fn delete_columns(&mut self, doomed: &[bool]) -> bool {
+        let mut mask: Vec<c_int> = doomed.iter().map(|&doomed| c_int::from(doomed)).collect();
+        // SAFETY: the mask has one entry per column.
+        mask.len() == self.model.num_cols()
+            && unsafe { ffi::Highs_deleteColsByMask(self.raw(), mask.as_mut_ptr()) } != ffi::STATUS_ERROR
+    }
+
     pub(crate) fn bound_column(&mut self, column: usize, lower: f64, upper: f64) {
         // SAFETY: HiGHS checks the index.
         unsafe { ffi::Highs_changeColBounds(self.raw(), column as c_int, lower, upper) };
@@ -210,6 +219,14 @@ impl Highs {
         // SAFETY: the buffers have the model's sizes, and HiGHS skips the null ones.
         unsafe { ffi::Highs_getSolution(self.raw(), values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
         (values, duals)
+    }
+
+    /// The reduced cost of each column, straight after a solve.
+    pub(crate) fn reduced_costs(&mut self) -> Vec<f64> {
+        let mut reduced = vec![0.0; self.model.num_cols()];
+        // SAFETY: as in `solution`.
+        unsafe { ffi::Highs_getSolution(self.raw(), null_mut(), reduced.as_mut_ptr(), null_mut(), null_mut()) };
+        reduced
     }
 
     /// Offers the MIP solver a solution to start from.

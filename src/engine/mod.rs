@@ -1,9 +1,11 @@
 //! The machinery that knows no problem.
 
 pub(crate) mod assignment;
+pub(crate) mod bits;
 pub(crate) mod cutting;
 pub(crate) mod flow;
 pub(crate) mod highs;
+pub(crate) mod labelling;
 pub(crate) mod milp;
 pub(crate) mod mincut;
 pub(crate) mod node_set;

@@ -86,8 +86,19 @@ impl<'a> Race<'a> {
         referee: Referee,
         run: impl FnOnce(&Race),
     ) -> (Option<Vec<Route>>, Cost) {
+        self.nested_until(&self.stop, threads, referee, run)
+    }
+
+    /// As [`Self::nested`], under a signal that comes from this race's and may be due earlier.
+    pub(crate) fn nested_until(
+        &self,
+        stop: &Stop,
+        threads: usize,
+        referee: Referee,
+        run: impl FnOnce(&Race),
+    ) -> (Option<Vec<Route>>, Cost) {
         let options = Options::new().threads(threads).seed(self.options.seed).memory_limit(self.options.memory_limit);
-        let race = Race { stop: self.stop.inner(), ..Race::new(&options, Goal::least(Scale::WHOLE), referee) };
+        let race = Race { stop: stop.inner(), ..Race::new(&options, Goal::least(Scale::WHOLE), referee) };
         run(&race);
         (race.incumbent(), race.bound().max(0))
     }
@@ -175,6 +186,10 @@ impl<'a> Race<'a> {
     /// Notes why a method gave up. The result shows it unless the optimum is proved all the same.
     pub(crate) fn explain(&self, reason: impl Into<String>) {
         self.record().reason = Some(reason.into());
+    }
+
+    pub(crate) fn withdraw_explanation(&self) {
+        self.record().reason = None;
     }
 
     pub(crate) fn count_nodes(&self, nodes: u64) {

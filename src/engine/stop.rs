@@ -23,7 +23,7 @@ impl Stop {
 
     /// A signal that is due when this one is, and that can be halted without it.
     pub(crate) fn inner(&self) -> Self {
-        Self { outer: Some(Arc::new(self.clone())), ..Self::new(None, Cancel::new()) }
+        Self { outer: Some(Arc::new(self.clone())), ..Self::new(self.deadline, Cancel::new()) }
     }
 
     pub(crate) fn halt(&self) {

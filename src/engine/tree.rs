@@ -49,7 +49,8 @@ pub(crate) struct Child<N> {
 
 pub(crate) struct Tree<'a, N> {
     race: &'a Race<'a>,
-    method: &'static str,
+    /// Who proves the bounds; `None` if the root holds only some of the solutions.
+    method: Option<&'static str>,
     state: Mutex<State<N>>,
     changed: Condvar,
 }
@@ -96,7 +97,21 @@ impl<'a, N> Tree<'a, N> {
         let root = Open { child: Child { node: root, bound, estimate: 0.0 }, depth: 0 };
         let held = vec![None; race.threads()];
         let state = State { queue: BinaryHeap::from([root]), queued_bytes: 0, held, abandoned: Cost::MAX };
-        Self { race, method, state: Mutex::new(state), changed: Condvar::new() }
+        Self { race, method: Some(method), state: Mutex::new(state), changed: Condvar::new() }
+    }
+
+    /// A tree whose root holds only some of the solutions, so that its bounds are not the race's. No cost is negative.
+    pub(crate) fn part(race: &'a Race<'a>, root: N) -> Self {
+        Self { method: None, ..Self::new(race, "", root, 0) }
+    }
+
+    /// No solution in the root costs less.
+    pub(crate) fn bound(&self) -> Cost {
+        self.open_bound(&self.state())
+    }
+
+    pub(crate) fn has_queued(&self) -> bool {
+        !self.state().queue.is_empty()
     }
 
     /// Works on the tree until it is exhausted or the race is over.
@@ -177,9 +192,13 @@ impl<'a, N> Tree<'a, N> {
     }
 
     fn publish(&self, state: &State<N>) {
+        self.method.into_iter().for_each(|method| self.race.prove(method, self.open_bound(state)));
+    }
+
+    fn open_bound(&self, state: &State<N>) -> Cost {
         let queued = state.queue.peek().map(|open| open.child.bound);
         let open = state.held.iter().copied().flatten().chain(queued).fold(state.abandoned, Cost::min);
-        self.race.prove(self.method, open.min(self.race.cutoff()));
+        open.min(self.race.cutoff())
     }
 
     fn state(&self) -> MutexGuard<'_, State<N>> {

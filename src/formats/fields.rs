@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use crate::core::error::{Error, Result, unknown};
 use crate::problems::Problem;
+use crate::problems::cvrp::Cvrp;
 use crate::problems::mtsp::{Mtsp, MtspObjective};
 use crate::problems::op::Orienteering;
 use crate::problems::periodic::Periodic;
+use crate::problems::trips::Trips;
 use crate::problems::tsp::Tsp;
 
 pub(crate) struct Field {
@@ -50,7 +52,7 @@ pub(crate) const FIELDS: &[Field] = &[
     field("start", Kind::Node, &["tsp"], "The first stop [default: the first node]"),
     field("end", Kind::Node, &["tsp"], "The last stop [default: the start]"),
     field("fixed_edges", Kind::Edges, &["tsp"], "Legs that the route must have"),
-    field("depot", Kind::Node, &["op"], "Where the trip starts and ends [default: the first node]"),
+    field("depot", Kind::Node, &["op", "cvrp", "trips"], "Where a trip starts and ends [default: the first node]"),
     field("depots", Kind::Nodes, &["periodic", "mtsp"], "One depot per agent [default: the first node]"),
     field("limit", Kind::Number, &["op", "periodic"], "The most that one trip may take"),
     field("scores", Kind::PerNode, &["op"], "Each node's score [default: 1 per site]"),
@@ -59,6 +61,12 @@ pub(crate) const FIELDS: &[Field] = &[
     field("service", Kind::PerNode, &["periodic"], "The time that a visit takes [default: 0]"),
     field("objective", Kind::Word, &["mtsp"], "minmax for the longest trip, minsum for the total [default: minmax]"),
     field("allow_idle", Kind::Switch, &["mtsp"], "Whether an agent may stay at its depot [default: true]"),
+    field("demands", Kind::PerNode, &["cvrp"], "What each node takes of a vehicle's capacity"),
+    field("capacity", Kind::Number, &["cvrp"], "The most that one vehicle carries"),
+    field("vehicles", Kind::Count, &["cvrp"], "The most vehicles to use [default: any number]"),
+    field("trip_size", Kind::Count, &["trips"], "The most items on one trip"),
+    field("counts", Kind::PerNode, &["trips"], "How many items lie at each node [default: 1]"),
+    field("full_trips", Kind::Switch, &["trips"], "Whether all trips but one must be full [default: false]"),
 ];
 
 /// Each name of a problem, with the one that results use.
@@ -71,6 +79,9 @@ const PROBLEMS: &[(&str, &str)] = &[
     ("pmpp", "periodic"),
     ("mpmpp", "periodic"),
     ("mtsp", "mtsp"),
+    ("cvrp", "cvrp"),
+    ("trips", "trips"),
+    ("rtsp", "trips"),
 ];
 
 /// The usual name of a problem that may be given by another.
@@ -129,8 +140,10 @@ impl Fields {
 
     /// The problem of this name. Fields of other problems are passed over, as a file may pose one that is not its own.
     pub(super) fn pose(&self, problem: &str) -> Result<Problem> {
-        let missing =
-            |name: &str| Error::input(format!("the problem {problem} needs the field `{name}`, or the flag --{name}"));
+        let missing = |name: &str| {
+            let flag = name.replace('_', "-");
+            Error::input(format!("the problem {problem} needs the field `{name}`, or the flag --{flag}"))
+        };
         let fixed_edges = get!(self, "fixed_edges", Edges).unwrap_or_default();
         if problem != "tsp" && !fixed_edges.is_empty() {
             return Err(Error::input(format!(
@@ -138,19 +151,28 @@ impl Fields {
             )));
         }
         let (limit, depots) = (get!(self, "limit", Number), get!(self, "depots", Nodes).unwrap_or(vec![self.home()]));
+        let depot = get!(self, "depot", Node).unwrap_or(self.home());
         Ok(match problem {
             "tsp" => {
                 let start = get!(self, "start", Node).unwrap_or(self.home());
                 Tsp { start, end: get!(self, "end", Node).unwrap_or(start), fixed_edges }.into()
             }
-            "op" => {
-                let depot = get!(self, "depot", Node).unwrap_or(self.home());
-                Orienteering {
-                    depot,
-                    limit: limit.ok_or_else(|| missing("limit"))?,
-                    scores: get!(self, "scores", PerNode),
-                }
-                .into()
+            "op" => Orienteering {
+                depot,
+                limit: limit.ok_or_else(|| missing("limit"))?,
+                scores: get!(self, "scores", PerNode),
+            }
+            .into(),
+            "cvrp" => {
+                let demands = get!(self, "demands", PerNode).ok_or_else(|| missing("demands"))?;
+                let capacity = get!(self, "capacity", Number).ok_or_else(|| missing("capacity"))?;
+                Cvrp { depot, demands, capacity, vehicles: get!(self, "vehicles", Count) }.into()
+            }
+            "trips" => {
+                let trip_size = get!(self, "trip_size", Count).ok_or_else(|| missing("trip_size"))?;
+                let counts =
+                    get!(self, "counts", PerNode).map(|values| counts("counts", &values, &[depot])).transpose()?;
+                Trips { depot, trip_size, counts, full_trips: get!(self, "full_trips", Switch).unwrap_or(false) }.into()
             }
             "mtsp" => {
                 if !self.has("depots") {

@@ -45,7 +45,9 @@ impl Format {
             (Self::Tour | Self::Sol, Problem::Periodic(_)) => {
                 Err(Error::input("a .tour or .sol file has no days; use json or csv"))
             }
-            (Self::Tour, Problem::Mtsp(_)) => Err(Error::input("a .tour file holds one route; use json, sol or csv")),
+            (Self::Tour, Problem::Mtsp(_) | Problem::Cvrp(_) | Problem::Trips(_)) => {
+                Err(Error::input("a .tour file holds one route; use json, sol or csv"))
+            }
             _ => Ok(()),
         }
     }

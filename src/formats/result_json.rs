@@ -27,9 +27,10 @@ pub(crate) fn outcome(instance: &Instance, outcome: &Outcome) -> Value {
         "nodes": outcome.nodes,
         "reason": outcome.reason,
     });
-    if let Some(Merging { tours, edges, width, best_input, solver, is_solved, seconds }) = &outcome.merging {
+    if let Some(Merging { tours, edges, width, best_input, solver, is_solved, trips, seconds }) = &outcome.merging {
         result["merge"] = json!({"tours": tours, "edges": edges, "width": width, "best_input": number(Some(*best_input)),
             "solver": solver, "solved": is_solved, "seconds": seconds});
+        trips.iter().for_each(|trips| result["merge"]["trips"] = json!(trips));
     }
     if let Some(count) = outcome.distances_computed {
         result["distances_computed"] = json!(count);

@@ -14,7 +14,7 @@ fn begins(line: &str, word: &str) -> bool {
 }
 
 pub(super) fn recognises(text: &str) -> bool {
-    begins(text.trim_start(), "route")
+    ["route", "cost"].iter().any(|word| begins(text.trim_start(), word))
 }
 
 pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
@@ -37,16 +37,16 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
 
 pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
     let mut out = String::new();
-    // A route's number stands for its agent, so an agent without a route gets an empty line.
-    let count = outcome.routes.iter().map(|route| route.agent.unwrap_or(0) + 1).max().unwrap_or(0);
-    for agent in 0..count {
-        let _ = write!(out, "Route #{}:", agent + 1);
-        outcome
-            .routes
-            .iter()
-            .filter(|route| route.agent.unwrap_or(0) == agent)
-            .flat_map(Route::sites)
-            .for_each(|&site| _ = write!(out, " {}", instance.position(site)));
+    let mut lines: Vec<&[usize]> = Vec::new();
+    for route in &outcome.routes {
+        // A route's number stands for its agent, so an agent without a route gets an empty line.
+        let line = route.agent.unwrap_or(lines.len());
+        lines.resize(lines.len().max(line + 1), &[]);
+        lines[line] = route.sites();
+    }
+    for (number, sites) in (1..).zip(lines) {
+        let _ = write!(out, "Route #{number}:");
+        sites.iter().for_each(|&site| _ = write!(out, " {}", instance.position(site)));
         out.push('\n');
     }
     outcome.objective.into_iter().for_each(|objective| _ = writeln!(out, "Cost {objective}"));

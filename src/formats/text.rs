@@ -35,14 +35,16 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
     if let Some(method) = &outcome.found_by {
         line("found", format!("by {method}"));
     }
-    if let Some(Merging { tours, edges, width, best_input, solver, is_solved, .. }) = &outcome.merging {
+    if let Some(Merging { tours, edges, width, best_input, solver, is_solved, trips, .. }) = &outcome.merging {
         let width = width.map_or("above 100".to_owned(), |width| width.to_string());
-        line("inputs", format!("{tours} tours, the best of cost {best_input}"));
+        let kind = if trips.is_some() { "solution" } else { "tour" };
+        line("inputs", format!("{tours} {kind}s, the best of cost {best_input}"));
+        trips.iter().for_each(|trips| line("trips", format!("{trips} to choose from")));
         line("union", format!("{edges} edges, width {width}"));
         line(
             "merged",
             format!(
-                "by {solver}; {} the best tour in the union",
+                "by {solver}; {} the best {kind} in the union",
                 if *is_solved { "this is" } else { "not proved to be" }
             ),
         );
@@ -59,6 +61,13 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
         }
         Problem::Mtsp(mtsp) if outcome.objective.is_some() => {
             out += &timetable(instance, None, mtsp.depots.len(), None, &outcome.routes)
+        }
+        Problem::Cvrp(cvrp) if outcome.objective.is_some() => {
+            out += &loads(instance, &outcome.routes, cvrp.loads(&outcome.routes), cvrp.capacity);
+        }
+        Problem::Trips(trips) if outcome.objective.is_some() => {
+            let items = outcome.routes.iter().map(|route| route.sites().len() as f64).collect();
+            out += &loads(instance, &outcome.routes, items, trips.trip_size as f64);
         }
         problem => {
             for route in &outcome.routes {
@@ -100,6 +109,18 @@ fn timetable(instance: &Instance, days: Option<usize>, agents: usize, limit: Opt
     let body =
         rows.iter().enumerate().map(|(slot, (time, stops))| row(&(slot / agents), &(slot % agents), time, stops));
     ["\n".to_owned(), row(&"day", &"agent", heading, "stops")].into_iter().chain(body).collect()
+}
+
+/// One row per trip.
+fn loads(instance: &Instance, routes: &[Route], loads: Vec<f64>, capacity: f64) -> String {
+    let row =
+        |(route, load): (&Route, f64)| [used(route, None), format!("{load} of {capacity}"), stops(instance, route)];
+    let rows: Vec<[String; 3]> =
+        [["length", "load", "stops"].map(String::from)].into_iter().chain(routes.iter().zip(loads).map(row)).collect();
+    let [first, second] = [0, 1].map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
+    rows.iter().fold("\n".to_owned(), |table, [length, load, stops]| {
+        table + &format!("{length:>first$}  {load:>second$}  {stops}\n")
+    })
 }
 
 fn stops(instance: &Instance, route: &Route) -> String {

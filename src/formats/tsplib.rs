@@ -13,12 +13,13 @@ use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 
-const KEYWORDS: [&str; 19] = [
+const KEYWORDS: [&str; 20] = [
     "NAME",
     "COMMENT",
     "TYPE",
     "DIMENSION",
     "CAPACITY",
+    "VEHICLES",
     "COST_LIMIT",
     "EDGE_WEIGHT_TYPE",
     "EDGE_WEIGHT_FORMAT",
@@ -36,7 +37,7 @@ const KEYWORDS: [&str; 19] = [
 ];
 
 /// Keywords that state a rule which no problem here has. Ignoring one would solve another instance.
-const UNMODELLED: [(&str, &str); 7] = [
+const UNMODELLED: [(&str, &str); 16] = [
     ("EDGE_DATA_FORMAT", "a list of the only usable edges"),
     ("EDGE_DATA_SECTION", "a list of the only usable edges"),
     ("DISTANCE", "a limit on the length of each route"),
@@ -44,6 +45,15 @@ const UNMODELLED: [(&str, &str); 7] = [
     ("SERVICE_TIME_SECTION", "service times"),
     ("TIME_WINDOW_SECTION", "time windows"),
     ("PICKUP_AND_DELIVERY_SECTION", "pickups and deliveries"),
+    ("PICKUP_SECTION", "pickups"),
+    ("BACKHAUL_SECTION", "pickups"),
+    ("LINEHAUL_SECTION", "deliveries apart from pickups"),
+    ("RELEASE_TIME_SECTION", "release times"),
+    ("PRIZE_SECTION", "optional customers"),
+    ("CAPACITY_SECTION", "vehicles of different capacities"),
+    ("VEHICLES_MAX_DISTANCE", "a limit on the length of each route"),
+    ("VEHICLES_MAX_DURATION", "a limit on the duration of each route"),
+    ("VEHICLES_FIXED_COST_SECTION", "a fixed cost per vehicle"),
 ];
 
 /// Which entries of the matrix a layout lists, row by row. A triangle by columns is its mirror image by rows.
@@ -149,16 +159,26 @@ pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
 }
 
 pub(super) fn parse(text: &str) -> Result<Draft> {
+    if let Some((line, _)) =
+        numbered_lines(text).take(8).find(|(_, line)| line.starts_with("CUST") && line.contains("READY TIME"))
+    {
+        return Err(Error::at_line(line, "this file of Solomon's states time windows, which tourbound does not model"));
+    }
     let file = File { entries: entries(text)?, last_line: numbered_lines(text).last().map_or(1, |line| line.0) };
     let kind = file.value("TYPE").and_then(|kind| kind.words().next());
-    let problem = kind.map_or("tsp".to_owned(), |kind| kind.text.to_lowercase());
+    let untyped = if file.value("DEMAND_SECTION").is_some() { "cvrp" } else { "tsp" };
+    let problem = match kind.map(|kind| kind.text.to_lowercase()) {
+        Some(other_name) if ["acvrp", "vrp"].contains(&other_name.as_str()) => "cvrp".to_owned(),
+        name => name.unwrap_or(untyped.to_owned()),
+    };
     if let Some(kind) = kind.filter(|_| !["tsp", "atsp", "op", "cvrp"].contains(&problem.as_str())) {
         return Err(kind.fault(format!("TYPE {} is not an instance that tourbound solves", excerpt(kind.text))));
     }
 
     let weights = file.required("EDGE_WEIGHT_TYPE")?.value;
     let (ids, places) = if weights.text.eq_ignore_ascii_case("EXPLICIT") {
-        let distances = file.matrix()?;
+        let mut distances = file.matrix()?;
+        distances.display = file.display(distances.nodes());
         ((1..=distances.nodes() as u64).collect(), Places::Matrix(distances))
     } else if let Some(matrix) = file.value("EDGE_WEIGHT_SECTION") {
         return Err(
@@ -230,6 +250,18 @@ impl<'a> File<'a> {
         Ok((ids, Places::Coords(coords, metric)))
     }
 
+    /// Where to draw the nodes of a matrix. No distance depends on it, so a section that does not fit is passed over.
+    fn display(&self, nodes: usize) -> Option<Vec<[f64; 2]>> {
+        let section = self.entries.get("DISPLAY_DATA_SECTION").or(self.entries.get("NODE_COORD_SECTION"))?;
+        let mut positions = vec![None; nodes];
+        for line in &section.lines {
+            let [id, x, y, ..] = line.words().collect::<Vec<_>>()[..] else { return None };
+            *positions.get_mut(id.text.parse::<usize>().ok()?.checked_sub(1)?)? =
+                Some([x.number().ok()?, y.number().ok()?]);
+        }
+        positions.into_iter().collect()
+    }
+
     fn matrix(&self) -> Result<Distances> {
         let (dimension, format) = (self.required("DIMENSION")?.value, self.required("EDGE_WEIGHT_FORMAT")?.value);
         let (name, layout) = *LAYOUTS
@@ -291,6 +323,9 @@ impl<'a> File<'a> {
                 [depot] => fields.set("depot", Value::Node(node(depot)?)),
                 [_, second, ..] => return Err(second.fault("DEPOT_SECTION may name only one depot")),
             }
+        }
+        if let Some(value) = self.value("VEHICLES") {
+            fields.set("vehicles", Value::Count(value.whole("a number of vehicles")? as usize));
         }
         for (keyword, field) in [("COST_LIMIT", "limit"), ("CAPACITY", "capacity")] {
             if let Some(value) = self.value(keyword) {

@@ -82,6 +82,17 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// Reports the routes that are no round trips from the depot, fills in their costs and returns the total.
+    pub(crate) fn round_trips(&mut self, routes: &mut [Route], depot: usize) -> f64 {
+        for (at, route) in routes.iter_mut().enumerate() {
+            if route.stops[0] != depot || route.stops.last() != Some(&depot) {
+                self.ends(&format!("routes[{at}]"), route, depot, depot);
+            }
+            route.cost = Some(self.length(route));
+        }
+        self.instance.scale.sum(routes.iter().filter_map(|route| route.cost))
+    }
+
     pub(crate) fn within_limit(&mut self, what: &str, cost: f64, limit: f64) {
         if cost.is_finite() && !self.instance.scale.is_within(cost, limit) {
             self.report(format!("{what} takes {cost}, over the limit of {limit}"));

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use super::cvrp::Cvrp;
 use super::mtsp::Mtsp;
 use super::op::Orienteering;
 use super::periodic::Periodic;
+use super::trips::Trips;
 use super::tsp::Tsp;
 use super::{Rules, with_rules};
 use crate::core::distances::Distances;
@@ -27,6 +29,10 @@ pub enum Problem {
     Periodic(Periodic),
     /// Round trips of several agents that together visit every site.
     Mtsp(Mtsp),
+    /// Round trips of limited load that together serve every customer.
+    Cvrp(Cvrp),
+    /// Round trips of a limited number of items that together collect them all.
+    Trips(Trips),
 }
 
 impl Problem {
@@ -42,7 +48,9 @@ impl Problem {
     pub(crate) fn ends(&self, agent: usize) -> (usize, usize) {
         match self {
             Self::Tsp(tsp) => (tsp.start, tsp.end),
-            Self::Orienteering(op) => (op.depot, op.depot),
+            Self::Orienteering(Orienteering { depot, .. })
+            | Self::Cvrp(Cvrp { depot, .. })
+            | Self::Trips(Trips { depot, .. }) => (*depot, *depot),
             Self::Periodic(Periodic { depots, .. }) | Self::Mtsp(Mtsp { depots, .. }) => {
                 let depot = *depots.get(agent).unwrap_or(&depots[0]);
                 (depot, depot)
@@ -51,29 +59,17 @@ impl Problem {
     }
 }
 
-impl From<Tsp> for Problem {
-    fn from(rules: Tsp) -> Self {
-        Self::Tsp(rules)
-    }
+macro_rules! from_rules {
+    ($($rules:ident),*) => {
+        $(impl From<$rules> for Problem {
+            fn from(rules: $rules) -> Self {
+                Self::$rules(rules)
+            }
+        })*
+    };
 }
 
-impl From<Orienteering> for Problem {
-    fn from(rules: Orienteering) -> Self {
-        Self::Orienteering(rules)
-    }
-}
-
-impl From<Periodic> for Problem {
-    fn from(rules: Periodic) -> Self {
-        Self::Periodic(rules)
-    }
-}
-
-impl From<Mtsp> for Problem {
-    fn from(rules: Mtsp) -> Self {
-        Self::Mtsp(rules)
-    }
-}
+from_rules!(Tsp, Orienteering, Periodic, Mtsp, Cvrp, Trips);
 
 /// One instance of a problem. Nodes are numbered by position, from 0.
 #[derive(Clone, Debug)]

@@ -1,12 +1,14 @@
 //! The routing problems, and what to do with one: solve it, merge solutions, check a solution, list its methods.
 
 mod audit;
+pub(crate) mod cvrp;
 mod instance;
 mod method;
 pub(crate) mod mtsp;
 pub(crate) mod op;
 pub(crate) mod periodic;
 mod shared;
+pub(crate) mod trips;
 pub(crate) mod tsp;
 
 pub use audit::Verdict;
@@ -20,7 +22,7 @@ use crate::core::costs::Costs;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
-use crate::core::outcome::Outcome;
+use crate::core::outcome::{Merging, Outcome};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
 use crate::engine::race::Race;
@@ -66,6 +68,8 @@ macro_rules! with_rules {
             $crate::problems::Problem::Orienteering($rules) => $body,
             $crate::problems::Problem::Periodic($rules) => $body,
             $crate::problems::Problem::Mtsp($rules) => $body,
+            $crate::problems::Problem::Cvrp($rules) => $body,
+            $crate::problems::Problem::Trips($rules) => $body,
         }
     };
 }
@@ -107,9 +111,10 @@ fn solve_by<R: Rules>(rules: &R, instance: &Instance, options: &Options) -> Resu
     })
 }
 
-/// Finds the best tour in the union of some TSP solutions, and of those that so many `runs` of a heuristic make.
+/// Finds the best solution in the union of some solutions, and of those that so many `runs` of a heuristic make.
+/// It takes the problems `tsp`, `cvrp` and `trips`.
 ///
-/// The tour is optimal in the union only, so its status is `Feasible` unless a bound on the whole instance meets it.
+/// The result is optimal in the union only, so its status is `Feasible` unless a bound on the whole instance meets it.
 /// The options' limits apply, and their method does not.
 ///
 /// ```
@@ -122,9 +127,29 @@ fn solve_by<R: Rules>(rules: &R, instance: &Instance, options: &Options) -> Resu
 /// # Ok::<(), tourbound::Error>(())
 /// ```
 pub fn merge(instance: &Instance, solutions: &[Vec<Route>], runs: usize, options: &Options) -> Result<Outcome> {
-    let Problem::Tsp(rules) = instance.problem() else {
-        return Err(Error::Unsupported(format!("merging is for the problem tsp, not {}", instance.problem().name())));
-    };
+    match instance.problem() {
+        Problem::Tsp(_) if options.runs_of.as_ref().is_some_and(|name| name != "heuristic") => {
+            Err(Error::input("the runs of a tsp merge are those of `heuristic`"))
+        }
+        Problem::Tsp(rules) => merge_by(rules, instance, solutions, runs, options, |task, solutions, runs| {
+            Ok(tsp::merge(task, solutions.iter().map(|routes| routes[0].stops.clone()).collect(), runs))
+        }),
+        Problem::Cvrp(rules) => merge_by(rules, instance, solutions, runs, options, cvrp::merge),
+        Problem::Trips(rules) => merge_by(rules, instance, solutions, runs, options, cvrp::merge),
+        other => {
+            Err(Error::Unsupported(format!("merging is for the problems tsp, cvrp and trips, not {}", other.name())))
+        }
+    }
+}
+
+fn merge_by<R: Rules>(
+    rules: &R,
+    instance: &Instance,
+    solutions: &[Vec<Route>],
+    runs: usize,
+    options: &Options,
+    merge: impl FnOnce(&Task<R>, &[&Vec<Route>], usize) -> Result<Option<Merging>>,
+) -> Result<Outcome> {
     let solutions: Vec<&Vec<Route>> = solutions.iter().chain(&options.warm_start).collect();
     if solutions.is_empty() && runs == 0 {
         return Err(Error::input("there is nothing to merge: give solutions, or a number of runs"));
@@ -136,8 +161,7 @@ pub fn merge(instance: &Instance, solutions: &[Vec<Route>], runs: usize, options
             return Err(Error::input(format!("solutions[{at}] is not valid: {}", violations.join("; "))));
         }
         if let Some(costs) = &all_costs(instance, race)? {
-            let tours = solutions.iter().map(|routes| routes[0].stops.clone()).collect();
-            merging = tsp::merge(&Task { rules, instance, costs, race }, tours, runs);
+            merging = merge(&Task { rules, instance, costs, race }, &solutions, runs)?;
         }
         Ok(())
     })?;
@@ -224,6 +248,8 @@ pub fn methods() -> Vec<MethodInfo> {
         Method::<op::Orienteering>::listed(),
         Method::<periodic::Periodic>::listed(),
         Method::<mtsp::Mtsp>::listed(),
+        Method::<cvrp::Cvrp>::listed(),
+        Method::<trips::Trips>::listed(),
     ]
     .concat()
 }

@@ -15,7 +15,7 @@ fn every_tiny_case_is_right_under_every_exact_method() {
             solved += 1;
         }
     }
-    assert!(solved >= 120);
+    assert!(solved >= 180);
 }
 
 #[test]
@@ -72,6 +72,23 @@ fn small_oplib_instances_are_proved_at_or_above_their_published_scores() {
                 "{}",
                 reference.file
             );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
+fn cvrplib_solutions_check_and_small_instances_reach_their_published_optima() {
+    for reference in data::references().iter().filter(|row| row.file.starts_with("cvrplib/")) {
+        let (file, solution) = (data::path(&reference.file), data::path(&reference.file).with_extension("sol"));
+        let instance = tourbound::read_instance(&file).unwrap();
+        if solution.exists() {
+            let verdict = tourbound::check(&instance, &tourbound::read_solution(solution, &instance).unwrap());
+            assert_eq!((verdict.valid, verdict.objective), (true, Some(reference.value)), "{}", reference.file);
+        }
+        if instance.distances().nodes() <= 40 {
+            let result = run(&format!("solve {} {} --format json", file.display(), reference.flags), "").json();
+            assert_eq!(["objective", "bound"].map(|key| result[key].as_f64()), [Some(reference.value); 2], "{result}");
         }
     }
 }

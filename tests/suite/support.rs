@@ -114,6 +114,9 @@ pub fn assert_proves(document: &Value, methods: &[impl AsRef<str>], optimum: Opt
 pub fn assert_heuristics_are_honest(document: &Value) {
     let instance = instance(document);
     for method in methods(instance.problem().name(), false) {
+        if method == "sweep" && document["coords"].is_null() {
+            continue;
+        }
         let outcome = solve(&instance, &method);
         assert!(matches!(outcome.status, Status::Feasible | Status::Unknown), "{method} on {document}");
         assert_eq!((outcome.bound, outcome.proof), (None, None), "{method} on {document}");

@@ -12,7 +12,6 @@ use crate::engine::race::Race;
 
 /// After this many probes, a column's pseudo-costs are taken at their word.
 const RELIABLE: u32 = 4;
-const SHORTLIST: usize = 8;
 /// The length of a probe.
 const PIVOTS: i32 = 40;
 
@@ -68,7 +67,7 @@ pub(super) fn choose<M: Model>(
 
     let mut candidates = candidates(model, lp, pseudo_costs);
     candidates.sort_by(|a, b| score(b.expected).total_cmp(&score(a.expected)));
-    for Candidate { position, distances, expected, is_reliable } in candidates.into_iter().take(SHORTLIST) {
+    for Candidate { position, distances, expected, is_reliable } in candidates.into_iter().take(M::SHORTLIST) {
         let (variable, below) = (lp.problem.columns[position], lp.values[position].floor() as i64);
         let sides = [(variable.lower, below), (below + 1, variable.upper)];
         let mut gains = expected;

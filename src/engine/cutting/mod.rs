@@ -36,6 +36,9 @@ pub(crate) trait Model: Sized {
     /// Some columns, arranged so that a row's coefficients on them are quick to list.
     type Index;
 
+    /// How many columns compete with the [`splits`](Self::splits) for a branching. At least one.
+    const SHORTLIST: usize = 8;
+
     fn cost(&self, column: Self::Column) -> Cost;
 
     /// The values that a column can take. The lower end is 0 for a column that starts outside the LP.
@@ -116,10 +119,10 @@ pub(crate) struct RowSplit<M: Model> {
 }
 
 /// The values that a row may take.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Range {
-    lower: Option<i64>,
-    upper: Option<i64>,
+    pub(crate) lower: Option<i64>,
+    pub(crate) upper: Option<i64>,
 }
 
 impl Range {
@@ -135,7 +138,11 @@ impl Range {
         Self { lower: None, upper: Some(value) }
     }
 
-    fn floats(self) -> (f64, f64) {
+    pub(crate) fn between(lower: i64, upper: i64) -> Self {
+        Self { lower: Some(lower), upper: Some(upper) }
+    }
+
+    pub(crate) fn floats(self) -> (f64, f64) {
         (
             self.lower.map_or(f64::NEG_INFINITY, |lower| lower as f64),
             self.upper.map_or(f64::INFINITY, |upper| upper as f64),

@@ -41,6 +41,27 @@ impl<'a, M: Model> BranchAndCut<'a, M> {
         Self { race, tree, pool, pseudo_costs: PseudoCosts::new() }
     }
 
+    /// A search of only some of the solutions, which proves nothing to the race.
+    pub(crate) fn part(race: &'a Race<'a>, root: Subproblem<M>) -> Self {
+        let pool = Pool::new(1000 + 4 * root.rows.len());
+        let tree = Tree::part(race, Node { parent: Arc::new(root), decision: None });
+        Self { race, tree, pool, pseudo_costs: PseudoCosts::new() }
+    }
+
+    /// No solution in the root costs less.
+    pub(crate) fn bound(&self) -> Cost {
+        self.tree.bound()
+    }
+
+    pub(crate) fn has_queued(&self) -> bool {
+        self.tree.has_queued()
+    }
+
+    /// As [`Self::work`], but leaves after about so many nodes.
+    pub(crate) fn work_for(&self, thread: usize, model: M, nodes: usize) {
+        self.tree.work_for(thread, &mut Worker { search: self, model }, nodes);
+    }
+
     /// Works until the tree is exhausted or the race is over.
     pub(crate) fn work(&self, thread: usize, model: M) {
         self.tree.work(thread, &mut Worker { search: self, model });

@@ -4,4 +4,4 @@ mod decomposition;
 mod paths;
 mod rank;
 
-pub(crate) use paths::{Budget, Cover, Link, MOST_WIDTH};
+pub(crate) use paths::{Budget, Cover, Depot, Link, MOST_WIDTH};

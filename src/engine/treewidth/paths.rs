@@ -39,8 +39,17 @@ pub(crate) struct Link {
 pub(crate) struct Cover<'a> {
     pub(crate) nodes: usize,
     pub(crate) links: &'a [Link],
-    /// `None` asks for one cycle. Otherwise the links form trips from this further node, each within this load.
-    pub(crate) depot: Option<(usize, u32)>,
+    /// `None` asks for one cycle. Otherwise the links form trips from a further node.
+    pub(crate) depot: Option<Depot>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Depot {
+    pub(crate) node: usize,
+    /// The most that the loads of a trip's links may add up to.
+    pub(crate) capacity: u32,
+    /// The most trips that there may be.
+    pub(crate) trips: Option<u32>,
 }
 
 /// When to give up.
@@ -53,7 +62,7 @@ pub(crate) struct Budget<'a> {
 
 impl Cover<'_> {
     fn is_depot(&self, node: usize) -> bool {
-        self.depot.is_some_and(|(depot, _)| depot == node)
+        self.depot.is_some_and(|depot| depot.node == node)
     }
 
     /// The graph without the depot.
@@ -90,6 +99,8 @@ struct Entry<const LOADS: usize> {
     made_of: [u32; 2],
     /// At each end of a path, the path's load.
     loads: [u32; LOADS],
+    /// Its links at the depot, if the trips are limited.
+    departures: u32,
 }
 
 impl<const LOADS: usize> Entry<LOADS> {
@@ -138,7 +149,8 @@ fn slots(mask: u32) -> impl Iterator<Item = usize> + Clone {
 }
 
 impl<'a, const LOADS: usize> Solver<'a, LOADS> {
-    const EMPTY: Entry<LOADS> = Entry { state: 0, cost: 0, ones: 0, twos: 0, made_of: [NONE; 2], loads: [0; LOADS] };
+    const EMPTY: Entry<LOADS> =
+        Entry { state: 0, cost: 0, ones: 0, twos: 0, made_of: [NONE; 2], loads: [0; LOADS], departures: 0 };
 
     fn new(cover: &'a Cover<'a>, decomposition: &Decomposition, budget: Budget<'a>) -> Self {
         let nodes = cover.links.iter().map(|link| link.ends.0.max(link.ends.1) + 1).max().unwrap_or(0);
@@ -190,7 +202,9 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
     fn table_of(&self, position: usize) -> Table<LOADS> {
         let Link { ends: (u, v), cost, is_forced, load } = self.cover.links[position];
         let mut table = Table { entries: Vec::new(), active: 0, covered: [(0, [0; 2]); SLOTS], finished: 0 };
-        let mut used = Entry { cost, made_of: [position as u32, NONE], ..Self::EMPTY };
+        let departures =
+            u32::from(self.cover.depot.is_some_and(|depot| depot.trips.is_some() && [u, v].contains(&depot.node)));
+        let mut used = Entry { cost, departures, made_of: [position as u32, NONE], ..Self::EMPTY };
         for (end, other) in [(u, v), (v, u)].into_iter().filter(|&(end, _)| !self.cover.is_depot(end)) {
             let slot = self.slot_of[end];
             (table.active, table.covered[slot]) = (table.active | 1 << slot, (end, [1, u32::from(is_forced)]));
@@ -281,7 +295,12 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
             twos: x.twos | y.twos | met,
             made_of: [x.made_of[0], y.made_of[0]],
             loads: std::array::from_fn(|slot| x.loads[slot] | y.loads[slot]),
+            departures: x.departures + y.departures,
         };
+        if LOADS > 0 && self.cover.depot.and_then(|depot| depot.trips).is_some_and(|trips| entry.departures > 2 * trips)
+        {
+            return None;
+        }
         // Follows a path from a slot, through the slots where the entries meet, to its end or back to the slot.
         let follow = |from: usize, mut side: usize, unvisited: &mut u32| {
             let (mut slot, mut load) = (from, 0_u64);
@@ -295,7 +314,7 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
                 *unvisited ^= 1 << slot;
             }
         };
-        let capacity = self.cover.depot.map_or(0, |(_, capacity)| u64::from(capacity));
+        let capacity = self.cover.depot.map_or(0, |depot| u64::from(depot.capacity));
         let (mut ends, mut unvisited) = (entry.ones, met);
         while unvisited != 0
             && let Some(from) = slots(ends).next()
@@ -347,29 +366,44 @@ struct Front<const LOADS: usize> {
     /// For each state its latest entry, and for each entry the one of its state before.
     latest: FxHashMap<State, u32>,
     earlier: Vec<u32>,
+    /// The positions of the entries that have been beaten.
+    spare: Vec<u32>,
 }
 
 impl<const LOADS: usize> Front<LOADS> {
     fn offer(&mut self, entry: Entry<LOADS>) {
-        let beats =
-            |a: &Entry<LOADS>, b: &Entry<LOADS>| a.cost <= b.cost && a.loads.iter().zip(&b.loads).all(|(a, b)| a <= b);
+        let beats = |a: &Entry<LOADS>, b: &Entry<LOADS>| {
+            a.cost <= b.cost && a.departures <= b.departures && a.loads.iter().zip(&b.loads).all(|(a, b)| a <= b)
+        };
         let latest = self.latest.entry(entry.state).or_insert(NONE);
-        let mut at = *latest as usize;
-        while let Some(rival) = self.entries.get_mut(at) {
-            if beats(rival, &entry) {
-                return;
-            } else if beats(&entry, rival) {
-                *rival = entry;
+        let (mut at, mut later) = (*latest, NONE);
+        while let Some(rival) = self.entries.get(at as usize) {
+            let (is_beaten, earlier) = (beats(rival, &entry), self.earlier[at as usize]);
+            if !is_beaten && !beats(&entry, rival) {
+                (later, at) = (at, earlier);
+                continue;
+            }
+            *self.earlier.get_mut(later as usize).unwrap_or(latest) = earlier;
+            if is_beaten {
+                // What has beaten one entry is likely to beat the next, so it goes to the front.
+                self.earlier[at as usize] = std::mem::replace(latest, at);
                 return;
             }
-            at = self.earlier[at] as usize;
+            self.spare.push(at);
+            at = earlier;
         }
-        self.earlier.push(std::mem::replace(latest, self.entries.len() as u32));
-        self.entries.push(entry);
+        let at = self.spare.pop().unwrap_or_else(|| {
+            self.entries.push(entry);
+            self.earlier.push(NONE);
+            self.entries.len() as u32 - 1
+        });
+        (self.entries[at as usize], self.earlier[at as usize]) = (entry, std::mem::replace(latest, at));
     }
 
     /// Without the pairings that the rank-based reduction shows to be spare. It does not hold for loads.
     fn reduced(mut self, stop: &Stop) -> Option<Vec<Entry<LOADS>>> {
+        self.spare.sort_unstable();
+        self.spare.iter().rev().for_each(|&at| _ = self.entries.swap_remove(at as usize));
         if LOADS > 0 || self.entries.len() < 16 {
             return Some(self.entries);
         }
@@ -414,8 +448,10 @@ mod tests {
         let trip = |node: usize| chosen.iter().filter(|link| groups.equiv(link.ends.0, node)).collect::<Vec<_>>();
         (0..cover.nodes).all(|node| {
             degrees[node] == 2
-                && cover.depot.map_or(groups.equiv(0, node), |(depot, capacity)| {
-                    trip(node).iter().any(|link| link.ends.1 == depot)
+                && cover.depot.map_or(groups.equiv(0, node), |Depot { node: depot, capacity, trips }| {
+                    let departures = chosen.iter().filter(|link| link.ends.1 == depot).count() as u32;
+                    trips.is_none_or(|trips| departures <= 2 * trips)
+                        && trip(node).iter().any(|link| link.ends.1 == depot)
                         && trip(node).iter().map(|link| link.load).sum::<u32>() <= capacity
                 })
         })
@@ -426,6 +462,7 @@ mod tests {
         #[test]
         fn the_dp_equals_enumeration(
             nodes in 2..7_usize,
+            trips in prop::option::of(1..3_u32),
             capacity in prop::option::of(4..14_u32),
             draws in prop::collection::vec((0..60_usize, 0..60_usize, 0..9_i64, 0..12_u8, 0..4_u32), 6..13),
         ) {
@@ -435,7 +472,7 @@ mod tests {
                 Link { ends: (u.min(v), u.max(v)), cost, is_forced: forced == 0, load }
             };
             let links: Vec<Link> = draws.iter().map(link).collect();
-            let cover = Cover { nodes, links: &links, depot: capacity.map(|capacity| (nodes, capacity)) };
+            let cover = Cover { nodes, links: &links, depot: capacity.map(|capacity| Depot { node: nodes, capacity, trips }) };
             let cost = |chosen: Vec<usize>| {
                 let has_forced = (0..links.len()).all(|at| !links[at].is_forced || chosen.contains(&at));
                 let chosen: Vec<&Link> = chosen.into_iter().map(|at| &links[at]).collect();

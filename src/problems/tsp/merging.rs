@@ -35,6 +35,7 @@ pub(in super::super) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs
             best_input: best.cost?,
             solver: tree_dp::NAME.into(),
             is_solved: true,
+            trips: None,
             seconds: 0.0,
         });
     } else if let Some(cause) = graph::obstacle(task) {
@@ -70,6 +71,7 @@ pub(in super::super) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs
         best_input,
         solver: tree_dp::NAME.into(),
         is_solved: true,
+        trips: None,
         seconds: 0.0,
     };
     let attempt =

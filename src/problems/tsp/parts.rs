@@ -47,6 +47,17 @@ pub(crate) fn shorten(costs: &Costs, stops: Vec<usize>, race: &Race) -> Vec<usiz
     .0
 }
 
+/// The round trip after 2-opt.
+pub(crate) fn two_opt(costs: &Costs, stops: Vec<usize>, race: &Race) -> Vec<usize> {
+    if stops.len() <= 4 || race.is_over() {
+        return stops;
+    }
+    let (part, mut order): (_, Vec<usize>) =
+        (costs.among(&stops[..stops.len() - 1]), (0..stops.len() - 1).chain([0]).collect());
+    super::heuristics::two_opt::improve(&Graph::new(&part, &Tsp::tour()), &mut order, race.stop());
+    order.into_iter().map(|node| stops[node]).collect()
+}
+
 /// The shortest round trip through the same stops. `None` if that was not proved.
 pub(crate) fn prove(costs: &Costs, stops: Vec<usize>, race: &Race) -> Option<Vec<usize>> {
     let (stops, is_proved) = reorder(costs, stops, race, methods::prove);

@@ -1,0 +1,167 @@
+//! Merging solutions (Beimers, 2015): the best choice among their trips, and the best solution on their legs.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use rustc_hash::FxHashSet;
+
+use super::deliveries::{Capacitated, Deliveries, Plan, legs_of};
+use super::exact::branch_and_cut;
+use super::exact::pricing::{Trip, partition};
+use super::heuristics::annealing::{self, Annealer, Ground};
+use super::heuristics::{savings, sweep};
+use super::methods::{self, EXACT_TOUR};
+use crate::core::costs::FORBIDDEN;
+use crate::core::error::{Error, Result, unknown};
+use crate::core::outcome::Merging;
+use crate::core::route::Route;
+use crate::engine::race::Race;
+use crate::engine::treewidth::{Budget, Cover, Depot, Link};
+use crate::problems::Task;
+
+const TREE_DP: &str = "tree-dp";
+const PARTITIONING: &str = "set-partitioning";
+/// Some ten seconds.
+const DP_STEPS: u64 = 100_000_000;
+const DP_WIDTH: usize = 9;
+/// Without a time limit, each thread gives up a search after so many nodes.
+const NODES: usize = 200;
+
+/// Merges the valid `solutions` and those of so many runs. `None` if there is no solution to merge.
+pub(in super::super) fn merge<R: Capacitated>(
+    task: &Task<R>,
+    solutions: &[&Vec<Route>],
+    runs: usize,
+) -> Result<Option<Merging>> {
+    let (deliveries, race) = (&task.rules.deliveries(task.costs), task.race);
+    let (mut inputs, mut seen): (Vec<Vec<Route>>, _) =
+        (solutions.iter().map(|&routes| routes.clone()).collect(), FxHashSet::default());
+    if let Some(cause) = task.rules.obstacle(task.instance) {
+        race.refute(cause);
+        return Ok(None);
+    }
+    // A race apart keeps the solution of the ground's own construction out of the merge.
+    let mut ground = None;
+    race.nested(1, &|_| None, |apart| ground = Some(Ground::new(deliveries, apart)));
+    let Some(ground) = ground else { return Ok(None) };
+    match race.options.runs_of.as_deref().unwrap_or(annealing::NAME) {
+        _ if deliveries.customers().is_empty() => inputs.extend(vec![Vec::new(); runs]),
+        annealing::NAME => inputs.extend(anneal(&ground, race, runs, &mut seen)),
+        sweep::NAME if runs > 0 => {
+            let plans = [savings::build(deliveries, race.stop())].into_iter().chain(sweep::build(
+                deliveries,
+                task.instance,
+                runs - 1,
+            )?);
+            inputs.extend(plans.map(|plan| methods::finish(deliveries, plan, &[EXACT_TOUR.1], race)));
+        }
+        sweep::NAME => {}
+        other => return Err(Error::input(unknown("kind of run", other, [annealing::NAME, sweep::NAME]))),
+    }
+    inputs.retain(|routes| race.offer("input", routes.clone()));
+    let Some(best_input) =
+        inputs.iter().filter_map(|routes| crate::check(task.instance, routes).objective).reduce(f64::min)
+    else {
+        race.explain("no run found a solution to merge");
+        return Ok(None);
+    };
+
+    let (started, plans): (_, Vec<Plan>) =
+        (Instant::now(), inputs.iter().map(|routes| deliveries.plan(routes)).collect());
+    let mut legs: Vec<(usize, usize)> =
+        plans.iter().flatten().flat_map(|trip| legs_of(trip)).map(|(from, to)| deliveries.leg(from, to)).collect();
+    legs.sort_unstable();
+    legs.dedup();
+    let (edges, nodes) = (legs.len(), if race.options.time_limit.is_some() { usize::MAX } else { NODES });
+    let trips = choose_trips(deliveries, race, plans.concat().into_iter().chain(seen));
+    let (width, mut is_solved) = by_tree_dp(deliveries, race, &legs);
+    let solver = if is_solved { TREE_DP } else { branch_and_cut::NAME };
+    if !is_solved && !race.is_over() {
+        let search = branch_and_cut::Search::within(&ground, race, legs);
+        race.on_all_threads(|thread| search.work(thread, nodes));
+        is_solved = search.bound() >= race.cutoff();
+    }
+    let (tours, solver, seconds) = (inputs.len(), solver.to_owned(), started.elapsed().as_secs_f64());
+    Ok(Some(Merging { tours, edges, width, best_input, solver, is_solved, trips: Some(trips), seconds }))
+}
+
+/// Independent rounds of `heuristic` on all threads, in the order of their seeds. They leave a third of the time limit.
+fn anneal(ground: &Ground, race: &Race, runs: usize, seen: &mut FxHashSet<Vec<usize>>) -> Vec<Vec<Route>> {
+    let (deliveries, results, stop) = (ground.deliveries, Mutex::new(Vec::new()), race.stop().after_share(2.0 / 3.0));
+    let referee = |routes: &mut [Route]| {
+        let length =
+            deliveries.plan(routes).iter().fold(0, |length, trip| (length + deliveries.length(trip)).min(FORBIDDEN));
+        (length < FORBIDDEN && routes.len() <= deliveries.vehicles).then_some(length as f64)
+    };
+    race.on_all_threads(|thread| {
+        for run in (thread..runs).step_by(race.threads()).take_while(|&run| run == 0 || !stop.is_due()) {
+            let (share, mut trips) = (1.0 / (runs - run).div_ceil(race.threads()) as f64, None);
+            let (best, _) = race.nested_until(&stop.after_share(share), 1, &referee, |alone| {
+                let mut annealer = Annealer::new(ground, alone, run);
+                (annealer.seen, annealer.clock) = (Some(FxHashSet::default()), Some(alone.stop().clone()));
+                annealer.round_steps *= 2;
+                annealer.run_rounds(1);
+                trips = annealer.seen;
+            });
+            results.lock().unwrap_or_else(PoisonError::into_inner).push((run, best, trips));
+        }
+    });
+    let mut results = results.into_inner().unwrap_or_default();
+    results.sort_by_key(|&(run, ..)| run);
+    let solution = |(_, best, trips): (usize, Option<Vec<Route>>, Option<FxHashSet<Vec<usize>>>)| {
+        seen.extend(trips.into_iter().flatten());
+        best
+    };
+    results.into_iter().filter_map(solution).collect()
+}
+
+/// Set partitioning over these trips, of which each set of customers keeps its shortest. Tells how many those are.
+fn choose_trips(deliveries: &Deliveries, race: &Race, trips: impl Iterator<Item = Vec<usize>>) -> usize {
+    const MOST_TRIPS: usize = 100_000;
+    let key = |stops: &[usize]| {
+        let mut set = stops.to_vec();
+        set.sort_unstable();
+        set
+    };
+    let rated =
+        trips.take(MOST_TRIPS).enumerate().map(|(rank, stops)| (key(&stops), deliveries.length(&stops), rank, stops));
+    let mut rated: Vec<_> = rated.filter(|trip| trip.1 < FORBIDDEN).collect();
+    rated.sort_unstable();
+    rated.dedup_by(|later, kept| (later.0 == kept.0).then(|| kept.2 = kept.2.min(later.2)).is_some());
+    rated.sort_unstable_by_key(|trip| trip.2);
+    let trips: Vec<Trip> = rated.into_iter().map(|trip| Trip::new(deliveries, trip.3)).collect();
+    let count = trips.len();
+    if count > 0 {
+        let search = partition::Search::new(deliveries, race, PARTITIONING, trips);
+        let stop = race.stop().after_share(0.6);
+        race.on_all_threads(|thread| {
+            (0..NODES / 4).take_while(|_| !stop.is_due()).for_each(|_| search.work(thread, 1))
+        });
+    }
+    count
+}
+
+/// The width of the union without the depot, and whether the DP found its best solution.
+fn by_tree_dp(deliveries: &Deliveries, race: &Race, legs: &[(usize, usize)]) -> (Option<usize>, bool) {
+    // A link carries the demands of both its ends, so a trip's links carry twice its load.
+    let capacity = u32::try_from(2 * deliveries.capacity).ok().filter(|_| deliveries.is_symmetric());
+    let link = |&(u, v): &(usize, usize)| {
+        let load = (deliveries.demands[u] + deliveries.demands[v]) as u32;
+        std::iter::repeat_n(
+            Link { ends: (u, v), cost: deliveries.cost(u, v), is_forced: false, load },
+            1 + usize::from(u == 0),
+        )
+    };
+    let links: Vec<Link> = legs.iter().flat_map(link).collect();
+    let trips = Some(deliveries.vehicles as u32).filter(|_| deliveries.vehicles < deliveries.customers().len());
+    let depot = Depot { node: 0, capacity: capacity.unwrap_or(0), trips };
+    let cover = Cover { nodes: deliveries.customers().len(), links: &links, depot: Some(depot) };
+    let Some(decomposition) = cover.decompose(race.stop()) else { return (None, false) };
+    let budget =
+        Budget { steps: DP_STEPS, bytes: race.options.memory_limit / 4 * 3, stop: &race.stop().after_share(0.5) };
+    let is_suited = capacity.is_some() && decomposition.width() <= DP_WIDTH;
+    let chosen = is_suited.then(|| cover.solve(&decomposition, budget)).flatten().flatten();
+    let plan =
+        chosen.map(|chosen| deliveries.trace(&chosen.into_iter().map(|link| links[link].ends).collect::<Vec<_>>()));
+    (Some(decomposition.width()), plan.is_some_and(|plan| race.offer(TREE_DP, deliveries.routes(plan))))
+}

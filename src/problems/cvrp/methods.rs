@@ -1,0 +1,241 @@
+//! The list of methods, and what `auto` runs.
+
+use super::deliveries::{Capacitated, Deliveries, Plan};
+use super::exact::{bounds, branch_and_cut, exhaustive, pricing};
+use super::heuristics::agglomeration::{self, Linkage};
+use super::heuristics::annealing::{self, Ground};
+use super::heuristics::{greedy, savings, sweep};
+use super::model;
+use super::packing::{self, Packing};
+use crate::core::costs::Costs;
+use crate::core::error::Result;
+use crate::core::route::Route;
+use crate::engine::race::Race;
+use crate::problems::Task;
+use crate::problems::method::Kind::{self, Construction, Exact, Search};
+use crate::problems::method::Method;
+use crate::problems::tsp::parts;
+
+/// Up to here the subset DP is done before an LP could be set up.
+const TINY_CUSTOMERS: usize = 14;
+/// From this many customers per trip on, labels cost more than their bound is worth.
+const LONG_TRIP: usize = 17;
+/// Beyond this a proof is unlikely, so one thread keeps to the heuristic.
+const PROVABLE_CUSTOMERS: usize = 140;
+const SWEEPS: usize = 9;
+
+/// Reorders the stops of one trip.
+type Reorder = fn(&Costs, Vec<usize>, &Race) -> Vec<usize>;
+
+const TWO_OPT: (&str, Reorder) = ("2-opt", parts::two_opt);
+pub(super) const EXACT_TOUR: (&str, Reorder) = ("exact-tour", parts::solve);
+const IMPROVEMENTS: [(&str, Reorder); 2] = [TWO_OPT, EXACT_TOUR];
+
+pub(crate) fn all<R: Capacitated>() -> Vec<Method<R>> {
+    let agglomerative = |name: &str, summary: &str, linkage: Linkage| {
+        construction(name, summary, Some(TWO_OPT), move |deliveries, task| {
+            agglomeration::build(deliveries, linkage, task.race).map(|plan| vec![plan])
+        })
+    };
+    vec![
+        method(
+            Exact,
+            "auto",
+            "the method that suits the size and the trips' length; a solution and a bound at any size",
+            auto,
+        ),
+        method(
+            Exact,
+            pricing::NAME,
+            "whole trips as columns, with capacity and subset-row cuts; for short trips",
+            by_prices,
+        ),
+        method(Exact, branch_and_cut::NAME, "legs as columns, with capacity cuts; for long trips", by_cuts),
+        method(Exact, model::NAME, "the two-index model on HiGHS, with lazy capacity cuts", model::run),
+        method(Exact, exhaustive::NAME, "a DP over the subsets of the customers; up to about 20", exhaustive::run),
+        method(
+            Search,
+            annealing::NAME,
+            "slack induction by string removals, under simulated annealing",
+            |deliveries, race| {
+                let ground = Ground::new(deliveries, race);
+                race.on_all_threads(|thread| annealing::search(&ground, race, thread));
+                Ok(())
+            },
+        ),
+        construction(
+            "savings",
+            "joins the trips' ends that save most; then exact tours",
+            Some(EXACT_TOUR),
+            |deliveries, task| Ok(vec![savings::build(deliveries, task.race.stop())]),
+        ),
+        construction(
+            sweep::NAME,
+            "the best of nine sweeps round the depot; then exact tours",
+            Some(EXACT_TOUR),
+            |deliveries, task| sweep::build(deliveries, task.instance, SWEEPS).map(Iterator::collect),
+        ),
+        construction("nearest-item", "always goes on to the nearest customer that fits", None, |deliveries, task| {
+            Ok(vec![greedy::nearest_item(deliveries, task.race.stop())])
+        }),
+        construction(
+            "farthest-first",
+            "the farthest customer with its nearest; then 2-opt",
+            Some(TWO_OPT),
+            |deliveries, task| Ok(vec![greedy::farthest_first(deliveries, task.race.stop())]),
+        ),
+        agglomerative("single-linkage", "joins the clusters with the nearest members; then 2-opt", Linkage::Single),
+        agglomerative(
+            "complete-linkage",
+            "joins the clusters whose farthest members are nearest; then 2-opt",
+            Linkage::Complete,
+        ),
+        agglomerative(
+            "average-linkage",
+            "joins the clusters that are nearest on average; then 2-opt",
+            Linkage::Average,
+        ),
+    ]
+}
+
+pub(crate) fn improvements() -> Vec<&'static str> {
+    IMPROVEMENTS.iter().map(|&(name, _)| name).collect()
+}
+
+fn method<R: Capacitated>(
+    kind: Kind,
+    name: &str,
+    summary: &str,
+    run: fn(&Deliveries, &Race) -> Result<()>,
+) -> Method<R> {
+    Method::new(kind, name, summary, move |task: &Task<R>| run(&task.rules.deliveries(task.costs), task.race))
+}
+
+/// The method that builds some plans and reorders each trip: as `--improve` says, or else in its `usual` way.
+fn construction<R: Capacitated>(
+    name: &str,
+    summary: &str,
+    usual: Option<(&'static str, Reorder)>,
+    build: impl Fn(&Deliveries, &Task<R>) -> Result<Vec<Plan>> + 'static,
+) -> Method<R> {
+    Method::new(Construction, name, summary, move |task: &Task<R>| {
+        let (deliveries, race) = (task.rules.deliveries(task.costs), task.race);
+        let chosen =
+            race.options.improve.iter().flat_map(|name| IMPROVEMENTS.into_iter().filter(move |known| known.0 == name));
+        let steps: Vec<Reorder> =
+            chosen.chain(usual.filter(|_| race.options.improve.is_empty())).map(|step| step.1).collect();
+        for plan in build(&deliveries, task)? {
+            let routes = finish(&deliveries, plan, &steps, race);
+            let trips = routes.len();
+            if !race.offer(&race.options.method, routes) && trips > deliveries.vehicles && !race.has_incumbent() {
+                race.explain(format!("the construction needs {trips} vehicles, and there are {}", deliveries.vehicles));
+            }
+        }
+        if race.has_incumbent() {
+            race.withdraw_explanation();
+        }
+        Ok(())
+    })
+}
+
+/// The routes of a construction's plan.
+pub(super) fn finish(deliveries: &Deliveries, plan: Plan, steps: &[Reorder], race: &Race) -> Vec<Route> {
+    let reordered =
+        |route: Route| Route::new(steps.iter().fold(route.stops, |stops, step| step(deliveries.costs, stops, race)));
+    deliveries.routes(greedy::top_up(deliveries, plan, race.stop())).into_iter().map(reordered).collect()
+}
+
+pub(crate) fn presolve<R: Capacitated>(task: &Task<R>, method: &Method<R>) {
+    let (deliveries, race) = (task.rules.deliveries(task.costs), task.race);
+    if deliveries.customers().is_empty() {
+        race.offer(&method.name, Vec::new());
+        if method.kind == Exact {
+            race.prove(&method.name, 0);
+        }
+        return race.retire();
+    }
+    if let Some(cause) = task.rules.obstacle(task.instance).or_else(|| small_fleet(task.rules, &deliveries)) {
+        if method.kind == Exact {
+            race.refute(cause)
+        } else {
+            race.explain(cause)
+        }
+        race.retire();
+    }
+}
+
+fn small_fleet(rules: &impl Capacitated, deliveries: &Deliveries) -> Option<String> {
+    let (vehicles, fewest) = (deliveries.vehicles, packing::fewest_vehicles(deliveries));
+    let is_tight = vehicles < 2 * fewest && vehicles < deliveries.customers().len() && !deliveries.is_filled;
+    let fewest = if is_tight && vehicles >= fewest && matches!(packing::pack(deliveries), Packing::Impossible) {
+        vehicles + 1
+    } else {
+        fewest
+    };
+    (vehicles < fewest)
+        .then(|| format!("{} need at least {fewest} vehicles, and the fleet has {vehicles}", rules.cargo()))
+}
+
+fn auto(deliveries: &Deliveries, race: &Race) -> Result<()> {
+    let customers = deliveries.customers().len();
+    if customers <= TINY_CUSTOMERS && exhaustive::run(deliveries, race).is_ok() && race.is_over() {
+        return Ok(());
+    }
+    let ground = warm_up(deliveries, race);
+    // With one thread, a search for a proof would leave none for the heuristic.
+    let keeps_heuristic = customers > PROVABLE_CUSTOMERS;
+    let beside_heuristic = |prove: &(dyn Fn(usize) + Sync)| {
+        race.on_all_threads(|thread| {
+            if keeps_heuristic && thread + 1 == race.threads() {
+                annealing::search_for_share(&ground, race, thread, if thread == 0 { 0.8 } else { 1.0 });
+            }
+            prove(thread);
+        });
+    };
+    if race.is_over() {
+        return Ok(());
+    } else if branch_and_cut::require_room(deliveries, race).is_err() {
+        race.explain("the instance is too large to prove");
+        race.on_all_threads(|thread| annealing::search(&ground, race, thread));
+        return Ok(());
+    }
+    let cuts = branch_and_cut::Search::new(&ground, race);
+    if customers < LONG_TRIP * deliveries.fewest_trips() as usize && pricing::require_room(deliveries, race).is_ok() {
+        let prices = pricing::Search::new(&ground, race);
+        // The root of branch-and-cut gives an early bound, and often the proof where customers come in clusters.
+        beside_heuristic(&|thread| {
+            if thread == usize::from(race.threads() > 1 + usize::from(keeps_heuristic)) {
+                cuts.work(thread, 1);
+            }
+            prices.work(thread);
+        });
+    }
+    if !race.is_over() {
+        beside_heuristic(&|thread| cuts.work(thread, usize::MAX));
+    }
+    Ok(())
+}
+
+fn by_prices(deliveries: &Deliveries, race: &Race) -> Result<()> {
+    pricing::require_room(deliveries, race)?;
+    let ground = warm_up(deliveries, race);
+    let search = pricing::Search::new(&ground, race);
+    race.on_all_threads(|thread| search.work(thread));
+    Ok(())
+}
+
+fn by_cuts(deliveries: &Deliveries, race: &Race) -> Result<()> {
+    branch_and_cut::require_room(deliveries, race)?;
+    let ground = warm_up(deliveries, race);
+    let search = branch_and_cut::Search::new(&ground, race);
+    race.on_all_threads(|thread| search.work(thread, usize::MAX));
+    Ok(())
+}
+
+/// A first solution and a first bound, so that a run that is stopped early has both.
+fn warm_up<'a>(deliveries: &'a Deliveries<'a>, race: &Race) -> Ground<'a> {
+    let ground = Ground::new(deliveries, race);
+    bounds::prove(&ground, race);
+    annealing::warm_up(&ground, race);
+    ground
+}

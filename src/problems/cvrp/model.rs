@@ -1,0 +1,94 @@
+//! The two-index model with rounded capacity constraints, as `models/cvrp.md` states it.
+
+use good_lp::{Constraint, Expression, ProblemVariables, Variable, constraint, variable};
+use rustc_hash::FxHashMap;
+
+use super::deliveries::{Deliveries, legs_of};
+use super::exact::capacity_cuts;
+use super::heuristics::annealing::{self, Ground};
+use crate::core::error::Result;
+use crate::core::route::Route;
+use crate::engine::milp::{self, LazyModel, Program, Values};
+use crate::engine::race::Race;
+use crate::engine::support::Support;
+
+pub(super) const NAME: &str = "milp";
+
+pub(super) fn run(deliveries: &Deliveries, race: &Race) -> Result<()> {
+    milp::require_room(race, NAME, deliveries.nodes().pow(2) >> usize::from(deliveries.is_symmetric()))?;
+    annealing::warm_up(&Ground::new(deliveries, race), race);
+    let (program, legs) = formulate(deliveries);
+    milp::solve(race, NAME, program, &TwoIndex { deliveries, race, legs });
+    Ok(())
+}
+
+/// How often each leg is driven.
+type Legs = Vec<(usize, usize, Variable)>;
+
+fn formulate(deliveries: &Deliveries) -> (Program, Legs) {
+    let (mut variables, mut objective, mut legs) = (ProblemVariables::new(), Expression::default(), Vec::new());
+    let mut degrees = vec![[Expression::default(), Expression::default()]; deliveries.nodes()];
+    for (from, to) in deliveries.legs() {
+        let driven = variables.add(variable().integer().clamp(0, 1 + u8::from(from == 0 && deliveries.is_symmetric())));
+        objective.add_mul(deliveries.cost(from, to) as f64, driven);
+        degrees[from][0] += driven;
+        degrees[to][1] += driven;
+        legs.push((from, to, driven));
+    }
+    let trips = variables.add(variable().integer().clamp(deliveries.fewest_trips() as f64, deliveries.vehicles as f64));
+    let mut constraints = Vec::new();
+    for (node, [leaving, entering]) in degrees.into_iter().enumerate() {
+        let visits = if node == 0 { Expression::from(trips) } else { Expression::from(1) };
+        if deliveries.is_symmetric() {
+            constraints.push(constraint!(leaving + entering == 2 * visits));
+        } else {
+            constraints.extend([constraint!(leaving == visits.clone()), constraint!(entering == visits)]);
+        }
+    }
+    // The loop from the depot to itself stands for the number of trips.
+    legs.push((0, 0, trips));
+    (Program { variables, objective, constraints }, legs)
+}
+
+struct TwoIndex<'a> {
+    deliveries: &'a Deliveries<'a>,
+    race: &'a Race<'a>,
+    legs: Legs,
+}
+
+impl TwoIndex<'_> {
+    fn driven(&self, values: &Values) -> Vec<(usize, usize, f64)> {
+        let valued = self.legs.iter().map(|&(from, to, driven)| (from, to, values.of(driven)));
+        valued.filter(|&(from, to, value)| from != to && value > 1e-9).collect()
+    }
+}
+
+impl LazyModel for TwoIndex<'_> {
+    fn separate(&self, values: &Values) -> Vec<Constraint> {
+        let support = Support::merged(self.deliveries.nodes(), self.driven(values));
+        let cuts = capacity_cuts::separate(self.deliveries, &support, &mut self.race.random(0), self.race.stop());
+        let row = |cut: capacity_cuts::Cut| {
+            let inside = self.legs.iter().filter(|&&(from, to, _)| cut.set.contains(from) && cut.set.contains(to));
+            constraint!(
+                inside.map(|&(.., driven)| driven).sum::<Expression>() <= cut.set.len() as f64 - cut.trips as f64
+            )
+        };
+        cuts.into_iter().take(30).map(row).collect()
+    }
+
+    fn routes(&self, values: &Values) -> Vec<Route> {
+        let repeated = |(from, to, times): (usize, usize, f64)| std::iter::repeat_n((from, to), times as usize);
+        let legs: Vec<(usize, usize)> = self.driven(values).into_iter().flat_map(repeated).collect();
+        self.deliveries.routes(self.deliveries.trace(&legs))
+    }
+
+    fn assignment(&self, routes: &[Route]) -> Vec<(Variable, f64)> {
+        let mut times = FxHashMap::<(usize, usize), f64>::default();
+        for trip in self.deliveries.plan(routes) {
+            for (from, to) in legs_of(&trip).chain([(0, 0)]) {
+                *times.entry(self.deliveries.leg(from, to)).or_default() += 1.0;
+            }
+        }
+        self.legs.iter().filter_map(|&(from, to, driven)| Some((driven, *times.get(&(from, to))?))).collect()
+    }
+}
