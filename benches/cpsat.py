@@ -109,8 +109,23 @@ def trips(model: Any, instance: Instance) -> None:
             model.add(loads[item] >= 1 + spare * is_first)
 
 
+def collector(model: Any, instance: Instance) -> None:
+    """A round trip from node 0 with unit weights. The load on each arc is a flow."""
+    matrix, first = instance["matrix"], instance.get("start_weight", 0)
+    nodes, total = range(len(matrix)), first + len(matrix) - 1
+    arcs = {(tail, head): model.new_bool_var("") for tail in nodes for head in nodes if tail != head}
+    model.add_circuit([(tail, head, arc) for (tail, head), arc in arcs.items()])
+    loads = {leg: model.new_int_var(0, total, "") for leg in arcs}
+    for (tail, head), arc in arcs.items():
+        model.add(loads[tail, head] >= (total if head == 0 else first + (tail != 0)) * arc)
+        model.add(loads[tail, head] <= (first if tail == 0 else total - (head != 0)) * arc)
+    for site in nodes[1:]:
+        model.add(sum(loads[site, other] - loads[other, site] for other in nodes if other != site) == 1)
+    model.minimize(sum(matrix[tail][head] * load for (tail, head), load in loads.items()))
+
+
 MODELS: dict[str, Callable[[Any, Instance], None]] = {
-    model.__name__: model for model in [tsp, op, periodic, mtsp, cvrp, trips]
+    model.__name__: model for model in [tsp, op, periodic, mtsp, cvrp, trips, collector]
 }
 
 

@@ -6,6 +6,7 @@
 //!
 //! It runs the suites whose names start with a prefix, or all. A wrong value fails the run; a missed target is reported.
 
+mod collector;
 mod cvrp;
 #[path = "../../tests/suite/data.rs"]
 mod data;
@@ -36,7 +37,9 @@ struct Arguments {
 
 fn main() {
     let Arguments { prefixes, cpsat, pyvrp, .. } = Arguments::parse();
-    let suites = [tsp::SUITES, op::SUITES, periodic::SUITES, mtsp::SUITES, sparse::SUITES, cvrp::SUITES].concat();
+    let suites =
+        [tsp::SUITES, op::SUITES, periodic::SUITES, mtsp::SUITES, sparse::SUITES, cvrp::SUITES, collector::SUITES]
+            .concat();
     let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));
     let bench = harness::Bench { cpsat, pyvrp, folder: tempfile::tempdir().expect("a temporary folder") };
     let run = |(name, suite): &harness::Suite| {

@@ -1,6 +1,7 @@
 //! The command line: one file per command.
 
 mod check;
+mod info;
 mod input;
 mod limits;
 mod live;
@@ -23,6 +24,7 @@ enum Command {
     Solve(solve::Solve),
     Check(check::Check),
     Merge(merge::Merge),
+    Info(info::Info),
     Methods(methods::Methods),
 }
 
@@ -55,6 +57,7 @@ pub fn main() -> ExitCode {
         Command::Solve(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Merge(command) => command.run(),
+        Command::Info(command) => command.run(),
         Command::Methods(command) => command.run(),
     };
     ExitCode::from(exit.unwrap_or_else(|error| {

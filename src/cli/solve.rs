@@ -1,13 +1,13 @@
 //! `tourbound solve`
 
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 
 use super::Exit;
 use super::input::{self, Input};
-use super::limits::Limits;
+use super::limits::{self, Limits};
 use super::output::Output;
 use crate::core::error::Result;
 use crate::problems;
@@ -33,6 +33,12 @@ pub(super) struct Solve {
     /// For the mTSP's transfer-outliers: how many times its part's mean a site's marginal cost may be [default: 1.5]
     #[arg(long, value_name = "FACTOR")]
     outlier_threshold: Option<f64>,
+    /// For the collector's divide-and-conquer: clusters per split, and the most sites solved exactly [default: 20]
+    #[arg(long, visible_alias = "cluster-size", value_name = "N")]
+    cut: Option<usize>,
+    /// For the collector's divide-and-conquer: the time limit of each exact solve [default: 3]
+    #[arg(long, visible_alias = "cluster-time", value_name = "SECONDS", value_parser = limits::seconds)]
+    tmax: Option<Duration>,
     /// Start from this solution: a JSON result, a .tour or a .sol
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
@@ -54,6 +60,7 @@ impl Solve {
         let mut options =
             self.output.prepare(&instance)?.method(self.method).improve(self.improve).convex_hull(self.convex_hull);
         (options.prefer, options.outlier_threshold, options.edges) = (self.prefer, self.outlier_threshold, self.edges);
+        (options.cluster_size, options.cluster_time) = (self.cut, self.tmax);
         options.warm_start =
             self.warm_start.map(|path| input::read_valid_solution(&path, &instance, "the warm start")).transpose()?;
         let outcome = self.limits.apply(options, started, |options| problems::solve(&instance, options))?;

@@ -8,6 +8,7 @@ pub(crate) mod labels;
 pub(crate) mod metric;
 pub(crate) mod options;
 pub(crate) mod outcome;
+pub(crate) mod profile;
 pub(crate) mod roads;
 pub(crate) mod route;
 pub(crate) mod scale;

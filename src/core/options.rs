@@ -25,6 +25,8 @@ pub struct Options {
     pub(crate) convex_hull: bool,
     pub(crate) outlier_threshold: Option<f64>,
     pub(crate) edges: Option<f64>,
+    pub(crate) cluster_size: Option<usize>,
+    pub(crate) cluster_time: Option<Duration>,
     pub(crate) runs_of: Option<String>,
     pub(crate) paths: bool,
     pub(crate) time_limit: Option<Duration>,
@@ -49,6 +51,8 @@ impl Default for Options {
             convex_hull: false,
             outlier_threshold: None,
             edges: None,
+            cluster_size: None,
+            cluster_time: None,
             runs_of: None,
             paths: false,
             time_limit: None,
@@ -100,6 +104,17 @@ impl Options {
     /// all pairs, and above 1 a count. The default is about 20 per node.
     pub fn edges(self, size: f64) -> Self {
         Self { edges: Some(size), ..self }
+    }
+
+    /// For the collector's `divide-and-conquer`: how many clusters a split makes, and the most sites that are solved
+    /// without one. The default is 20.
+    pub fn cluster_size(self, sites: usize) -> Self {
+        Self { cluster_size: Some(sites), ..self }
+    }
+
+    /// For the collector's `divide-and-conquer`: the time limit of each small instance. The default is 3 s.
+    pub fn cluster_time(self, limit: Duration) -> Self {
+        Self { cluster_time: Some(limit), ..self }
     }
 
     /// What the runs of a [`merge`](crate::merge) of capacitated routes are: `heuristic`, the default, or `sweep` for

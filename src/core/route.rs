@@ -14,12 +14,14 @@ pub struct Route {
     pub cost: Option<f64>,
     /// For each leg, the road network's nodes along it, if [`Options::paths`](crate::Options::paths) asked for them.
     pub paths: Option<Vec<Vec<usize>>>,
+    /// For the problem `latency`, the time at which each stop is reached. [`solve`](crate::solve) fills it in.
+    pub arrivals: Option<Vec<f64>>,
 }
 
 impl Route {
     /// A route through these stops, both ends included.
     pub fn new(stops: impl Into<Vec<usize>>) -> Self {
-        Self { day: None, agent: None, stops: stops.into(), cost: None, paths: None }
+        Self { day: None, agent: None, stops: stops.into(), cost: None, paths: None, arrivals: None }
     }
 
     /// The same route, driven on this day.

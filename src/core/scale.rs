@@ -113,6 +113,41 @@ impl Scale {
     }
 }
 
+/// The scales of an objective that is a sum of loads times lengths, one term per node.
+pub(crate) struct WorkScales {
+    pub(crate) length: Scale,
+    pub(crate) weight: Scale,
+    pub(crate) work: Scale,
+    /// A product of units of weight and of length is finer than the unit of work by so many bits. None on exact data.
+    pub(crate) shift: u32,
+}
+
+impl WorkScales {
+    /// A leg is a distance and one of the `others`, and a load is a sum of some `weights`.
+    pub(crate) fn new(distances: &Distances, others: &[f64], weights: &[f64]) -> Result<Self> {
+        let terms = distances.nodes() + 1;
+        let (length, weight) = (Scale::of_lengths(distances, others, 2 * terms)?, Scale::of_amounts(weights)?);
+        let longest = (distances.longest() + others.iter().copied().fold(0.0, f64::max)) * length.factor;
+        let heaviest = weights.iter().sum::<f64>() * weight.factor;
+        let (total, factor) = (longest * heaviest * terms as f64, length.factor * weight.factor);
+        let is_exact = length.is_exact() && weight.is_exact();
+        if total / factor >= WHOLE_ROOM || !factor.is_finite() {
+            return Err(Error::input(format!(
+                "the total weight times the longest leg is {:e}: a sum of {terms} such terms must stay below 2^53 (9e15) \
+                 and well above 0; use other units",
+                total / factor / terms as f64
+            )));
+        } else if is_exact && (factor == 1.0 || total <= FRACTION_ROOM) {
+            return Ok(Self { length, weight, work: Scale { factor, rounding: 0 }, shift: 0 });
+        }
+        let shift = (total / FRACTION_ROOM).log2().ceil().max(0.0);
+        // Each term is off by its own rounding, and by what its load and its length lost in theirs.
+        let lost = (longest * weight.rounding as f64 + heaviest * length.rounding.min(2) as f64) / shift.exp2();
+        let work = Scale { factor: factor / shift.exp2(), rounding: terms as Cost * (4 + lost.ceil() as Cost) };
+        Ok(Self { length, weight, work, shift: shift as u32 })
+    }
+}
+
 /// How an objective maps to the cost that solvers minimise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Goal {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::core::options::Cancel;
 
@@ -45,6 +45,11 @@ impl Stop {
     /// The share of the time from `since` to the deadline that has passed.
     pub(crate) fn share_used(&self, since: Instant) -> Option<f64> {
         Some(since.elapsed().as_secs_f64() / self.deadline?.saturating_duration_since(since).as_secs_f64().max(1e-9))
+    }
+
+    /// The same signal, but also due after so long.
+    pub(crate) fn within(&self, time: Duration) -> Self {
+        Self { deadline: self.deadline.into_iter().chain(Instant::now().checked_add(time)).min(), ..self.clone() }
     }
 
     /// The same signal, but also due once `share` of the time that now remains has passed.

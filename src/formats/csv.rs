@@ -1,12 +1,15 @@
 //! A result as a table, one row per stop.
 
 use crate::core::outcome::Outcome;
-use crate::problems::Instance;
+use crate::problems::{Instance, Problem};
 
 pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
     let mut table = csv::Writer::from_writer(Vec::new());
     // Writing to memory cannot fail.
-    let _ = table.write_record(["route", "day", "agent", "stop", "node", "label"]);
+    let has_arrivals = matches!(instance.problem(), Problem::Latency(_));
+    let _ = table.write_record(
+        ["route", "day", "agent", "stop", "node", "label"].into_iter().chain(has_arrivals.then_some("arrival")),
+    );
     for (number, route) in outcome.routes.iter().enumerate() {
         for (stop, &node) in route.stops.iter().enumerate() {
             let _ = table.serialize((
@@ -16,6 +19,7 @@ pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
                 stop,
                 instance.position(node),
                 inert(instance.label(node)),
+                Vec::from_iter(route.arrivals.as_ref().map(|times| times[stop].to_string())),
             ));
         }
     }

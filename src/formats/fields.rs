@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use crate::core::error::{Error, Result, unknown};
 use crate::problems::Problem;
+use crate::problems::collector::Collector;
 use crate::problems::cvrp::Cvrp;
+use crate::problems::latency::Latency;
 use crate::problems::mtsp::{Mtsp, MtspObjective};
 use crate::problems::op::Orienteering;
 use crate::problems::periodic::Periodic;
@@ -49,8 +51,8 @@ const fn field(name: &'static str, kind: Kind, problems: &'static [&'static str]
 }
 
 pub(crate) const FIELDS: &[Field] = &[
-    field("start", Kind::Node, &["tsp"], "The first stop [default: the first node]"),
-    field("end", Kind::Node, &["tsp"], "The last stop [default: the start]"),
+    field("start", Kind::Node, &["tsp", "collector", "latency"], "The first stop [default: the first node]"),
+    field("end", Kind::Node, &["tsp", "collector"], "The last stop [default: the start]"),
     field("fixed_edges", Kind::Edges, &["tsp"], "Legs that the route must have"),
     field("depot", Kind::Node, &["op", "cvrp", "trips"], "Where a trip starts and ends [default: the first node]"),
     field("depots", Kind::Nodes, &["periodic", "mtsp"], "One depot per agent [default: the first node]"),
@@ -67,6 +69,20 @@ pub(crate) const FIELDS: &[Field] = &[
     field("trip_size", Kind::Count, &["trips"], "The most items on one trip"),
     field("counts", Kind::PerNode, &["trips"], "How many items lie at each node [default: 1]"),
     field("full_trips", Kind::Switch, &["trips"], "Whether all trips but one must be full [default: false]"),
+    field(
+        "weights",
+        Kind::PerNode,
+        &["collector", "latency"],
+        "What each node weighs, or its arrival counts [default: 1]",
+    ),
+    field("start_weight", Kind::Number, &["collector"], "The load at the start [default: 0]"),
+    field("inner", Kind::PerNode, &["collector"], "A distance added to the leg into each node [default: 0]"),
+    field(
+        "return_leg",
+        Kind::Switch,
+        &["latency"],
+        "Whether the arrival back at the start counts too [default: false]",
+    ),
 ];
 
 /// Each name of a problem, with the one that results use.
@@ -82,6 +98,9 @@ const PROBLEMS: &[(&str, &str)] = &[
     ("cvrp", "cvrp"),
     ("trips", "trips"),
     ("rtsp", "trips"),
+    ("collector", "collector"),
+    ("tbcp", "collector"),
+    ("latency", "latency"),
 ];
 
 /// The usual name of a problem that may be given by another.
@@ -152,10 +171,16 @@ impl Fields {
         }
         let (limit, depots) = (get!(self, "limit", Number), get!(self, "depots", Nodes).unwrap_or(vec![self.home()]));
         let depot = get!(self, "depot", Node).unwrap_or(self.home());
+        let start = get!(self, "start", Node).unwrap_or(self.home());
+        let (end, weights) = (get!(self, "end", Node).unwrap_or(start), get!(self, "weights", PerNode));
         Ok(match problem {
-            "tsp" => {
-                let start = get!(self, "start", Node).unwrap_or(self.home());
-                Tsp { start, end: get!(self, "end", Node).unwrap_or(start), fixed_edges }.into()
+            "tsp" => Tsp { start, end, fixed_edges }.into(),
+            "collector" => {
+                let start_weight = get!(self, "start_weight", Number).unwrap_or(0.0);
+                Collector { start, end, weights, start_weight, inner: get!(self, "inner", PerNode) }.into()
+            }
+            "latency" => {
+                Latency { start, weights, return_leg: get!(self, "return_leg", Switch).unwrap_or(false) }.into()
             }
             "op" => Orienteering {
                 depot,

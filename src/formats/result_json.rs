@@ -55,7 +55,9 @@ fn route(instance: &Instance, route: &Route) -> Value {
         .paths
         .as_ref()
         .map(|paths| ("paths", paths.iter().map(|path| path.iter().map(road).collect::<Value>()).collect()));
-    let entries = entries.chain([("stops", stops), ("cost", number(route.cost))]).chain(paths);
+    let arrivals =
+        route.arrivals.as_ref().map(|times| ("arrivals", times.iter().map(|&time| number(Some(time))).collect()));
+    let entries = entries.chain([("stops", stops), ("cost", number(route.cost))]).chain(arrivals).chain(paths);
     entries.map(|(key, value)| (key.to_owned(), value)).collect::<Map<_, _>>().into()
 }
 

@@ -29,7 +29,11 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
         let sites = Token { line, text: sites }
             .words()
             .map(|word| word.whole("a node's number").and_then(|site| instance.node_at(site as usize)));
-        let stops = [Ok(start)].into_iter().chain(sites).chain([Ok(end)]).collect::<Result<Vec<_>>>()?;
+        let stops = [Ok(start)]
+            .into_iter()
+            .chain(sites)
+            .chain((!instance.problem().is_open()).then_some(Ok(end)))
+            .collect::<Result<Vec<_>>>()?;
         Ok(Route { agent: has_agents.then_some(agent), ..Route::new(stops) })
     };
     numbered_lines(text).filter(|(_, text)| !begins(text, "cost")).enumerate().map(route).collect()
@@ -42,7 +46,8 @@ pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
         // A route's number stands for its agent, so an agent without a route gets an empty line.
         let line = route.agent.unwrap_or(lines.len());
         lines.resize(lines.len().max(line + 1), &[]);
-        lines[line] = route.sites();
+        lines[line] =
+            if instance.problem().is_open() { route.stops.get(1..).unwrap_or_default() } else { route.sites() };
     }
     for (number, sites) in (1..).zip(lines) {
         let _ = write!(out, "Route #{number}:");

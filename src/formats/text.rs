@@ -75,6 +75,9 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
                     line("length", used(route, Some(op.limit)));
                 }
                 line("route", stops(instance, route));
+                if let Some(times) = &route.arrivals {
+                    line("arrive", spaced(times.iter().map(|&time| rounded(time).to_string())));
+                }
             }
         }
     }
@@ -84,10 +87,14 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
     out
 }
 
-/// What a route takes, to three decimals, out of what it may.
+/// To three decimals, unless it is small.
+fn rounded(value: f64) -> f64 {
+    if value >= 1.0 { (value * 1e3).round() / 1e3 } else { value }
+}
+
+/// What a route takes, out of what it may.
 fn used(route: &Route, limit: Option<f64>) -> String {
-    let cost = route.cost.unwrap_or(0.0);
-    let cost = if cost >= 1.0 { (cost * 1e3).round() / 1e3 } else { cost };
+    let cost = rounded(route.cost.unwrap_or(0.0));
     limit.map_or(cost.to_string(), |limit| format!("{cost} of {limit}"))
 }
 

@@ -42,7 +42,9 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     // The list is a cycle, so it may begin anywhere; on symmetric distances it may also run either way.
     let turn = stops.iter().position(|&stop| stop == start).unwrap_or(0);
     stops.rotate_left(turn);
-    if start == end {
+    if instance.problem().is_open() && stops.len() > 1 {
+        return Ok(vec![Route::new(stops)]);
+    } else if start == end {
         stops.push(stops[0]);
     } else if stops.get(1) == Some(&end) && instance.distances().is_symmetric() {
         stops[1..].reverse();

@@ -129,7 +129,9 @@ impl<'a> Entry<'a> {
 pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
     let mut entries: HashMap<&str, Entry> = HashMap::new();
     let mut section = None;
-    let mut lines = numbered_lines(text).map(|(line, text)| Token { line, text });
+    // Some of the national instances are passed around with a number on a line above the header.
+    let is_stray = |&(at, (_, text)): &(usize, (usize, &str))| at == 0 && text.parse::<u64>().is_ok();
+    let mut lines = numbered_lines(text).enumerate().skip_while(is_stray).map(|(_, (line, text))| Token { line, text });
     while let Some(line) = lines.next() {
         let (word, rest) = line.text.split_at(line.text.find([':', ' ', '\t']).unwrap_or(line.text.len()));
         let is_data = !word.starts_with(char::is_alphabetic) || word.parse::<f64>().is_ok();
@@ -187,7 +189,10 @@ pub(super) fn parse(text: &str) -> Result<Draft> {
     } else {
         file.coords(metric(weights)?)?
     };
-    let mut warnings = Vec::new();
+    let stray = numbered_lines(text).next().filter(|(_, text)| text.parse::<u64>().is_ok());
+    let mut warnings = Vec::from_iter(
+        stray.map(|(line, text)| format!("line {line}: the number {text} above the header is passed over")),
+    );
     if problem == "tsp" && matches!(&places, Places::Matrix(distances) if !distances.is_symmetric()) {
         warnings.push("TYPE is TSP, but the matrix is asymmetric; it is solved as it stands".to_owned());
     }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::collector::Collector;
 use super::cvrp::Cvrp;
+use super::latency::Latency;
 use super::mtsp::Mtsp;
 use super::op::Orienteering;
 use super::periodic::Periodic;
@@ -33,6 +35,10 @@ pub enum Problem {
     Cvrp(Cvrp),
     /// Round trips of a limited number of items that together collect them all.
     Trips(Trips),
+    /// The route through all sites on which carrying what is collected takes the least work.
+    Collector(Collector),
+    /// The route through all sites with the least sum of arrival times.
+    Latency(Latency),
 }
 
 impl Problem {
@@ -44,10 +50,16 @@ impl Problem {
         with_rules!(self, rules => name_of(rules))
     }
 
+    /// Whether a route ends at its last site, wherever that is.
+    pub(crate) fn is_open(&self) -> bool {
+        matches!(self, Self::Latency(Latency { return_leg: false, .. }))
+    }
+
     /// Where an agent's routes start and end, for the formats that leave that out.
     pub(crate) fn ends(&self, agent: usize) -> (usize, usize) {
         match self {
-            Self::Tsp(tsp) => (tsp.start, tsp.end),
+            Self::Tsp(Tsp { start, end, .. }) | Self::Collector(Collector { start, end, .. }) => (*start, *end),
+            Self::Latency(latency) => (latency.start, latency.start),
             Self::Orienteering(Orienteering { depot, .. })
             | Self::Cvrp(Cvrp { depot, .. })
             | Self::Trips(Trips { depot, .. }) => (*depot, *depot),
@@ -69,7 +81,7 @@ macro_rules! from_rules {
     };
 }
 
-from_rules!(Tsp, Orienteering, Periodic, Mtsp, Cvrp, Trips);
+from_rules!(Tsp, Orienteering, Periodic, Mtsp, Cvrp, Trips, Collector, Latency);
 
 /// One instance of a problem. Nodes are numbered by position, from 0.
 #[derive(Clone, Debug)]
@@ -117,7 +129,7 @@ impl Instance {
         for (start, end) in (0..MOST_AGENTS).map(|agent| self.problem.ends(agent)).collect::<BTreeSet<_>>() {
             if !lost.is_empty() {
                 let (out, back) = (roads.survey(start, true), roads.survey(end, false));
-                lost.retain(|&site| (out[site] + back[site]).is_infinite());
+                lost.retain(|&site| out[site].is_infinite() || (back[site].is_infinite() && !self.problem.is_open()));
             }
         }
         lost

@@ -6,6 +6,8 @@ use crate::core::options::Options;
 
 pub(crate) const PREFER: &str = "--prefer";
 pub(crate) const CONVEX_HULL: &str = "--convex-hull";
+pub(crate) const CLUSTER_SIZE: &str = "--cut";
+pub(crate) const CLUSTER_TIME: &str = "--tmax";
 pub(crate) const EDGES: &str = "--edges";
 pub(crate) const OUTLIER_THRESHOLD: &str = "--outlier-threshold";
 
@@ -99,6 +101,8 @@ impl<R: Rules> Method<R> {
         for (setting, is_set) in [
             (PREFER, options.prefer.is_some()),
             (CONVEX_HULL, options.convex_hull),
+            (CLUSTER_SIZE, options.cluster_size.is_some()),
+            (CLUSTER_TIME, options.cluster_time.is_some()),
             (EDGES, options.edges.is_some()),
             (OUTLIER_THRESHOLD, options.outlier_threshold.is_some()),
         ] {

@@ -1,8 +1,10 @@
 //! The routing problems, and what to do with one: solve it, merge solutions, check a solution, list its methods.
 
 mod audit;
+pub(crate) mod collector;
 pub(crate) mod cvrp;
 mod instance;
+pub(crate) mod latency;
 mod method;
 pub(crate) mod mtsp;
 pub(crate) mod op;
@@ -70,6 +72,8 @@ macro_rules! with_rules {
             $crate::problems::Problem::Mtsp($rules) => $body,
             $crate::problems::Problem::Cvrp($rules) => $body,
             $crate::problems::Problem::Trips($rules) => $body,
+            $crate::problems::Problem::Collector($rules) => $body,
+            $crate::problems::Problem::Latency($rules) => $body,
         }
     };
 }
@@ -250,6 +254,8 @@ pub fn methods() -> Vec<MethodInfo> {
         Method::<mtsp::Mtsp>::listed(),
         Method::<cvrp::Cvrp>::listed(),
         Method::<trips::Trips>::listed(),
+        Method::<collector::Collector>::listed(),
+        Method::<latency::Latency>::listed(),
     ]
     .concat()
 }

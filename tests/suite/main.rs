@@ -2,6 +2,7 @@
 
 mod augmentation;
 mod cli;
+mod collector;
 mod cvrp;
 mod data;
 mod formats;

@@ -102,7 +102,7 @@ fn the_command_reports_the_width_and_both_costs() {
         (&json!(4923), &json!("feasible"), &json!(4))
     );
     merge("--runs 0").assert_refuses("nothing to merge");
-    merge("--problem op --limit 5").assert_refuses("merging is for the problem tsp");
+    merge("--problem op --limit 5").assert_refuses("merging is for the problems tsp, cvrp and trips");
     run("merge instances/capitals20.json -", "1 2 3").assert_refuses("this is not a valid solution");
     assert!(run("merge -", r#"{"coords": [[0, 0], [3, 4]]}"#).out.starts_with("feasible 10\n"));
 }

@@ -10,12 +10,10 @@ fn every_tiny_case_is_right_under_every_exact_method() {
     for case in data::generated("tiny") {
         let methods = methods(case.instance["problem"].as_str().unwrap(), true);
         assert!(case.status == "infeasible" || case.objective == case.bound);
-        if !methods.is_empty() {
-            assert_proves(&case.instance, &methods, case.objective);
-            solved += 1;
-        }
+        assert_proves(&case.instance, &methods, case.objective);
+        solved += 1;
     }
-    assert!(solved >= 180);
+    assert!(solved >= 210);
 }
 
 #[test]
@@ -90,5 +88,15 @@ fn cvrplib_solutions_check_and_small_instances_reach_their_published_optima() {
             let result = run(&format!("solve {} {} --format json", file.display(), reference.flags), "").json();
             assert_eq!(["objective", "bound"].map(|key| result[key].as_f64()), [Some(reference.value); 2], "{result}");
         }
+    }
+}
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
+fn rho_is_near_the_collector_papers_table_3() {
+    for (name, published) in [("wi29", 0.227), ("dj38", 0.298), ("qa194", 0.158), ("zi929", 0.124), ("rw1621", 0.005)] {
+        let report =
+            run(&format!("info {} --format json", data::path(&format!("national/{name}.tsp")).display()), "").json();
+        assert!((report["rho"].as_f64().unwrap() - published).abs() < 0.01, "{report}");
     }
 }

@@ -114,7 +114,7 @@ pub fn assert_proves(document: &Value, methods: &[impl AsRef<str>], optimum: Opt
 pub fn assert_heuristics_are_honest(document: &Value) {
     let instance = instance(document);
     for method in methods(instance.problem().name(), false) {
-        if method == "sweep" && document["coords"].is_null() {
+        if ["sweep", "divide-and-conquer"].contains(&method.as_str()) && document["coords"].is_null() {
             continue;
         }
         let outcome = solve(&instance, &method);

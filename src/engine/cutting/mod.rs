@@ -18,7 +18,7 @@ mod worker;
 
 use std::hash::Hash;
 
-pub(crate) use safe::{Fixed, Pricing};
+pub(crate) use safe::{Fixed, Margin, Pricing, WHOLE_GAP};
 pub(crate) use subproblem::{Subproblem, lp_unit};
 pub(crate) use worker::BranchAndCut;
 
@@ -80,6 +80,9 @@ pub(crate) trait Model: Sized {
 
     /// Offers the race an integral point that violates no row.
     fn accept(&mut self, point: &Point<Self>);
+
+    /// Is shown each bound of the root, for a search of another kind to prune by.
+    fn note_margins(&self, _margins: impl Iterator<Item = Margin<Self::Column>>) {}
 
     /// Looks for a good solution near a fractional point.
     fn round(&mut self, _point: &Point<Self>, _depth: u32) {}

@@ -26,6 +26,17 @@ const FRACTION_BITS: u32 = 44;
 /// Multipliers are refused unless Σ |y_i| (magnitude_i 2^20 + |b_i|) stays below this. Then no reduced cost overflows.
 const HEADROOM: f64 = (1u128 << 124) as f64;
 
+/// The gap between a bound and the cutoff, in the units of [`Margin::share`].
+pub(crate) const WHOLE_GAP: i32 = 1 << 20;
+
+/// What a bound says about a column. In a solution that beats the cutoff, the shares that are paid add up to less than the gap.
+pub(crate) struct Margin<C> {
+    pub(crate) column: C,
+    pub(crate) bounds: (i64, i64),
+    /// Paid for each step above the lower bound if it is positive, and for each below the upper if it is negative.
+    pub(crate) share: i32,
+}
+
 /// A model's view of one pricing pass.
 pub(crate) struct Pricing<'a, M: Model> {
     /// The rows whose multiplier is not zero.
@@ -139,6 +150,26 @@ impl<M: Model> Certificate<M> {
         } else {
             -FORBIDDEN
         }
+    }
+
+    /// What this says about each listed column, for the solutions that beat the cutoff.
+    pub(super) fn margins(
+        &self,
+        model: &M,
+        problem: &Subproblem<M>,
+        cutoff: Cost,
+    ) -> impl Iterator<Item = Margin<M::Column>> {
+        let room =
+            (Fixed::from(cutoff - 1) << FRACTION_BITS).saturating_sub(self.value).max(0) / Fixed::from(WHOLE_GAP) + 1;
+        let inside = problem.columns.iter().map(|variable| (variable.column, (variable.lower, variable.upper)));
+        let outside =
+            problem.reserve.iter().flat_map(|reserve| reserve.iter()).map(|&column| (column, model.bounds(column)));
+        let margin = move |((column, bounds), reduced): (_, &Fixed)| Margin {
+            column,
+            bounds,
+            share: (reduced / room).clamp((-WHOLE_GAP).into(), WHOLE_GAP.into()) as i32,
+        };
+        inside.chain(outside).zip(&self.reduced).map(margin)
     }
 
     /// Moves the dearest idle columns out of an LP that has far more columns than rows, to be priced like the others

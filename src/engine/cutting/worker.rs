@@ -200,6 +200,9 @@ impl<M: Model> Worker<'_, '_, M> {
     /// Turns the duals into a proved bound, and acts on the reduced costs.
     fn price(&self, lp: &mut Relaxation<M>, visit: &Visit<Node<M>>) -> Option<Priced<M>> {
         let certificate = lp.certify(&self.model)?;
+        if visit.depth == 0 {
+            self.model.note_margins(certificate.margins(&self.model, &lp.problem, self.search.race.cutoff()));
+        }
         if visit.raise(certificate.bound()) {
             return Some(Priced::Closed);
         }

@@ -4,4 +4,5 @@ mod decomposition;
 mod paths;
 mod rank;
 
+pub(crate) use decomposition::Decomposition;
 pub(crate) use paths::{Budget, Cover, Depot, Link, MOST_WIDTH};

@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::decomposition::Decomposition;
 use super::rank::Basis;
 use crate::core::costs::Cost;
+use crate::engine::cutting::WHOLE_GAP;
 use crate::engine::stop::Stop;
 use crate::engine::subsets::members;
 
@@ -33,6 +34,8 @@ pub(crate) struct Link {
     pub(crate) is_forced: bool,
     /// What it adds to its path's load.
     pub(crate) load: u32,
+    /// Paid if it is chosen, or if negative, if it is not. Choices that pay [`WHOLE_GAP`] or more are passed over.
+    pub(crate) share: i32,
 }
 
 /// A choice of links that gives each of `nodes` nodes two.
@@ -101,6 +104,7 @@ struct Entry<const LOADS: usize> {
     loads: [u32; LOADS],
     /// Its links at the depot, if the trips are limited.
     departures: u32,
+    paid: i32,
 }
 
 impl<const LOADS: usize> Entry<LOADS> {
@@ -150,7 +154,7 @@ fn slots(mask: u32) -> impl Iterator<Item = usize> + Clone {
 
 impl<'a, const LOADS: usize> Solver<'a, LOADS> {
     const EMPTY: Entry<LOADS> =
-        Entry { state: 0, cost: 0, ones: 0, twos: 0, made_of: [NONE; 2], loads: [0; LOADS], departures: 0 };
+        Entry { state: 0, cost: 0, ones: 0, twos: 0, made_of: [NONE; 2], loads: [0; LOADS], departures: 0, paid: 0 };
 
     fn new(cover: &'a Cover<'a>, decomposition: &Decomposition, budget: Budget<'a>) -> Self {
         let nodes = cover.links.iter().map(|link| link.ends.0.max(link.ends.1) + 1).max().unwrap_or(0);
@@ -200,11 +204,11 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
     }
 
     fn table_of(&self, position: usize) -> Table<LOADS> {
-        let Link { ends: (u, v), cost, is_forced, load } = self.cover.links[position];
+        let Link { ends: (u, v), cost, is_forced, load, share } = self.cover.links[position];
         let mut table = Table { entries: Vec::new(), active: 0, covered: [(0, [0; 2]); SLOTS], finished: 0 };
         let departures =
             u32::from(self.cover.depot.is_some_and(|depot| depot.trips.is_some() && [u, v].contains(&depot.node)));
-        let mut used = Entry { cost, departures, made_of: [position as u32, NONE], ..Self::EMPTY };
+        let mut used = Entry { cost, departures, paid: share.max(0), made_of: [position as u32, NONE], ..Self::EMPTY };
         for (end, other) in [(u, v), (v, u)].into_iter().filter(|&(end, _)| !self.cover.is_depot(end)) {
             let slot = self.slot_of[end];
             (table.active, table.covered[slot]) = (table.active | 1 << slot, (end, [1, u32::from(is_forced)]));
@@ -213,7 +217,9 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
             used.ones |= 1 << slot;
             used.loads.get_mut(slot).into_iter().for_each(|carried| *carried = load);
         }
-        table.entries.extend([used].into_iter().chain((!is_forced).then_some(Self::EMPTY)));
+        table
+            .entries
+            .extend([used].into_iter().chain((!is_forced).then_some(Entry { paid: (-share).max(0), ..Self::EMPTY })));
         table
     }
 
@@ -236,7 +242,9 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
         let may_close = self.cover.depot.is_none() && joint.finished + active.count_ones() as usize == self.cover.nodes;
 
         // Sorted by their degrees in the shared slots, the tables are two tries, and are walked side by side.
-        let key = |entry: &Entry<LOADS>| slots(shared).fold(0, |key, slot| key << 2 | entry.degree(slot) as u64);
+        let key = |entry: &Entry<LOADS>| {
+            (slots(shared).fold(0, |key, slot| key << 2 | entry.degree(slot) as u64), entry.paid)
+        };
         a.entries.sort_by_cached_key(key);
         b.entries.sort_by_cached_key(key);
         let (mut front, mut open) = (Front::default(), vec![(&a.entries[..], &b.entries[..], 0)]);
@@ -244,7 +252,8 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
             let held = a.entries.len() + b.entries.len();
             let Some((slot, degrees)) = allowed.get(depth) else {
                 for x in xs {
-                    self.spend(ys.len(), held + 3 * front.entries.len())?;
+                    let ys = &ys[..ys.partition_point(|y| x.paid + y.paid < WHOLE_GAP)];
+                    self.spend(ys.len() + 1, held + 3 * front.entries.len())?;
                     ys.iter()
                         .filter_map(|y| self.combine([x, y], may_close.then_some(active)))
                         .for_each(|entry| front.offer(entry));
@@ -296,6 +305,7 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
             made_of: [x.made_of[0], y.made_of[0]],
             loads: std::array::from_fn(|slot| x.loads[slot] | y.loads[slot]),
             departures: x.departures + y.departures,
+            paid: x.paid + y.paid,
         };
         if LOADS > 0 && self.cover.depot.and_then(|depot| depot.trips).is_some_and(|trips| entry.departures > 2 * trips)
         {
@@ -469,7 +479,7 @@ mod tests {
             let ends = nodes + usize::from(capacity.is_some());
             let link = |&(u, v, cost, forced, load): &(usize, usize, Cost, u8, u32)| {
                 let (u, v) = (u % ends, (u + 1 + v % (ends - 1)) % ends);
-                Link { ends: (u.min(v), u.max(v)), cost, is_forced: forced == 0, load }
+                Link { ends: (u.min(v), u.max(v)), cost, is_forced: forced == 0, load, share: 0 }
             };
             let links: Vec<Link> = draws.iter().map(link).collect();
             let cover = Cover { nodes, links: &links, depot: capacity.map(|capacity| Depot { node: nodes, capacity, trips }) };

@@ -6,7 +6,7 @@ use std::time::Instant;
 use rustc_hash::FxHashSet;
 
 use super::deliveries::{Capacitated, Deliveries, Plan, legs_of};
-use super::exact::branch_and_cut;
+use super::exact::branch_and_cut::{self, Leg};
 use super::exact::pricing::{Trip, partition};
 use super::heuristics::annealing::{self, Annealer, Ground};
 use super::heuristics::{savings, sweep};
@@ -15,13 +15,14 @@ use crate::core::costs::FORBIDDEN;
 use crate::core::error::{Error, Result, unknown};
 use crate::core::outcome::Merging;
 use crate::core::route::Route;
+use crate::engine::cutting::Margin;
 use crate::engine::race::Race;
-use crate::engine::treewidth::{Budget, Cover, Depot, Link};
+use crate::engine::treewidth::{Budget, Cover, Decomposition, Depot, Link};
 use crate::problems::Task;
 
 const TREE_DP: &str = "tree-dp";
 const PARTITIONING: &str = "set-partitioning";
-/// Some ten seconds.
+/// A few seconds.
 const DP_STEPS: u64 = 100_000_000;
 const DP_WIDTH: usize = 9;
 /// Without a time limit, each thread gives up a search after so many nodes.
@@ -73,11 +74,17 @@ pub(in super::super) fn merge<R: Capacitated>(
     legs.sort_unstable();
     legs.dedup();
     let (edges, nodes) = (legs.len(), if race.options.time_limit.is_some() { usize::MAX } else { NODES });
+    let width = Decomposition::new(
+        legs.iter().copied().map(|(u, v)| (if u == 0 { v } else { u }, if v == 0 { u } else { v })),
+        race.stop(),
+    );
+    let width = width.map(|decomposition| decomposition.width());
     let trips = choose_trips(deliveries, race, plans.concat().into_iter().chain(seen));
-    let (width, mut is_solved) = by_tree_dp(deliveries, race, &legs);
+    let search = branch_and_cut::Search::within(&ground, race, legs);
+    search.work(0, 1);
+    let mut is_solved = by_tree_dp(deliveries, race, search.take_margins()).is_some();
     let solver = if is_solved { TREE_DP } else { branch_and_cut::NAME };
-    if !is_solved && !race.is_over() {
-        let search = branch_and_cut::Search::within(&ground, race, legs);
+    if !is_solved {
         race.on_all_threads(|thread| search.work(thread, nodes));
         is_solved = search.bound() >= race.cutoff();
     }
@@ -141,27 +148,32 @@ fn choose_trips(deliveries: &Deliveries, race: &Race, trips: impl Iterator<Item 
     count
 }
 
-/// The width of the union without the depot, and whether the DP found its best solution.
-fn by_tree_dp(deliveries: &Deliveries, race: &Race, legs: &[(usize, usize)]) -> (Option<usize>, bool) {
+/// Offers the best solution on these legs, if it beats the cutoff. `None` if the DP does not suit them, or gave up.
+///
+/// Loads multiply the DP's entries, so it drops those whose legs already take up the whole gap of the union's LP.
+fn by_tree_dp(deliveries: &Deliveries, race: &Race, legs: Vec<Margin<Leg>>) -> Option<()> {
     // A link carries the demands of both its ends, so a trip's links carry twice its load.
-    let capacity = u32::try_from(2 * deliveries.capacity).ok().filter(|_| deliveries.is_symmetric());
-    let link = |&(u, v): &(usize, usize)| {
-        let load = (deliveries.demands[u] + deliveries.demands[v]) as u32;
-        std::iter::repeat_n(
-            Link { ends: (u, v), cost: deliveries.cost(u, v), is_forced: false, load },
-            1 + usize::from(u == 0),
-        )
+    let capacity =
+        u32::try_from(2 * deliveries.capacity).ok().filter(|_| deliveries.is_symmetric() && !legs.is_empty())?;
+    let links = |Margin { column: Leg(u, v), bounds: (lower, upper), share }: Margin<Leg>| {
+        let (u, v) = (u as usize, v as usize);
+        let (cost, load) = (deliveries.cost(u, v), (deliveries.demands[u] + deliveries.demands[v]) as u32);
+        (0..upper).map(move |copy| Link {
+            ends: (u, v),
+            cost,
+            is_forced: copy < lower,
+            load,
+            share: if copy < lower { 0 } else { share },
+        })
     };
-    let links: Vec<Link> = legs.iter().flat_map(link).collect();
+    let links: Vec<Link> = legs.into_iter().flat_map(links).collect();
     let trips = Some(deliveries.vehicles as u32).filter(|_| deliveries.vehicles < deliveries.customers().len());
-    let depot = Depot { node: 0, capacity: capacity.unwrap_or(0), trips };
-    let cover = Cover { nodes: deliveries.customers().len(), links: &links, depot: Some(depot) };
-    let Some(decomposition) = cover.decompose(race.stop()) else { return (None, false) };
+    let cover =
+        Cover { nodes: deliveries.customers().len(), links: &links, depot: Some(Depot { node: 0, capacity, trips }) };
+    let decomposition = cover.decompose(race.stop()).filter(|decomposition| decomposition.width() <= DP_WIDTH)?;
     let budget =
         Budget { steps: DP_STEPS, bytes: race.options.memory_limit / 4 * 3, stop: &race.stop().after_share(0.5) };
-    let is_suited = capacity.is_some() && decomposition.width() <= DP_WIDTH;
-    let chosen = is_suited.then(|| cover.solve(&decomposition, budget)).flatten().flatten();
-    let plan =
-        chosen.map(|chosen| deliveries.trace(&chosen.into_iter().map(|link| links[link].ends).collect::<Vec<_>>()));
-    (Some(decomposition.width()), plan.is_some_and(|plan| race.offer(TREE_DP, deliveries.routes(plan))))
+    let Some(chosen) = cover.solve(&decomposition, budget)? else { return Some(()) };
+    let plan = deliveries.trace(&chosen.into_iter().map(|link| links[link].ends).collect::<Vec<_>>());
+    race.offer(TREE_DP, deliveries.routes(plan)).then_some(())
 }

@@ -37,6 +37,26 @@ pub(crate) fn neighbours(costs: &Costs, count: usize, stop: &Stop) -> Neighbours
     Neighbours::directed(costs.nodes(), arcs.iter().copied())
 }
 
+/// As [`neighbours`], and on a map also the nearest in each direction, which keeps clusters connected.
+pub(crate) fn neighbours_around(costs: &Costs, count: usize, stop: &Stop) -> Neighbours {
+    if costs.is_symmetric() && costs.nodes() > 3 {
+        return neighbours::nearest(&Graph::new(costs, &Tsp::tour()), count, 1, stop);
+    }
+    neighbours(costs, count + 3, stop)
+}
+
+/// The stops of a good route through all nodes, by a short run of chained Lin-Kernighan that `stop` may cut shorter.
+pub(crate) fn short_path(costs: &Costs, start: usize, end: usize, race: &Race, stop: &Stop) -> Option<Vec<usize>> {
+    let rules = Tsp::path(start, end);
+    let search = |race: &Race| {
+        if let Some(groundwork) = Groundwork::new(&Graph::new(costs, &rules), race, false) {
+            let mut chain = Chain::new(&groundwork, race, race.options.seed as usize);
+            while chain.advance() && chain.kicks < costs.nodes() && !stop.is_due() {}
+        }
+    };
+    (costs.nodes() > 3).then(|| on_costs(costs, &rules, race, 1, &|_| true, search).0)?
+}
+
 /// A round trip through the same stops that is no longer, by a short run of chained Lin-Kernighan.
 pub(crate) fn shorten(costs: &Costs, stops: Vec<usize>, race: &Race) -> Vec<usize> {
     reorder(costs, stops, race, |graph, race| {

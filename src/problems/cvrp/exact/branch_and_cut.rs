@@ -2,6 +2,8 @@
 //!
 //! Its bound is weaker than that of branch-and-price, but does not get dearer as trips get longer.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use rustc_hash::FxHashSet;
 
 use super::super::deliveries::{Deliveries, legs_of};
@@ -9,7 +11,7 @@ use super::super::heuristics::annealing::{Annealer, Ground};
 use super::capacity_cuts::{self, Cut};
 use crate::core::costs::Cost;
 use crate::core::error::{Error, Result};
-use crate::engine::cutting::{BranchAndCut, Effort, Model, Point, Range, RowSplit, Subproblem, lp_unit};
+use crate::engine::cutting::{BranchAndCut, Effort, Margin, Model, Point, Range, RowSplit, Subproblem, lp_unit};
 use crate::engine::node_set::{Marks, NodeSet};
 use crate::engine::race::{Race, Random};
 use crate::engine::support::{Adjacency, Support};
@@ -37,7 +39,8 @@ pub(in super::super) struct Search<'a> {
     ground: &'a Ground<'a>,
     race: &'a Race<'a>,
     tree: BranchAndCut<'a, Legs<'a>>,
-    is_whole: bool,
+    /// In a search of only some legs: what the root's last bound said about them.
+    margins: Option<Margins>,
 }
 
 impl<'a> Search<'a> {
@@ -52,18 +55,32 @@ impl<'a> Search<'a> {
         let (core, reserve) =
             deliveries.legs().partition(|&(from, to)| from == 0 || to == 0 || likely.contains(&(from, to)));
         let tree = BranchAndCut::new(race, NAME, root(ground, race, core, reserve), race.bound().max(0));
-        Self { ground, race, tree, is_whole: true }
+        Self { ground, race, tree, margins: None }
     }
 
     /// A search of the solutions that keep to these legs. It proves nothing about the instance.
     pub(in super::super) fn within(ground: &'a Ground<'a>, race: &'a Race<'a>, legs: Vec<(usize, usize)>) -> Self {
-        Self { ground, race, tree: BranchAndCut::part(race, root(ground, race, legs, Vec::new())), is_whole: false }
+        Self {
+            ground,
+            race,
+            tree: BranchAndCut::part(race, root(ground, race, legs, Vec::new())),
+            margins: Some(Margins::default()),
+        }
     }
 
     /// Works until the search is done, the race is over or this thread has had so many nodes.
     pub(in super::super) fn work(&self, thread: usize, nodes: usize) {
-        let annealer = self.is_whole.then(|| Annealer::new(self.ground, self.race, thread));
-        self.tree.work_for(thread, Legs { annealer, ..Legs::new(self.ground, self.race, thread) }, nodes);
+        let annealer = self.margins.is_none().then(|| Annealer::new(self.ground, self.race, thread));
+        let margins = self.margins.clone();
+        self.tree.work_for(thread, Legs { annealer, margins, ..Legs::new(self.ground, self.race, thread) }, nodes);
+    }
+
+    /// Empty before the root has a bound. A leg that is not listed is in no better solution.
+    pub(in super::super) fn take_margins(&self) -> Vec<Margin<Leg>> {
+        self.margins
+            .iter()
+            .flat_map(|margins| std::mem::take(&mut *margins.lock().unwrap_or_else(PoisonError::into_inner)))
+            .collect()
     }
 
     pub(in super::super) fn bound(&self) -> Cost {
@@ -86,7 +103,9 @@ fn root<'a>(
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Leg(u32, u32);
+pub(in super::super) struct Leg(pub(in super::super) u32, pub(in super::super) u32);
+
+type Margins = Arc<Mutex<Vec<Margin<Leg>>>>;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Row {
@@ -102,11 +121,12 @@ struct Legs<'a> {
     race: &'a Race<'a>,
     random: Random,
     annealer: Option<Annealer<'a>>,
+    margins: Option<Margins>,
 }
 
 impl<'a> Legs<'a> {
     fn new(ground: &'a Ground<'a>, race: &'a Race<'a>, thread: usize) -> Self {
-        Self { deliveries: ground.deliveries, race, random: race.random(thread), annealer: None }
+        Self { deliveries: ground.deliveries, race, random: race.random(thread), annealer: None, margins: None }
     }
 
     fn support(&self, point: &Point<Self>) -> Support {
@@ -172,6 +192,12 @@ impl Model for Legs<'_> {
         };
         let plan = self.deliveries.trace(&point.iter().flat_map(repeated).collect::<Vec<_>>());
         self.race.offer(NAME, self.deliveries.routes(plan));
+    }
+
+    fn note_margins(&self, margins: impl Iterator<Item = Margin<Leg>>) {
+        if let Some(noted) = &self.margins {
+            *noted.lock().unwrap_or_else(PoisonError::into_inner) = margins.collect();
+        }
     }
 
     /// A set is crossed an even number of times. The candidates grow from each customer along the heaviest edges until

@@ -81,9 +81,10 @@ pub(in super::super) fn best_cycle(
     let free: Vec<&Edge> = edges.iter().filter(|edge| !edge.is_forced).collect();
     let ends = (0..graph.nodes()).filter(|&node| paths.is_end(node));
     let contracted = ends.clone().map(|end| (end, paths.far_end(end))).filter(|(end, far_end)| end < far_end);
-    let links = free.iter().map(|edge| Link { ends: edge.ends(), cost: edge.cost, is_forced: false, load: 0 });
+    let links =
+        free.iter().map(|edge| Link { ends: edge.ends(), cost: edge.cost, is_forced: false, load: 0, share: 0 });
     let links: Vec<Link> =
-        links.chain(contracted.map(|ends| Link { ends, cost: 0, is_forced: true, load: 0 })).collect();
+        links.chain(contracted.map(|ends| Link { ends, cost: 0, is_forced: true, load: 0, share: 0 })).collect();
     let cover = Cover { nodes: ends.count(), links: &links, depot: None };
 
     let Some(decomposition) = cover.decompose(race.stop()) else { return Attempt { width: None, best: None } };

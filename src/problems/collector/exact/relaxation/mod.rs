@@ -1,0 +1,191 @@
+//! The fast exact method: dynamic ng-path relaxation (after Roberti and Mingozzi, 2014), closed by a bounded DP.
+//!
+//! A route is a path through the [`levels`] of load. The relaxation lets it visit a site again once it has forgotten it,
+//! and charges each visit a multiplier. Each round then
+//!
+//! 1. moves the multipliers along subgradients, which raises the bound,
+//! 2. drops the arcs that no better route can have, from the [`paths`] of both directions,
+//! 3. runs the [`bounded`] DP over real routes, and ends if that had room for all that the bound leaves, and
+//! 4. makes the sites on the relaxed paths' cycles remember more.
+//!
+//! The engine's labelling does not fit here: its labels may be lighter than the capacity, and these must collect all.
+
+mod bounded;
+mod levels;
+mod paths;
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use self::levels::{Levels, Sites, sites_of};
+use self::paths::Paths;
+use super::super::haul::Haul;
+use super::super::heuristics::iterated;
+use super::tree_bound;
+use crate::core::costs::{Cost, FORBIDDEN};
+use crate::core::error::Result;
+use crate::engine::race::Race;
+
+pub(in super::super) const NAME: &str = "ng-path";
+
+const MOST_SITES: usize = Sites::BITS as usize - 1;
+/// A site remembers so many neighbours at first.
+const REMEMBERED: usize = 4;
+/// The subgradient steps of a round, and the share of the newest subgradient in their direction.
+const STEPS: usize = 60;
+const NEWEST: f64 = 0.15;
+/// A state of the bounded DP, with its share of the hash table and of the layers before.
+const BYTES_PER_STATE: usize = 200;
+const BYTES_PER_LABEL: usize = 150;
+
+pub(in super::super) fn require_room(haul: &Haul, race: &Race) -> Result<()> {
+    super::require_sites(haul, NAME, MOST_SITES)?;
+    race.require_memory(NAME, (Levels::most(haul) * haul.nodes() * 500) as f64)
+}
+
+pub(in super::super) fn run(haul: &Haul, race: &Race) -> Result<()> {
+    require_room(haul, race)?;
+    tree_bound::prove(haul, race, race.stop());
+    iterated::warm_up(haul, race);
+    let is_done = AtomicBool::new(false);
+    if !race.is_over() {
+        race.on_all_threads(|thread| match thread {
+            0 => {
+                if Relaxation::new(haul, race).solve().is_none() && !race.is_over() {
+                    race.explain("the relaxation ran out of memory");
+                }
+                is_done.store(true, Relaxed);
+            }
+            _ => iterated::run_until(haul, race, thread, || is_done.load(Relaxed)),
+        });
+    }
+    Ok(())
+}
+
+/// Methods that return `None` were stopped, or ran out of memory.
+struct Relaxation<'a> {
+    haul: &'a Haul<'a>,
+    race: &'a Race<'a>,
+    levels: Levels<'a>,
+    remembers: Vec<Sites>,
+    /// What a visit of each site earns, as a price.
+    multipliers: Vec<i64>,
+    /// The length of the next step, as a share of the one that would close the gap.
+    pace: f64,
+    /// The relaxed paths of the last round.
+    recent: Vec<Vec<usize>>,
+}
+
+impl<'a> Relaxation<'a> {
+    fn new(haul: &'a Haul<'a>, race: &'a Race<'a>) -> Self {
+        let near = haul.neighbours(REMEMBERED, race.stop());
+        let remembers =
+            (0..haul.nodes()).map(|site| near.at(site).take(REMEMBERED).fold(0, |set, (other, ())| set | 1 << other));
+        let (levels, multipliers) = (Levels::new(haul, race.cutoff()), vec![0; haul.nodes()]);
+        Self { haul, race, levels, remembers: remembers.collect(), multipliers, pace: 1.0, recent: Vec::new() }
+    }
+
+    fn solve(&mut self) -> Option<()> {
+        let memory = self.race.options.memory_limit as usize / 3;
+        let most_labels = memory / BYTES_PER_LABEL;
+        let (mut outward, mut homeward) =
+            (Paths::new(&self.levels, true, most_labels), Paths::new(&self.levels, false, most_labels));
+        let mut width = 200.0;
+        while !self.race.is_over() {
+            let mut effort = self.ascend(&mut outward)?;
+            let cutoff = self.race.cutoff();
+            effort += outward.label(&self.levels, &self.remembers, &self.multipliers, self.race.stop())?;
+            if cutoff < FORBIDDEN {
+                effort += homeward.label(&self.levels, &self.remembers, &self.multipliers, self.race.stop())?;
+                let below = self.levels.price_of(cutoff - 1) - self.multipliers.iter().sum::<i64>() + 1;
+                paths::eliminate(&mut self.levels, &outward, &homeward, below);
+            }
+            // The DP gets about as much time as the round had, and more as rounds go by.
+            width = f64::max(1.3 * width, effort as f64 / (300.0 * self.haul.nodes() as f64));
+            let is_widest = width as usize * BYTES_PER_STATE * 4 > memory;
+            let bound = bounded::search(&self.levels, &outward, &self.multipliers, width as usize, self.race)?;
+            self.race.prove(NAME, bound.min(self.race.cutoff()));
+            if is_widest {
+                return None;
+            }
+            self.remember_cycles();
+        }
+        Some(())
+    }
+
+    /// Subgradient steps, each along a running mean of the subgradients (the volume algorithm of Barahona and Anbil,
+    /// 2000). Keeps the best multipliers, and tells how much work that was.
+    fn ascend(&mut self, paths: &mut Paths) -> Option<usize> {
+        let (mut trial, mut direction) = (self.multipliers.clone(), vec![0.0; self.haul.nodes()]);
+        let (mut best, mut effort, mut failures) = (i64::MIN, 0, 0);
+        self.recent.clear();
+        self.pace = self.pace.max(0.1);
+        for step in 0..STEPS {
+            effort += paths.label(&self.levels, &self.remembers, &trial, self.race.stop())?;
+            let Some((price, path)) = paths.cheapest(&self.levels) else {
+                self.race.prove(NAME, self.race.cutoff());
+                return None;
+            };
+            let value = price + trial.iter().sum::<i64>();
+            // Dropped arcs are only in routes that reach the cutoff.
+            self.race.prove(NAME, self.levels.cost_of(value).min(FORBIDDEN - 1).min(self.race.cutoff()));
+            let mut missing = vec![1.0; self.haul.nodes()];
+            path.iter().chain(&[0]).for_each(|&site| missing[site] -= 1.0);
+            if missing.iter().all(|&visits| visits == 0.0) {
+                self.race.offer(NAME, self.haul.routes(&path));
+            }
+            if value > best {
+                let is_steady = missing.iter().zip(&direction).map(|(a, b)| a * b).sum::<f64>() > 0.0;
+                (best, failures, self.pace) = (value, 0, (self.pace * if is_steady { 1.2 } else { 1.0 }).min(2.0));
+                self.multipliers.clone_from(&trial);
+            } else {
+                failures += 1;
+                self.pace *= if failures % 4 == 0 { 0.7 } else { 1.0 };
+            }
+            let share = if step == 0 { 1.0 } else { NEWEST };
+            direction.iter_mut().zip(missing).for_each(|(mean, missing)| *mean += share * (missing - *mean));
+            self.recent.push(path);
+
+            let norm: f64 = direction.iter().map(|mean| mean * mean).sum();
+            let target = if self.race.has_incumbent() {
+                self.levels.price_of(self.race.cutoff()) as f64
+            } else {
+                1.1 * best as f64
+            };
+            if norm < 1e-9 || self.race.is_over() {
+                break;
+            }
+            let (length, largest) = (self.pace * (target - best as f64) / norm, self.levels.largest_price() as f64);
+            for ((trial, &centre), mean) in trial.iter_mut().zip(&self.multipliers).zip(&direction) {
+                *trial = (centre as f64 + length * mean).clamp(-largest, largest) as i64;
+            }
+        }
+        Some(effort)
+    }
+
+    /// Forbids the shortest cycles of the last paths.
+    fn remember_cycles(&mut self) {
+        let cycles = self.recent.iter().rev().take(STEPS / 3).flat_map(|path| {
+            (0..path.len())
+                .filter_map(|at| Some(&path[at..=at + path[at + 1..].iter().position(|&site| site == path[at])?]))
+        });
+        let mut cycles: Vec<(usize, Sites)> =
+            cycles.map(|cycle| (cycle[0], cycle[1..].iter().fold(0, |set, site| set | 1 << site))).collect();
+        cycles.sort_unstable_by_key(|&(site, between)| (between.count_ones(), site, between));
+        cycles.dedup();
+        let mut budget = 1.5 * self.haul.nodes() as f64;
+        for (site, between) in cycles {
+            for other in sites_of(between) {
+                budget -= f64::from(self.remembers[other] >> site & 1 == 0);
+                self.remembers[other] |= 1 << site;
+            }
+            if budget < 0.0 {
+                break;
+            }
+        }
+    }
+}
+
+/// A cost in the units of prices. Those are finer where costs are small, and coarser where they are huge.
+fn shifted(cost: Cost, shift: i32) -> i64 {
+    if shift >= 0 { (i128::from(cost) << shift).min(1 << 61) as i64 } else { cost >> -shift }
+}

@@ -1,0 +1,42 @@
+//! The collector paper's two greedy rules (6 and 5.4.1), each O(n²).
+
+use super::super::exact::tree_bound::spanning_tree;
+use super::super::haul::Haul;
+use crate::core::costs::FORBIDDEN;
+use crate::engine::stop::Stop;
+
+/// From the end backwards, where the loads are heaviest, always to the nearest site.
+pub(in super::super) fn backwards(haul: &Haul, stop: &Stop) -> Vec<usize> {
+    let (mut left, mut order): (Vec<usize>, Vec<usize>) = (haul.sites().collect(), Vec::new());
+    let mut next = 0;
+    while let Some(at) = (0..left.len()).min_by_key(|&at| haul.distance(left[at], next)).filter(|_| !stop.is_due()) {
+        next = left.swap_remove(at);
+        order.push(next);
+    }
+    left.extend(order.into_iter().rev());
+    left
+}
+
+/// From the start, to the site for which the leg and the rest, estimated by a spanning tree, take the least work.
+/// Visiting a site takes its longest edge out of that tree.
+pub(in super::super) fn forwards(haul: &Haul, stop: &Stop) -> Vec<usize> {
+    let (mut left, mut order): (Vec<usize>, Vec<usize>) = (haul.sites().collect(), Vec::new());
+    let mut edges = spanning_tree(haul, 0, &left, stop).unwrap_or_default();
+    edges.retain(|&(.., length)| length < FORBIDDEN);
+    let (mut here, mut load, mut rest) =
+        (0, haul.weights[0] as f64, edges.iter().map(|edge| edge.2 as f64).sum::<f64>());
+    while !left.is_empty() && !stop.is_due() {
+        let nearness = |at: usize| {
+            let cost = haul.cost(here, left[at]);
+            (cost >= FORBIDDEN, load * cost as f64 + (load + haul.weights[left[at]] as f64) * rest, at)
+        };
+        let nearest = (0..left.len()).map(nearness).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        here = left.swap_remove(nearest.map_or(0, |(.., at)| at));
+        let longest =
+            (0..edges.len()).filter(|&at| edges[at].0 == here || edges[at].1 == here).max_by_key(|&at| edges[at].2);
+        rest -= longest.map_or(0.0, |at| edges.swap_remove(at).2 as f64);
+        load += haul.weights[here] as f64;
+        order.push(here);
+    }
+    [order, left].concat()
+}
