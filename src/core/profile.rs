@@ -58,7 +58,9 @@ pub(crate) fn rho(distances: &Distances) -> Option<f64> {
             let distance = if distances.is_symmetric() { there } else { there.min(distances.between(*node, last)) };
             all.add(distance);
             *link = link.min(distance);
-if distance > 0.0 { (nearest[last], nearest[*node]) = (nearest[last].min(distance), nearest[*node].min(distance)); }
+            if distance > 0.0 {
+                (nearest[last], nearest[*node]) = (nearest[last].min(distance), nearest[*node].min(distance));
+            }
         }
         let (link, node) = open.swap_remove((0..open.len()).min_by(|&a, &b| open[a].0.total_cmp(&open[b].0))?);
         (tree, last) = (tree + link, node);

@@ -143,6 +143,7 @@ impl WorkScales {
         let shift = (total / FRACTION_ROOM).log2().ceil().max(0.0);
         // Each term is off by its own rounding, and by what its load and its length lost in theirs.
         let lost = (longest * weight.rounding as f64 + heaviest * length.rounding.min(2) as f64) / shift.exp2();
+        let lost = if total == 0.0 { 0.0 } else { lost };
         let work = Scale { factor: factor / shift.exp2(), rounding: terms as Cost * (4 + lost.ceil() as Cost) };
         Ok(Self { length, weight, work, shift: shift as u32 })
     }

@@ -126,10 +126,19 @@ impl<'a> Entry<'a> {
     }
 }
 
+/// Whether the file's only keyword is the `EOF` at its end.
+pub(super) fn is_headless(text: &str) -> bool {
+    numbered_lines(text)
+        .find(|(_, line)| line.starts_with(char::is_alphabetic))
+        .is_some_and(|(number, line)| number > 1 && line == "EOF")
+}
+
 pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
     let mut entries: HashMap<&str, Entry> = HashMap::new();
-    let mut section = None;
-    // Some of the national instances are passed around with a number on a line above the header.
+    // One of the national instances is passed around without its header.
+    let mut section = is_headless(text).then_some("NODE_COORD_SECTION");
+    entries.extend(section.map(|keyword| (keyword, Entry { value: Token { line: 1, text: "" }, lines: Vec::new() })));
+    // Some have a number on a line above the header.
     let is_stray = |&(at, (_, text)): &(usize, (usize, &str))| at == 0 && text.parse::<u64>().is_ok();
     let mut lines = numbered_lines(text).enumerate().skip_while(is_stray).map(|(_, (line, text))| Token { line, text });
     while let Some(line) = lines.next() {
@@ -177,7 +186,8 @@ pub(super) fn parse(text: &str) -> Result<Draft> {
         return Err(kind.fault(format!("TYPE {} is not an instance that tourbound solves", excerpt(kind.text))));
     }
 
-    let weights = file.required("EDGE_WEIGHT_TYPE")?.value;
+    let weights =
+        if is_headless(text) { Token { line: 1, text: "EUC_2D" } } else { file.required("EDGE_WEIGHT_TYPE")?.value };
     let (ids, places) = if weights.text.eq_ignore_ascii_case("EXPLICIT") {
         let mut distances = file.matrix()?;
         distances.display = file.display(distances.nodes());
@@ -193,6 +203,10 @@ pub(super) fn parse(text: &str) -> Result<Draft> {
     let mut warnings = Vec::from_iter(
         stray.map(|(line, text)| format!("line {line}: the number {text} above the header is passed over")),
     );
+    if is_headless(text) {
+        warnings
+            .push("the file has no header, so its distances are taken to be EUC_2D; --metric sets others".to_owned());
+    }
     if problem == "tsp" && matches!(&places, Places::Matrix(distances) if !distances.is_symmetric()) {
         warnings.push("TYPE is TSP, but the matrix is asymmetric; it is solved as it stands".to_owned());
     }

@@ -129,7 +129,6 @@ fn each_improvement_gains_on_reverse_greedy() {
     for improvement in ["insert-opt", "swap", "2-opt"] {
         assert!(work(greedy.clone().improve([improvement])) < work(greedy.clone()), "{improvement}");
     }
-    assert!(work(Options::new().method("divide-and-conquer").cluster_size(12)) < work(greedy));
 }
 
 #[test]

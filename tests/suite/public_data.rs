@@ -94,9 +94,30 @@ fn cvrplib_solutions_check_and_small_instances_reach_their_published_optima() {
 #[test]
 #[ignore = "needs TOURBOUND_DATA"]
 fn rho_is_near_the_collector_papers_table_3() {
-    for (name, published) in [("wi29", 0.227), ("dj38", 0.298), ("qa194", 0.158), ("zi929", 0.124), ("rw1621", 0.005)] {
+    for (name, published) in
+        [("wi29", 0.227), ("dj38", 0.298), ("qa194", 0.158), ("zi929", 0.124), ("rw1621", 0.005), ("ar9152", 0.057)]
+    {
         let report =
             run(&format!("info {} --format json", data::path(&format!("national/{name}.tsp")).display()), "").json();
         assert!((report["rho"].as_f64().unwrap() - published).abs() < 0.01, "{report}");
     }
+}
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
+fn divide_and_conquer_does_as_well_as_in_the_collector_papers_table_2() {
+    let file = data::path("national/qa194.tsp");
+    let work = |start: usize| {
+        run(
+            &format!(
+                "solve {} --problem collector --start {start} --method divide-and-conquer --format json",
+                file.display()
+            ),
+            "",
+        )
+        .json()["objective"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!(([1, 50, 100, 150].map(work).iter().sum::<f64>() / 4.0 / 6.81e5 - 1.0).abs() < 0.08);
 }

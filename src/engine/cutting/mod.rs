@@ -81,7 +81,7 @@ pub(crate) trait Model: Sized {
     /// Offers the race an integral point that violates no row.
     fn accept(&mut self, point: &Point<Self>);
 
-    /// Is shown each bound of the root, for a search of another kind to prune by.
+    /// Is shown each bound of the root, for a search of another kind to prune by. It has only the columns that are listed.
     fn note_margins(&self, _margins: impl Iterator<Item = Margin<Self::Column>>) {}
 
     /// Looks for a good solution near a fractional point.

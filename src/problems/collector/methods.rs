@@ -108,7 +108,12 @@ pub(super) fn auto(haul: &Haul, race: &Race) -> Result<()> {
     if haul.sites().len() <= TINY_SITES && exhaustive::run(haul, race).is_ok() {
         return Ok(());
     } else if relaxation::require_room(haul, race).is_ok() {
-        return relaxation::run(haul, race);
+        relaxation::run(haul, race)?;
+        // It may have run out of memory, with time left.
+        if !race.is_over() && race.options.time_limit.is_some() {
+            iterated::run(haul, race, |_| ());
+        }
+        return Ok(());
     }
     race.explain("the instance is too large to prove");
     iterated::run(haul, race, |stop| tree_bound::prove(haul, race, stop));

@@ -115,11 +115,8 @@ fn anneal(ground: &Ground, race: &Race, runs: usize, seen: &mut FxHashSet<Vec<us
     });
     let mut results = results.into_inner().unwrap_or_default();
     results.sort_by_key(|&(run, ..)| run);
-    let solution = |(_, best, trips): (usize, Option<Vec<Route>>, Option<FxHashSet<Vec<usize>>>)| {
-        seen.extend(trips.into_iter().flatten());
-        best
-    };
-    results.into_iter().filter_map(solution).collect()
+    seen.extend(results.iter_mut().flat_map(|(.., trips)| trips.take()).flatten());
+    results.into_iter().filter_map(|(_, best, _)| best).collect()
 }
 
 /// Set partitioning over these trips, of which each set of customers keeps its shortest. Tells how many those are.

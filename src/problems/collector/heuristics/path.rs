@@ -233,7 +233,9 @@ impl<'a> Path<'a> {
 
 #[inline]
 fn span(pieces: &[Piece]) -> Range<usize> {
-    pieces.iter().fold(usize::MAX..0, |span, piece| span.start.min(piece.first)..span.end.max(piece.last + 1))
+    let (start, end) =
+        pieces.iter().fold((usize::MAX, 0), |(start, end), piece| (start.min(piece.first), end.max(piece.last + 1)));
+    start..end
 }
 
 #[cfg(test)]

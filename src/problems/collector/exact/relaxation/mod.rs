@@ -33,8 +33,8 @@ const REMEMBERED: usize = 4;
 /// The subgradient steps of a round, and the share of the newest subgradient in their direction.
 const STEPS: usize = 60;
 const NEWEST: f64 = 0.15;
-/// A state of the bounded DP, with its share of the hash table and of the layers before.
-const BYTES_PER_STATE: usize = 200;
+/// What a unit of the bounded DP's width takes in its hash table, and in each of its layers.
+const BYTES_PER_STATE: [usize; 2] = [600, 16];
 const BYTES_PER_LABEL: usize = 150;
 
 pub(in super::super) fn require_room(haul: &Haul, race: &Race) -> Result<()> {
@@ -97,14 +97,15 @@ impl<'a> Relaxation<'a> {
             if cutoff < FORBIDDEN {
                 effort += homeward.label(&self.levels, &self.remembers, &self.multipliers, self.race.stop())?;
                 let below = self.levels.price_of(cutoff - 1) - self.multipliers.iter().sum::<i64>() + 1;
-                paths::eliminate(&mut self.levels, &outward, &homeward, below);
+                paths::eliminate(&mut self.levels, &outward, &homeward, below, self.race.stop());
             }
             // The DP gets about as much time as the round had, and more as rounds go by.
             width = f64::max(1.3 * width, effort as f64 / (300.0 * self.haul.nodes() as f64));
-            let is_widest = width as usize * BYTES_PER_STATE * 4 > memory;
+            let widest = (memory / (BYTES_PER_STATE[0] + BYTES_PER_STATE[1] * self.haul.nodes())) as f64;
+            width = width.min(widest.max(1.0));
             let bound = bounded::search(&self.levels, &outward, &self.multipliers, width as usize, self.race)?;
             self.race.prove(NAME, bound.min(self.race.cutoff()));
-            if is_widest {
+            if width >= widest {
                 return None;
             }
             self.remember_cycles();

@@ -43,7 +43,7 @@ impl Paths {
         self.labels.iter_mut().for_each(Vec::clear);
         self.labels[0].push(Label { price: 0, memory: 0, before: (0, 0) });
         let (mut count, mut effort, mut next) = (0, 0, vec![0; nodes]);
-        for steps in 0..top {
+        for steps in (0..top).take_while(|_| !stop.is_due()) {
             let level = if self.is_outward { steps } else { top - steps };
             let arcs = &levels.onward[level * nodes..][..nodes];
             if self.is_outward {
@@ -55,7 +55,7 @@ impl Paths {
             let (done, open) = self.labels.split_at_mut((steps + 1) * nodes);
             for (here, labels) in done[steps * nodes..].iter().enumerate().filter(|(_, labels)| !labels.is_empty()) {
                 count += labels.len();
-                if count > self.most_labels || ((here == 1 || labels.len() > 200) && stop.is_due()) {
+                if count > self.most_labels || (labels.len() > 200 && stop.is_due()) {
                     return None;
                 }
                 for site in sites_of(next[here] & !1).filter(|&site| steps + levels.steps[site] <= top) {
@@ -120,9 +120,11 @@ fn file(labels: &mut Vec<Label>, label: Label, site: usize) -> bool {
 }
 
 /// Keeps only the arcs that are on some path priced `below` this.
-pub(super) fn eliminate(levels: &mut Levels, outward: &Paths, homeward: &Paths, below: i64) {
+pub(super) fn eliminate(levels: &mut Levels, outward: &Paths, homeward: &Paths, below: i64, stop: &Stop) {
     let (nodes, top) = (levels.nodes(), levels.top());
-    for (level, from) in (0..=top).flat_map(|level| (0..nodes).map(move |from| (level, from))) {
+    for (level, from) in
+        (0..=top).take_while(|_| !stop.is_due()).flat_map(|level| (0..nodes).map(move |from| (level, from)))
+    {
         let is_needed = |&to: &usize| {
             let (room, ends) = (below - levels.price(level, from, to), homeward.at(top - level, to));
             let cheapest_end = ends.first().map_or(i64::MAX / 2, |end| end.price);
