@@ -16,12 +16,13 @@
 //!
 //! Nodes, agents and days are numbered by position, from 0.
 
-// Imports run one way: cli -> formats -> problems -> engine -> core.
+// Imports run one way: cli -> study -> formats -> problems -> engine -> core.
 mod cli;
 mod core;
 mod engine;
 mod formats;
 mod problems;
+mod study;
 
 #[doc(hidden)]
 pub use crate::cli::main as run_command_line;
@@ -31,7 +32,9 @@ pub use crate::core::metric::Metric;
 pub use crate::core::options::{Cancel, Options};
 pub use crate::core::outcome::{Merging, Outcome, Progress, Proof, Status};
 pub use crate::core::route::Route;
-pub use crate::formats::{Format, format_outcome, parse_instance, parse_solution, read_instance, read_solution};
+pub use crate::formats::{
+    Format, format_instance, format_outcome, parse_instance, parse_solution, read_instance, read_solution,
+};
 pub use crate::problems::collector::Collector;
 pub use crate::problems::cvrp::Cvrp;
 pub use crate::problems::latency::Latency;
@@ -41,3 +44,5 @@ pub use crate::problems::periodic::Periodic;
 pub use crate::problems::trips::Trips;
 pub use crate::problems::tsp::Tsp;
 pub use crate::problems::{Instance, MethodInfo, Problem, Verdict, check, merge, methods, solve};
+pub use crate::study::plot::plot;
+pub use crate::study::{Report, Study, Summary};

@@ -207,15 +207,20 @@ pub fn run(case: &Case, flags: &str) -> Answer {
 pub fn command(name: &str, case: &Case, flags: &str) -> Answer {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tourbound"));
     command.arg(name).arg(&case.file).args(format!("--format json {} {flags}", case.flags).split_whitespace());
+    let (output, seconds, megabytes) = measure(&mut command);
+    let answer = Answer { seconds, megabytes, ..serde_json::from_str(&output).unwrap() };
+    case.judge("tourbound", &answer);
+    answer
+}
+
+/// What a process prints, its wall time and its peak memory in MB.
+pub fn measure(command: &mut Command) -> (String, f64, u64) {
     let started = Instant::now();
     let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
     let output = std::io::read_to_string(child.stdout.take().unwrap()).unwrap();
     let usage = child.wait4().unwrap();
-    let seconds = started.elapsed().as_secs_f64();
-    assert!(matches!(usage.status.code(), Some(0 | 3 | 4)), "{} {flags}: {}", case.name, usage.status);
-    let answer = Answer { seconds, megabytes: usage.rusage.maxrss >> 20, ..serde_json::from_str(&output).unwrap() };
-    case.judge("tourbound", &answer);
-    answer
+    assert!(matches!(usage.status.code(), Some(0 | 3 | 4)), "{command:?}: {}", usage.status);
+    (output, started.elapsed().as_secs_f64(), usage.rusage.maxrss >> 20)
 }
 
 pub const UNKNOWN: (f64, f64) = (0.0, f64::INFINITY);

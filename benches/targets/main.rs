@@ -16,6 +16,7 @@ mod op;
 mod peer;
 mod periodic;
 mod sparse;
+mod study;
 mod tsp;
 
 use clap::Parser;
@@ -37,9 +38,17 @@ struct Arguments {
 
 fn main() {
     let Arguments { prefixes, cpsat, pyvrp, .. } = Arguments::parse();
-    let suites =
-        [tsp::SUITES, op::SUITES, periodic::SUITES, mtsp::SUITES, sparse::SUITES, cvrp::SUITES, collector::SUITES]
-            .concat();
+    let suites = [
+        tsp::SUITES,
+        op::SUITES,
+        periodic::SUITES,
+        mtsp::SUITES,
+        sparse::SUITES,
+        cvrp::SUITES,
+        collector::SUITES,
+        study::SUITES,
+    ]
+    .concat();
     let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));
     let bench = harness::Bench { cpsat, pyvrp, folder: tempfile::tempdir().expect("a temporary folder") };
     let run = |(name, suite): &harness::Suite| {

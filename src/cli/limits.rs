@@ -18,30 +18,48 @@ pub(super) struct Limits {
     /// Stop once the relative gap is at most this, such as 0.01
     #[arg(long, value_name = "FRACTION", default_value_t = 0.0, allow_negative_numbers = true)]
     gap: f64,
-    /// [default: one per core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+
     /// With one thread and no limit hit, the same seed gives the same routes
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct Resources {
+    /// [default: one per core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
     /// Working memory, such as 500M or 8G [default: 4G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory_limit: Option<u64>,
 }
 
+impl Resources {
+    /// From here on, Ctrl-C throws the options' switch.
+    pub(super) fn apply(&self, options: Options) -> Options {
+        let memory_limit = self.memory_limit.unwrap_or(options.memory_limit);
+        options.threads(self.threads.map_or(0, usize::from)).memory_limit(memory_limit).cancel(cancel_on_signal())
+    }
+}
+
 impl Limits {
+    pub(super) fn options(&self, options: Options) -> Options {
+        Options { time_limit: self.time_limit, ..self.resources.apply(options).gap(self.gap).seed(self.seed) }
+    }
+
     /// Runs a solve within the limits, counting the time from `started`, and shows the progress on a terminal.
     pub(super) fn apply(
         &self,
-        mut options: Options,
+        options: Options,
         started: Instant,
         solve: impl FnOnce(&Options) -> Result<Outcome>,
     ) -> Result<Outcome> {
-        options = options.gap(self.gap).seed(self.seed).threads(self.threads.map_or(0, usize::from));
-        options.memory_limit = self.memory_limit.unwrap_or(options.memory_limit);
-        options.time_limit = self.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-        let live = LiveLine::start();
-        solve(&live.attach(options.cancel(cancel_on_signal())))
+        let (time_limit, live) =
+            (self.time_limit.map(|limit| limit.saturating_sub(started.elapsed())), LiveLine::start());
+        solve(&live.attach(Options { time_limit, ..self.options(options) }))
     }
 }
 

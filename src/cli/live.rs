@@ -1,9 +1,9 @@
-//! The line that shows a solve's progress, on a terminal only.
+//! The lines that show progress, on a terminal only.
 
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::core::options::Options;
 use crate::core::outcome::Progress;
@@ -39,5 +39,26 @@ impl LiveLine {
 impl Drop for LiveLine {
     fn drop(&mut self) {
         self.0.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+/// A bar for many instances. It is cleared when dropped.
+pub(super) struct Tally(ProgressBar);
+
+impl Tally {
+    pub(super) fn start() -> Self {
+        let style = ProgressStyle::with_template("{elapsed:>4}  {wide_bar} {pos} of {len} instances, {eta} left");
+        let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        Self(bar.with_finish(ProgressFinish::AndClear))
+    }
+
+    pub(super) fn show(&self, done: usize, total: usize) {
+        self.0.set_length(total as u64);
+        self.0.set_position(done as u64);
+    }
+
+    /// Takes the bar out of the way of other output.
+    pub(super) fn aside<T>(&self, write: impl FnOnce() -> T) -> T {
+        self.0.suspend(write)
     }
 }

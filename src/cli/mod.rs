@@ -1,6 +1,10 @@
 //! The command line: one file per command.
 
+mod batch;
 mod check;
+mod export;
+mod flags;
+mod generate;
 mod info;
 mod input;
 mod limits;
@@ -8,14 +12,17 @@ mod live;
 mod merge;
 mod methods;
 mod output;
+mod sink;
 mod solve;
+mod study;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, ValueEnum};
 
-use crate::core::error::{Error, Result};
+use crate::core::error::Result;
+use crate::core::outcome::Status;
 
 /// Exact and heuristic solvers for routing problems, with bounds that can be trusted.
 #[derive(Parser)]
@@ -24,6 +31,9 @@ enum Command {
     Solve(solve::Solve),
     Check(check::Check),
     Merge(merge::Merge),
+    Study(study::Study),
+    Generate(generate::Generate),
+    Export(export::Export),
     Info(info::Info),
     Methods(methods::Methods),
 }
@@ -35,13 +45,23 @@ const EXIT_HELP: &str = "Exit status:
   3  the instance is proved infeasible
   4  there is no solution yet: a limit came first, or a heuristic found none";
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Exit {
     Success = 0,
     Rejected = 1,
     BadInput = 2,
     Infeasible = 3,
     NoSolution = 4,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Optimal | Status::Feasible => Self::Success,
+            Status::Infeasible => Self::Infeasible,
+            Status::Unknown => Self::NoSolution,
+        }
+    }
 }
 
 /// The formats of the commands that do not write routes.
@@ -57,6 +77,9 @@ pub fn main() -> ExitCode {
         Command::Solve(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Merge(command) => command.run(),
+        Command::Study(command) => command.run(),
+        Command::Generate(command) => command.run(),
+        Command::Export(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Methods(command) => command.run(),
     };
@@ -66,14 +89,8 @@ pub fn main() -> ExitCode {
     }) as u8)
 }
 
-/// Writes to standard output. A reader that has seen enough and closed the pipe is no error.
 fn print(text: &str) -> Result<()> {
-    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
-        Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::Io { path: "standard output".into(), source })
-        }
-        _ => Ok(()),
-    }
+    sink::Sink::open(None)?.write(text).map(drop)
 }
 
 /// Writes a line to standard error, if that is open.

@@ -5,14 +5,15 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::Exit;
 use super::input::{self, Input};
 use super::limits::{self, Limits};
 use super::output::Output;
-use crate::core::error::Result;
+use super::{Exit, batch};
+use crate::core::error::{Error, Result};
+use crate::core::options::Options;
 use crate::problems;
 
-/// Find the best solution, and prove it
+/// Find the best solution, and prove it; or that of each line of a JSON Lines file
 #[derive(Args)]
 #[command(after_help = "Examples:
   tourbound solve instances/clusters120.tsp
@@ -56,11 +57,18 @@ pub(super) struct Solve {
 impl Solve {
     pub(super) fn run(self) -> Result<Exit> {
         let started = Instant::now();
-        let instance = self.input.read()?;
-        let mut options =
-            self.output.prepare(&instance)?.method(self.method).improve(self.improve).convex_hull(self.convex_hull);
+        let (name, text, is_lines) = self.input.load()?;
+        let mut options = Options::new().method(self.method).improve(self.improve).convex_hull(self.convex_hull);
         (options.prefer, options.outlier_threshold, options.edges) = (self.prefer, self.outlier_threshold, self.edges);
         (options.cluster_size, options.cluster_time) = (self.cut, self.tmax);
+        if is_lines && self.warm_start.is_some() {
+            return Err(Error::input("--warm-start takes a single instance"));
+        } else if is_lines {
+            return batch::solve(&name, &text, &self.input, &self.output, &self.limits.options(options));
+        }
+        let instance = self.input.pose(&name, &text)?;
+        drop(text);
+        options.paths = self.output.prepare(&instance)?.paths;
         options.warm_start =
             self.warm_start.map(|path| input::read_valid_solution(&path, &instance, "the warm start")).transpose()?;
         let outcome = self.limits.apply(options, started, |options| problems::solve(&instance, options))?;

@@ -47,6 +47,24 @@ impl Error {
         Self::Input { file: None, line: Some(line), cause: cause.into() }
     }
 
+    /// Names the line in an input error that does not have a place yet.
+    pub(crate) fn on_line(mut self, number: usize) -> Self {
+        if let Self::Input { file: None, line: line @ None, .. } = &mut self {
+            *line = Some(number);
+        }
+        self
+    }
+
+    /// For an error in a text that is only this line of its file.
+    pub(crate) fn moved_to(self, line: usize) -> Self {
+        if let Self::Input { cause, .. } = self { Self::at_line(line, cause) } else { self }
+    }
+
+    /// The message, without the place of an input error.
+    pub(crate) fn cause(self) -> String {
+        if let Self::Input { cause, .. } = self { cause } else { self.to_string() }
+    }
+
     /// Names the file in an input error that does not have one yet.
     pub(crate) fn in_file(mut self, name: &str) -> Self {
         if let Self::Input { file: file @ None, .. } = &mut self {

@@ -1,8 +1,8 @@
 //! The choices and limits of one solve.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use super::outcome::Progress;
@@ -166,6 +166,11 @@ impl Options {
     /// Calls `observer` from the solver's threads as the incumbent, the bound and the node count change.
     pub fn progress(self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Observer(Arc::new(observer))), ..self }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        if self.threads == 0 { *CORES } else { self.threads }
     }
 }
 

@@ -23,7 +23,7 @@ pub(crate) struct Roads {
     factor: f64,
     /// As stated, for choosing the scale.
     pub(super) lengths: Vec<f64>,
-    pub(super) sites: Vec<usize>,
+    pub(crate) sites: Vec<usize>,
     /// The first site at each node, and for each site the next at its node.
     first_site: Vec<u32>,
     next_site: Vec<u32>,
@@ -161,6 +161,15 @@ impl Roads {
 
     pub(super) fn is_symmetric(&self) -> bool {
         self.backward.is_none()
+    }
+
+    /// Each direction of each road, with its length. Of parallel ones, only the shortest.
+    pub(crate) fn arcs(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.forward.starts.windows(2).enumerate().flat_map(move |(tail, span)| {
+            self.forward.heads[span[0] as usize..span[1] as usize]
+                .iter()
+                .map(move |&(head, units)| (tail, head as usize, self.length(units)))
+        })
     }
 
     pub(crate) fn length(&self, units: u64) -> f64 {

@@ -68,6 +68,10 @@ impl Scale {
         self.factor == 1.0
     }
 
+    pub(crate) fn factor(self) -> f64 {
+        self.factor
+    }
+
     pub(crate) fn rounding(self) -> Cost {
         self.rounding
     }
@@ -164,6 +168,15 @@ impl Goal {
 
     pub(crate) fn most(scale: Scale) -> Self {
         Self { scale, sign: -1 }
+    }
+
+    pub(crate) fn is_maximised(self) -> bool {
+        self.sign < 0
+    }
+
+    /// The cost of an objective of 1.
+    pub(crate) fn units_per_one(self) -> f64 {
+        self.sign as f64 * self.scale.factor
     }
 
     pub(crate) fn cost(self, objective: f64) -> Cost {

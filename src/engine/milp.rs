@@ -5,10 +5,13 @@
 //! passes on the way is separated too. Each model solved is a relaxation, so each bound holds for the instance, as far
 //! as HiGHS's tolerances go: these bounds are [`Proof::Floating`].
 
+use std::collections::BTreeMap;
 use std::sync::mpsc;
 use std::time::Duration;
 
-use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, SolverModel, Variable};
+use good_lp::{
+    Constraint, Expression, IntoAffineExpression, ProblemVariables, SolverModel, Variable, constraint, variable,
+};
 use rustc_hash::FxHashMap;
 
 use super::highs::{Batch, Ending, Highs};
@@ -29,10 +32,54 @@ const TOLERANCE: f64 = 1e-5;
 const POLL: Duration = Duration::from_millis(20);
 
 /// A minimisation, with the objective in the units of [`Cost`].
+#[derive(Default)]
 pub(crate) struct Program {
     pub(crate) variables: ProblemVariables,
     pub(crate) objective: Expression,
     pub(crate) constraints: Vec<Constraint>,
+}
+
+/// A node that [`Program::accumulate`] counts: its number, its name and what it adds.
+pub(crate) type Step = (usize, String, f64);
+
+impl Program {
+    pub(crate) fn require(&mut self, name: String, constraint: Constraint) {
+        self.constraints.push(constraint.set_name(name));
+    }
+
+    /// Gives each of some nodes a running total, up to `most`, to which a driven arc adds the step of its head. That rules
+    /// out cycles among them, unless all their steps are 0 (Miller, Tucker and Zemlin; lifted by Desrochers and Laporte).
+    pub(crate) fn accumulate(
+        &mut self,
+        name: &str,
+        steps: impl Iterator<Item = Step>,
+        most: f64,
+        arcs: impl Iterator<Item = (usize, usize, Variable)>,
+    ) -> FxHashMap<usize, Variable> {
+        let total = |(node, label, step): Step| {
+            (
+                node,
+                (
+                    self.variables.add(variable().clamp(step.min(most), most).name(format!("{name}_{label}"))),
+                    label,
+                    step,
+                ),
+            )
+        };
+        let totals: FxHashMap<usize, _> = steps.map(total).collect();
+        let mut driven = BTreeMap::<_, Expression>::new();
+        arcs.filter(|(from, to, _)| totals.contains_key(from) && totals.contains_key(to))
+            .for_each(|(from, to, arc)| *driven.entry((from, to)).or_default() += arc);
+        for (&(from, to), there) in &driven {
+            let ((before, tail, own), (after, head, step)) = (&totals[&from], &totals[&to]);
+            let back = driven.get(&(to, from)).cloned().unwrap_or_default();
+            self.require(
+                format!("{name}_grows_{tail}_{head}"),
+                constraint!(*before - *after + most * there.clone() + (most - own - step) * back <= most - step),
+            );
+        }
+        totals.into_iter().map(|(node, (total, ..))| (node, total)).collect()
+    }
 }
 
 /// What the loop needs to know about a [`Program`].
@@ -65,6 +112,17 @@ pub(crate) fn require_room(race: &Race, method: &str, columns: usize) -> Result<
         )));
     }
     race.require_memory(method, columns as f64 * BYTES_PER_COLUMN)
+}
+
+/// Refuses to export a model of this many variables, if it would take gigabytes.
+pub(crate) fn require_exportable(columns: usize) -> Result<()> {
+    const MOST: usize = 10 * MOST_COLUMNS;
+    if columns <= MOST {
+        return Ok(());
+    }
+    Err(Error::Unsupported(format!(
+        "an exported model has at most {MOST} variables, and this one would have {columns}"
+    )))
 }
 
 /// What to divide a row or an objective by, whose largest number is this, to suit HiGHS.

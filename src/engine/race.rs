@@ -4,7 +4,7 @@
 //! [`prove`](Race::prove) bounds. The race ends when the two meet, and it alone decides the status.
 
 use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
@@ -228,8 +228,7 @@ impl<'a> Race<'a> {
     }
 
     pub(crate) fn threads(&self) -> usize {
-        static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-        if self.options.threads == 0 { *CORES } else { self.options.threads }
+        self.options.thread_count()
     }
 
     /// Runs `work(0)`, `work(1)`, ... side by side, one per thread. `work(0)` runs on the caller's.

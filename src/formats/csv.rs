@@ -27,6 +27,10 @@ pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
 }
 
 /// Keeps a spreadsheet from running a label as a formula.
-fn inert(label: String) -> String {
-    if label.starts_with(['=', '+', '-', '@']) && label.parse::<f64>().is_err() { format!("'{label}") } else { label }
+pub(crate) fn inert(label: String) -> String {
+    if label.starts_with(['=', '+', '-', '@', '\t', '\r']) && label.parse::<f64>().is_err() {
+        format!("'{label}")
+    } else {
+        label
+    }
 }

@@ -28,7 +28,7 @@ pub(crate) enum Places {
 }
 
 impl Draft {
-    pub(super) fn new(places: Places, problem: &str) -> Self {
+    pub(crate) fn new(places: Places, problem: &str) -> Self {
         let labels = if let Places::Roads(network) = &places { site_labels(network) } else { Labels::Positions };
         let (fields, warnings) = Default::default();
         Self { name: None, labels, places, problem: problem.to_owned(), fields, drops_unreachable: false, warnings }
@@ -47,6 +47,36 @@ impl Draft {
             return Err(Error::input("a metric needs coordinates, and this instance has a matrix or a graph"));
         };
         *current = metric;
+        Ok(())
+    }
+
+    /// Keeps only the first nodes.
+    pub(crate) fn truncate(&mut self, nodes: usize) -> Result<()> {
+        let fields = self.fields.among(&(0..nodes).collect::<Vec<_>>());
+        let (Places::Coords(coords, _), Some(fields)) = (&mut self.places, fields) else {
+            return Err(Error::input("only an instance with coordinates can be cut short, and not before its depot"));
+        };
+        coords.truncate(nodes);
+        match &mut self.labels {
+            Labels::Positions => {}
+            Labels::Ids(ids) => ids.truncate(nodes),
+            Labels::Names(names) => names.truncate(nodes),
+        }
+        self.fields = fields;
+        Ok(())
+    }
+
+    /// Says where the nodes of a matrix or a graph lie.
+    pub(super) fn set_display(&mut self, positions: Vec<[f64; 2]>) -> Result<()> {
+        let (entries, nodes) = (positions.len(), self.nodes());
+        match &mut self.places {
+            Places::Coords(..) => return Err(Error::input("`display` is for a `matrix` or a `graph`")),
+            _ if entries != nodes => {
+                return Err(Error::input(format!("`display` has {entries} entries for {nodes} nodes")));
+            }
+            Places::Matrix(distances) => distances.display = Some(positions),
+            Places::Roads(network) => network.positions = network.sites.iter().copied().zip(positions).collect(),
+        }
         Ok(())
     }
 

@@ -21,6 +21,12 @@ pub(crate) struct Field {
     pub(crate) help: &'static str,
 }
 
+impl Field {
+    pub(crate) fn flag(&self) -> String {
+        self.name.replace('_', "-")
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
     Node,

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::core::error::{Error, Result};
 
@@ -36,15 +36,40 @@ pub(crate) fn require_writable(path: &Path) -> Result<()> {
     if is_stream(path) { Ok(()) } else { stage(path).map(drop).map_err(failure(path)) }
 }
 
-/// Replaces the file in one step, so that nobody ever sees a part of it.
 pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
-    let replace = || {
-        let (mut file, target) = stage(path)?;
-        file.write_all(text.as_bytes())?;
-        file.as_file().sync_all()?;
-        file.persist(target).map(drop).map_err(|failure| failure.error)
-    };
-    if is_stream(path) { fs::write(path, text) } else { replace() }.map_err(failure(path))
+    let mut file = Staged::new(path)?;
+    file.write(text)?;
+    file.commit()
+}
+
+/// A file that takes its place in one step, so that nobody ever sees a part of it.
+pub(crate) struct Staged {
+    path: PathBuf,
+    file: fs::File,
+    /// The temporary file's name and the target. `None` for a stream.
+    pending: Option<(TempPath, PathBuf)>,
+}
+
+impl Staged {
+    pub(crate) fn new(path: &Path) -> Result<Self> {
+        let opened = if is_stream(path) {
+            fs::File::create(path).map(|file| (file, None))
+        } else {
+            stage(path)
+                .map(|(file, target)| (file.into_parts(), target))
+                .map(|((file, name), target)| (file, Some((name, target))))
+        };
+        opened.map(|(file, pending)| Self { path: path.to_owned(), file, pending }).map_err(failure(path))
+    }
+
+    pub(crate) fn write(&mut self, text: &str) -> Result<()> {
+        self.file.write_all(text.as_bytes()).map_err(failure(&self.path))
+    }
+
+    pub(crate) fn commit(self) -> Result<()> {
+        let Some((name, target)) = self.pending else { return Ok(()) };
+        self.file.sync_all().and_then(|()| Ok(name.persist(target)?)).map_err(failure(&self.path))
+    }
 }
 
 /// A device or a pipe, which must be written to and not replaced.
@@ -64,6 +89,6 @@ fn stage(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
     Ok((file, target))
 }
 
-fn failure(path: &Path) -> impl Fn(io::Error) -> Error {
+pub(crate) fn failure(path: &Path) -> impl Fn(io::Error) -> Error {
     move |source| Error::Io { path: path.to_owned(), source }
 }

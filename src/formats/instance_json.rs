@@ -14,10 +14,10 @@ use crate::core::error::{Error, Result, unknown};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 
-const KEYS: [&str; 8] = ["version", "name", "problem", "labels", "coords", "metric", "matrix", "graph"];
+const KEYS: [&str; 9] = ["version", "name", "problem", "labels", "coords", "metric", "matrix", "graph", "display"];
 
 pub(super) fn parse(text: &str) -> Result<Draft> {
-    let Document { name, problem, labels, coords, metric, matrix, graph, fields } = from_str(text)?;
+    let Document { name, problem, labels, coords, metric, matrix, graph, display, fields } = from_str(text)?;
     let problem = problem.unwrap_or("tsp");
     if let Some(stray) = FIELDS.iter().find(|field| fields.has(field.name) && !field.problems.contains(&problem)) {
         return Err(Error::input(format!("the field `{}` means nothing for the problem {problem}", stray.name)));
@@ -33,6 +33,7 @@ pub(super) fn parse(text: &str) -> Result<Draft> {
     if let Some(metric) = metric {
         draft.set_metric(metric)?;
     }
+    display.map(|positions| draft.set_display(positions)).transpose()?;
     if let Some(labels) = labels {
         draft.labels = Labels::names(labels.into_iter().map(Label::into_text).collect(), draft.nodes())?;
     }
@@ -64,6 +65,7 @@ struct Document {
     metric: Option<Metric>,
     matrix: Option<Vec<MatrixRow>>,
     graph: Option<Graph>,
+    display: Option<Vec<[f64; 2]>>,
     fields: Fields,
 }
 
@@ -107,6 +109,7 @@ impl Document {
             "labels" => self.labels = map.next_value()?,
             "coords" => self.coords = map.next_value()?,
             "graph" => self.graph = map.next_value()?,
+            "display" => self.display = map.next_value()?,
             "matrix" => self.matrix = map.next_value()?,
             _ => {
                 let known = KEYS.into_iter().chain(FIELDS.iter().map(|field| field.name));

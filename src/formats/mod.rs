@@ -1,11 +1,15 @@
 //! Reading instances and solutions, and writing results. `docs/formats.md` describes each format.
 
-mod csv;
+pub(crate) mod csv;
 pub(crate) mod draft;
 pub(crate) mod fields;
 pub(crate) mod files;
 mod instance_json;
-mod network;
+pub(crate) mod linear;
+pub(crate) mod lines;
+pub(crate) mod network;
+pub(crate) mod posing;
+pub(crate) mod restate;
 pub(crate) mod result_json;
 mod sol;
 pub(crate) mod text;
@@ -86,6 +90,11 @@ pub fn parse_solution(text: &str, instance: &Instance) -> Result<Vec<Route>> {
         _ if sol::recognises(text) => sol::parse(text, instance),
         _ => tour::parse(text, instance),
     }
+}
+
+/// An instance in JSON, which [`parse_instance`] reads back.
+pub fn format_instance(instance: &Instance) -> String {
+    restate::as_json(instance)
 }
 
 /// The text of an outcome of this instance. Fails for a format that cannot hold the problem's solutions.

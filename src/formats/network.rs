@@ -12,16 +12,16 @@ pub(crate) struct Network {
     /// What the file calls each node.
     pub(super) names: Vec<String>,
     numbers: HashMap<String, usize>,
-    pub(super) edges: Vec<(usize, usize, f64)>,
-    pub(super) is_directed: bool,
-    pub(super) sites: Vec<usize>,
+    pub(crate) edges: Vec<(usize, usize, f64)>,
+    pub(crate) is_directed: bool,
+    pub(crate) sites: Vec<usize>,
     /// By node; empty without coordinates.
-    pub(super) positions: HashMap<usize, [f64; 2]>,
+    pub(crate) positions: HashMap<usize, [f64; 2]>,
 }
 
 impl Network {
     /// The node of this name, which is made if it is new.
-    pub(super) fn node(&mut self, name: &str) -> usize {
+    pub(crate) fn node(&mut self, name: &str) -> usize {
         self.numbers.get(name).copied().unwrap_or_else(|| {
             self.names.push(name.to_owned());
             self.numbers.insert(name.to_owned(), self.names.len() - 1);

@@ -46,19 +46,19 @@ fn route(instance: &Instance, route: &Route) -> Value {
     let slots = [("day", route.day), ("agent", route.agent)].into_iter();
     let entries = slots.filter_map(|(key, slot)| Some((key, json!(slot?))));
     let stops = route.stops.iter().map(|&stop| instance.position(stop)).collect();
-    // A node of a road network is a number where the input's name for it is one.
-    let road = |&node: &usize| {
-        let name = instance.road_name(node);
-        name.parse::<i64>().ok().filter(|number| number.to_string() == name).map_or_else(|| json!(name), Value::from)
-    };
-    let paths = route
-        .paths
-        .as_ref()
-        .map(|paths| ("paths", paths.iter().map(|path| path.iter().map(road).collect::<Value>()).collect()));
+    let paths = route.paths.as_ref().map(|paths| {
+        ("paths", paths.iter().map(|path| path.iter().map(|&node| road(instance, node)).collect::<Value>()).collect())
+    });
     let arrivals =
         route.arrivals.as_ref().map(|times| ("arrivals", times.iter().map(|&time| number(Some(time))).collect()));
     let entries = entries.chain([("stops", stops), ("cost", number(route.cost))]).chain(arrivals).chain(paths);
     entries.map(|(key, value)| (key.to_owned(), value)).collect::<Map<_, _>>().into()
+}
+
+/// A node of a road network is a number where the input's name for it is one.
+pub(super) fn road(instance: &Instance, node: usize) -> Value {
+    let name = instance.road_name(node);
+    name.parse::<i64>().ok().filter(|number| number.to_string() == name).map_or_else(|| json!(name), Value::from)
 }
 
 /// A whole number is written without a decimal point.

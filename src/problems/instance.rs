@@ -55,6 +55,16 @@ impl Problem {
         matches!(self, Self::Latency(Latency { return_leg: false, .. }))
     }
 
+    /// The start and the end of each agent, without repeats.
+    pub(crate) fn terminals(&self) -> BTreeSet<(usize, usize)> {
+        let agents = if let Self::Periodic(Periodic { depots, .. }) | Self::Mtsp(Mtsp { depots, .. }) = self {
+            depots.len()
+        } else {
+            1
+        };
+        (0..agents).map(|agent| self.ends(agent)).collect()
+    }
+
     /// Where an agent's routes start and end, for the formats that leave that out.
     pub(crate) fn ends(&self, agent: usize) -> (usize, usize) {
         match self {
@@ -126,7 +136,7 @@ impl Instance {
     pub(crate) fn unreachable(&self) -> Vec<usize> {
         let Some(roads) = self.distances.roads() else { return Vec::new() };
         let mut lost: Vec<usize> = (0..self.distances.nodes()).collect();
-        for (start, end) in (0..MOST_AGENTS).map(|agent| self.problem.ends(agent)).collect::<BTreeSet<_>>() {
+        for (start, end) in self.problem.terminals() {
             if !lost.is_empty() {
                 let (out, back) = (roads.survey(start, true), roads.survey(end, false));
                 lost.retain(|&site| out[site].is_infinite() || (back[site].is_infinite() && !self.problem.is_open()));
@@ -144,6 +154,16 @@ impl Instance {
         Err(Error::input(format!(
             "these sites cannot be reached from the depot, or cannot get back to it: {sites}; --drop-unreachable goes on without them"
         )))
+    }
+
+    /// With this limit on its trips, if its problem has one. No scale depends on that.
+    pub(crate) fn with_limit(mut self, limit: f64) -> Self {
+        match &mut self.problem {
+            Problem::Orienteering(op) => op.limit = limit,
+            Problem::Periodic(periodic) => periodic.limit = Some(limit),
+            _ => {}
+        }
+        self
     }
 
     pub(crate) fn road_name(&self, node: usize) -> String {

@@ -27,6 +27,7 @@ use crate::core::options::Options;
 use crate::core::outcome::{Merging, Outcome};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
+use crate::engine::milp::{self, Program};
 use crate::engine::race::Race;
 
 /// What makes a problem: its data, its checker and its methods.
@@ -41,6 +42,9 @@ pub(crate) trait Rules: Sized + Sync {
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64;
 
     fn methods() -> Vec<Method<Self>>;
+
+    /// The integer program with all its constraints, polynomially many, and with names.
+    fn program(task: &Task<Self>) -> Result<Program>;
 
     /// The names that `--improve` takes.
     fn improvements() -> Vec<&'static str> {
@@ -228,6 +232,15 @@ fn all_costs<'a>(instance: &'a Instance, race: &Race) -> Result<Option<Costs<'a>
         race.count_distances(None);
     }
     Ok(Some(Costs::new(distances, instance.scale)))
+}
+
+/// The instance's integer program, for another solver.
+pub(crate) fn program(instance: &Instance) -> Result<Program> {
+    milp::require_exportable(instance.distances().nodes().pow(2))?;
+    let options = Options::new();
+    let race = &Race::new(&options, instance.goal, &|_| None);
+    let costs = &all_costs(instance, race)?.ok_or_else(|| Error::Internal("a race without limits ended".into()))?;
+    with_rules!(instance.problem(), rules => Rules::program(&Task { rules, instance, costs, race }))
 }
 
 /// Recomputes a solution, and names every rule that it breaks.

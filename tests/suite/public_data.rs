@@ -11,6 +11,9 @@ fn every_tiny_case_is_right_under_every_exact_method() {
         let methods = methods(case.instance["problem"].as_str().unwrap(), true);
         assert!(case.status == "infeasible" || case.objective == case.bound);
         assert_proves(&case.instance, &methods, case.objective);
+        if solved % 3 == 0 {
+            crate::export::assert_exports(&case.instance, case.objective);
+        }
         solved += 1;
     }
     assert!(solved >= 210);

@@ -83,6 +83,12 @@ impl<'a> Haul<'a> {
         self.distance(from, to) + self.inner[to]
     }
 
+    /// A leg by the instance's nodes, in the instance's direction.
+    pub(super) fn name_of(&self, from: usize, to: usize) -> String {
+        let (tail, head) = (self.places[from], if to == 0 { self.end } else { self.places[to] });
+        if self.is_backwards { format!("{head}_{tail}") } else { format!("{tail}_{head}") }
+    }
+
     /// All costs, row after row.
     pub(super) fn table(&self) -> Vec<Cost> {
         (0..self.nodes()).flat_map(|from| (0..self.nodes()).map(move |to| self.cost(from, to))).collect()

@@ -6,6 +6,7 @@ use super::heuristics::improvements::{self, Improvement};
 use super::heuristics::{divide, greedy, iterated};
 use super::model;
 use crate::core::error::Result;
+use crate::engine::milp::Program;
 use crate::engine::race::Race;
 use crate::problems::Task;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
@@ -61,6 +62,10 @@ pub(crate) fn all<R: Loaded>() -> Vec<Method<R>> {
             Ok(haul.shortest_order(race, race.stop()))
         }),
     ]
+}
+
+pub(crate) fn program<R: Loaded>(task: &Task<R>) -> Result<Program> {
+    Ok(model::compact(&task.rules.haul(task.instance, task.costs)?))
 }
 
 pub(crate) fn improvements() -> Vec<&'static str> {

@@ -25,6 +25,19 @@ pub(super) fn run(haul: &Haul, race: &Race) -> Result<()> {
     Ok(())
 }
 
+/// With a place for each site instead of the lazy constraints.
+pub(super) fn compact(haul: &Haul) -> Program {
+    let (mut program, flow) = Flow::formulate(haul);
+    let steps = haul.sites().map(|site| (site, haul.places[site].to_string(), 1.0));
+    program.accumulate(
+        "place",
+        steps,
+        haul.sites().len() as f64,
+        flow.arcs.iter().map(|arc| (arc.from, arc.to, arc.driven)),
+    );
+    program
+}
+
 struct Arc {
     from: usize,
     to: usize,
@@ -48,9 +61,10 @@ impl<'a> Flow<'a> {
             (ProblemVariables::new(), Expression::default(), Vec::new());
         let (mut arcs, mut sums) = (Vec::new(), vec![[(); 3].map(|()| Expression::default()); nodes]);
         let pairs = (0..nodes).flat_map(|from| (0..nodes).map(move |to| (from, to)));
-        for (from, to) in pairs.filter(|&(from, to)| from != to && haul.cost(from, to) < FORBIDDEN) {
-            let (driven, carried) =
-                (variables.add(variable().binary()), variables.add(variable().clamp(0, scaled(total))));
+        for (from, to) in pairs.filter(|&(from, to)| (from != to || nodes == 1) && haul.cost(from, to) < FORBIDDEN) {
+            let name = haul.name_of(from, to);
+            let driven = variables.add(variable().binary().name(format!("x_{name}")));
+            let carried = variables.add(variable().clamp(0, scaled(total)).name(format!("load_{name}")));
             let least = if to == 0 {
                 total
             } else if from == 0 {
@@ -66,8 +80,8 @@ impl<'a> Flow<'a> {
                 total - haul.weights[to]
             };
             constraints.extend([
-                constraint!(carried >= scaled(least) * driven),
-                constraint!(carried <= scaled(most) * driven),
+                constraint!(carried >= scaled(least) * driven).set_name(format!("least_{name}")),
+                constraint!(carried <= scaled(most) * driven).set_name(format!("most_{name}")),
             ]);
             objective.add_mul(haul.cost(from, to) as f64 * unit / f64::from(haul.shift).exp2(), carried);
             sums[from][0] += driven;
@@ -77,8 +91,14 @@ impl<'a> Flow<'a> {
             arcs.push(Arc { from, to, driven, carried });
         }
         for (node, [leaving, entering, gained]) in sums.into_iter().enumerate() {
-            constraints.extend([constraint!(leaving == 1), constraint!(entering == 1)]);
-            constraints.extend((node != 0).then(|| constraint!(gained == scaled(haul.weights[node]))));
+            let name = |row: &str| format!("{row}_{}", haul.places[node]);
+            constraints.extend([
+                constraint!(leaving == 1).set_name(name("leave")),
+                constraint!(entering == 1).set_name(name("enter")),
+            ]);
+            constraints.extend(
+                (node != 0).then(|| constraint!(gained == scaled(haul.weights[node])).set_name(name("collect"))),
+            );
         }
         (Program { variables, objective, constraints }, Self { haul, arcs, unit })
     }

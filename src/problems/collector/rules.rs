@@ -6,6 +6,7 @@ use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale, WorkScales};
+use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
 use crate::problems::instance::{require_amount, require_amounts, require_node};
 use crate::problems::method::Method;
@@ -101,6 +102,10 @@ impl Rules for Collector {
 
     fn methods() -> Vec<Method<Self>> {
         methods::all()
+    }
+
+    fn program(task: &Task<Self>) -> Result<Program> {
+        methods::program(task)
     }
 
     fn improvements() -> Vec<&'static str> {

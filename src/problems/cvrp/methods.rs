@@ -10,6 +10,7 @@ use super::packing::{self, Packing};
 use crate::core::costs::Costs;
 use crate::core::error::Result;
 use crate::core::route::Route;
+use crate::engine::milp::Program;
 use crate::engine::race::Race;
 use crate::problems::Task;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
@@ -96,6 +97,10 @@ pub(crate) fn all<R: Capacitated>() -> Vec<Method<R>> {
             Linkage::Average,
         ),
     ]
+}
+
+pub(crate) fn program<R: Capacitated>(task: &Task<R>) -> Result<Program> {
+    model::compact(&task.rules.deliveries(task.costs))
 }
 
 pub(crate) fn improvements() -> Vec<&'static str> {

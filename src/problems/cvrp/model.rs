@@ -22,6 +22,50 @@ pub(super) fn run(deliveries: &Deliveries, race: &Race) -> Result<()> {
     Ok(())
 }
 
+/// The model by arcs, with a load for each customer instead of the lazy constraints.
+pub(super) fn compact(deliveries: &Deliveries) -> Result<Program> {
+    let (mut program, nodes, places) = (Program::default(), deliveries.nodes(), &deliveries.places);
+    milp::require_exportable(nodes * nodes)?;
+    // A node's second item is called like 7i2.
+    let name = |stop: usize| match places[..stop].iter().filter(|&&place| place == places[stop]).count() {
+        0 => places[stop].to_string(),
+        earlier => format!("{}i{}", places[stop], earlier + 1),
+    };
+    let names: Vec<String> = (0..nodes).map(name).collect();
+    let (mut arcs, mut degrees) = (Vec::new(), vec![[Expression::default(), Expression::default()]; nodes]);
+    for (from, to) in (0..nodes)
+        .flat_map(|from| (0..nodes).map(move |to| (from, to)))
+        .filter(|&(from, to)| deliveries.is_usable(from, to))
+    {
+        let driven = program.variables.add(variable().binary().name(format!("x_{}_{}", names[from], names[to])));
+        program.objective.add_mul(deliveries.cost(from, to) as f64, driven);
+        degrees[from][0] += driven;
+        degrees[to][1] += driven;
+        arcs.push((from, to, driven));
+    }
+    for (node, [leaving, entering]) in degrees.into_iter().enumerate() {
+        if node > 0 {
+            program.require(format!("leave_{}", names[node]), constraint!(leaving == 1));
+            program.require(format!("enter_{}", names[node]), constraint!(entering == 1));
+        } else if nodes > 1 {
+            program
+                .require("fewest_trips".to_owned(), constraint!(leaving.clone() >= deliveries.fewest_trips() as f64));
+            program.require("fleet".to_owned(), constraint!(leaving <= deliveries.vehicles as f64));
+        }
+    }
+    let unit = (deliveries.capacity as f64 / 1e4).log2().ceil().exp2().max(1.0);
+    let loads = deliveries
+        .customers()
+        .map(|customer| (customer, names[customer].clone(), deliveries.demands[customer] as f64 / unit));
+    program.accumulate("load", loads, deliveries.capacity as f64 / unit, arcs.iter().copied());
+    // Loads that are 0, or within a solver's tolerance of it, would let a cycle pass.
+    if deliveries.customers().any(|customer| deliveries.demands[customer] <= deliveries.capacity / 10_000) {
+        let steps = deliveries.customers().map(|customer| (customer, names[customer].clone(), 1.0));
+        program.accumulate("place", steps, nodes as f64 - 1.0, arcs.into_iter());
+    }
+    Ok(program)
+}
+
 /// How often each leg is driven.
 type Legs = Vec<(usize, usize, Variable)>;
 

@@ -5,6 +5,7 @@ use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale, WorkScales};
+use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
 use crate::problems::collector::{Haul, Loaded, methods};
 use crate::problems::instance::{require_amounts, require_node};
@@ -85,6 +86,10 @@ impl Rules for Latency {
 
     fn methods() -> Vec<Method<Self>> {
         methods::all()
+    }
+
+    fn program(task: &Task<Self>) -> Result<Program> {
+        methods::program(task)
     }
 
     fn improvements() -> Vec<&'static str> {

@@ -6,6 +6,7 @@ use super::heuristics::ruin::Ruin;
 use super::heuristics::{constructions, improvements};
 use super::{Mtsp, MtspObjective};
 use crate::core::error::Result;
+use crate::engine::milp::Program;
 use crate::problems::Task;
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Method, OUTLIER_THRESHOLD};
@@ -109,6 +110,10 @@ pub(super) fn presolve(task: &Task<Mtsp>, method: &Method<Mtsp>) {
         }
         task.race.retire();
     }
+}
+
+pub(super) fn program(task: &Task<Mtsp>) -> Result<Program> {
+    model::compact(&circuits(task), task.instance.scale)
 }
 
 fn auto(task: &Task<Mtsp>) -> Result<()> {

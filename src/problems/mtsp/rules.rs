@@ -5,6 +5,7 @@ use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
+use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
 use crate::problems::instance::require_depots;
 use crate::problems::method::Method;
@@ -87,6 +88,10 @@ impl Rules for Mtsp {
 
     fn methods() -> Vec<Method<Self>> {
         methods::all()
+    }
+
+    fn program(task: &Task<Self>) -> Result<Program> {
+        methods::program(task)
     }
 
     fn improvements() -> Vec<&'static str> {

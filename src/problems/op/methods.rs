@@ -4,6 +4,7 @@ use super::Orienteering;
 use super::exact::{exhaustive, knapsack};
 use super::heuristics::ruin::Ruin;
 use crate::core::error::Result;
+use crate::engine::milp::Program;
 use crate::problems::Task;
 use crate::problems::method::Kind::{Exact, Search};
 use crate::problems::method::Method;
@@ -39,6 +40,10 @@ fn circuits<'a>(task: &Task<'a, Orienteering>) -> Circuits<'a> {
     let scores = (0..nodes).map(|node| instance.goal.scale.units_above(rules.score(node))).collect();
     let circuits = Circuits::new(costs, vec![rules.depot], Objective::Score(scores));
     Circuits { limit: instance.scale.limit(rules.limit), revisit: vec![2; nodes], ..circuits }
+}
+
+pub(super) fn program(task: &Task<Orienteering>) -> Result<Program> {
+    model::compact(&circuits(task), task.instance.scale)
 }
 
 fn auto(task: &Task<Orienteering>) -> Result<()> {

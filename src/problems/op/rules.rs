@@ -5,6 +5,7 @@ use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
+use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
 use crate::problems::instance::{require_amount, require_amounts, require_node};
 use crate::problems::method::Method;
@@ -39,7 +40,7 @@ impl Orienteering {
         Self { depot: 0, limit, scores: None }
     }
 
-    pub(super) fn score(&self, node: usize) -> f64 {
+    pub(crate) fn score(&self, node: usize) -> f64 {
         self.scores.as_ref().map_or(f64::from(node != self.depot), |scores| scores[node])
     }
 }
@@ -77,6 +78,10 @@ impl Rules for Orienteering {
 
     fn methods() -> Vec<Method<Self>> {
         methods::all()
+    }
+
+    fn program(task: &Task<Self>) -> Result<Program> {
+        methods::program(task)
     }
 
     fn presolve(task: &Task<Self>, _: &Method<Self>) {

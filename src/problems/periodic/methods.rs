@@ -5,6 +5,7 @@ use super::exact::day_table::DayTable;
 use super::exact::{columns, daily, waiting};
 use super::heuristics::ruin::Ruin;
 use crate::core::error::Result;
+use crate::engine::milp::Program;
 use crate::problems::Task;
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Method, PREFER};
@@ -75,6 +76,10 @@ pub(super) fn presolve(task: &Task<Periodic>, method: &Method<Periodic>) {
     {
         task.race.refute(cause);
     }
+}
+
+pub(super) fn program(task: &Task<Periodic>) -> Result<Program> {
+    model::compact(&circuits(task), task.instance.scale)
 }
 
 fn auto(task: &Task<Periodic>) -> Result<()> {

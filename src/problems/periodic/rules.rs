@@ -7,6 +7,7 @@ use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
+use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
 use crate::problems::instance::{require_amount, require_amounts, require_depots, require_one_per_node};
 use crate::problems::method::Method;
@@ -128,6 +129,10 @@ impl Rules for Periodic {
 
     fn methods() -> Vec<Method<Self>> {
         methods::all()
+    }
+
+    fn program(task: &Task<Self>) -> Result<Program> {
+        methods::program(task)
     }
 
     fn presolve(task: &Task<Self>, method: &Method<Self>) {

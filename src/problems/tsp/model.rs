@@ -1,5 +1,7 @@
 //! The Dantzig-Fulkerson-Johnson model, as `models/tsp.md` states it.
 
+use std::collections::BTreeSet;
+
 use good_lp::{Constraint, Expression, ProblemVariables, Variable, constraint, variable};
 
 use super::Tsp;
@@ -27,6 +29,39 @@ pub(super) fn run(task: &Task<Tsp>) -> Result<()> {
         milp::solve(race, NAME, program, &model);
     }
     Ok(())
+}
+
+/// The model by arcs, with a place for each site instead of the lazy constraints.
+pub(super) fn compact(Task { rules, costs, .. }: &Task<Tsp>) -> Program {
+    let (mut program, nodes, is_tour) = (Program::default(), costs.nodes(), rules.start == rules.end);
+    let (is_left, is_entered) =
+        (|node: usize| is_tour || node != rules.end, |node: usize| is_tour || node != rules.start);
+    let (mut arcs, mut degrees) = (Vec::new(), vec![[Expression::default(), Expression::default()]; nodes]);
+    for (from, to) in (0..nodes).flat_map(|from| (0..nodes).map(move |to| (from, to))) {
+        if (from != to || nodes == 1) && is_left(from) && is_entered(to) && costs.get(from, to) < FORBIDDEN {
+            let driven = program.variables.add(variable().binary().name(format!("x_{from}_{to}")));
+            program.objective.add_mul(costs.get(from, to) as f64, driven);
+            degrees[from][0] += driven;
+            degrees[to][1] += driven;
+            arcs.push((from, to, driven));
+        }
+    }
+    for (node, [leaving, entering]) in degrees.into_iter().enumerate() {
+        is_left(node).then(|| program.require(format!("leave_{node}"), constraint!(leaving == 1)));
+        is_entered(node).then(|| program.require(format!("enter_{node}"), constraint!(entering == 1)));
+    }
+    for (a, b) in rules.fixed_edges.iter().copied().collect::<BTreeSet<_>>() {
+        let along = arcs.iter().filter(|&&(from, to, _)| costs.key(from, to) == costs.key(a, b));
+        program.require(format!("fixed_{a}_{b}"), constraint!(along.map(|arc| arc.2).sum::<Expression>() >= 1));
+    }
+    let sites = rules.sites(nodes);
+    program.accumulate(
+        "place",
+        sites.iter().map(|&site| (site, site.to_string(), 1.0)),
+        sites.len() as f64,
+        arcs.into_iter(),
+    );
+    program
 }
 
 struct Dfj<'a> {

@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::methods;
+use super::{methods, model};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
+use crate::engine::milp::Program;
 use crate::engine::race::Race;
 use crate::problems::audit::Audit;
 use crate::problems::instance::require_node;
@@ -83,6 +84,10 @@ impl Rules for Tsp {
 
     fn methods() -> Vec<Method<Self>> {
         methods::all()
+    }
+
+    fn program(task: &Task<Self>) -> Result<Program> {
+        Ok(model::compact(task))
     }
 
     fn improvements() -> Vec<&'static str> {

@@ -1,0 +1,74 @@
+//! The flags that pose a problem: one for each field of an instance.
+
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+
+use crate::core::metric::Metric;
+use crate::formats::fields::{FIELDS, Field, Kind};
+use crate::formats::posing::Posing;
+use crate::problems::MOST_AGENTS;
+
+pub(super) const HEADING: &str = "Problem (nodes are named by the input's own labels)";
+
+#[derive(Args)]
+pub(super) struct ProblemFlags {
+    /// tsp, op, periodic, mtsp, cvrp, trips, collector or latency [default: the file's own]
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
+    problem: Option<String>,
+    /// How coordinates give distances: euclidean, haversine, or a TSPLIB type such as euc2d
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
+    metric: Option<Metric>,
+    /// Put this many agents at the first depot (periodic, mtsp)
+    #[arg(long, help_heading = HEADING, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_AGENTS as i64))]
+    agents: Option<u16>,
+    #[command(flatten)]
+    fields: FieldFlags,
+}
+
+impl ProblemFlags {
+    pub(super) fn posing(&self) -> Posing {
+        Posing {
+            problem: self.problem.clone(),
+            metric: self.metric,
+            agents: self.agents.map(usize::from),
+            fields: self.fields.0.clone(),
+        }
+    }
+}
+
+/// One flag per entry of [`FIELDS`].
+struct FieldFlags(Vec<(&'static Field, String)>);
+
+impl Args for FieldFlags {
+    fn augment_args(command: Command) -> Command {
+        command.args(FIELDS.iter().map(|field| {
+            let help = format!("{} ({})", field.help, field.problems.join(", "));
+            let arg = Arg::new(field.name).long(field.flag()).help(help).help_heading(HEADING);
+            match field.kind {
+                Kind::Node => arg.value_name("NODE"),
+                Kind::Nodes => arg.value_name("NODE,..."),
+                Kind::Count => arg.value_name("N"),
+                Kind::Switch => arg.value_name("true|false").num_args(0..=1).default_missing_value("true"),
+                Kind::Word => arg.value_name("NAME"),
+                Kind::Number => arg.value_name("X").allow_negative_numbers(true),
+                Kind::PerNode => arg.value_name("X|X,...").allow_negative_numbers(true),
+                Kind::Edges => arg.value_name("A:B,..."),
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for FieldFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(
+            FIELDS.iter().filter_map(|field| Some((field, matches.get_one::<String>(field.name)?.clone()))).collect(),
+        ))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}

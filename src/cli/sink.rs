@@ -1,0 +1,30 @@
+//! Output that comes in pieces: to standard output at once, or to a file that appears when it is complete.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::core::error::Result;
+use crate::formats::files::{self, Staged};
+
+pub(super) struct Sink(Option<Staged>);
+
+impl Sink {
+    pub(super) fn open(path: Option<&Path>) -> Result<Self> {
+        path.map(Staged::new).transpose().map(Self)
+    }
+
+    /// Tells whether anyone is still reading. A reader that has seen enough and closed the pipe is no error.
+    pub(super) fn write(&mut self, text: &str) -> Result<bool> {
+        let Some(file) = &mut self.0 else {
+            return match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+                written => written.map(|()| true).map_err(files::failure(Path::new("standard output"))),
+            };
+        };
+        file.write(text).map(|()| true)
+    }
+
+    pub(super) fn close(self) -> Result<()> {
+        self.0.map_or(Ok(()), Staged::commit)
+    }
+}

@@ -1,0 +1,32 @@
+//! JSON Lines: one instance a line.
+
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::value::RawValue;
+
+use super::numbered_lines;
+
+/// Whether the name says so, or a whole object on the first line is followed by more.
+pub(crate) fn recognises(path: &Path, text: &str) -> bool {
+    let mut lines = numbered_lines(text).map(|(_, line)| line);
+    let is_object = |line: &str| line.starts_with('{') && serde_json::from_str::<IgnoredAny>(line).is_ok();
+    let has_name = path.extension().is_some_and(|kind| kind.eq_ignore_ascii_case("jsonl") || kind == "ndjson");
+    lines
+        .next()
+        .is_some_and(|first| has_name || (lines.next().is_some_and(|next| next.starts_with('{')) && is_object(first)))
+}
+
+/// Each instance's text, with its line's number. A line may also be a record that holds it under `instance`.
+pub(crate) fn split(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    #[derive(Deserialize)]
+    struct Record<'a> {
+        #[serde(borrow)]
+        instance: &'a RawValue,
+    }
+    numbered_lines(text).map(|(number, line)| {
+        let record = line.contains("\"instance\"").then(|| serde_json::from_str::<Record>(line).ok()).flatten();
+        (number, record.map_or(line, |record| record.instance.get()))
+    })
+}

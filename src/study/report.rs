@@ -1,0 +1,169 @@
+//! A study's report: one HTML page that needs no other file and runs no script.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::chart::{Chart, Series};
+use super::findings::{Breakdown, Findings, interval};
+use super::journal::{Ending, StoredRoute};
+use super::markup::escaped;
+use super::plot::draw;
+use super::runner::Runner;
+use super::statistics::Trial;
+use crate::core::error::Result;
+
+const WORST_DRAWN: usize = 8;
+const FAILURES_LISTED: usize = 50;
+/// Larger pictures would make the page slow.
+const MOST_NODES_DRAWN: usize = 20_000;
+
+const STYLE: &str = "body{font:15px/1.45 sans-serif;color:#222;background:#fff;max-width:900px;margin:2em auto;padding:0 1em;overflow-wrap:anywhere}
+h2{margin-top:1.8em}h3{font-size:1em;margin-bottom:.3em}svg{max-width:100%;height:auto}
+table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}th,td{padding:.3em .6em;border-bottom:1px solid #ddd;text-align:left}
+.numbers :is(th,td):not(:first-child){text-align:right;overflow-wrap:normal}
+.legend{list-style:none;padding:0;columns:16em;font-size:13px}.pair{display:grid;grid-template-columns:1fr 1fr;gap:1em}";
+
+pub(super) fn write(findings: &Findings, runner: &Runner) -> Result<String> {
+    let title = escaped(findings.study.name.as_deref().unwrap_or("Study"));
+    let mut out = format!(
+        "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\n\
+         <title>{title}</title><style>{STYLE}</style></head><body>\n<h1>{title}</h1>\n\
+         <p>A gap is a solution's distance from the optimum, as a share of the optimum. {}</p>\n{}",
+        findings.remarks().join(" "),
+        table("numbers", findings.table()),
+    );
+    for breakdown in &findings.breakdowns {
+        let subject = if breakdown.setting == "nodes" { "size" } else { breakdown.setting };
+        let _ = write!(out, "<h2>Gap against {subject}</h2>\n{}", by_setting(findings, breakdown));
+    }
+    out += "<h2>Performance profile</h2>\n<p>The share of the instances on which a method comes within so much of the best \
+            known solution. A failure is never within.</p>\n";
+    out += &(profile(findings) + &worst(findings, runner)? + &failures(findings));
+    Ok(out + "</body></html>\n")
+}
+
+/// The first row has the headings.
+fn table(class: &str, rows: Vec<Vec<String>>) -> String {
+    let row = |(number, cells): (usize, Vec<String>)| {
+        let tag = if number == 0 { "th" } else { "td" };
+        format!(
+            "<tr>{}</tr>\n",
+            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).collect::<String>()
+        )
+    };
+    format!("<table class=\"{class}\">\n{}</table>\n", rows.into_iter().enumerate().map(row).collect::<String>())
+}
+
+fn by_setting(findings: &Findings, Breakdown { setting, groups }: &Breakdown) -> String {
+    let numbers: Option<Vec<f64>> =
+        groups.iter().map(|(value, _)| value.parse().ok()).collect::<Option<_>>().filter(|_| groups.len() > 1);
+    let series = findings.overall.iter().enumerate().map(|(method, summary)| {
+        let point = |at: usize| {
+            (
+                numbers.as_ref().map_or(at as f64, |numbers| numbers[at]),
+                groups[at].1[method].mean_gap.map(|gap| 100.0 * gap),
+            )
+        };
+        Series { name: &summary.method, points: (0..groups.len()).map(point).collect() }
+    });
+    let categories = numbers.is_none().then(|| groups.iter().map(|(value, _)| value.as_str()).collect());
+    Chart { x_title: setting, y_title: "mean gap (%)", categories, has_marks: true, series: series.collect() }.draw()
+}
+
+/// After Dolan and Moré (2002), on the objective instead of the time.
+fn profile(findings: &Findings) -> String {
+    const STEPS: u32 = 400;
+    let counted = || findings.trials.iter().filter(|trial| !trial.is_infeasible());
+    let sorted = |method: usize| {
+        let mut gaps: Vec<f64> =
+            counted().filter_map(|trial| trial.gap(method)).map(|gap| gap[0]).filter(|gap| gap.is_finite()).collect();
+        gaps.sort_by(f64::total_cmp);
+        gaps
+    };
+    let (gaps, count): (Vec<Vec<f64>>, _) =
+        ((0..findings.overall.len()).map(sorted).collect(), counted().count() as f64);
+    let widest = 1.02 * gaps.iter().filter_map(|gaps| gaps.last()).fold(1e-4, |widest, &gap| gap.max(widest));
+    let series = findings.overall.iter().zip(&gaps).map(|(summary, gaps)| {
+        let point =
+            |within: f64| (100.0 * within, [100.0 * gaps.partition_point(|&gap| gap <= within) as f64 / count; 2]);
+        Series {
+            name: &summary.method,
+            points: (0..=STEPS).map(|step| point(widest * f64::from(step) / f64::from(STEPS))).collect(),
+        }
+    });
+    Chart { x_title: "gap (%)", y_title: "instances (%)", categories: None, has_marks: false, series: series.collect() }
+        .draw()
+}
+
+/// Each method's worst instance, those of the user's own methods first.
+fn worst(findings: &Findings, runner: &Runner) -> Result<String> {
+    let worst_of = |method: usize| {
+        let gaps = findings
+            .trials
+            .iter()
+            .filter(|trial| trial.nodes <= MOST_NODES_DRAWN)
+            .filter_map(|trial| Some((trial, trial.gap(method)?)));
+        let mut gaps: Vec<(&Trial, [f64; 2])> = gaps.filter(|(_, gap)| gap[0] > 0.0).collect();
+        gaps.sort_by(|a, b| b.1[0].total_cmp(&a.1[0]));
+        gaps.into_iter()
+            .take((WORST_DRAWN / 2 / findings.overall.len()).max(1))
+            .map(move |(trial, gap)| (method, trial, gap))
+    };
+    let mut chosen: Vec<_> = (0..findings.overall.len()).flat_map(worst_of).collect();
+    chosen.sort_by_key(|&(method, ..)| findings.study.contenders[method].is_ours());
+    chosen.truncate(WORST_DRAWN);
+
+    let (mut of_runs, mut of_references) = (FxHashMap::default(), FxHashMap::default());
+    runner.run_journal.read(|run| {
+        if chosen.iter().any(|(_, trial, _)| trial.runs.iter().any(|wanted| wanted.key == run.key)) {
+            of_runs.entry(run.key).or_insert(run.routes);
+        }
+    })?;
+    runner.reference_journal.read(|reference| {
+        if chosen.iter().any(|(_, trial, _)| trial.content == reference.key && trial.best == reference.objective) {
+            of_references.insert(reference.key, reference.routes);
+        }
+    })?;
+
+    let mut out = if chosen.is_empty() { String::new() } else { "<h2>The worst instances</h2>\n".to_owned() };
+    for (method, trial, gap) in chosen {
+        let (run, best_run) = (&trial.runs[method], trial.runs.iter().find(|run| run.objective == trial.best));
+        let best = of_references.get(&trial.content).or_else(|| of_runs.get(&best_run?.key));
+        let (Some(instance), Some(own), Some(best)) =
+            (runner.instance(trial.position, None)?, of_runs.get(&run.key), best)
+        else {
+            continue;
+        };
+        let (name, kind) =
+            (&findings.overall[method].method, if trial.status() == "optimal" { "optimum" } else { "best known" });
+        let pictures =
+            [(name.as_str(), own, run.objective), (kind, best, trial.best)].map(|(what, routes, objective)| {
+                draw(&instance, &StoredRoute::routes(routes), &format!("{what}: {}", objective.unwrap_or(f64::NAN)))
+            });
+        let heading = escaped(&format!("{name} on {}: {}", trial.name, interval(gap)));
+        let _ = writeln!(out, "<h3>{heading}</h3>\n<div class=\"pair\">{}</div>", pictures.concat());
+    }
+    Ok(out)
+}
+
+fn failures(findings: &Findings) -> String {
+    let trials = findings.trials.iter().filter(|trial| !trial.is_infeasible());
+    let runs = trials
+        .flat_map(|trial| trial.runs.iter().zip(&findings.overall).map(move |(run, summary)| (trial, run, summary)));
+    let rows = runs
+        .filter(|(_, run, _)| run.ending != Ending::Valid)
+        .map(|(trial, run, summary)| [&*trial.name, &summary.method, run.ending.name(), &run.note]);
+    let rows = [["instance", "method", "status", "note"]]
+        .into_iter()
+        .chain(rows.take(FAILURES_LISTED))
+        .map(|row| row.map(String::from).to_vec());
+    match findings.overall.iter().map(|summary| summary.failures).sum::<usize>() {
+        0 => String::new(),
+        count => format!(
+            "<h2>Failures</h2>\n<p>{} of {count}; results.csv has them all.</p>\n{}",
+            count.min(FAILURES_LISTED),
+            table("words", rows.collect())
+        ),
+    }
+}

@@ -1,0 +1,165 @@
+//! Does the runs and proofs that a study's folder lacks, and gathers all that it has.
+
+use std::collections::hash_map::Entry;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::journal::{Journal, Key, Reference, Run, StoredRoute};
+use super::statistics::Trial;
+use super::{Study, parallel};
+use crate::core::error::{Error, Result};
+use crate::core::options::Options;
+use crate::problems::{self, Instance};
+
+/// The reference method of a study that only compares its methods with each other.
+const NO_REFERENCE: &str = "none";
+
+/// Entries are held without their routes.
+pub(super) struct Runner<'a> {
+    study: &'a Study,
+    pub(super) run_journal: Journal<Run>,
+    pub(super) reference_journal: Journal<Reference>,
+    runs: Mutex<FxHashMap<Key, Run>>,
+    /// An instance's own lock is held during its proof, so that no other thread repeats it.
+    references: Mutex<FxHashMap<Key, Arc<Mutex<Option<Reference>>>>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Runner<'a> {
+    pub(super) fn open(study: &'a Study, folder: &Path) -> Result<Self> {
+        let reference_journal = Journal::open(study.cache.clone().unwrap_or(folder.join("references")))?;
+        Ok(Self {
+            study,
+            run_journal: Journal::open(folder.join("runs"))?,
+            reference_journal,
+            runs: Mutex::default(),
+            references: Mutex::default(),
+        })
+    }
+
+    /// Forgets what it holds and reads the folder, so that all processes that see the same files agree.
+    fn load(&self) -> Result<()> {
+        let (mut runs, mut references) = (lock(&self.runs), FxHashMap::<Key, Reference>::default());
+        runs.clear();
+        self.run_journal.read(|run| _ = runs.entry(run.key).or_insert(Run { routes: Vec::new(), ..run }))?;
+        self.reference_journal.read(|new| {
+            let rank = |reference: &Reference| (reference.is_proved(), self.suffices(reference));
+            match references.entry(new.key) {
+                Entry::Occupied(old) if rank(old.get()) >= rank(&new) => {}
+                slot => _ = slot.insert_entry(Reference { routes: Vec::new(), ..new }),
+            }
+        })?;
+        *lock(&self.references) =
+            references.into_iter().map(|(key, reference)| (key, Arc::new(Mutex::new(Some(reference))))).collect();
+        Ok(())
+    }
+
+    fn prover(&self) -> (&str, f64) {
+        let Options { method, time_limit, .. } = &self.study.reference;
+        (if method == NO_REFERENCE { "auto" } else { method }, time_limit.map_or(f64::MAX, |limit| limit.as_secs_f64()))
+    }
+
+    /// Whether it is a proof, or has had all that this study would give it.
+    fn suffices(&self, reference: &Reference) -> bool {
+        reference.is_proved() || (reference.method == self.prover().0 && reference.time_limit >= self.prover().1)
+    }
+
+    /// From the cache, or else solved within `limits`, if there are any. `None` if that is cancelled.
+    fn reference(&self, instance: &Instance, key: Key, limits: Option<&Options>) -> Result<Option<Reference>> {
+        let slot = lock(&self.references).entry(key).or_default().clone();
+        let mut known = lock(&slot);
+        if let Some(limits) = limits.filter(|_| !known.as_ref().is_some_and(|known| self.suffices(known))) {
+            let (method, time_limit) = self.prover();
+            let options = Options { time_limit: self.study.reference.time_limit, ..limits.clone().method(method) };
+            let outcome = problems::solve(instance, &options)?;
+            let reference = Reference {
+                key,
+                method: method.to_owned(),
+                time_limit,
+                status: outcome.status.to_string(),
+                objective: outcome.objective,
+                bound: outcome.bound,
+                proof: outcome.proof.map(|proof| proof.to_string()),
+                seconds: outcome.seconds,
+                routes: StoredRoute::all(outcome.routes),
+            };
+            if reference.is_proved() || !limits.cancel.is_cancelled() {
+                self.reference_journal.add(&reference)?;
+                *known = Some(Reference { routes: Vec::new(), ..reference });
+            }
+        }
+        Ok(known.clone().filter(|known| self.suffices(known)))
+    }
+
+    pub(super) fn instance(&self, position: usize, limits: Option<&Options>) -> Result<Option<Instance>> {
+        let tours = |tsp: &Instance| match self.reference(tsp, Key::of_instance(tsp), limits)? {
+            Some(Reference { objective: None, .. }) => {
+                Err(Error::input("`limit_share` needs a tour through all nodes, and none was found"))
+            }
+            reference => Ok(reference.and_then(|reference| reference.objective)),
+        };
+        self.study.cases[position].build(position, &tours)
+    }
+
+    /// Does the work of the study's shard.
+    pub(super) fn work(&self) -> Result<()> {
+        self.load()?;
+        let (study, done) = (self.study, AtomicUsize::new(0));
+        let positions: Vec<usize> = (study.shard.0 - 1..study.cases.len()).step_by(study.shard.1).collect();
+        let (workers, limits) =
+            parallel::share(&Options { time_limit: study.time_limit, ..study.limits.clone() }, positions.len());
+        parallel::for_each(positions.len(), workers, &limits, |at| {
+            let Some(instance) = self.instance(positions[at], Some(&limits))? else { return Ok(()) };
+            let content = Key::of_instance(&instance);
+            for contender in &study.contenders {
+                let key = contender.key(&instance, content);
+                if !lock(&self.runs).contains_key(&key) {
+                    let run = contender.run(&instance, key, &limits)?;
+                    // A run that was cut short says nothing about its method.
+                    if limits.cancel.is_cancelled() {
+                        return Ok(());
+                    }
+                    self.run_journal.add(&run)?;
+                    lock(&self.runs).insert(key, Run { routes: Vec::new(), ..run });
+                }
+            }
+            if study.reference.method != NO_REFERENCE {
+                self.reference(&instance, content, Some(&limits))?;
+            }
+            let done = done.fetch_add(1, Relaxed) + 1;
+            study.observer.iter().for_each(|observer| observer(done, positions.len()));
+            Ok(())
+        })
+    }
+
+    /// The instances that are finished, in any shard, in the study's order.
+    pub(super) fn gather(&self) -> Result<Vec<Trial>> {
+        self.load()?;
+        let (study, trials) = (self.study, Mutex::new(Vec::new()));
+        parallel::for_each(study.cases.len(), study.limits.thread_count(), &Options::new(), |position| {
+            let Some(instance) = self.instance(position, None)? else { return Ok(()) };
+            let content = Key::of_instance(&instance);
+            let keys = study.contenders.iter().map(|contender| contender.key(&instance, content));
+            let Some(runs) = keys.map(|key| lock(&self.runs).get(&key).cloned()).collect() else { return Ok(()) };
+            let reference = match study.reference.method.as_str() {
+                NO_REFERENCE => None,
+                _ => match self.reference(&instance, content, None)? {
+                    None => return Ok(()),
+                    found => found,
+                },
+            };
+            let trial = Trial::new(position, &instance, content, reference, runs)?;
+            lock(&trials).push(trial);
+            Ok(())
+        })?;
+        let mut trials = trials.into_inner().unwrap_or_else(PoisonError::into_inner);
+        trials.sort_by_key(|trial| trial.position);
+        Ok(trials)
+    }
+}
