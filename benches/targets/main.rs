@@ -11,6 +11,7 @@ mod cvrp;
 #[path = "../../tests/suite/data.rs"]
 mod data;
 mod harness;
+mod limits;
 mod mtsp;
 mod op;
 mod peer;
@@ -47,6 +48,7 @@ fn main() {
         cvrp::SUITES,
         collector::SUITES,
         study::SUITES,
+        limits::SUITES,
     ]
     .concat();
     let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));

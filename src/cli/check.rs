@@ -40,7 +40,7 @@ impl Check {
     pub(super) fn run(self) -> Result<Exit> {
         let started = Instant::now();
         let instance = self.input.read()?;
-        let routes = input::read_solution(&self.solution, &instance)?;
+        let (routes, stated) = input::read_solution(&self.solution, &instance)?;
         let verdict = problems::check(&instance, &routes);
         let options = if verdict.valid { Options::new().warm_start(routes) } else { Options::new() };
         let reference = self
@@ -49,7 +49,7 @@ impl Check {
             .transpose()?;
         print(&match self.format {
             Style::Text => as_text(&verdict, reference.as_ref()),
-            Style::Json => as_json(&instance, &verdict, reference.as_ref()),
+            Style::Json => as_json(&instance, &verdict, stated, reference.as_ref()),
         })?;
         Ok(if verdict.valid { Exit::Success } else { Exit::Rejected })
     }
@@ -81,9 +81,8 @@ fn as_text(verdict: &Verdict, reference: Option<&Outcome>) -> String {
     out
 }
 
-fn as_json(instance: &Instance, verdict: &Verdict, reference: Option<&Outcome>) -> String {
-    let mut report =
-        json!({"valid": verdict.valid, "objective": number(verdict.objective), "violations": verdict.violations});
+fn as_json(instance: &Instance, verdict: &Verdict, stated: Option<f64>, reference: Option<&Outcome>) -> String {
+    let mut report = json!({"valid": verdict.valid, "objective": number(verdict.objective), "stated": number(stated), "violations": verdict.violations});
     if let Some(reference) = reference {
         report["excess"] = json!(excess(verdict, reference).map(|(low, high)| json!({"low": low, "high": high})));
         report["reference"] = result_json::outcome(instance, reference);

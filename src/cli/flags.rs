@@ -31,6 +31,7 @@ impl ProblemFlags {
             metric: self.metric,
             agents: self.agents.map(usize::from),
             fields: self.fields.0.clone(),
+            ..Posing::default()
         }
     }
 }

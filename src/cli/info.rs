@@ -7,6 +7,7 @@ use super::input::Input;
 use super::{Exit, Style, print};
 use crate::core::error::Result;
 use crate::core::profile::{self, Triangles};
+use crate::formats::format_instance;
 
 /// Roads beyond this would take minutes and gigabytes for all their shortest paths.
 const MOST_ROAD_SITES: usize = 2000;
@@ -19,11 +20,17 @@ pub(super) struct Info {
     input: Input,
     #[arg(long, default_value = "text")]
     format: Style,
+    /// Print the whole instance instead, in JSON, as it was read
+    #[arg(long, conflicts_with = "format")]
+    restate: bool,
 }
 
 impl Info {
     pub(super) fn run(self) -> Result<Exit> {
         let instance = self.input.read()?;
+        if self.restate {
+            return print(&format!("{}\n", format_instance(&instance).trim_end())).map(|()| Exit::Success);
+        }
         let (distances, problem) = (instance.distances(), instance.problem().name());
         let source = if distances.roads().is_some() { "graph" } else { "matrix" };
         let metric = distances.coords().map_or(source.to_owned(), |(_, metric)| metric.to_string());

@@ -9,14 +9,19 @@ use super::remark;
 use crate::core::error::{Error, Result};
 use crate::core::labels::listing;
 use crate::core::route::Route;
+use crate::formats::claim::Claim;
 use crate::formats::draft::Draft;
+use crate::formats::posing::Posing;
+use crate::formats::table::{Decimal, Layout, Table};
 use crate::formats::{self, files, lines};
 use crate::problems::cvrp::Cvrp;
 use crate::problems::{self, Instance, Problem};
 
+const TABLES: &str = "Tables";
+
 #[derive(Args)]
 pub(super) struct Input {
-    /// A TSPLIB or JSON file, a road network as DIMACS .gr or a CSV of edges, or - for standard input
+    /// A TSPLIB, JSON or DIMACS file, a table of sites, roads or distances, or - for standard input
     instance: PathBuf,
     #[command(flatten)]
     flags: ProblemFlags,
@@ -29,6 +34,21 @@ pub(super) struct Input {
     /// Go on without the sites of a road network that cannot be reached, or cannot get back
     #[arg(long, help_heading = HEADING)]
     drop_unreachable: bool,
+    /// Take the entries of a matrix from this size up as forbidden arcs
+    #[arg(long, help_heading = HEADING, value_name = "X")]
+    forbid: Option<f64>,
+    /// What a table holds, where its shape leaves a doubt
+    #[arg(long, help_heading = TABLES, value_name = "KIND")]
+    table: Option<Table>,
+    /// Each column's role, like name,x,y,-,demand; or the roles of some headings, like x=East,y=North
+    #[arg(long, help_heading = TABLES, value_name = "ROLE,...", allow_hyphen_values = true)]
+    columns: Option<String>,
+    /// One character, tab or space [default: as the table shows]
+    #[arg(long, help_heading = TABLES, value_name = "CHARACTER", value_parser = delimiter)]
+    delimiter: Option<u8>,
+    /// The decimal mark [default: as the table shows]
+    #[arg(long, help_heading = TABLES, value_name = "MARK")]
+    decimal: Option<Decimal>,
 }
 
 impl Input {
@@ -50,9 +70,16 @@ impl Input {
 
     /// The instance that this text and the flags make. Messages call it `name`.
     pub(super) fn pose(&self, name: &str, text: &str) -> Result<Instance> {
-        let draft = formats::parse_draft(text).map_err(|error| error.in_file(name))?;
-        draft.warnings.iter().for_each(|warning| remark(&format!("warning: {name}: {warning}")));
-        let instance = self.apply(draft).map_err(|error| error.in_file(name))?;
+        let layout = Layout {
+            table: self.table,
+            columns: self.columns.clone(),
+            delimiter: self.delimiter,
+            decimal: self.decimal,
+        };
+        let posing = Posing { layout, forbid: self.forbid, ..self.flags.posing() };
+        let instance = formats::parse_draft(text, &posing).and_then(|draft| self.apply(draft, &posing));
+        let instance = instance.map_err(|error| error.in_file(name))?;
+        instance.warnings().iter().for_each(|warning| remark(&format!("warning: {name}: {warning}")));
         if !instance.dropped.is_empty() {
             remark(&format!(
                 "warning: dropped as unreachable: {}",
@@ -70,7 +97,7 @@ impl Input {
         Ok(instance)
     }
 
-    fn apply(&self, mut draft: Draft) -> Result<Instance> {
+    fn apply(&self, mut draft: Draft, posing: &Posing) -> Result<Instance> {
         if let Some(sites) = &self.sites {
             let list = if Path::new(sites).is_file() { files::read(Path::new(sites))? } else { sites.clone() };
             draft.set_sites(list.split([',', '\n', '\r']).map(str::trim).filter(|name| !name.is_empty()))?;
@@ -83,8 +110,17 @@ impl Input {
             draft.network("--drop-unreachable")?;
             draft.drops_unreachable = true;
         }
-        self.flags.posing().apply(&mut draft)?;
+        posing.apply(&mut draft)?;
         draft.finish()
+    }
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        b"space" => Ok(b' '),
+        &[character] => Ok(character),
+        _ => Err("expected one character, tab or space"),
     }
 }
 
@@ -93,14 +129,19 @@ fn fleet_in(name: &str) -> Option<usize> {
     name.split("-k").skip(1).find_map(|rest| rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok())
 }
 
-pub(super) fn read_solution(path: &Path, instance: &Instance) -> Result<Vec<Route>> {
+/// The routes, and the cost that the file states for them. It warns if that is wrong.
+pub(super) fn read_solution(path: &Path, instance: &Instance) -> Result<(Vec<Route>, Option<f64>)> {
     let (name, text) = read(path)?;
-    formats::parse_solution(&text, instance).map_err(|error| error.in_file(&name))
+    let routes = formats::parse_solution(&text, instance).map_err(|error| error.in_file(&name))?;
+    let claim = Claim::in_text(&text);
+    let dispute = |claim: &Claim| claim.dispute(instance, &routes, problems::check(instance, &routes).objective?);
+    claim.iter().filter_map(dispute).for_each(|dispute| remark(&format!("warning: {name}: {dispute}")));
+    Ok((routes, claim.map(|claim| claim.value)))
 }
 
 /// A solution, called `what` in the error if it breaks a rule.
 pub(super) fn read_valid_solution(path: &Path, instance: &Instance, what: &str) -> Result<Vec<Route>> {
-    let routes = read_solution(path, instance)?;
+    let (routes, _) = read_solution(path, instance)?;
     match problems::check(instance, &routes).violations.first() {
         Some(violation) => {
             let cause = format!("{what} is not a valid solution: {violation}; `tourbound check` says more");

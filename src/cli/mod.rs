@@ -2,6 +2,7 @@
 
 mod batch;
 mod check;
+mod completions;
 mod export;
 mod flags;
 mod generate;
@@ -36,6 +37,7 @@ enum Command {
     Export(export::Export),
     Info(info::Info),
     Methods(methods::Methods),
+    Completions(completions::Completions),
 }
 
 const EXIT_HELP: &str = "Exit status:
@@ -82,6 +84,7 @@ pub fn main() -> ExitCode {
         Command::Export(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Methods(command) => command.run(),
+        Command::Completions(command) => command.run(),
     };
     ExitCode::from(exit.unwrap_or_else(|error| {
         remark(&format!("error: {error}"));

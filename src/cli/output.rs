@@ -72,9 +72,9 @@ impl Output {
     pub(super) fn write(&self, instance: &Instance, outcome: Outcome) -> Result<Exit> {
         let result = formats::format_outcome(instance, &outcome, self.format())?;
         match self.file().map(|path| files::write(path, &result)) {
-            None => print(&result)?,
+            None => print_or_rescue(&result)?,
             Some(Ok(())) => {}
-            Some(Err(error)) => return print(&result).and(Err(error)),
+            Some(Err(error)) => return print_or_rescue(&result).and(Err(error)),
         }
         self.plot.iter().try_for_each(|path| files::write(path, &plot(instance, &outcome.routes)))?;
         if self.file().is_some()
@@ -86,4 +86,9 @@ impl Output {
         }
         Ok(outcome.status.into())
     }
+}
+
+/// Standard error is the last place for a result that nothing else will take.
+fn print_or_rescue(result: &str) -> Result<()> {
+    print(result).inspect_err(|_| remark(result.trim_end()))
 }

@@ -179,7 +179,7 @@ pub(crate) fn checked_point(coords: &[f64], metric: Metric) -> Result<Point, Str
     if let Some(wild) = coords.iter().find(|value| value.is_nan() || value.abs() > LARGEST_COORDINATE) {
         return Err(format!("the coordinate {wild:e} is not a number between -1e15 and 1e15"));
     }
-    if metric == Metric::Haversine && (coords[0].abs() > 90.0 || coords[1].abs() > 360.0) {
+    if matches!(metric, Metric::Haversine | Metric::Geo) && (coords[0].abs() > 90.0 || coords[1].abs() > 360.0) {
         let (latitude, longitude) = (coords[0], coords[1]);
         return Err(format!("({latitude}, {longitude}) is not a latitude and a longitude in degrees, in that order"));
     }

@@ -19,6 +19,8 @@ pub(crate) struct Highs {
     model: highs::Model,
     /// Read by the callback, so declared after `model` to outlive it.
     watch: Arc<Watch>,
+    #[cfg(test)]
+    saboteur: super::faults::Saboteur,
 }
 
 // SAFETY: an instance keeps no thread-local state between calls, and `&mut self` serialises the calls.
@@ -95,7 +97,12 @@ impl Highs {
 
     pub(crate) fn new(model: highs::Model, stop: &Stop) -> Self {
         let watch = Arc::new(Watch { stop: stop.clone(), sightings: Mutex::default() });
-        let mut highs = Self { model, watch };
+        let mut highs = Self {
+            model,
+            watch,
+            #[cfg(test)]
+            saboteur: super::faults::Saboteur::new(),
+        };
         highs.set("threads", 1);
         // SAFETY: `watch` has a stable address, and is dropped after the instance.
         unsafe {
@@ -184,14 +191,17 @@ impl Highs {
             ffi::Highs_run(self.raw());
             ffi::Highs_getModelStatus(self.raw())
         };
-        match status {
+        let ending = match status {
             ffi::MODEL_STATUS_OPTIMAL => Ending::Optimal,
             // Every column is bounded, so there is no other way to be "unbounded or infeasible".
             ffi::MODEL_STATUS_INFEASIBLE | ffi::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ending::Infeasible,
             ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT => Ending::IterationLimit,
             ffi::MODEL_STATUS_REACHED_INTERRUPT => Ending::Interrupted,
             _ => Ending::Failed,
-        }
+        };
+        #[cfg(test)]
+        let ending = self.saboteur.ending(ending);
+        ending
     }
 
     /// Drops the basis, so that the next solve starts cold.
@@ -218,6 +228,8 @@ impl Highs {
         let (mut values, mut duals) = (vec![0.0; self.model.num_cols()], vec![0.0; self.model.num_rows()]);
         // SAFETY: the buffers have the model's sizes, and HiGHS skips the null ones.
         unsafe { ffi::Highs_getSolution(self.raw(), values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
+        #[cfg(test)]
+        self.saboteur.duals(&mut duals);
         (values, duals)
     }
 
@@ -237,6 +249,10 @@ impl Highs {
 
     /// Row multipliers that show an infeasible LP to be so.
     pub(crate) fn dual_ray(&mut self) -> Option<Vec<f64>> {
+        #[cfg(test)]
+        if let Some(ray) = self.saboteur.ray(self.model.num_rows()) {
+            return Some(ray);
+        }
         let (mut found, mut ray) = (0, vec![0.0; self.model.num_rows()]);
         // SAFETY: the buffer has one entry per row.
         let status = unsafe { ffi::Highs_getDualRay(self.raw(), &raw mut found, ray.as_mut_ptr()) };

@@ -3,6 +3,8 @@
 pub(crate) mod assignment;
 pub(crate) mod bits;
 pub(crate) mod cutting;
+#[cfg(test)]
+pub(crate) mod faults;
 pub(crate) mod flow;
 pub(crate) mod highs;
 pub(crate) mod labelling;

@@ -2,6 +2,7 @@
 
 use super::fields::{self, Fields};
 use super::network::Network;
+use super::suspicions;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::labels::Labels;
@@ -47,6 +48,18 @@ impl Draft {
             return Err(Error::input("a metric needs coordinates, and this instance has a matrix or a graph"));
         };
         *current = metric;
+        Ok(())
+    }
+
+    /// Forbids the arcs of a matrix that cost this much or more.
+    pub(super) fn forbid(&mut self, least: f64) -> Result<()> {
+        let Places::Matrix(distances) = &mut self.places else { return Err(Error::input("--forbid needs a matrix")) };
+        let nodes = distances.nodes();
+        let entries = (0..nodes * nodes).map(|at| distances.between(at / nodes, at % nodes));
+        let entries = entries.map(|entry| if entry >= least { f64::INFINITY } else { entry }).collect();
+        let display = distances.display.take();
+        *distances = Distances::from_square(nodes, entries)?;
+        distances.display = display;
         Ok(())
     }
 
@@ -108,6 +121,8 @@ impl Draft {
         let mut instance = Instance::unconnected(distances, problem)?;
         (instance.name, instance.labels, instance.road_names) =
             (self.name, self.labels, std::mem::take(&mut network.names));
+        instance.warnings = self.warnings;
+        instance.warnings.extend(suspicions::of(instance.distances()));
         let lost = if self.drops_unreachable { instance.unreachable() } else { Vec::new() };
         let kept: Vec<usize> = (0..network.sites.len()).filter(|site| lost.binary_search(site).is_err()).collect();
         // A site that a field names, such as an end of the route, cannot be dropped.
@@ -120,7 +135,7 @@ impl Draft {
         let mut rest = Instance::new(on_roads(&network)?, fields.pose(instance.problem().name())?)?;
         rest.labels = Labels::Names(kept.iter().map(|&site| instance.label(site)).collect());
         rest.dropped = lost.into_iter().map(|site| (site, instance.label(site))).collect();
-        (rest.name, rest.road_names) = (instance.name, instance.road_names);
+        (rest.name, rest.road_names, rest.warnings) = (instance.name, instance.road_names, instance.warnings);
         Ok(rest)
     }
 }

@@ -6,29 +6,22 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
+use super::encoding::{MOST_BYTES, decode};
 use crate::core::error::{Error, Result};
 
 pub(crate) fn read(path: &Path) -> Result<String> {
-    fs::read(path).map(decode).map_err(failure(path))
+    read_from(fs::File::open(path).map_err(failure(path))?, path)
 }
 
 pub(crate) fn read_standard_input() -> Result<String> {
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map_err(failure(Path::new("standard input")))?;
-    Ok(decode(bytes))
+    read_from(io::stdin(), Path::new("standard input"))
 }
 
-/// UTF-8, or UTF-16 where a byte-order mark says so. Other bytes become U+FFFD, which is in no number or keyword.
-fn decode(bytes: Vec<u8>) -> String {
-    let wide = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes[2..].as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
-    };
-    match bytes[..] {
-        [0xFF, 0xFE, ..] => wide(u16::from_le_bytes),
-        [0xFE, 0xFF, ..] => wide(u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, ..] => String::from_utf8_lossy(&bytes[3..]).into_owned(),
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
-    }
+fn read_from(source: impl Read, path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    let size = source.take(MOST_BYTES).read_to_end(&mut bytes).map_err(failure(path))?;
+    let text = if size as u64 == MOST_BYTES { Err(Error::input("a file must be under 4 GB")) } else { decode(bytes) };
+    text.map_err(|error| error.in_file(&path.display().to_string()))
 }
 
 /// Fails now if [`write`] would be sure to fail later.

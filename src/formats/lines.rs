@@ -12,7 +12,8 @@ use super::numbered_lines;
 pub(crate) fn recognises(path: &Path, text: &str) -> bool {
     let mut lines = numbered_lines(text).map(|(_, line)| line);
     let is_object = |line: &str| line.starts_with('{') && serde_json::from_str::<IgnoredAny>(line).is_ok();
-    let has_name = path.extension().is_some_and(|kind| kind.eq_ignore_ascii_case("jsonl") || kind == "ndjson");
+    let name = path.to_string_lossy().to_lowercase();
+    let has_name = [".jsonl", ".ndjson"].iter().any(|kind| name.trim_end_matches(".gz").ends_with(kind));
     lines
         .next()
         .is_some_and(|first| has_name || (lines.next().is_some_and(|next| next.starts_with('{')) && is_object(first)))

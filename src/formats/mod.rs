@@ -1,7 +1,9 @@
 //! Reading instances and solutions, and writing results. `docs/formats.md` describes each format.
 
+pub(crate) mod claim;
 pub(crate) mod csv;
 pub(crate) mod draft;
+pub(crate) mod encoding;
 pub(crate) mod fields;
 pub(crate) mod files;
 mod instance_json;
@@ -12,6 +14,8 @@ pub(crate) mod posing;
 pub(crate) mod restate;
 pub(crate) mod result_json;
 mod sol;
+mod suspicions;
+pub(crate) mod table;
 pub(crate) mod text;
 mod tour;
 mod tsplib;
@@ -19,6 +23,7 @@ mod tsplib;
 use std::path::Path;
 
 use self::draft::Draft;
+use self::posing::Posing;
 use crate::core::error::{Error, Result};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
@@ -57,7 +62,8 @@ impl Format {
     }
 }
 
-/// Reads an instance from a TSPLIB, JSON, DIMACS or CSV file. The content decides which, not the name.
+/// Reads an instance from a TSPLIB, JSON or DIMACS file or a table, gzipped or not. The content decides which, not the
+/// name. See [`Instance::warnings`] for what looked odd.
 pub fn read_instance(path: impl AsRef<Path>) -> Result<Instance> {
     let path = path.as_ref();
     parse_instance(&files::read(path)?).map_err(|error| error.in_file(&path.display().to_string()))
@@ -65,15 +71,23 @@ pub fn read_instance(path: impl AsRef<Path>) -> Result<Instance> {
 
 /// As [`read_instance`], from text.
 pub fn parse_instance(text: &str) -> Result<Instance> {
-    parse_draft(text)?.finish()
+    parse_draft(text, &Posing::default())?.finish()
 }
 
-pub(crate) fn parse_draft(text: &str) -> Result<Draft> {
+/// The posing says how to read a table. It is not applied.
+pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
+    let text = text.trim_start_matches('\u{feff}');
     match first_character(text)? {
+        _ if posing.layout != table::Layout::default() && !tsplib::recognises(text) && !text.starts_with('{') => {
+            table::parse(text, posing)
+        }
+        _ if posing.layout != table::Layout::default() => {
+            Err(Error::input("--table, --columns, --delimiter and --decimal are for a table, and this is none"))
+        }
         '{' | '[' => instance_json::parse(text),
         _ if network::is_dimacs(text) => network::parse_dimacs(text),
-        _ if network::is_csv(text) => network::parse_csv(text),
-        _ => tsplib::parse(text),
+        _ if tsplib::recognises(text) => tsplib::parse(text),
+        _ => table::parse(text, posing),
     }
 }
 
@@ -85,7 +99,9 @@ pub fn read_solution(path: impl AsRef<Path>, instance: &Instance) -> Result<Vec<
 
 /// As [`read_solution`], from text.
 pub fn parse_solution(text: &str, instance: &Instance) -> Result<Vec<Route>> {
+    let text = text.trim_start_matches('\u{feff}');
     match first_character(text)? {
+        '[' if text.matches(['[', '{']).count() == 1 => tour::parse(text, instance),
         '{' | '[' => result_json::parse_routes(text, instance),
         _ if sol::recognises(text) => sol::parse(text, instance),
         _ => tour::parse(text, instance),
@@ -127,6 +143,6 @@ fn first_character(text: &str) -> Result<char> {
 
 /// The lines that hold something, trimmed, each with its number from 1.
 fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let ending = if text.contains('\n') { '\n' } else { '\r' };
-    (1..).zip(text.split(ending).map(str::trim)).filter(|(_, line)| !line.is_empty())
+    let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
+    (1..).zip(lines.map(str::trim)).filter(|(_, line)| !line.is_empty())
 }

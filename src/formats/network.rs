@@ -1,4 +1,4 @@
-//! A road network as a file states it, and its two plain formats: DIMACS `.gr` with `.co`, and a CSV list of edges.
+//! A road network as a file states it, and DIMACS's `.gr` and `.co` files.
 
 use std::collections::HashMap;
 
@@ -46,7 +46,7 @@ impl Network {
     }
 
     /// Until sites are chosen, every node is one, in the order of their numbers or else of the file.
-    fn into_draft(mut self) -> Draft {
+    pub(super) fn into_draft(mut self) -> Draft {
         let mut sites: Vec<usize> = (0..self.names.len()).collect();
         sites.sort_by_cached_key(|&node| self.names[node].parse::<u64>().unwrap_or(u64::MAX));
         self.sites = sites;
@@ -66,11 +66,12 @@ fn dimacs_lines(text: &str) -> impl Iterator<Item = Token<'_>> {
     lines.filter(|line| !line.words().next().is_some_and(|kind| ["c", "p"].contains(&kind.text)))
 }
 
+/// It begins with a comment or the header, and has the header or an arc. A list of sites may begin with `c` too.
 pub(super) fn is_dimacs(text: &str) -> bool {
-    numbered_lines(text)
-        .next()
-        .and_then(|(_, line)| line.split_whitespace().next())
-        .is_some_and(|kind| ["c", "p"].contains(&kind))
+    let mut lines =
+        numbered_lines(text).map(|(_, line)| line.split_whitespace().take(5).collect::<Vec<_>>()).peekable();
+    lines.peek().is_some_and(|first| ["c", "p"].contains(&first[0]))
+        && lines.any(|words| matches!(words[..], ["p", "sp", ..] | ["p" | "a", _, _, _]))
 }
 
 /// Each `a FROM TO LENGTH` is one direction.
@@ -101,60 +102,5 @@ pub(super) fn parse_dimacs(text: &str) -> Result<Draft> {
         return Err(header.fault(format!("the header announces {nodes} nodes, but {arcs} arcs cannot join that many")));
     }
     (1..=nodes).for_each(|number| _ = network.node(&number.to_string()));
-    Ok(network.into_draft())
-}
-
-/// A TSPLIB file has no comma before its first colon.
-pub(super) fn is_csv(text: &str) -> bool {
-    numbered_lines(text).next().is_some_and(|(_, line)| {
-        line.split(':').next().is_some_and(|start| start.contains(',')) && !line.starts_with("COMMENT")
-    })
-}
-
-/// The header is required, as three bare columns of numbers could as well be sites with coordinates.
-pub(super) fn parse_csv(text: &str) -> Result<Draft> {
-    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-    let fault = |error: csv::Error| {
-        let cause = if let csv::ErrorKind::UnequalLengths { expected_len, len, .. } = error.kind() {
-            format!("the row has {len} fields, and the header {expected_len}")
-        } else {
-            error.to_string()
-        };
-        Error::at_line(error.position().map_or(1, |position| position.line() as usize), cause)
-    };
-    let header = reader.headers().map_err(fault)?.clone();
-    let column =
-        |names: &[&str]| names.iter().find_map(|name| header.iter().position(|field| field.eq_ignore_ascii_case(name)));
-    let (Some(from), Some(to), Some(weight)) = (
-        column(&["from", "source", "u"]),
-        column(&["to", "target", "v"]),
-        column(&["length", "distance", "weight", "cost"]),
-    ) else {
-        return Err(Error::at_line(1, "a list of edges needs a header with the columns `from`, `to` and `length`"));
-    };
-    let one_way = column(&["oneway", "one_way", "directed"]);
-
-    let mut network = Network { is_directed: true, ..Network::default() };
-    for record in reader.records() {
-        let record = record.map_err(fault)?;
-        let field = |column: usize| Token {
-            line: record.position().map_or(0, |position| position.line() as usize),
-            text: &record[column],
-        };
-        if record.iter().all(str::is_empty) {
-            continue;
-        } else if record[from].is_empty() || record[to].is_empty() {
-            return Err(field(from).fault("the edge lacks an end"));
-        }
-        let (u, v, length) = (network.node(&record[from]), network.node(&record[to]), length(field(weight))?);
-        network.edges.push((u, v, length));
-        match one_way.map(|column| (field(column), record[column].to_lowercase())) {
-            Some((_, word)) if ["1", "true", "yes"].contains(&word.as_str()) => {}
-            Some((field, word)) if !["", "0", "false", "no"].contains(&word.as_str()) => {
-                return Err(field.fault(format!("`oneway` is true or false, not `{}`", excerpt(field.text))));
-            }
-            _ => network.edges.push((v, u, length)),
-        }
-    }
     Ok(network.into_draft())
 }

@@ -2,6 +2,7 @@
 
 use super::draft::Draft;
 use super::fields::{self, FIELDS, Field, Kind, Value};
+use super::table::Layout;
 use crate::core::error::{Error, Result, excerpt};
 use crate::core::metric::Metric;
 
@@ -9,6 +10,9 @@ use crate::core::metric::Metric;
 pub(crate) struct Posing {
     pub(crate) problem: Option<String>,
     pub(crate) metric: Option<Metric>,
+    pub(crate) layout: Layout,
+    /// Entries of a matrix from this size up are forbidden arcs.
+    pub(crate) forbid: Option<f64>,
     /// So many agents at the first depot.
     pub(crate) agents: Option<usize>,
     /// The text is kept until the instance's labels are known.
@@ -22,6 +26,7 @@ impl Posing {
         if let Some(metric) = self.metric {
             draft.set_metric(metric)?;
         }
+        self.forbid.map(|least| draft.forbid(least)).transpose()?;
         for (field, text) in &self.fields {
             let fault = |cause: String| Error::input(format!("--{} {cause}", field.flag()));
             if !field.problems.contains(&problem) {

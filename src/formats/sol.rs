@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::numbered_lines;
 use super::tsplib::Token;
-use crate::core::error::{Result, excerpt};
+use crate::core::error::{Error, Result, excerpt};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
 use crate::problems::{Instance, Problem};
@@ -14,29 +14,38 @@ fn begins(line: &str, word: &str) -> bool {
 }
 
 pub(super) fn recognises(text: &str) -> bool {
-    ["route", "cost"].iter().any(|word| begins(text.trim_start(), word))
+    begins(text.trim_start(), "cost") || numbered_lines(text).any(|(_, line)| begins(line, "route"))
 }
 
+/// Other tools also number from 1, list the ends, and add lines like `Time: 3.2`.
 pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
-    let has_agents = matches!(instance.problem(), Problem::Mtsp(_));
-    let route = |(agent, (line, text)): (usize, (usize, &str))| {
+    let is_remark = |line: &str| line.starts_with(char::is_alphabetic) && !begins(line, "route") && !line.contains('#');
+    let numbers = |(line, text): (usize, &str)| {
+        let (_, sites) = text.split_once(':').filter(|_| begins(text, "route")).ok_or_else(|| {
+            Error::at_line(line, format!("expected `Route #1: ...` or `Cost ...`, not `{}`", excerpt(text)))
+        })?;
+        let words = Token { line, text: sites }.words();
+        words.map(|word| Ok(word.whole("a node's number")? as usize)).collect::<Result<Vec<usize>>>()
+    };
+    let lists = numbered_lines(text).filter(|(_, line)| !is_remark(line)).map(numbers).collect::<Result<Vec<_>>>()?;
+    let (all, positions) = (|| lists.iter().flatten(), instance.distances().nodes() + instance.dropped.len());
+    // From 1, the last node has a number that is no position, and the depot's is not among the sites.
+    let depot = instance.position(instance.problem().ends(0).0) + 1;
+    let is_from_1 = all().max() == Some(&positions)
+        && all().all(|&number| number > 0)
+        && lists.iter().all(|list| list.iter().skip(1).rev().skip(1).all(|&number| number != depot));
+
+    let (has_agents, is_open) = (matches!(instance.problem(), Problem::Mtsp(_)), instance.problem().is_open());
+    let route = |(agent, list): (usize, &Vec<usize>)| {
         let (start, end) = instance.problem().ends(agent);
-        let whole = Token { line, text };
-        let (_, sites) = text
-            .split_once(':')
-            .filter(|_| begins(text, "route"))
-            .ok_or_else(|| whole.fault(format!("expected `Route #1: ...` or `Cost ...`, not `{}`", excerpt(text))))?;
-        let sites = Token { line, text: sites }
-            .words()
-            .map(|word| word.whole("a node's number").and_then(|site| instance.node_at(site as usize)));
-        let stops = [Ok(start)]
-            .into_iter()
-            .chain(sites)
-            .chain((!instance.problem().is_open()).then_some(Ok(end)))
-            .collect::<Result<Vec<_>>>()?;
+        let sites = list.iter().map(|number| instance.node_at(number - usize::from(is_from_1)));
+        let sites = sites.collect::<Result<Vec<usize>>>()?;
+        let inner = sites.strip_prefix(&[start]).unwrap_or(&sites);
+        let inner = inner.strip_suffix(&[end]).unwrap_or(inner);
+        let stops = [&[start], inner, &[end][..usize::from(!is_open)]].concat();
         Ok(Route { agent: has_agents.then_some(agent), ..Route::new(stops) })
     };
-    numbered_lines(text).filter(|(_, text)| !begins(text, "cost")).enumerate().map(route).collect()
+    lists.iter().enumerate().map(route).collect()
 }
 
 pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {

@@ -10,31 +10,27 @@ use crate::core::outcome::Outcome;
 use crate::core::route::Route;
 use crate::problems::Instance;
 
-/// Reads a `.tour` file, or the bare list of numbers.
+/// Reads a `.tour` file, or a bare list of numbers or labels.
 pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
-    let words: Vec<Token> = if text.trim_start().starts_with(|first: char| first.is_ascii_digit()) {
-        let words = numbered_lines(text).flat_map(|(line, text)| Token { line, text }.words());
-        words.filter(|word| !["-1", "EOF"].contains(&word.text)).collect()
+    let is_bare = !tsplib::recognises(text) || tsplib::is_headless(text);
+    let words: Vec<Token> = if is_bare {
+        let pieces = numbered_lines(text).flat_map(|(line, text)| {
+            // Labels may hold blanks, so those part them only where nothing else does.
+            let is_label = matches!(&instance.labels, Labels::Names(names) if text.contains(' ') && names.iter().any(|name| name == text));
+            let parts_at =
+                move |c: char| ",;[]".contains(c) || (c.is_whitespace() && !is_label && !text.contains(", "));
+            text.split(parts_at).map(move |text| Token { line, text: text.trim() })
+        });
+        pieces.filter(|word| !["", "-1", "EOF"].contains(&word.text)).collect()
     } else {
         let entries = tsplib::entries(text)?;
-        entries
-            .get("TOUR_SECTION")
-            .ok_or_else(|| Error::input("this is not a solution: it has no TOUR_SECTION"))?
-            .list()?
+        let section = entries.get("TOUR_SECTION");
+        section.ok_or_else(|| Error::input("this is not a solution: it has no TOUR_SECTION"))?.list()?
     };
-    let numbers = words.iter().map(|word| word.whole("a node's number")).collect::<Result<Vec<u64>>>()?;
-    if numbers.is_empty() {
+    if words.is_empty() {
         return Ok(Vec::new());
     }
-
-    let by_id = match &instance.labels {
-        Labels::Ids(ids) => numbers.iter().map(|number| ids.binary_search(number).ok()).collect(),
-        _ => None,
-    };
-    let first = u64::from(!numbers.contains(&0));
-    let by_position = || numbers.iter().map(|number| instance.node_at((number - first) as usize)).collect();
-    let mut stops: Vec<usize> = by_id.map_or_else(by_position, Ok)?;
-
+    let mut stops = nodes_of(&words, instance)?;
     let (start, end) = instance.problem().ends(0);
     if stops.len() > 1 && stops.first() == stops.last() {
         stops.pop();
@@ -50,6 +46,26 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
         stops[1..].reverse();
     }
     Ok(vec![Route::new(stops)])
+}
+
+/// By the instance's ids if all are, else by position from 0 or 1, else by label.
+fn nodes_of(words: &[Token], instance: &Instance) -> Result<Vec<usize>> {
+    let nodes = instance.distances().nodes();
+    let by_label = || words.iter().map(|word| instance.labels.find(word.text, nodes)).collect::<Option<Vec<usize>>>();
+    let mut numbers = match words.iter().map(|word| word.whole("a node's number")).collect::<Result<Vec<u64>>>() {
+        Ok(numbers) => numbers,
+        Err(error) => return by_label().ok_or(error),
+    };
+    // Concorde's own format: the number of nodes, and then their positions from 0.
+    let is_counted = numbers.len() == nodes + 1 && numbers[0] == nodes as u64 && numbers.contains(&0);
+    let has_ids = matches!(instance.labels, Labels::Ids(_)) || numbers.iter().any(|&number| number > nodes as u64);
+    if is_counted && !numbers[1..].contains(&numbers[0]) {
+        numbers.remove(0);
+    } else if let Some(stops) = has_ids.then(by_label).flatten() {
+        return Ok(stops);
+    }
+    let first = u64::from(!numbers.contains(&0));
+    numbers.iter().map(|number| instance.node_at((number - first) as usize)).collect()
 }
 
 pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {

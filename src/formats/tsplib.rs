@@ -133,6 +133,20 @@ pub(super) fn is_headless(text: &str) -> bool {
         .is_some_and(|(number, line)| number > 1 && line == "EOF")
 }
 
+/// Whether some line begins with a keyword that would not head a column or a title. Solomon's files count, to be refused.
+pub(super) fn recognises(text: &str) -> bool {
+    let mut worded = numbered_lines(text).filter(|(_, line)| line.starts_with(char::is_alphabetic));
+    worded.any(|(_, line)| {
+        let word = line.split([':', ' ', '\t']).next().unwrap_or_default().to_ascii_uppercase();
+        let is_keyword = (word.contains('_') && KEYWORDS.contains(&word.as_str())) || word == "DIMENSION";
+        is_keyword || line == "EOF" || is_solomons_header(line)
+    })
+}
+
+fn is_solomons_header(line: &str) -> bool {
+    line.starts_with("CUST") && line.contains("READY TIME")
+}
+
 pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
     let mut entries: HashMap<&str, Entry> = HashMap::new();
     // One of the national instances is passed around without its header.
@@ -170,9 +184,7 @@ pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
 }
 
 pub(super) fn parse(text: &str) -> Result<Draft> {
-    if let Some((line, _)) =
-        numbered_lines(text).take(8).find(|(_, line)| line.starts_with("CUST") && line.contains("READY TIME"))
-    {
+    if let Some((line, _)) = numbered_lines(text).take(8).find(|(_, line)| is_solomons_header(line)) {
         return Err(Error::at_line(line, "this file of Solomon's states time windows, which tourbound does not model"));
     }
     let file = File { entries: entries(text)?, last_line: numbered_lines(text).last().map_or(1, |line| line.0) };

@@ -105,6 +105,7 @@ pub struct Instance {
     pub(crate) road_names: Vec<String>,
     /// The input's sites that were left out as unreachable, by position in the input, ascending, with their labels.
     pub(crate) dropped: Vec<(usize, String)>,
+    pub(crate) warnings: Vec<String>,
     distances: Distances,
     problem: Problem,
 }
@@ -127,6 +128,7 @@ impl Instance {
             goal,
             road_names: Vec::new(),
             dropped: Vec::new(),
+            warnings: Vec::new(),
             distances,
             problem,
         })
@@ -189,6 +191,11 @@ impl Instance {
     /// The name that its file gave it.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
+    }
+
+    /// What its file says that is legal but probably not meant, such as a rounding metric on the unit square.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The distances between its nodes.

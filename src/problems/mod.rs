@@ -3,6 +3,8 @@
 mod audit;
 pub(crate) mod collector;
 pub(crate) mod cvrp;
+#[cfg(test)]
+mod fault_tests;
 mod instance;
 pub(crate) mod latency;
 mod method;

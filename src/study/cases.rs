@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::recipe::{Recipe, Tours};
 use crate::core::error::Result;
-use crate::formats::{self, files, lines};
+use crate::formats::{files, lines};
 use crate::problems::Instance;
 
 #[derive(Clone)]
@@ -59,11 +59,11 @@ impl Case {
                 (Some(Instance::clone(instance)), instance.name.clone().unwrap_or(format!("instance-{position}")))
             }
             Source::File(path) => {
-                let posed = formats::parse_draft(&files::read(path)?).and_then(|draft| recipe.pose(draft, tours));
+                let posed = recipe.parse(&files::read(path)?).and_then(|draft| recipe.pose(draft, tours));
                 (posed.map_err(|error| error.in_file(&path.display().to_string()))?, stem(path))
             }
             Source::Line(path, number, text) => {
-                let posed = formats::parse_draft(text).and_then(|draft| recipe.pose(draft, tours));
+                let posed = recipe.parse(text).and_then(|draft| recipe.pose(draft, tours));
                 let instance = posed.map_err(|error| error.moved_to(*number).in_file(&path.display().to_string()))?;
                 let name = instance.as_ref().and_then(|instance| instance.name.clone());
                 (instance, name.unwrap_or_else(|| format!("{}-{number}", stem(path))))

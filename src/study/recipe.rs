@@ -42,6 +42,11 @@ pub(crate) struct Recipe(BTreeMap<&'static str, String>);
 pub(crate) type Tours<'a> = &'a dyn Fn(&Instance) -> Result<Option<f64>>;
 
 impl Recipe {
+    /// Reads an instance, with the columns of a table that its problem uses.
+    pub(super) fn parse(&self, text: &str) -> Result<Draft> {
+        crate::formats::parse_draft(text, &Posing { problem: self.get("problem")?, ..Posing::default() })
+    }
+
     /// The setting of this name.
     pub(crate) fn key(name: &str) -> Result<&'static str> {
         let known = OF_GENERATORS.into_iter().chain(OF_ANY).chain(FIELDS.iter().map(|field| field.name));
@@ -114,7 +119,7 @@ impl Recipe {
         let fields = FIELDS.iter().filter_map(|field| Some((field, self.text(field.name)?.to_owned()))).collect();
         let (metric, agents) =
             (self.text("metric").map(str::parse).transpose()?, self.within("agents", 1..=MOST_AGENTS)?);
-        Posing { problem: self.get("problem")?, metric, agents, fields }.apply(&mut draft)?;
+        Posing { problem: self.get("problem")?, metric, agents, fields, ..Posing::default() }.apply(&mut draft)?;
         if self.get("own_depots")? == Some(true) {
             let agents = agents.ok_or_else(|| Error::input("`own_depots` needs `agents`"))?;
             draft.fields.set("depots", Value::Nodes((0..agents).collect()));

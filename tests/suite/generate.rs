@@ -22,7 +22,7 @@ fn a_seed_fixes_the_bytes() {
         all += &run(&format!("generate --preset alcock-{preset} --nodes 8"), "").json().to_string();
     }
     let hash: String = Sha256::digest(all).iter().take(8).map(|byte| format!("{byte:02x}")).collect();
-    assert_eq!(hash, "HASH");
+    assert_eq!(hash, "d0828d6625af356f");
 }
 
 #[test]

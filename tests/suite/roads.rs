@@ -155,7 +155,7 @@ fn a_broken_network_is_refused_with_its_line_and_cause() {
         ("p sp 2 1\na 1 3 5\n", "line 2: there is no node 3"),
         ("p sp 2 1\na 1 2 -5\n", "line 2: the length -5 is negative"),
         ("p sp 4000000000 1\na 1 2 5\n", "cannot join that many"),
-        ("1,2,3\n2,3,4\n", "needs a header"),
+        ("1,2,3\n2,3,4\n", "--columns"),
         ("from,to,length\na,b\n", "line 2: the row has 2 fields"),
         ("from,to,length,oneway\na,b,1,-1\n", "line 2: `oneway` is true or false"),
         (r#"{"graph": {"edges": [[0, 1, -1]], "sites": [0, 1]}}"#, "edges[0] has the length -1"),

@@ -1,6 +1,7 @@
 //! Seeded awkward instances, and ways to run the library and the command on them.
 
 use std::io::Write;
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use rand::{RngExt, SeedableRng};
@@ -156,9 +157,21 @@ pub fn command(arguments: &str) -> Command {
 }
 
 pub fn run(arguments: &str, input: &str) -> Run {
-    let mut child = command(arguments).spawn().unwrap();
+    finish(&mut command(arguments), input.as_bytes())
+}
+
+/// A line of `sh` in this folder, with the command on its path.
+pub fn shell(line: &str, folder: &Path) -> Run {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_tourbound")).parent().unwrap().display();
+    let mut shell = Command::new("sh");
+    shell.args(["-c", line]).current_dir(folder).env("PATH", format!("{binaries}:{}", std::env::var("PATH").unwrap()));
+    finish(shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), b"")
+}
+
+pub fn finish(command: &mut Command, input: &[u8]) -> Run {
+    let mut child = command.spawn().unwrap();
     // The command may exit without reading.
-    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let _ = child.stdin.take().unwrap().write_all(input);
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Run { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }

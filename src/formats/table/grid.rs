@@ -1,0 +1,123 @@
+//! A table's text cut into rows and cells, by whichever delimiter it has.
+
+use std::collections::BTreeMap;
+
+use csv::StringRecord;
+
+use crate::core::error::{Error, Result};
+use crate::formats::numbered_lines;
+
+/// In the order of preference: a table of decimal commas is full of commas too.
+const DELIMITERS: [u8; 4] = *b"\t;|,";
+/// Stands for any run of blanks.
+pub(super) const SPACE: u8 = b' ';
+const SAMPLED_LINES: usize = 100;
+
+pub(super) struct Grid {
+    pub(super) delimiter: u8,
+    /// Those that hold something.
+    pub(super) rows: Vec<Row>,
+}
+
+pub(super) struct Row {
+    pub(super) line: usize,
+    cells: StringRecord,
+    /// It began with a `#`, which is not among the cells. It may still be the header.
+    pub(super) is_comment: bool,
+}
+
+impl Row {
+    /// Empty beyond the row's end.
+    pub(super) fn cell(&self, column: usize) -> &str {
+        let cell = self.cells.get(column).unwrap_or_default().trim();
+        // Quotes that follow a blank are left by the CSV reader.
+        cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell)
+    }
+
+    /// Up to the last cell that holds something.
+    pub(super) fn cells(&self) -> impl Iterator<Item = &str> + Clone {
+        (0..self.width()).map(|column| self.cell(column))
+    }
+
+    pub(super) fn width(&self) -> usize {
+        (0..self.cells.len()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// With the empty cells at its end.
+    pub(super) fn fields(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub(super) fn fault(&self, cause: impl Into<String>) -> Error {
+        Error::at_line(self.line, cause)
+    }
+}
+
+impl Grid {
+    pub(super) fn new(text: &str, delimiter: Option<u8>) -> Result<Self> {
+        let mut text = text.replace("\r\n", "\n").replace('\r', "\n");
+        text.truncate(text.trim_end_matches(['\u{1a}', '\n']).len());
+        // Excel's way to name the delimiter.
+        let named = match text.lines().next().unwrap_or_default().as_bytes() {
+            [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter] => Some(*delimiter),
+            _ => None,
+        };
+        let text = &text[if named.is_some() { 5 } else { 0 }..];
+        let delimiter = delimiter.or(named).unwrap_or_else(|| sniff(text));
+        let rows = cut(text, delimiter);
+        // An open quote swallows all the rows below it.
+        if let Some(last) = rows.last().filter(|row| row.cells.iter().any(|cell| cell.contains('\n')))
+            && text.matches('"').count() % 2 == 1
+        {
+            return Err(last.fault("a quote is opened and never closed"));
+        }
+        Ok(Self { delimiter, rows })
+    }
+}
+
+/// The first delimiter that cuts most lines, or else blanks.
+fn sniff(text: &str) -> u8 {
+    let lines: Vec<&str> = numbered_lines(text).take(SAMPLED_LINES).map(|(_, line)| line).collect();
+    let sample = lines.join("\n");
+    let is_digits = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
+    let suits = |&delimiter: &u8| {
+        // Cut at its commas, `1,5 2,5` has the cell `5 2`.
+        let is_torn = |cell: &str| delimiter == b',' && cell.contains(' ') && cell.split(' ').all(is_digits);
+        let rows: Vec<Row> = cut(&sample, delimiter).into_iter().filter(|row| !row.is_comment).collect();
+        let lower_half = &rows[rows.len() / 2..];
+        2 * lower_half.iter().filter(|row| row.fields() > 1 && !row.cell(1).split(',').any(is_torn)).count()
+            > lower_half.len()
+    };
+    DELIMITERS.into_iter().find(suits).unwrap_or(SPACE)
+}
+
+fn cut(text: &str, delimiter: u8) -> Vec<Row> {
+    let mut rows = Vec::new();
+    if delimiter == SPACE {
+        rows.extend(numbered_lines(text).map(|(line, text)| Row {
+            line,
+            cells: text.trim_start_matches('#').split_whitespace().collect(),
+            is_comment: text.starts_with('#'),
+        }));
+    } else {
+        let mut builder = csv::ReaderBuilder::new();
+        let reader = builder.has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+        // Text in memory, with rows of any length, gives no error.
+        for cells in reader.into_records().flatten() {
+            let (line, byte) = cells.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
+            let skipped = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+            let mut row = Row { line: line + skipped, cells, is_comment: false };
+            row.is_comment = row.cell(0).starts_with('#') && row.width() == 1;
+            rows.push(row);
+        }
+    }
+    rows.retain(|row| row.width() > 0);
+    rows
+}
+
+/// The commonest width, and the greater of two as common.
+pub(super) fn usual_width<'r>(rows: impl Iterator<Item = &'r Row>) -> usize {
+    let mut counts = BTreeMap::new();
+    rows.for_each(|row| *counts.entry(row.width()).or_insert(0) += 1);
+    counts.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(width, _)| width)
+}

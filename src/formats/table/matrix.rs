@@ -1,0 +1,138 @@
+//! A square table of distances, with labels above it, beside it, both or neither. One triangle may be left empty.
+
+use std::collections::{HashMap, HashSet};
+
+use super::grid::Row;
+use super::numbers::{Notation, is_number};
+use super::{Body, Table, counts_up};
+use crate::core::distances::Distances;
+use crate::core::error::{Result, excerpt};
+use crate::core::labels::Labels;
+use crate::formats::draft::{Draft, Places};
+
+/// Where the distances lie in a table.
+pub(super) struct Frame<'a> {
+    header: Option<&'a Row>,
+    rows: &'a [&'a Row],
+    /// 1 if the rows begin with their labels, else 0.
+    margin: usize,
+}
+
+fn is_forbidden(cell: &str) -> bool {
+    ["inf", "+inf", "infinity", "∞", "null"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+fn is_label(cell: &str) -> bool {
+    !["", "-"].contains(&cell) && !is_number(cell) && !is_forbidden(cell)
+}
+
+impl<'a> Frame<'a> {
+    /// `None` unless the rows have the shape of a matrix.
+    pub(super) fn of(rows: &'a [&'a Row], table: Option<Table>) -> Result<Option<Self>> {
+        let (first, count) = (rows[0], rows.len());
+        let width = rows[1..].iter().map(|row| row.width()).max().unwrap_or(first.width());
+        let side = || rows[1..].iter().map(|row| row.cell(0));
+        let has_names = side().next().is_some() && side().all(is_label);
+        let labelled = Self { header: Some(first), rows: &rows[1..], margin: 1 };
+        let bare = Self { header: None, rows, margin: 0 };
+        let is_square = first.width().max(width) == count;
+        let top: HashSet<&str> = labelled.headings().into_iter().flatten().collect();
+        let is_mirrored = count > 1 && top.len() == count - 1 && side().all(|label| top.contains(label));
+        Ok(match table {
+            Some(Table::LabelledMatrix) => Some(labelled),
+            Some(Table::Matrix) => Some(bare),
+            _ if is_mirrored && (has_names || is_label(first.cell(0))) => Some(labelled),
+            _ if is_mirrored && first.width() == count - 1 && width == count => Some(labelled),
+            // With an empty diagonal, the first row and column of a symmetric matrix look just like labels.
+            _ if is_mirrored && first.cell(0).is_empty() && !rows[1].cell(1).is_empty() => Some(labelled),
+            _ if is_mirrored && first.cell(0).is_empty() && counts_up(side()) => {
+                let cause = "this row could be labels or distances; say --table labelled-matrix or --table matrix";
+                return Err(first.fault(cause));
+            }
+            _ if has_names && first.width() == count && first.cell(0).is_empty() => Some(labelled),
+            _ if has_names && is_label(first.cell(0)) && first.width().max(width) == count + 1 => {
+                Some(Self { margin: 1, ..bare }).filter(Self::has_even_diagonal)
+            }
+            _ if has_names => None,
+            _ if first.width() + 1 == count
+                && width + 1 == count
+                && (first.cells().all(is_label) || counts_up(first.cells())) =>
+            {
+                Some(Self { margin: 0, ..labelled }).filter(Self::has_even_diagonal)
+            }
+            _ => Some(bare).filter(|bare| {
+                is_square && (bare.has_even_diagonal() || (count > 3 && !counts_up(rows.iter().map(|row| row.cell(0)))))
+            }),
+        })
+    }
+
+    pub(super) fn is_labelled(&self) -> bool {
+        self.header.is_some()
+    }
+
+    /// As a matrix has, be it zeros, blanks or one large number. A list of sites has not.
+    fn has_even_diagonal(&self) -> bool {
+        let diagonal = |node: usize| self.rows[node].cell(self.margin + node);
+        (1..self.rows.len()).all(|node| diagonal(node) == diagonal(0))
+    }
+
+    /// The labels above the distances, past the corner if there is one.
+    fn headings(&self) -> Option<impl Iterator<Item = &'a str> + use<'a>> {
+        let header = self.header?;
+        Some(header.cells().skip(usize::from(header.width() > self.rows.len())))
+    }
+
+    pub(super) fn parse(&self, body: &Body) -> Result<Draft> {
+        let (nodes, margin) = (self.rows.len(), self.margin);
+        let top: Option<Vec<&str>> = self.headings().map(Iterator::collect);
+        let side: Option<Vec<&str>> = (margin == 1).then(|| self.rows.iter().map(|row| row.cell(0)).collect());
+        if let Some((header, top)) = self.header.zip(top.as_ref()).filter(|(_, top)| top.len() != nodes) {
+            return Err(header.fault(format!("there are {} labels above a matrix of {nodes} rows", top.len())));
+        } else if let Some(row) = self.rows.iter().find(|row| row.width() > margin + nodes) {
+            return Err(row.fault(format!("the row has {} entries, and the matrix {nodes} rows", row.width() - margin)));
+        } else if let Some(row) = self
+            .rows
+            .last()
+            .filter(|_| 2 * self.rows.iter().map(|row| row.fields()).sum::<usize>() < nodes * (nodes - 1))
+        {
+            return Err(row.fault(format!("the rows are too short for a matrix of {nodes}")));
+        }
+        // The columns may come in another order than the rows.
+        let mut columns: Vec<usize> = (margin..margin + nodes).collect();
+        if let (Some(top), Some(_)) = (&top, &side) {
+            let by_label: HashMap<&str, usize> = top.iter().copied().zip(margin..).collect();
+            let column = |row: &&Row| {
+                let missing = || row.fault(format!("no column has this row's label, `{}`", excerpt(row.cell(0))));
+                by_label.get(row.cell(0)).copied().ok_or_else(missing)
+            };
+            columns = self.rows.iter().map(column).collect::<Result<_>>()?;
+        }
+        let labels = match side.or(top) {
+            Some(names) => Labels::names(names.into_iter().map(str::to_owned).collect(), nodes)?,
+            None => Labels::Positions,
+        };
+
+        let cell = |from: usize, to: usize| self.rows[from].cell(columns[to]);
+        let pairs = || (0..nodes).flat_map(|from| (0..nodes).map(move |to| (from, to))).filter(|(from, to)| from != to);
+        let is_triangle = [true, false].into_iter().any(|is_above| {
+            pairs().filter(|(from, to)| (from < to) == is_above).all(|(from, to)| cell(from, to).is_empty())
+        });
+        let cells = pairs().map(|(from, to)| (self.rows[from], cell(from, to)));
+        let notation = Notation::of(cells, body.posing.layout.decimal, body.delimiter)?;
+        let mut entries = vec![0.0; nodes * nodes];
+        for (from, to) in pairs() {
+            let (tail, head) = if is_triangle && cell(from, to).is_empty() { (to, from) } else { (from, to) };
+            let (row, text) = (self.rows[tail], cell(tail, head));
+            let what = || format!("the distance from {} to {}", excerpt(&labels.of(tail)), excerpt(&labels.of(head)));
+            entries[from * nodes + to] = match text {
+                "" => return Err(row.fault(format!("{} is empty; `inf` forbids an arc", what()))),
+                _ if is_forbidden(text) => f64::INFINITY,
+                _ => match notation.read(row, text, what)? {
+                    distance if distance < 0.0 => return Err(row.fault(format!("{} is negative: {distance}", what()))),
+                    distance => distance,
+                },
+            };
+        }
+        Ok(Draft { labels, ..Draft::new(Places::Matrix(Distances::from_square(nodes, entries)?), "tsp") })
+    }
+}
