@@ -16,16 +16,17 @@
 //!
 //! Nodes, agents and days are numbered by position, from 0.
 
-// Imports run one way: cli -> study -> formats -> problems -> engine -> core.
+// Imports run one way: bindings -> cli -> study -> formats, verify -> problems -> engine -> core.
+#[doc(hidden)]
+pub mod bindings;
 mod cli;
 mod core;
 mod engine;
 mod formats;
 mod problems;
 mod study;
+mod verify;
 
-#[doc(hidden)]
-pub use crate::cli::main as run_command_line;
 pub use crate::core::distances::Distances;
 pub use crate::core::error::{Error, Result};
 pub use crate::core::metric::Metric;
@@ -46,3 +47,4 @@ pub use crate::problems::tsp::Tsp;
 pub use crate::problems::{Instance, MethodInfo, Problem, Verdict, check, merge, methods, solve};
 pub use crate::study::plot::plot;
 pub use crate::study::{Report, Study, Summary};
+pub use crate::verify::{Verification, verify};

@@ -1,5 +1,5 @@
 //! The `tourbound` command.
 
 fn main() -> std::process::ExitCode {
-    tourbound::run_command_line()
+    tourbound::bindings::run_command_line(std::env::args_os()).into()
 }

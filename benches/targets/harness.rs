@@ -17,6 +17,8 @@ pub type Suite = (&'static str, fn(&Bench) -> String);
 pub struct Bench {
     pub cpsat: Option<f64>,
     pub pyvrp: bool,
+    pub elkai: bool,
+    pub concorde: Option<PathBuf>,
     pub folder: tempfile::TempDir,
 }
 
@@ -57,7 +59,7 @@ impl Answer {
 impl Case {
     /// The rows of `references.csv` that `wanted` picks.
     pub fn published(wanted: impl Fn(&data::Reference) -> bool) -> Vec<Self> {
-        let case = |data::Reference { file, flags, value, kind }| {
+        let case = |data::Reference { file, flags, value, kind, .. }| {
             let maximises = file.starts_with("oplib/");
             let known = match kind.as_str() {
                 "optimal" => (value, value),
@@ -230,7 +232,7 @@ pub fn uniform(seed: u64, nodes: usize, side: u32) -> Vec<[u32; 2]> {
     (0..nodes).map(|_| [0; 2].map(|_| random.random_range(0..side))).collect()
 }
 
-fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
+pub fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let logarithms: Vec<f64> = values.into_iter().map(f64::ln).collect();
     (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
 }

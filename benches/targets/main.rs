@@ -1,12 +1,13 @@
 //! The benchmark behind `docs/benchmarks.md`.
 //!
 //! ```text
-//! TOURBOUND_DATA=... cargo bench -- [PREFIX...] [--cpsat SECONDS] [--pyvrp]
+//! TOURBOUND_DATA=... cargo bench -- [PREFIX...] [--cpsat SECONDS] [--pyvrp] [--elkai] [--concorde PATH]
 //! ```
 //!
 //! It runs the suites whose names start with a prefix, or all. A wrong value fails the run; a missed target is reported.
 
 mod collector;
+mod concorde;
 mod cvrp;
 #[path = "../../tests/suite/data.rs"]
 mod data;
@@ -32,15 +33,22 @@ struct Arguments {
     /// Also run PyVRP beside the CVRP heuristic. Needs `pyvrp` in python3.
     #[arg(long)]
     pyvrp: bool,
+    /// Also run LKH beside the TSP heuristic. Needs `elkai` in python3.
+    #[arg(long)]
+    elkai: bool,
+    /// Run this Concorde binary beside the TSP proofs, in place of its recorded times
+    #[arg(long, value_name = "PATH")]
+    concorde: Option<std::path::PathBuf>,
     /// Passed by cargo
     #[arg(long, hide = true)]
     bench: bool,
 }
 
 fn main() {
-    let Arguments { prefixes, cpsat, pyvrp, .. } = Arguments::parse();
+    let Arguments { prefixes, cpsat, pyvrp, elkai, concorde, .. } = Arguments::parse();
     let suites = [
         tsp::SUITES,
+        concorde::SUITES,
         op::SUITES,
         periodic::SUITES,
         mtsp::SUITES,
@@ -52,7 +60,8 @@ fn main() {
     ]
     .concat();
     let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));
-    let bench = harness::Bench { cpsat, pyvrp, folder: tempfile::tempdir().expect("a temporary folder") };
+    let bench =
+        harness::Bench { cpsat, pyvrp, elkai, concorde, folder: tempfile::tempdir().expect("a temporary folder") };
     let run = |(name, suite): &harness::Suite| {
         println!("\n{name}");
         format!("{name}: {}", suite(&bench))

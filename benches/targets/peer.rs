@@ -1,10 +1,14 @@
-//! Other solvers on the same case, through the scripts in `benches/`.
+//! Other solvers on the same case, most through the scripts in `benches/`.
 
 use std::io::Write;
+use std::path::Path;
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::json;
-use tourbound::Problem;
+use tourbound::{Problem, Route};
 
 use crate::harness::{Answer, Case};
 
@@ -37,7 +41,39 @@ pub fn cpsat(case: &Case, seconds: f64) -> Answer {
 }
 
 pub fn pyvrp(case: &Case, seconds: f64) -> Answer {
+    heuristic("pyvrp", case, seconds)
+}
+
+/// The length of LKH's tour, and its time.
+pub fn lkh(case: &Case, seconds: f64) -> (f64, f64) {
+    #[derive(Deserialize)]
+    struct Tour {
+        stops: Vec<usize>,
+        seconds: f64,
+    }
+    let Tour { mut stops, seconds } = heuristic("elkai", case, seconds);
+    let first = stops.iter().position(|&stop| stop == 0).unwrap();
+    stops.rotate_left(first);
+    stops.push(0);
+    let verdict = tourbound::check(&tourbound::read_instance(&case.file).unwrap(), &[Route::new(stops)]);
+    (verdict.objective.filter(|_| verdict.valid).expect("LKH should give a tour"), seconds)
+}
+
+fn heuristic<T: DeserializeOwned>(package: &str, case: &Case, seconds: f64) -> T {
     let mut python = Command::new("python3");
-    python.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/pyvrp_peer.py")).arg(&case.file).arg(seconds.to_string());
-    serde_json::from_slice(&python.output().expect("python3 should start").stdout).expect("python3 should have pyvrp")
+    python.arg(format!("{}/benches/{package}_peer.py", env!("CARGO_MANIFEST_DIR")));
+    let output = python.arg(&case.file).arg(seconds.to_string()).output().expect("python3 should start");
+    serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("python3 should have {package}"))
+}
+
+/// The optimum that Concorde finds, and its wall time. It leaves scratch files where it runs.
+pub fn concorde(binary: &Path, case: &Case) -> (f64, f64) {
+    let (folder, binary) = (tempfile::tempdir().unwrap(), binary.canonicalize().expect("Concorde's binary"));
+    let mut command = Command::new(binary);
+    command.args(["-s", "1"]).arg(case.file.canonicalize().unwrap()).current_dir(&folder);
+    let started = Instant::now();
+    let output = command.output().expect("Concorde should start");
+    let (seconds, text) = (started.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stdout));
+    let optimum = text.lines().find_map(|line| line.strip_prefix("Optimal Solution:")?.trim().parse().ok());
+    (optimum.unwrap_or_else(|| panic!("Concorde printed no optimum for {}", case.name)), seconds)
 }

@@ -1,18 +1,21 @@
 //! The TSP's suites.
 
 use std::ops::RangeInclusive;
+use std::process::Command;
 
+use rayon::prelude::*;
 use serde_json::json;
 
-use crate::harness::{Bench, Case, Suite, UNKNOWN, uniform};
+use crate::harness::{Bench, Case, Suite, UNKNOWN, measure, run, uniform};
+use crate::peer;
 
 pub const SUITES: &[Suite] = &[
     ("tsp-small", |bench| bench.proofs(&tsplib(0..=199), 5.0)),
-    ("tsp-medium", |bench| bench.proofs(&tsplib(200..=450), 60.0)),
-    ("tsp-pr1002", |bench| bench.proofs(&[named("pr1002")], 120.0)),
+    ("tsp-labelling", labelling),
     ("tsp-asymmetric", |bench| bench.proofs(&Case::published(|row| row.file.starts_with("atsp/")), 60.0)),
     ("tsp-methods", methods),
     ("tsp-heuristic", heuristic),
+    ("tsp-lkh", lkh),
     ("tsp-100000", huge),
     ("tsp-tiny", |bench| bench.tiny("tsp")),
     ("tsp-stopping", stopping),
@@ -56,6 +59,40 @@ fn heuristic(bench: &Bench) -> String {
     });
     let (sum, worst) = excess.fold((0.0, 0.0), |(sum, worst), excess| (sum + excess, excess.max(worst)));
     format!("pr2392 in 5 s, five seeds: {:.3}% above the optimum on average, {worst:.3}% at worst", sum / 5.0)
+}
+
+/// LKH has five seconds after its preprocessing, and `heuristic` then gets the time that it took. Each has one thread.
+fn lkh(bench: &Bench) -> String {
+    if !bench.elkai {
+        return "needs --elkai".to_owned();
+    }
+    let excesses = |case: &Case| {
+        let (theirs, seconds) = peer::lkh(case, 5.0);
+        let ours = run(case, &format!("--method heuristic --threads 1 --time-limit {seconds}")).objective.unwrap();
+        let excesses = [ours, theirs].map(|length| 100.0 * (length / case.known.0 - 1.0));
+        println!("  {:<10} {seconds:5.1} s  ours {:.3}%  LKH {:.3}%", case.name, excesses[0], excesses[1]);
+        excesses
+    };
+    let rows: Vec<[f64; 2]> = tsplib(1000..=2400).par_iter().map(excesses).collect();
+    let [ours, theirs] = [0, 1].map(|side| rows.iter().map(|row| row[side]).sum::<f64>() / rows.len() as f64);
+    format!("{} instances: {ours:.3}% above the optimum on average, and LKH {theirs:.3}%", rows.len())
+}
+
+/// A training set's worth of proofs, through JSON Lines.
+fn labelling(bench: &Bench) -> String {
+    let cities =
+        |seed| uniform(seed, 100, 1 << 30).into_iter().map(|city| city.map(|x| f64::from(x) / f64::from(1 << 30)));
+    let line = |seed| format!("{}\n", json!({"metric": "euclidean", "coords": cities(seed).collect::<Vec<_>>()}));
+    let file = bench.folder.path().join("cities.jsonl");
+    std::fs::write(&file, (0..1000).map(line).collect::<String>()).unwrap();
+    let timings = ["2", "1"].map(|threads| {
+        let mut solve = Command::new(env!("CARGO_BIN_EXE_tourbound"));
+        let (results, seconds, megabytes) =
+            measure(solve.arg("solve").arg(&file).args(["--format", "json", "--threads", threads]));
+        let proved = results.matches(r#""status":"optimal""#).count();
+        format!("--threads {threads}: {proved} of 1000 proved in {seconds:.1} s and {megabytes} MB")
+    });
+    timings.join("; ")
 }
 
 fn huge(bench: &Bench) -> String {

@@ -152,7 +152,7 @@ pub(super) fn read_valid_solution(path: &Path, instance: &Instance, what: &str) 
 }
 
 /// What to call the input, and its text.
-fn read(path: &Path) -> Result<(String, String)> {
+pub(super) fn read(path: &Path) -> Result<(String, String)> {
     if path == Path::new("-") {
         return Ok(("standard input".to_owned(), files::read_standard_input()?));
     }

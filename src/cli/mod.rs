@@ -16,9 +16,10 @@ mod output;
 mod sink;
 mod solve;
 mod study;
+mod verify;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use clap::{Parser, ValueEnum};
 
@@ -31,6 +32,7 @@ use crate::core::outcome::Status;
 enum Command {
     Solve(solve::Solve),
     Check(check::Check),
+    Verify(verify::Verify),
     Merge(merge::Merge),
     Study(study::Study),
     Generate(generate::Generate),
@@ -42,7 +44,7 @@ enum Command {
 
 const EXIT_HELP: &str = "Exit status:
   0  a solution is reported, or the check passed
-  1  the check failed
+  1  check or verify rejects its input
   2  bad usage, a bad file, or an instance outside the method's limits
   3  the instance is proved infeasible
   4  there is no solution yet: a limit came first, or a heuristic found none";
@@ -73,11 +75,12 @@ enum Style {
     Json,
 }
 
-/// Runs the `tourbound` command on this process's arguments.
-pub fn main() -> ExitCode {
-    let exit = match Command::parse() {
+/// Runs the `tourbound` command on these arguments, the first of which is its name, and gives its exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let exit = match Command::parse_from(arguments) {
         Command::Solve(command) => command.run(),
         Command::Check(command) => command.run(),
+        Command::Verify(command) => command.run(),
         Command::Merge(command) => command.run(),
         Command::Study(command) => command.run(),
         Command::Generate(command) => command.run(),
@@ -86,10 +89,10 @@ pub fn main() -> ExitCode {
         Command::Methods(command) => command.run(),
         Command::Completions(command) => command.run(),
     };
-    ExitCode::from(exit.unwrap_or_else(|error| {
+    exit.unwrap_or_else(|error| {
         remark(&format!("error: {error}"));
         Exit::BadInput
-    }) as u8)
+    }) as u8
 }
 
 fn print(text: &str) -> Result<()> {

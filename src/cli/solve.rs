@@ -11,6 +11,7 @@ use super::output::Output;
 use super::{Exit, batch};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
+use crate::formats::files;
 use crate::problems;
 
 /// Find the best solution, and prove it; or that of each line of a JSON Lines file
@@ -43,6 +44,9 @@ pub(super) struct Solve {
     /// Start from this solution: a JSON result, a .tour or a .sol
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
+    /// For the TSP: also write the proof of the bound, for `tourbound verify`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// For the TSP without the complete graph: the subset's size, as a fraction of all pairs or a count [default: about 20 per node]
     #[arg(long, value_name = "SIZE")]
     edges: Option<f64>,
@@ -61,17 +65,26 @@ impl Solve {
         let mut options = Options::new().method(self.method).improve(self.improve).convex_hull(self.convex_hull);
         (options.prefer, options.outlier_threshold, options.edges) = (self.prefer, self.outlier_threshold, self.edges);
         (options.cluster_size, options.cluster_time) = (self.cut, self.tmax);
-        if is_lines && self.warm_start.is_some() {
-            return Err(Error::input("--warm-start takes a single instance"));
+        if is_lines && (self.warm_start.is_some() || self.certificate.is_some()) {
+            return Err(Error::input("--warm-start and --certificate take a single instance"));
         } else if is_lines {
             return batch::solve(&name, &text, &self.input, &self.output, &self.limits.options(options));
         }
         let instance = self.input.pose(&name, &text)?;
         drop(text);
         options.paths = self.output.prepare(&instance)?.paths;
+        if let Some(path) = &self.certificate {
+            if self.output.file() == Some(path) || path.as_os_str() == "-" {
+                return Err(Error::input("--certificate needs a file of its own"));
+            }
+            files::require_writable(path)?;
+            options.certificate = true;
+        }
         options.warm_start =
             self.warm_start.map(|path| input::read_valid_solution(&path, &instance, "the warm start")).transpose()?;
-        let outcome = self.limits.apply(options, started, |options| problems::solve(&instance, options))?;
-        self.output.write(&instance, outcome)
+        let mut outcome = self.limits.apply(options, started, |options| problems::solve(&instance, options))?;
+        let written = self.certificate.zip(outcome.certificate.take()).map(|(path, proof)| files::write(&path, &proof));
+        let exit = self.output.write(&instance, outcome)?;
+        written.transpose().map(|_| exit)
     }
 }

@@ -29,6 +29,7 @@ pub struct Options {
     pub(crate) cluster_time: Option<Duration>,
     pub(crate) runs_of: Option<String>,
     pub(crate) paths: bool,
+    pub(crate) certificate: bool,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) gap: f64,
     pub(crate) threads: usize,
@@ -55,6 +56,7 @@ impl Default for Options {
             cluster_time: None,
             runs_of: None,
             paths: false,
+            certificate: false,
             time_limit: None,
             gap: 0.0,
             threads: 0,
@@ -126,6 +128,12 @@ impl Options {
     /// On a road network, fills in each route's [`paths`](Route::paths).
     pub fn paths(self, paths: bool) -> Self {
         Self { paths, ..self }
+    }
+
+    /// For the TSP: fills in the outcome's [`certificate`](crate::Outcome::certificate). The method must be `auto` or
+    /// `branch-and-cut`.
+    pub fn certificate(self, certificate: bool) -> Self {
+        Self { certificate, ..self }
     }
 
     /// Stops after this much wall time, with the best solution and bound so far.

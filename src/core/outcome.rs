@@ -62,6 +62,8 @@ pub struct Outcome {
     pub distances_computed: Option<usize>,
     /// What [`merge`](crate::merge) did.
     pub merging: Option<Merging>,
+    /// The proof of the bound in JSON, for [`verify`](crate::verify), if the options asked for it.
+    pub certificate: Option<String>,
 }
 
 /// The report of [`merge`](crate::merge).

@@ -1,8 +1,34 @@
-//! A small set that lives in registers, for the labels of a search.
+//! Small sets that live in registers.
 
 use std::ops::{BitAnd, BitOr, BitXor};
 
 const WORDS: usize = 4;
+
+/// An integer whose bit i says whether i is a member.
+pub(crate) trait Word: Copy {
+    fn pop_least(&mut self) -> Option<usize>;
+}
+
+macro_rules! words {
+    ($($word:ty),*) => {
+        $(impl Word for $word {
+            #[inline]
+            fn pop_least(&mut self) -> Option<usize> {
+                let least = (*self != 0).then(|| self.trailing_zeros() as usize)?;
+                *self &= *self - 1;
+                Some(least)
+            }
+        })*
+    };
+}
+
+words!(usize, u128);
+
+/// Ascending.
+#[inline]
+pub(crate) fn members(mut set: impl Word) -> impl Iterator<Item = usize> + Clone {
+    std::iter::from_fn(move || set.pop_least())
+}
 
 /// A set of numbers below [`Bits::ROOM`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -13,6 +13,8 @@ pub(crate) struct Network {
     residual: Vec<f64>,
     level: Vec<u32>,
     reached: Vec<usize>,
+    /// The edges that carry flow.
+    used: Vec<u32>,
 }
 
 impl Network {
@@ -26,14 +28,22 @@ impl Network {
             capacity,
             level: vec![UNREACHED; graph.nodes()],
             reached: Vec::new(),
+            used: Vec::new(),
         }
     }
 
     /// The weight of a minimum cut between two nodes and its smallest source side, if it weighs less than `limit`.
     pub(crate) fn cut_below(&mut self, source: usize, sink: usize, limit: f64) -> Option<(f64, &[usize])> {
-        self.residual.copy_from_slice(&self.capacity);
+        self.cut_from(source, |node| node == sink, limit)
+    }
+
+    /// The same with several sinks. It takes the time of the part of the graph that it searches.
+    fn cut_from(&mut self, source: usize, is_sink: impl Fn(usize) -> bool, limit: f64) -> Option<(f64, &[usize])> {
+        for arc in self.used.drain(..).flat_map(|arc| [arc as usize, arc as usize ^ 1]) {
+            self.residual[arc] = self.capacity[arc];
+        }
         let mut flow = 0.0;
-        while self.layer(source, sink) {
+        while let Some(sink) = self.layer(source, &is_sink) {
             flow += self.pull(sink, limit - flow);
             if flow >= limit - EMPTY {
                 return None;
@@ -42,8 +52,8 @@ impl Network {
         Some((flow, &self.reached))
     }
 
-    /// Numbers the nodes by residual distance from the source, and tells whether that reaches the sink.
-    fn layer(&mut self, source: usize, sink: usize) -> bool {
+    /// Numbers the nodes by residual distance from the source, up to the first sink.
+    fn layer(&mut self, source: usize, is_sink: impl Fn(usize) -> bool) -> Option<usize> {
         self.reached.drain(..).for_each(|node| self.level[node] = UNREACHED);
         self.level[source] = 0;
         self.reached.push(source);
@@ -54,13 +64,13 @@ impl Network {
                 if self.level[other] == UNREACHED && self.residual[arc as usize] > EMPTY {
                     self.level[other] = self.level[node] + 1;
                     self.reached.push(other);
-                    if other == sink {
-                        return true;
+                    if is_sink(other) {
+                        return Some(other);
                     }
                 }
             }
         }
-        false
+        None
     }
 
     /// Draws up to `wanted` from the source to `node` along shortest paths, and returns how much came.
@@ -77,6 +87,7 @@ impl Network {
                 let drawn = self.pull(other, missing.min(self.residual[inward]));
                 self.residual[inward] -= drawn;
                 self.residual[outward as usize] += drawn;
+                self.used.push(outward);
                 missing -= drawn;
                 if missing <= 0.0 {
                     return wanted;
@@ -93,12 +104,23 @@ impl Network {
 /// Among them is a minimum cut between any two nodes that a cut so light separates. Takes n - 1 maximum flows.
 pub(crate) fn tree_cuts_below(graph: &Support, limit: f64) -> Vec<Vec<usize>> {
     let nodes = graph.nodes();
-    let mut network = Network::new(graph);
+    // Renumbered by falling degree, most nodes find a sink close by.
+    let mut by_degree: Vec<(f64, usize)> = (0..nodes).map(|node| (graph.degree(node), node)).collect();
+    by_degree.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut number = vec![0; nodes];
+    by_degree.iter().enumerate().for_each(|(rank, &(_, node))| number[node] = rank);
+    let mut network =
+        Network::new(&Support::new(nodes, graph.edges().map(|(u, v, weight)| (number[u], number[v], weight))));
     let (mut parent, mut weight) = (vec![0; nodes], vec![f64::INFINITY; nodes]);
     for source in 1..nodes {
-        let sink = parent[source];
-        // A pair that no light cut separates stays together, as if it were contracted.
-        let Some((value, side)) = network.cut_below(source, sink, limit) else { continue };
+        let (sink, degree) = (parent[source], by_degree[source].0);
+        // Only a cut lighter than the source's own is news, and none parts the sink from a child that is tied to it so firmly.
+        let most = degree.min(limit);
+        let is_sink = |node: usize| node == sink || (node < source && parent[node] == sink && weight[node] >= most);
+        let Some((value, side)) = network.cut_from(source, is_sink, most) else {
+            weight[source] = degree;
+            continue;
+        };
         weight[source] = value;
         for &node in side.iter().filter(|&&node| node != source && node != 0) {
             if parent[node] == sink {
@@ -117,7 +139,7 @@ pub(crate) fn tree_cuts_below(graph: &Support, limit: f64) -> Vec<Vec<usize>> {
             scanned += 1;
             members.extend(children.at(node).map(|(child, ())| child));
         }
-        members
+        members.into_iter().map(|member| by_degree[member].1).collect()
     };
     (1..nodes).filter(|&node| weight[node] < limit).map(subtree).collect()
 }

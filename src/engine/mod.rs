@@ -3,6 +3,7 @@
 pub(crate) mod assignment;
 pub(crate) mod bits;
 pub(crate) mod cutting;
+pub(crate) mod dijkstra;
 #[cfg(test)]
 pub(crate) mod faults;
 pub(crate) mod flow;

@@ -27,6 +27,7 @@ const NEGLIGIBLE_PART: Cost = 1_000_000_000;
 const REAL_OPTIMALITY_GAP: f64 = 1e-6;
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 const NO_BOUND: Cost = Cost::MIN;
+pub(crate) const TOO_LARGE: &str = "the instance is too large to prove";
 
 /// The problem's checker: the objective of a valid solution, with each route's cost filled in.
 pub(crate) type Referee<'a> = &'a (dyn Fn(&mut [Route]) -> Option<f64> + Sync);
@@ -106,6 +107,10 @@ impl<'a> Race<'a> {
     /// The scale of the objective.
     pub(crate) fn scale(&self) -> Scale {
         self.goal.scale
+    }
+
+    pub(crate) fn nodes(&self) -> u64 {
+        self.nodes.load(Relaxed)
     }
 
     pub(crate) fn stop(&self) -> &Stop {
@@ -231,6 +236,12 @@ impl<'a> Race<'a> {
         self.options.thread_count()
     }
 
+    /// What `auto` does with an instance that no exact method takes: as [`Self::on_all_threads`], with that reason.
+    pub(crate) fn without_proof(&self, work: impl Fn(usize) + Sync) {
+        self.explain(TOO_LARGE);
+        self.on_all_threads(work);
+    }
+
     /// Runs `work(0)`, `work(1)`, ... side by side, one per thread. `work(0)` runs on the caller's.
     pub(crate) fn on_all_threads(&self, work: impl Fn(usize) + Sync) {
         let spawn = || ThreadPoolBuilder::new().num_threads(self.threads() - 1).build().ok();
@@ -326,6 +337,7 @@ impl<'a> Race<'a> {
             nodes,
             distances_computed,
             merging: None,
+            certificate: None,
             reason: reason.filter(|_| status != Status::Optimal),
         })
     }

@@ -4,6 +4,7 @@
 //! the inner loop is vertical and vectorises. The entries are whole numbers held in floats, which are exact at these
 //! sizes, have a native vector minimum on every processor, and bring an infinity for forbidden arcs.
 
+use super::bits::members;
 use std::ops::Add;
 
 use super::stop::Stop;
@@ -15,15 +16,6 @@ pub(crate) type Subset = usize;
 /// The most sites that a table can be asked for, whatever the memory limit.
 pub(crate) const MOST_SITES: usize = 27;
 const LANES: usize = 4;
-
-/// The members of a subset, ascending.
-pub(crate) fn members(mut subset: Subset) -> impl Iterator<Item = usize> + Clone {
-    std::iter::from_fn(move || {
-        let site = (subset != 0).then(|| subset.trailing_zeros() as usize)?;
-        subset &= subset - 1;
-        Some(site)
-    })
-}
 
 /// The walks to tabulate. Sites are numbered from 0, and the number `sites` stands for home: the start when it is
 /// left, the end when it is reached.

@@ -118,7 +118,7 @@ pub(crate) fn problem_name(name: &str) -> Result<&'static str> {
 }
 
 /// The fields that have been given a value. Each value is of its field's kind.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Fields(BTreeMap<&'static str, Value>);
 
 /// The value of a field, if it has one.
@@ -131,6 +131,10 @@ macro_rules! get {
 impl Fields {
     pub(crate) fn set(&mut self, name: &'static str, value: Value) {
         self.0.insert(name, value);
+    }
+
+    pub(super) fn extend(&mut self, others: Self) {
+        self.0.extend(others.0);
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {

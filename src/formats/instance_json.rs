@@ -9,6 +9,7 @@ use super::JSON_VERSION;
 use super::draft::{Draft, Places};
 use super::fields::{self, FIELDS, Fields, Kind, Value};
 use super::network::Network;
+use super::posing::Posing;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, unknown};
 use crate::core::labels::Labels;
@@ -19,9 +20,7 @@ const KEYS: [&str; 9] = ["version", "name", "problem", "labels", "coords", "metr
 pub(super) fn parse(text: &str) -> Result<Draft> {
     let Document { name, problem, labels, coords, metric, matrix, graph, display, fields } = from_str(text)?;
     let problem = problem.unwrap_or("tsp");
-    if let Some(stray) = FIELDS.iter().find(|field| fields.has(field.name) && !field.problems.contains(&problem)) {
-        return Err(Error::input(format!("the field `{}` means nothing for the problem {problem}", stray.name)));
-    }
+    require_relevant(&fields, problem)?;
     let places = match (coords, matrix, graph) {
         (Some(coords), None, None) => Places::Coords(coords, Metric::Euclidean),
         (None, Some(rows), None) => Places::Matrix(Distances::from_matrix(rows.into_iter().map(|MatrixRow(row)| row))?),
@@ -38,6 +37,47 @@ pub(super) fn parse(text: &str) -> Result<Draft> {
         draft.labels = Labels::names(labels.into_iter().map(Label::into_text).collect(), draft.nodes())?;
     }
     Ok(draft)
+}
+
+/// What to read a file with in place of its own: a name, a problem, a metric, and the problem's fields.
+pub(crate) struct Overrides {
+    name: Option<String>,
+    pub(crate) posing: Posing,
+    fields: Fields,
+}
+
+impl Overrides {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        let Document {
+            name,
+            problem,
+            metric,
+            fields,
+            labels: None,
+            coords: None,
+            matrix: None,
+            graph: None,
+            display: None,
+        } = from_str(text)?
+        else {
+            return Err(Error::input("the nodes come from the file, and cannot be given beside it"));
+        };
+        Ok(Self { name, posing: Posing { problem: problem.map(String::from), metric, ..Posing::default() }, fields })
+    }
+
+    pub(crate) fn apply(&self, mut draft: Draft) -> Result<Draft> {
+        self.posing.apply(&mut draft)?;
+        require_relevant(&self.fields, &draft.problem)?;
+        draft.fields.extend(self.fields.clone());
+        Ok(Draft { name: self.name.clone().or(draft.name), ..draft })
+    }
+}
+
+fn require_relevant(fields: &Fields, problem: &str) -> Result<()> {
+    match FIELDS.iter().find(|field| fields.has(field.name) && !field.problems.contains(&problem)) {
+        Some(stray) => Err(Error::input(format!("the field `{}` means nothing for the problem {problem}", stray.name))),
+        None => Ok(()),
+    }
 }
 
 /// Parses JSON, with a fault's line and column in our own form.

@@ -6,9 +6,10 @@ pub(crate) mod draft;
 pub(crate) mod encoding;
 pub(crate) mod fields;
 pub(crate) mod files;
-mod instance_json;
+pub(crate) mod instance_json;
 pub(crate) mod linear;
 pub(crate) mod lines;
+mod lists;
 pub(crate) mod network;
 pub(crate) mod posing;
 pub(crate) mod restate;
@@ -91,7 +92,7 @@ pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
     }
 }
 
-/// Reads the routes of a JSON result, a TSPLIB tour or a CVRPLIB solution. They are not checked against any rule.
+/// Reads the routes of a JSON result or list of lists, a TSPLIB tour or a CVRPLIB solution. They are not checked against any rule.
 pub fn read_solution(path: impl AsRef<Path>, instance: &Instance) -> Result<Vec<Route>> {
     let path = path.as_ref();
     parse_solution(&files::read(path)?, instance).map_err(|error| error.in_file(&path.display().to_string()))
@@ -102,6 +103,7 @@ pub fn parse_solution(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     let text = text.trim_start_matches('\u{feff}');
     match first_character(text)? {
         '[' if text.matches(['[', '{']).count() == 1 => tour::parse(text, instance),
+        '[' if !text.contains('{') => lists::parse(text, instance),
         '{' | '[' => result_json::parse_routes(text, instance),
         _ if sol::recognises(text) => sol::parse(text, instance),
         _ => tour::parse(text, instance),

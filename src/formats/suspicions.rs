@@ -7,7 +7,7 @@ pub(super) fn of(distances: &Distances) -> Option<String> {
     match distances.coords() {
         Some((points, Metric::Geo)) => decimal_degrees(points),
         Some((points, metric)) if metric.is_whole() => coarse_rounding(points, metric, distances.longest()),
-        None if distances.roads().is_none() => stand_in_for_infinity(distances),
+        None if distances.roads().is_none() => free_triangle(distances).or_else(|| stand_in_for_infinity(distances)),
         _ => None,
     }
 }
@@ -28,6 +28,16 @@ fn coarse_rounding(points: &[Point], metric: Metric, longest: f64) -> Option<Str
             "the metric {metric} rounds every distance here to a whole number from 0 to {longest}; \
              for real distances use --metric euclidean"
         )
+    })
+}
+
+fn free_triangle(distances: &Distances) -> Option<String> {
+    let pairs = || (0..distances.nodes()).flat_map(|later| (0..later).map(move |earlier| (later, earlier)));
+    let is_free =
+        pairs().all(|(a, b)| distances.between(a, b) == 0.0) || pairs().all(|(a, b)| distances.between(b, a) == 0.0);
+    (is_free && distances.nodes() > 2 && !distances.is_symmetric()).then(|| {
+        "one triangle of the matrix is all 0, so those arcs cost nothing; for symmetric distances, fill in both"
+            .to_owned()
     })
 }
 

@@ -30,7 +30,11 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     if words.is_empty() {
         return Ok(Vec::new());
     }
-    let mut stops = nodes_of(&words, instance)?;
+    Ok(vec![route(nodes_of(&words, instance)?, instance)])
+}
+
+/// The route along a cycle of at least one node, which may be open or closed.
+pub(super) fn route(mut stops: Vec<usize>, instance: &Instance) -> Route {
     let (start, end) = instance.problem().ends(0);
     if stops.len() > 1 && stops.first() == stops.last() {
         stops.pop();
@@ -39,13 +43,13 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     let turn = stops.iter().position(|&stop| stop == start).unwrap_or(0);
     stops.rotate_left(turn);
     if instance.problem().is_open() && stops.len() > 1 {
-        return Ok(vec![Route::new(stops)]);
+        return Route::new(stops);
     } else if start == end {
         stops.push(stops[0]);
     } else if stops.get(1) == Some(&end) && instance.distances().is_symmetric() {
         stops[1..].reverse();
     }
-    Ok(vec![Route::new(stops)])
+    Route::new(stops)
 }
 
 /// By the instance's ids if all are, else by position from 0 or 1, else by label.

@@ -168,6 +168,11 @@ impl Instance {
         self
     }
 
+    /// Whether its lengths have no unit in which all sums of them are exact.
+    pub(crate) fn is_real_valued(&self) -> bool {
+        !self.scale.is_exact()
+    }
+
     pub(crate) fn road_name(&self, node: usize) -> String {
         self.road_names.get(node).cloned().unwrap_or_else(|| node.to_string())
     }

@@ -97,7 +97,13 @@ pub(crate) use with_rules;
 /// # Ok::<(), tourbound::Error>(())
 /// ```
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
-    with_rules!(instance.problem(), rules => solve_by(rules, instance, options))
+    match instance.problem() {
+        Problem::Tsp(rules) if options.certificate => tsp::certify(rules, instance, options),
+        other if options.certificate => {
+            Err(Error::Unsupported(format!("certificates are for tsp, not for {}", other.name())))
+        }
+        problem => with_rules!(problem, rules => solve_by(rules, instance, options)),
+    }
 }
 
 fn solve_by<R: Rules>(rules: &R, instance: &Instance, options: &Options) -> Result<Outcome> {
@@ -138,6 +144,7 @@ fn solve_by<R: Rules>(rules: &R, instance: &Instance, options: &Options) -> Resu
 /// ```
 pub fn merge(instance: &Instance, solutions: &[Vec<Route>], runs: usize, options: &Options) -> Result<Outcome> {
     match instance.problem() {
+        _ if options.certificate => Err(Error::input("a merge proves nothing, so it has no certificate")),
         Problem::Tsp(_) if options.runs_of.as_ref().is_some_and(|name| name != "heuristic") => {
             Err(Error::input("the runs of a tsp merge are those of `heuristic`"))
         }

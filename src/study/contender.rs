@@ -83,7 +83,7 @@ impl Contender {
         let started = Instant::now();
         let within =
             |options: &Options| options.clone().cancel(limits.cancel.clone()).memory_limit(limits.memory_limit);
-        let (routes, note) = match &self.entrant {
+        let answer = match &self.entrant {
             Entrant::Method(options) => ours(problems::solve(instance, &within(options)), options)?,
             Entrant::Merge(runs, options) => ours(problems::merge(instance, &[], *runs, &within(options)), options)?,
             Entrant::Program(program) => program.run(instance, &limits.cancel)?,
@@ -105,16 +105,20 @@ impl Contender {
             },
         };
         let seconds = (!matches!(self.entrant, Entrant::Folder(_))).then(|| started.elapsed().as_secs_f64());
-        let failed = |ending, note| Run { key, ending, objective: None, seconds, note, routes: Vec::new() };
-        Ok(match routes.map(|routes| (problems::check(instance, &routes), routes)) {
-            Err(ending) => failed(ending, note),
-            Ok((verdict, _)) if !verdict.valid => {
-                failed(Ending::Invalid, verdict.violations[..verdict.violations.len().min(3)].join("; "))
-            }
-            Ok((verdict, routes)) => {
-                Run { objective: verdict.objective, routes: StoredRoute::all(routes), ..failed(Ending::Valid, note) }
-            }
-        })
+        Ok(judge(instance, key, answer, seconds))
+    }
+}
+
+pub(super) fn judge(instance: &Instance, key: Key, (routes, note): Answer, seconds: Option<f64>) -> Run {
+    let failed = |ending, note| Run { key, ending, objective: None, seconds, note, routes: Vec::new() };
+    match routes.map(|routes| (problems::check(instance, &routes), routes)) {
+        Err(ending) => failed(ending, note),
+        Ok((verdict, _)) if !verdict.valid => {
+            failed(Ending::Invalid, verdict.violations[..verdict.violations.len().min(3)].join("; "))
+        }
+        Ok((verdict, routes)) => {
+            Run { objective: verdict.objective, routes: StoredRoute::all(routes), ..failed(Ending::Valid, note) }
+        }
     }
 }
 

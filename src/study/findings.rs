@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Study;
 use super::statistics::{Summary, Trial};
+use super::{Report, Study};
 use crate::formats::csv::inert;
 
 pub(super) struct Findings<'a> {
@@ -44,7 +44,11 @@ impl<'a> Findings<'a> {
         Self { study, overall: summaries(&trials.iter().collect::<Vec<_>>()), breakdowns: breakdowns.collect(), trials }
     }
 
-    pub(super) fn pending(&self) -> usize {
+    pub(super) fn into_report(self) -> Report {
+        Report { pending: self.pending(), table: self.as_text(), summaries: self.overall }
+    }
+
+    fn pending(&self) -> usize {
         self.study.cases.len() - self.trials.len()
     }
 
@@ -71,7 +75,12 @@ impl<'a> Findings<'a> {
             .filter(|(count, _)| *count > 0)
             .map(|(count, what)| format!("{count} of {total} instances {what}"));
         let has_failures = self.overall.iter().any(|summary| summary.failures > 0);
+        let mut warnings = self.trials.iter().filter_map(|trial| Some((&trial.name, trial.warning.as_ref()?)));
+        let warning = warnings.next().map(|(name, warning)| {
+            format!("{} of {total} instances have a warning, such as {name}: {warning}.", 1 + warnings.count())
+        });
         counted
+            .chain(warning)
             .chain(has_failures.then(|| format!("A failure counts as a gap of {failure_gap} in the mean.")))
             .collect()
     }
@@ -102,7 +111,7 @@ impl<'a> Findings<'a> {
         rows.map(|row| row[..if has_failures { 8 } else { 6 }].to_vec()).collect()
     }
 
-    pub(super) fn as_text(&self) -> String {
+    fn as_text(&self) -> String {
         let rows = self.table();
         let widths: Vec<usize> = (0..rows[0].len())
             .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0))

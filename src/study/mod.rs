@@ -1,5 +1,6 @@
 //! Measuring methods against proved optima, with the generators and pictures that go with that.
 
+pub(crate) mod answers;
 mod cases;
 mod chart;
 mod contender;
@@ -176,7 +177,7 @@ impl Study {
         files::write(&folder.join("results.csv"), &findings.results_csv())?;
         files::write(&folder.join("summary.csv"), &findings.summary_csv())?;
         files::write(&folder.join("report.html"), &report::write(&findings, &runner)?)?;
-        Ok(Report { pending: findings.pending(), table: findings.as_text(), summaries: findings.overall })
+        Ok(findings.into_report())
     }
 }
 

@@ -16,6 +16,7 @@ pub(super) struct Trial {
     pub(super) problem: &'static str,
     pub(super) nodes: usize,
     pub(super) content: Key,
+    pub(super) warning: Option<String>,
     pub(super) reference: Option<Reference>,
     pub(super) runs: Vec<Run>,
     /// The best objective of the reference and the runs. The optimum lies between it and the bound.
@@ -36,13 +37,17 @@ impl Trial {
         let objectives =
             runs.iter().map(|run| run.objective).chain(reference.iter().map(|reference| reference.objective));
         let best = objectives.flatten().min_by(|a, b| (sign * a).total_cmp(&(sign * b)));
-        let (name, problem, nodes) =
-            (instance.name().unwrap_or_default().to_owned(), instance.problem().name(), instance.distances().nodes());
+        let (name, problem, nodes) = (
+            instance.name().map_or_else(|| format!("instance-{position}"), String::from),
+            instance.problem().name(),
+            instance.distances().nodes(),
+        );
         let (noise, bound) = (
             if instance.goal.scale.is_exact() { 0.0 } else { NOISE },
             reference.as_ref().and_then(|reference| reference.bound),
         );
-        let trial = Self { position, name, problem, nodes, content, reference, runs, best, bound, noise };
+        let warning = instance.warnings().first().cloned();
+        let trial = Self { position, name, problem, nodes, content, warning, reference, runs, best, bound, noise };
         if best.is_some_and(|best| {
             trial.is_infeasible() || bound.is_some_and(|bound| sign * (bound - best) > noise * best)
         }) {

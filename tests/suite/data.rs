@@ -16,6 +16,8 @@ pub struct Reference {
     pub flags: String,
     pub value: f64,
     pub kind: String,
+    #[allow(dead_code, reason = "only the benchmark reads it")]
+    pub concorde_seconds: Option<f64>,
 }
 
 pub fn references() -> Vec<Reference> {

@@ -1,6 +1,6 @@
 //! What the readers take, and what they say about the rest.
 
-use serde_json::json;
+use serde_json::{Value, json};
 use tourbound::{Format, format_outcome, parse_instance, parse_solution};
 
 use crate::support::*;
@@ -137,4 +137,22 @@ fn decimal_costs_add_up_exactly() {
     assert_eq!((outcome.objective, outcome.bound), (Some(0.3), Some(0.3)));
     let table = format_outcome(&instance, &outcome, Format::Csv).unwrap();
     assert_eq!(table, "route,day,agent,stop,node,label\n0,,,0,0,'=a\n0,,,1,1,\"b,c\"\n0,,,2,0,'=a\n");
+}
+
+#[test]
+fn a_list_of_lists_is_a_solution_of_any_problem() {
+    let routes = |fields: Value, text: &str| {
+        let mut document = fields;
+        document["coords"] = json!([[0, 0], [0, 3], [4, 3], [4, 0]]);
+        let instance = instance(&document);
+        let routes = tourbound::parse_solution(text, &instance).unwrap();
+        assert!(tourbound::check(&instance, &routes).valid, "{text}");
+        routes.into_iter().map(|route| (route.day, route.agent, route.stops)).collect::<Vec<_>>()
+    };
+    assert_eq!(routes(json!({"labels": [3, 2, 1, 0]}), "[[2, 3, 0, 1]]"), [(None, None, vec![0, 1, 2, 3, 0])]);
+    assert_eq!(routes(json!({"problem": "op", "depot": 3, "limit": 20}), "[[1]]")[0].2, [3, 1, 3]);
+    assert_eq!(routes(json!({"problem": "trips", "trip_size": 2}), "[[1, 2], [0, 3, 0]]")[1].2, [0, 3, 0]);
+    assert_eq!(routes(json!({"problem": "mtsp", "depots": [0, 2]}), "[[1], [3]]")[1], (None, Some(1), vec![2, 3, 2]));
+    let schedule = json!({"problem": "periodic", "days": 2, "revisit": [0, 2, 2, 2]});
+    assert_eq!(routes(schedule, "[[], [1, 2, 3]]")[1], (Some(1), Some(0), vec![0, 1, 2, 3, 0]));
 }

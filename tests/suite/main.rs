@@ -1,13 +1,16 @@
 //! The tests that use tourbound from outside. They are one program, so that HiGHS is linked once.
 
 mod augmentation;
+mod certificates;
 mod cli;
+mod cluster;
 mod collector;
 mod cvrp;
 mod data;
 mod export;
 mod formats;
 mod generate;
+mod layout;
 mod limits;
 mod manual;
 mod merging;

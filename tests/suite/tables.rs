@@ -79,6 +79,7 @@ fn columns_are_found_by_heading_by_shape_or_by_flag() {
         ("--columns x,y", "Ost;Nord\n1;9\n3,5;4\n6;2\n7;7"),
         ("--columns x=Ost,y=Nord", "Nord;Ost\n9;1\n4;3,5\n2;6\n7;7"),
         ("--decimal comma", "x;y\n1,000;9\n3,500;4\n6;2\n7;7"),
+        ("--columns x=0,y=1", "0,1\n1,9\n3.5,4\n6,2\n7,7"),
         ("--delimiter :", "1:9\n3.5:4\n6:2\n7:7"),
     ] {
         assert_eq!(read(flags, text)["coords"], expected, "{text}");
@@ -150,6 +151,15 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
         (",a,b\na,0,-1\nb,1,0", "line 2: the distance from a to b is negative"),
         (",a,b\na,0,1\nc,1,0", "line 3: no column has this row's label, `c`"),
         ("PK\u{3}\u{4}", "save the sheet as CSV"),
+        ("from,to,distance\nA,B,1\nB,A,9", "line 2: A to B is also listed the other way"),
+        ("0,1\n3.5,4.2\n1.5,2.5", "--columns x=0,y=1"),
+        (",101,102,103\n101,,5,7\n102,5,,4\n103,7,4,", "--table labelled-matrix"),
+        ("0,1,2,3\n1,0,5,7\n2,5,0,4\n3,7,4,0", "--table labelled-matrix"),
+        ("5\n7,4\n3,2,1\n9,8,6,2", "lacks its diagonal"),
+        (",A,B,Total\nA,0,1,1\nB,1,0,1\nTotal,1,1,2", "line 4: the diagonal has `2` here"),
+        ("Aachen,1,2\nname,x,y\nParis,5,6\nRome,7,8", "line 1: this row of data stands above the header"),
+        ("x\ty\n987\t1.234\n5\t6", "--decimal comma"),
+        ("name,x,y,note\nA,0,0,\"rear\nB,1,1,\nC,2,2,\"ok\"\nD,3,3,", "line 2: a quote is opened"),
         ("Dear all", "not an instance"),
     ] {
         run("info -", text).assert_refuses(message);
@@ -165,6 +175,17 @@ fn a_column_that_looks_as_if_it_mattered_is_not_passed_over_in_silence() {
     let warnings = run("info -", "x,y,demand,servce,due date\n0,0,0,0,0\n").err;
     for part in ["--problem cvrp uses it", "--columns service=servce", "time windows"] {
         assert!(warnings.contains(part), "{warnings}");
+    }
+}
+
+#[test]
+fn a_doubtful_comment_or_a_triangle_of_zeros_is_pointed_out() {
+    for (text, warning) in [
+        ("name,x,y\nA,1,2\n#B,3,4\nC,5,7", "line 3: the row that begins with `#` is read as data"),
+        ("A 1 9\n#12 3 4\nC 5 7", "line 2: the row that begins with `#` is passed over"),
+        ("0,5,7\n0,0,4\n0,0,0", "one triangle of the matrix is all 0"),
+    ] {
+        assert!(run("info -", text).err.contains(warning), "{text}");
     }
 }
 

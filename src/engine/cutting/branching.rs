@@ -67,7 +67,8 @@ pub(super) fn choose<M: Model>(
 
     let mut candidates = candidates(model, lp, pseudo_costs);
     candidates.sort_by(|a, b| score(b.expected).total_cmp(&score(a.expected)));
-    for Candidate { position, distances, expected, is_reliable } in candidates.into_iter().take(M::SHORTLIST) {
+    for Candidate { position, distances, expected, is_reliable } in candidates.into_iter().take(model.pace().shortlist)
+    {
         let (variable, below) = (lp.problem.columns[position], lp.values[position].floor() as i64);
         let sides = [(variable.lower, below), (below + 1, variable.upper)];
         let mut gains = expected;

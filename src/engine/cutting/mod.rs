@@ -9,6 +9,7 @@
 //! the LP shrinks as reduced costs remove columns on the way down.
 
 mod branching;
+mod log;
 mod pool;
 mod relaxation;
 mod safe;
@@ -18,6 +19,7 @@ mod worker;
 
 use std::hash::Hash;
 
+pub(crate) use log::{Entry, Fork, Step};
 pub(crate) use safe::{Fixed, Margin, Pricing, WHOLE_GAP};
 pub(crate) use subproblem::{Subproblem, lp_unit};
 pub(crate) use worker::BranchAndCut;
@@ -36,8 +38,9 @@ pub(crate) trait Model: Sized {
     /// Some columns, arranged so that a row's coefficients on them are quick to list.
     type Index;
 
-    /// How many columns compete with the [`splits`](Self::splits) for a branching. At least one.
-    const SHORTLIST: usize = 8;
+    fn pace(&self) -> Pace {
+        Pace::USUAL
+    }
 
     fn cost(&self, column: Self::Column) -> Cost;
 
@@ -78,6 +81,11 @@ pub(crate) trait Model: Sized {
     /// `tight` holds earlier cuts that are binding or nearly so.
     fn separate(&mut self, point: &Point<Self>, tight: &[&Self::Row], effort: Effort) -> Vec<Self::Row>;
 
+    /// Rows that take long to find, for a point at which the others have stopped paying.
+    fn separate_deeply(&mut self, _point: &Point<Self>) -> Vec<Self::Row> {
+        Vec::new()
+    }
+
     /// Offers the race an integral point that violates no row.
     fn accept(&mut self, point: &Point<Self>);
 
@@ -101,6 +109,23 @@ pub(crate) trait Model: Sized {
     fn idle(&mut self) -> bool {
         false
     }
+}
+
+/// How much work goes into a node before it is branched on.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    /// How many columns compete with the [`splits`](Model::splits) for a branching. At least one.
+    pub(crate) shortlist: usize,
+    /// The root stops cutting once so many rounds together have closed little of the gap.
+    pub(crate) root_rounds: usize,
+    /// While cuts keep coming, the columns outside the LP are priced every so many rounds.
+    pub(crate) pricing_interval: usize,
+    /// A cut leaves the LP once it has been slack for this many solves in a row.
+    pub(crate) idle_solves: u8,
+}
+
+impl Pace {
+    pub(crate) const USUAL: Self = Self { shortlist: 8, root_rounds: 6, pricing_interval: 8, idle_solves: 3 };
 }
 
 /// How hard a separator should look.

@@ -12,9 +12,6 @@ use crate::core::costs::Cost;
 use crate::engine::highs::{Batch, Ending, Highs, Standing};
 use crate::engine::stop::Stop;
 
-/// A cut leaves the LP once it has been slack for this many solves in a row.
-const IDLE_SOLVES: u8 = 3;
-
 /// Methods that return `None` have left the LP unusable.
 pub(super) struct Relaxation<M: Model> {
     pub(super) problem: Subproblem<M>,
@@ -127,8 +124,8 @@ impl<M: Model> Relaxation<M> {
         self.highs.delete_rows(&doomed).then_some(())
     }
 
-    pub(super) fn remove_idle_cuts(&mut self) -> Option<()> {
-        self.remove_rows(|_, constraint| matches!(constraint.role, Role::Cut { idle } if idle >= IDLE_SOLVES))
+    pub(super) fn remove_idle_cuts(&mut self, solves: u8) -> Option<()> {
+        self.remove_rows(|_, constraint| matches!(constraint.role, Role::Cut { idle } if idle >= solves))
     }
 
     /// Solves to optimality, from scratch if the warm start runs into trouble.

@@ -14,8 +14,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::Model;
 use super::subproblem::{Subproblem, Variable};
+use super::{Model, Step};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::highs::Standing;
 
@@ -150,6 +150,10 @@ impl<M: Model> Certificate<M> {
         } else {
             -FORBIDDEN
         }
+    }
+
+    pub(super) fn step(&self) -> Step<M::Row> {
+        Step { multipliers: self.multipliers.clone(), is_ray: !self.with_costs, bound: self.bound() }
     }
 
     /// What this says about each listed column, for the solutions that beat the cutoff.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::branching::{self, Branching, PseudoCosts};
+use super::log::{Entry, Fork, Log, Step};
 use super::pool::Pool;
 use super::relaxation::Relaxation;
 use super::safe::Certificate;
@@ -17,8 +18,6 @@ use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
 
 /// A cut that is violated by less would not be worth its row.
 const LEAST_VIOLATION: f64 = 1e-3;
-/// While cuts keep coming, the columns outside the LP are priced every so many rounds.
-const PRICING_INTERVAL: usize = 8;
 
 /// A search, to be shared by the threads that work on it.
 pub(crate) struct BranchAndCut<'a, M: Model> {
@@ -26,31 +25,39 @@ pub(crate) struct BranchAndCut<'a, M: Model> {
     tree: Tree<'a, Node<M>>,
     pool: Pool<M::Row>,
     pseudo_costs: PseudoCosts<M::Column>,
+    log: Option<Log<M::Column, M::Row>>,
 }
 
 struct Node<M: Model> {
     parent: Arc<Subproblem<M>>,
     decision: Option<Decision<M::Row>>,
+    /// In the log, if there is one.
+    number: usize,
 }
 
 impl<'a, M: Model> BranchAndCut<'a, M> {
     /// A search from `root`, where no solution costs less than `bound`.
     pub(crate) fn new(race: &'a Race<'a>, method: &'static str, root: Subproblem<M>, bound: Cost) -> Self {
         let pool = Pool::new(1000 + 4 * root.rows.len());
-        let tree = Tree::new(race, method, Node { parent: Arc::new(root), decision: None }, bound);
-        Self { race, tree, pool, pseudo_costs: PseudoCosts::new() }
+        let tree = Tree::new(race, method, Node { parent: Arc::new(root), decision: None, number: 0 }, bound);
+        Self { race, tree, pool, pseudo_costs: PseudoCosts::new(), log: race.options.certificate.then(Log::new) }
     }
 
     /// A search of only some of the solutions, which proves nothing to the race.
     pub(crate) fn part(race: &'a Race<'a>, root: Subproblem<M>) -> Self {
         let pool = Pool::new(1000 + 4 * root.rows.len());
-        let tree = Tree::part(race, Node { parent: Arc::new(root), decision: None });
-        Self { race, tree, pool, pseudo_costs: PseudoCosts::new() }
+        let tree = Tree::part(race, Node { parent: Arc::new(root), decision: None, number: 0 });
+        Self { race, tree, pool, pseudo_costs: PseudoCosts::new(), log: None }
     }
 
     /// No solution in the root costs less.
     pub(crate) fn bound(&self) -> Cost {
         self.tree.bound()
+    }
+
+    /// Empty unless the options ask for a certificate.
+    pub(crate) fn into_log(self) -> Vec<Entry<M::Column, M::Row>> {
+        self.log.map(Log::into_entries).unwrap_or_default()
     }
 
     pub(crate) fn has_queued(&self) -> bool {
@@ -59,18 +66,20 @@ impl<'a, M: Model> BranchAndCut<'a, M> {
 
     /// As [`Self::work`], but leaves after about so many nodes.
     pub(crate) fn work_for(&self, thread: usize, model: M, nodes: usize) {
-        self.tree.work_for(thread, &mut Worker { search: self, model }, nodes);
+        self.tree.work_for(thread, &mut Worker { search: self, model, number: 0 }, nodes);
     }
 
     /// Works until the tree is exhausted or the race is over.
     pub(crate) fn work(&self, thread: usize, model: M) {
-        self.tree.work(thread, &mut Worker { search: self, model });
+        self.tree.work(thread, &mut Worker { search: self, model, number: 0 });
     }
 }
 
 struct Worker<'s, 'a, M: Model> {
     search: &'s BranchAndCut<'a, M>,
     model: M,
+    /// Of the node in hand.
+    number: usize,
 }
 
 /// What pricing leaves a node as.
@@ -85,6 +94,7 @@ impl<M: Model> Explorer for Worker<'_, '_, M> {
     type Node = Node<M>;
 
     fn expand(&mut self, node: Node<M>, visit: &Visit<Node<M>>) -> Expansion<Node<M>> {
+        self.number = node.number;
         let children = self.process(node.parent.with(node.decision.as_ref()), visit);
         if children.is_none() && !self.search.race.is_over() {
             self.search.race.explain("the LP solver ran into numerical trouble, so part of the search is unfinished");
@@ -104,11 +114,13 @@ impl<M: Model> Explorer for Worker<'_, '_, M> {
 impl<M: Model> Worker<'_, '_, M> {
     /// `None` if the node is left unsettled.
     fn process(&mut self, problem: Subproblem<M>, visit: &Visit<Node<M>>) -> Option<Vec<Child<Node<M>>>> {
-        let race = self.search.race;
+        let (race, pace) = (self.search.race, self.model.pace());
         let mut lp = Relaxation::new(&self.model, problem, race.stop())?;
         // How far each solve moved the objective.
         let mut moves = Vec::new();
         let (mut is_rounded, mut is_shelved) = (false, false);
+        // The objective when deep cuts were last looked for. They get another turn if that one paid.
+        let mut deepened = f64::NEG_INFINITY;
         loop {
             if race.is_over() {
                 return None;
@@ -118,6 +130,7 @@ impl<M: Model> Worker<'_, '_, M> {
                 Ending::Optimal => {}
                 Ending::Infeasible => {
                     let certificate = lp.certify_ray(&self.model)?;
+                    self.record(|| certificate.step());
                     if visit.raise(certificate.bound()) {
                         return Some(Vec::new());
                     }
@@ -139,7 +152,7 @@ impl<M: Model> Worker<'_, '_, M> {
             }
 
             let is_first = visit.depth == 0 && moves.len() == 1;
-            if cuts.is_empty() || seems_closed || is_first || moves.len() % PRICING_INTERVAL == 0 {
+            if cuts.is_empty() || seems_closed || is_first || moves.len() % pace.pricing_interval == 0 {
                 self.search.pool.keep(lp.binding_cuts());
                 match self.price(&mut lp, visit)? {
                     Priced::Closed => return Some(Vec::new()),
@@ -152,6 +165,16 @@ impl<M: Model> Worker<'_, '_, M> {
                         if race.cutoff() < cutoff {
                             continue;
                         }
+                        let gap = self.gap(lp.objective);
+                        if !is_integral && lp.objective - deepened > gap * if visit.depth == 0 { 0.01 } else { 0.1 } {
+                            deepened = lp.objective;
+                            let deep = self.model.separate_deeply(&point);
+                            if !deep.is_empty() {
+                                lp.add_cuts(&self.model, deep.into_iter().map(Arc::new).collect())?;
+                                moves = vec![gap];
+                                continue;
+                            }
+                        }
                         if !std::mem::replace(&mut is_shelved, true) && certificate.shelve(&self.model, &mut lp.problem)
                         {
                             lp = Relaxation::new(&self.model, lp.problem, race.stop())?;
@@ -162,7 +185,7 @@ impl<M: Model> Worker<'_, '_, M> {
                     _ => {}
                 }
             }
-            lp.remove_idle_cuts()?;
+            lp.remove_idle_cuts(pace.idle_solves)?;
             lp.add_cuts(&self.model, cuts)?;
             let dead = lp.problem.columns.iter().filter(|variable| variable.is_dead()).count();
             if lp.problem.reserve.is_some() && 4 * dead > lp.problem.columns.len() {
@@ -173,9 +196,13 @@ impl<M: Model> Worker<'_, '_, M> {
 
     /// Whether the last few rounds closed too little of the gap. The root is more patient: all nodes inherit its cuts.
     fn is_tailing_off(&self, moves: &[f64], objective: f64, depth: u32) -> bool {
-        let (rounds, share) = if depth == 0 { (6, 0.03) } else { (2, 0.1) };
-        let gap = (self.search.race.cutoff() as f64 - objective).clamp(0.0, 0.02 * objective.abs());
-        moves.len() > rounds && moves.iter().rev().take(rounds).sum::<f64>() <= share * gap
+        let (rounds, share) = if depth == 0 { (self.model.pace().root_rounds, 0.03) } else { (2, 0.1) };
+        moves.len() > rounds && moves.iter().rev().take(rounds).sum::<f64>() <= share * self.gap(objective)
+    }
+
+    /// What is left to close, as far as a poor incumbent lets one tell.
+    fn gap(&self, objective: f64) -> f64 {
+        (self.search.race.cutoff() as f64 - objective).clamp(0.0, 0.02 * objective.abs())
     }
 
     /// The most violated of the pooled and the newly separated cuts.
@@ -197,9 +224,18 @@ impl<M: Model> Worker<'_, '_, M> {
         cuts.into_iter().take(50 + lp.problem.rows.len() / 8).map(|(_, cut)| cut).collect()
     }
 
+    fn record(&self, step: impl FnOnce() -> Step<M::Row>) {
+        let (Some(log), race) = (&self.search.log, self.search.race) else { return };
+        if !race.has_memory(2.0 * log.step(self.number, step()) as f64) {
+            race.explain("the certificate has taken half of the memory limit");
+            race.retire();
+        }
+    }
+
     /// Turns the duals into a proved bound, and acts on the reduced costs.
     fn price(&self, lp: &mut Relaxation<M>, visit: &Visit<Node<M>>) -> Option<Priced<M>> {
         let certificate = lp.certify(&self.model)?;
+        self.record(|| certificate.step());
         if visit.depth == 0 {
             self.model.note_margins(certificate.margins(&self.model, &lp.problem, self.search.race.cutoff()));
         }
@@ -223,21 +259,32 @@ impl<M: Model> Worker<'_, '_, M> {
             branching::choose(&self.model, &mut lp, splits, &self.search.pseudo_costs, self.search.race)
                 .or_else(|| branching::choose_blindly(&self.model, &lp))
         };
-        let child = |parent, decision, estimate| Child { node: Node { parent, decision }, bound: Cost::MIN, estimate };
+        let child = |parent, decision, number, estimate| Child {
+            node: Node { parent, decision, number },
+            bound: Cost::MIN,
+            estimate,
+        };
         if let Some(branching) = branching {
             let (branching, parent): (Branching<M::Row>, _) = (branching, Arc::new(lp.problem));
-            return Some(
-                branching.map(|(decision, estimate)| child(Arc::clone(&parent), Some(decision), estimate)).into(),
-            );
+            let fork = match &branching[0].0 {
+                Decision::Column { position, .. } => Fork::Column(parent.columns[*position].column),
+                Decision::Row(row, _) => Fork::Row(Arc::clone(row)),
+            };
+            let numbers = self.search.log.as_ref().map_or(0, |log| log.fork(self.number, fork))..;
+            let children = numbers
+                .zip(branching)
+                .map(|(number, (decision, estimate))| child(Arc::clone(&parent), Some(decision), number, estimate));
+            return Some(children.collect());
         }
         // Every integer column of the LP is fixed. If the point is the one that they allow, it has been offered.
         let reserve = lp.problem.reserve.clone()?;
         let mut values =
             lp.problem.columns.iter().zip(&lp.values).filter(|(variable, _)| self.model.is_integer(variable.column));
         if is_integral && reserve.is_empty() && values.all(|(variable, value)| value.round() as i64 == variable.lower) {
+            self.record(|| Step { multipliers: Vec::new(), is_ray: false, bound: self.search.race.cutoff() });
             return Some(Vec::new());
         }
         lp.add_columns(&self.model, &reserve)?;
-        Some(vec![child(Arc::new(lp.problem), None, lp.objective)])
+        Some(vec![child(Arc::new(lp.problem), None, self.number, lp.objective)])
     }
 }

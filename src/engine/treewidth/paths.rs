@@ -13,9 +13,9 @@ use rustc_hash::FxHashMap;
 use super::decomposition::Decomposition;
 use super::rank::Basis;
 use crate::core::costs::Cost;
+use crate::engine::bits::members;
 use crate::engine::cutting::WHOLE_GAP;
 use crate::engine::stop::Stop;
-use crate::engine::subsets::members;
 
 const SLOTS: usize = 25;
 pub(crate) const MOST_WIDTH: usize = SLOTS - 1;
@@ -488,7 +488,7 @@ mod tests {
                 let chosen: Vec<&Link> = chosen.into_iter().map(|at| &links[at]).collect();
                 (has_forced && is_cover(&cover, &chosen)).then(|| chosen.iter().map(|link| link.cost).sum::<Cost>())
             };
-            let best = (0..1 << links.len()).filter_map(|subset| cost(members(subset).collect())).min();
+            let best = (0..1_usize << links.len()).filter_map(|subset| cost(members(subset).collect())).min();
             let stop = Stop::never();
             let found = cover.solve(&cover.decompose(&stop).unwrap(), Budget { steps: u64::MAX, bytes: u64::MAX, stop: &stop });
             prop_assert_eq!(found.unwrap().map(|chosen| cost(chosen).unwrap()), best);

@@ -65,11 +65,11 @@ impl Grid {
         let text = &text[if named.is_some() { 5 } else { 0 }..];
         let delimiter = delimiter.or(named).unwrap_or_else(|| sniff(text));
         let rows = cut(text, delimiter);
-        // An open quote swallows all the rows below it.
-        if let Some(last) = rows.last().filter(|row| row.cells.iter().any(|cell| cell.contains('\n')))
+        // An open quote swallows the rows below it.
+        if let Some(open) = rows.iter().find(|row| row.cells.iter().any(|cell| cell.contains('\n')))
             && text.matches('"').count() % 2 == 1
         {
-            return Err(last.fault("a quote is opened and never closed"));
+            return Err(open.fault("a quote is opened and never closed"));
         }
         Ok(Self { delimiter, rows })
     }

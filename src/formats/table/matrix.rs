@@ -38,6 +38,8 @@ impl<'a> Frame<'a> {
         let is_square = first.width().max(width) == count;
         let top: HashSet<&str> = labelled.headings().into_iter().flatten().collect();
         let is_mirrored = count > 1 && top.len() == count - 1 && side().all(|label| top.contains(label));
+        let are_ids =
+            side().map(|cell| cell.parse::<u64>().ok()).collect::<Option<Vec<_>>>().is_some_and(|ids| ids.is_sorted());
         Ok(match table {
             Some(Table::LabelledMatrix) => Some(labelled),
             Some(Table::Matrix) => Some(bare),
@@ -45,7 +47,7 @@ impl<'a> Frame<'a> {
             _ if is_mirrored && first.width() == count - 1 && width == count => Some(labelled),
             // With an empty diagonal, the first row and column of a symmetric matrix look just like labels.
             _ if is_mirrored && first.cell(0).is_empty() && !rows[1].cell(1).is_empty() => Some(labelled),
-            _ if is_mirrored && first.cell(0).is_empty() && counts_up(side()) => {
+            _ if is_mirrored && count > 2 && (counts_up(side()) || (first.cell(0).is_empty() && are_ids)) => {
                 let cause = "this row could be labels or distances; say --table labelled-matrix or --table matrix";
                 return Err(first.fault(cause));
             }
@@ -119,6 +121,17 @@ impl<'a> Frame<'a> {
         });
         let cells = pairs().map(|(from, to)| (self.rows[from], cell(from, to)));
         let notation = Notation::of(cells, body.posing.layout.decimal, body.delimiter)?;
+        let diagonal = |node: usize| notation.value(cell(node, node)).unwrap_or(0.0);
+        if let Some(odd) = (1..nodes).find(|&node| diagonal(node) != diagonal(0) && body.posing.layout.table.is_none())
+        {
+            let kind = if self.is_labelled() { "labelled-matrix" } else { "matrix" };
+            return Err(self.rows[odd].fault(format!(
+                "the diagonal has `{}` here and `{}` above, as in a list of sites, a row of totals or a triangle that \
+                 lacks its diagonal; sites need --columns, and if it is a matrix as it stands, say --table {kind}",
+                excerpt(cell(odd, odd)),
+                excerpt(cell(0, 0))
+            )));
+        }
         let mut entries = vec![0.0; nodes * nodes];
         for (from, to) in pairs() {
             let (tail, head) = if is_triangle && cell(from, to).is_empty() { (to, from) } else { (from, to) };

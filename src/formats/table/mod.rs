@@ -69,8 +69,21 @@ impl Body<'_> {
 }
 
 pub(super) fn parse(text: &str, posing: &Posing) -> Result<Draft> {
-    let Layout { table, columns, delimiter, .. } = &posing.layout;
-    let Grid { delimiter, rows } = Grid::new(text, *delimiter)?;
+    let grid = Grid::new(text, posing.layout.delimiter)?;
+    let mut draft = interpret(&grid, posing)?;
+    // A `#` before a row's worth of numbers may start a comment or a name.
+    let width = usual_width(grid.rows.iter());
+    let is_hashed = |row: &&Row| row.is_comment || row.cell(0).starts_with('#');
+    let is_data = |row: &&Row| row.width() == width && row.cells().filter(|cell| is_number(cell)).count() > 1;
+    draft.warnings.extend(grid.rows.iter().filter(is_hashed).find(is_data).map(|row| {
+        let fate = if row.is_comment { "passed over as a comment" } else { "read as data, not as a comment" };
+        format!("line {}: the row that begins with `#` is {fate}", row.line)
+    }));
+    Ok(draft)
+}
+
+fn interpret(&Grid { delimiter, ref rows }: &Grid, posing: &Posing) -> Result<Draft> {
+    let Layout { table, columns, .. } = &posing.layout;
     let (renames, list) =
         (columns.as_deref().filter(|c| c.contains('=')), columns.as_deref().filter(|c| !c.contains('=')));
     let mut body = Body { rows: rows.iter().filter(|row| !row.is_comment).collect(), delimiter, posing };
@@ -86,7 +99,14 @@ pub(super) fn parse(text: &str, posing: &Posing) -> Result<Draft> {
         let is_title = below.rows.first().is_some_and(|next| matches!(Columns::of_header(next, renames), Ok(Some(_))));
         let is_label = |row: &&Row| header.cells().any(|heading| heading == row.cell(0) && !heading.is_empty());
         if !is_title && (below.rows.is_empty() || !below.rows.iter().all(is_label)) {
-            return below.parse(&columns);
+            let is_data = |row: &&Row| {
+                let like = |below: &&Row| row.cells().map(is_number).eq(below.cells().map(is_number));
+                !row.is_comment && row.cells().any(is_number) && below.rows.first().is_some_and(like)
+            };
+            return match rows.iter().take_while(|row| row.line < header.line).find(is_data) {
+                Some(row) => Err(row.fault(format!("this row of data stands above the header, line {}", header.line))),
+                None => below.parse(&columns),
+            };
         }
     }
     if let Some(renames) = renames {
@@ -114,6 +134,9 @@ pub(super) fn parse(text: &str, posing: &Posing) -> Result<Draft> {
             return Err(first.fault("this could be sites or a matrix; say --table sites or --table matrix"));
         }
         (Some(frame), _) => frame.parse(&body)?,
+        (None, Some("x,y")) if list.is_none() && is_default_header(&body.rows) => {
+            return Err(first.fault("this could be a site or a header; say --columns x,y or --columns x=0,y=1"));
+        }
         (None, Some(roles)) => body.parse(&Columns::listed(roles, first.line)?)?,
         (None, None) if width < 2 || !body.rows.iter().any(|row| row.cells().any(is_number)) => {
             return Err(
@@ -150,6 +173,11 @@ fn roles_by_shape(rows: &[&Row]) -> Option<&'static str> {
         3 if is_number(rows[0].cell(1)) && (counts_up(side()) || !side().any(is_number)) => Some("name,x,y"),
         _ => None,
     }
+}
+
+/// What pandas writes above two columns that have no names.
+fn is_default_header(rows: &[&Row]) -> bool {
+    rows[0].cells().eq(["0", "1"]) && rows.get(1).is_some_and(|row| row.cells().all(|cell| cell.contains('.')))
 }
 
 /// Whether the cells are 0, 1, 2, … or 1, 2, 3, …

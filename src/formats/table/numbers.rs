@@ -10,7 +10,7 @@ pub(super) struct Notation(Decimal);
 impl Notation {
     /// The one reading that fits all these cells, unless the user has `stated` it.
     pub(super) fn of<'r>(
-        cells: impl Iterator<Item = (&'r Row, &'r str)>,
+        cells: impl Iterator<Item = (&'r Row, &'r str)> + Clone,
         stated: Option<Decimal>,
         delimiter: u8,
     ) -> Result<Self> {
@@ -19,10 +19,12 @@ impl Notation {
         }
         // How many cells fit only a point and only a comma, and one that fits both with two meanings.
         let (mut points, mut commas, mut doubtful) = (0, 0, None);
+        // 1.234 can be over a thousand between semicolons, which speak for a decimal comma, and between tabs beside 987.
+        let may_group = delimiter == b';'
+            || (delimiter == b'\t' && cells.clone().any(|(_, cell)| cell.parse::<i32>().is_ok_and(|whole| whole != 0)));
         for (row, cell) in cells.filter(|(_, cell)| cell.contains(['.', ','])) {
             match [Decimal::Point, Decimal::Comma].map(|decimal| Self(decimal).value(cell)) {
-                // Only where semicolons speak for a decimal comma can 1.234 be over a thousand.
-                [Some(_), Some(_)] if delimiter != b';' && !cell.contains(',') => points += 1,
+                [Some(_), Some(_)] if !may_group && !cell.contains(',') => points += 1,
                 [Some(point), Some(comma)] => doubtful = doubtful.or(Some((row, cell, point, comma))),
                 [point, comma] => {
                     (points, commas) = (points + usize::from(point.is_some()), commas + usize::from(comma.is_some()));
@@ -52,7 +54,7 @@ impl Notation {
         })
     }
 
-    fn value(self, cell: &str) -> Option<f64> {
+    pub(super) fn value(self, cell: &str) -> Option<f64> {
         let (mark, grouping) = if self.0 == Decimal::Point { ('.', ',') } else { (',', '.') };
         let plain = cell.parse().ok().filter(|_| !cell.contains(grouping));
         let ungrouped = || {

@@ -7,7 +7,7 @@ use super::heuristics::{divide, greedy, iterated};
 use super::model;
 use crate::core::error::Result;
 use crate::engine::milp::Program;
-use crate::engine::race::Race;
+use crate::engine::race::{Race, TOO_LARGE};
 use crate::problems::Task;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{CLUSTER_SIZE, CLUSTER_TIME, Method};
@@ -120,7 +120,7 @@ pub(super) fn auto(haul: &Haul, race: &Race) -> Result<()> {
         }
         return Ok(());
     }
-    race.explain("the instance is too large to prove");
+    race.explain(TOO_LARGE);
     iterated::run(haul, race, |stop| tree_bound::prove(haul, race, stop));
     Ok(())
 }

@@ -200,8 +200,7 @@ fn auto(deliveries: &Deliveries, race: &Race) -> Result<()> {
     if race.is_over() {
         return Ok(());
     } else if branch_and_cut::require_room(deliveries, race).is_err() {
-        race.explain("the instance is too large to prove");
-        race.on_all_threads(|thread| annealing::search(&ground, race, thread));
+        race.without_proof(|thread| annealing::search(&ground, race, thread));
         return Ok(());
     }
     let cuts = branch_and_cut::Search::new(&ground, race);

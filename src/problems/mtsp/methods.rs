@@ -151,8 +151,7 @@ fn auto(task: &Task<Mtsp>) -> Result<()> {
     if circuits.sites.len() <= PROVABLE_SITES && branch_and_cut::require_room(&circuits, race).is_ok() {
         branch_and_cut::search::<Ruin>(&ground, race, race.bound());
     } else {
-        race.explain("the instance is too large to prove");
-        race.on_all_threads(|thread| {
+        race.without_proof(|thread| {
             if thread == 0 {
                 bounds::as_one_tour(&circuits, race, false);
             }

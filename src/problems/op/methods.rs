@@ -56,8 +56,7 @@ fn auto(task: &Task<Orienteering>) -> Result<()> {
     }
     let ground = Ground::new(&circuits, race, "auto")?;
     race.prove(knapsack::NAME, knapsack::bound(&ground));
-    race.explain("the instance is too large to prove");
-    race.on_all_threads(|thread| search::search::<Ruin>(&ground, race, thread));
+    race.without_proof(|thread| search::search::<Ruin>(&ground, race, thread));
     Ok(())
 }
 

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
+use crate::engine::bits::members;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
-use crate::engine::subsets::{MOST_SITES, Subset, Walks, members};
+use crate::engine::subsets::{MOST_SITES, Subset, Walks};
 
 use super::circuits::{Circuits, Objective};
 

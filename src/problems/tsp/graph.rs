@@ -175,12 +175,18 @@ pub(super) fn cycle(order: &[usize]) -> impl Iterator<Item = (usize, usize)> + C
     order.iter().copied().zip(order.iter().copied().cycle().skip(1))
 }
 
+/// Why the fixed edges of an instance of four nodes or more cannot all be had.
+pub(super) fn clash(task: &Task<Tsp>) -> Option<String> {
+    let (from, to) = Graph::unfixed(task.costs, task.rules).fix_edges()?;
+    let (from, to) = (task.instance.label(from), task.instance.label(to));
+    Some(format!("no route has the fixed edge from {from} to {to} along with the fixed edges before it"))
+}
+
 /// A cause of infeasibility that is plain to see, in an instance of four nodes or more.
 pub(super) fn obstacle(task: &Task<Tsp>) -> Option<String> {
     let (Task { rules, costs, .. }, label) = (task, |node| task.instance.label(node));
-    if let Some((from, to)) = Graph::unfixed(costs, rules).fix_edges() {
-        let (from, to) = (label(from), label(to));
-        return Some(format!("no route has the fixed edge from {from} to {to} along with the fixed edges before it"));
+    if let Some(cause) = clash(task) {
+        return Some(cause);
     }
     let (is_tour, nodes) = (rules.start == rules.end, 0..costs.nodes());
     nodes.clone().find_map(|node| {

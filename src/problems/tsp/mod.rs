@@ -11,5 +11,6 @@ mod one_tree;
 pub(crate) mod parts;
 mod rules;
 
+pub(super) use exact::certificate::certify;
 pub(super) use merging::merge;
 pub use rules::Tsp;

@@ -3,8 +3,9 @@
 use super::super::haul::Haul;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
+use crate::engine::bits::members;
 use crate::engine::race::Race;
-use crate::engine::subsets::{MOST_SITES, Subset, members};
+use crate::engine::subsets::{MOST_SITES, Subset};
 
 pub(in super::super) const NAME: &str = "exhaustive";
 

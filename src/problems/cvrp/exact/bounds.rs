@@ -3,6 +3,7 @@
 use super::super::deliveries::Deliveries;
 use super::super::heuristics::annealing::Ground;
 use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::dijkstra;
 use crate::engine::race::Race;
 
 /// The shortest paths take time in the square of the nodes.
@@ -31,13 +32,7 @@ fn radial(deliveries: &Deliveries, race: &Race) -> Option<Cost> {
     }
     let stop = race.stop().after_share(0.05);
     let paths = |cost: &dyn Fn(usize, usize) -> Cost| {
-        let mut lengths: Vec<Cost> = (0..deliveries.nodes()).map(|node| cost(0, node)).collect();
-        let mut open: Vec<usize> = deliveries.customers().collect();
-        while let Some(nearest) = (0..open.len()).min_by_key(|&at| lengths[open[at]]) {
-            let from = Some(open.swap_remove(nearest)).filter(|_| !stop.is_due())?;
-            open.iter().for_each(|&to| lengths[to] = lengths[to].min(lengths[from] + cost(from, to)));
-        }
-        Some(lengths)
+        dijkstra::shortest_paths(deliveries.nodes(), 0, deliveries.customers().collect(), cost, &stop)
     };
     let out = paths(&|from, to| deliveries.cost(from, to))?;
     let back = if deliveries.is_symmetric() { out.clone() } else { paths(&|to, from| deliveries.cost(from, to))? };

@@ -11,7 +11,7 @@ use super::super::heuristics::annealing::{Annealer, Ground};
 use super::capacity_cuts::{self, Cut};
 use crate::core::costs::Cost;
 use crate::core::error::{Error, Result};
-use crate::engine::cutting::{BranchAndCut, Effort, Margin, Model, Point, Range, RowSplit, Subproblem, lp_unit};
+use crate::engine::cutting::{BranchAndCut, Effort, Margin, Model, Pace, Point, Range, RowSplit, Subproblem, lp_unit};
 use crate::engine::node_set::{Marks, NodeSet};
 use crate::engine::race::{Race, Random};
 use crate::engine::support::{Adjacency, Support};
@@ -141,7 +141,9 @@ impl Model for Legs<'_> {
     /// Each leg at both of its ends, with its position and its first end.
     type Index = (Adjacency<(u32, u32)>, Marks);
 
-    const SHORTLIST: usize = 3;
+    fn pace(&self) -> Pace {
+        Pace { shortlist: 3, ..Pace::USUAL }
+    }
 
     fn cost(&self, Leg(from, to): Leg) -> Cost {
         self.deliveries.cost(from as usize, to as usize)

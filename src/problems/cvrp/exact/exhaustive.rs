@@ -6,9 +6,10 @@
 use super::super::deliveries::{Deliveries, Load, Plan};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
+use crate::engine::bits::members;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
-use crate::engine::subsets::{MOST_SITES, Subset, SubsetTable, Walks, members};
+use crate::engine::subsets::{MOST_SITES, Subset, SubsetTable, Walks};
 
 pub(in super::super) const NAME: &str = "exhaustive";
 

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
+use crate::engine::bits::members;
 use crate::engine::race::Race;
 use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
 use crate::problems::shared::circuits::{Circuits, Objective, shortest_paths};
@@ -27,10 +28,6 @@ const MOST_SITES: usize = Set::BITS as usize;
 
 /// Bit `i` stands for the `i`th site.
 type Set = u128;
-
-fn members(set: Set) -> impl Iterator<Item = usize> + Clone {
-    (0..MOST_SITES).filter(move |site| set >> site & 1 == 1)
-}
 
 pub(in super::super) fn require_room(circuits: &Circuits) -> Result<()> {
     let sites = circuits.sites.len();

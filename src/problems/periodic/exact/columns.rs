@@ -7,9 +7,10 @@
 use super::super::heuristics::ruin::Ruin;
 use super::day_table::DayTable;
 use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::bits::members;
 use crate::engine::cutting::{BranchAndCut, Effort, Fixed, Model, Point, Pricing, Range, Subproblem, lp_unit};
 use crate::engine::race::Race;
-use crate::engine::subsets::{Subset, members};
+use crate::engine::subsets::Subset;
 use crate::problems::shared::search::{Annealer, Ground};
 
 pub(in super::super) const NAME: &str = "branch-and-price";

@@ -2,6 +2,7 @@
 
 use super::Circuits;
 use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::dijkstra;
 use crate::engine::stop::Stop;
 
 /// The cheapest ways from one depot to each node, service there included, and from each node back.
@@ -46,23 +47,12 @@ impl Reach {
     }
 }
 
-/// The least cost from `source` to each site by way of sites, by Dijkstra's algorithm in O(n²). `None` if stopped.
+/// The least cost from `source` to each site by way of sites. `None` if stopped.
 pub(crate) fn shortest_paths(
     circuits: &Circuits,
     source: usize,
     leg: impl Fn(usize, usize) -> Cost,
     stop: &Stop,
 ) -> Option<Vec<Cost>> {
-    let mut distances = vec![FORBIDDEN; circuits.nodes()];
-    let (mut open, mut last) = (circuits.sites.clone(), source);
-    distances[source] = 0;
-    while !open.is_empty() {
-        if open.len().is_multiple_of(64) && stop.is_due() {
-            return None;
-        }
-        open.iter().for_each(|&site| distances[site] = distances[site].min(distances[last] + leg(last, site)));
-        let nearest = (0..open.len()).min_by_key(|&position| distances[open[position]])?;
-        last = open.swap_remove(nearest);
-    }
-    Some(distances)
+    dijkstra::shortest_paths(circuits.nodes(), source, circuits.sites.clone(), leg, stop)
 }

@@ -2,16 +2,19 @@
 //!
 //! Here the nodes are renumbered along a good tour, which keeps the sets in the cuts down to a few runs each.
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
 use super::super::Tsp;
 use super::super::graph::{Graph, cycle};
 use super::super::heuristics::chained::Chain;
 use super::super::heuristics::greedy;
 use super::super::heuristics::groundwork::Groundwork;
-use super::cuts::{Row, Separator};
+use super::cuts::{Row, Separator, has_few_subtours};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::engine::cutting::{
-    BranchAndCut, Effort, Fixed, Model, Point, Pricing, Range, RowSplit, Subproblem, lp_unit,
+    BranchAndCut, Effort, Entry, Fixed, Model, Pace, Point, Pricing, Range, RowSplit, Subproblem, lp_unit,
 };
 use crate::engine::node_set::{Marks, NodeSet};
 use crate::engine::race::Race;
@@ -24,6 +27,10 @@ const SUITED_NODES: usize = 8000;
 const MOST_NODES: usize = 30_000;
 /// Measured: one thread's LP with its factors and cuts.
 const BYTES_PER_NODE: f64 = 25_000.0;
+/// On fewer nodes a tree is so cheap that it pays to branch early.
+const SMALL: usize = 150;
+/// Local cuts pay from this many nodes of the graph, or else from this many of the tree.
+const LOCAL_CUTS_FROM: (usize, u64) = (200, 30);
 
 pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
     let (graph, race) = (Graph::new(task.costs, task.rules), task.race);
@@ -33,12 +40,16 @@ pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
             "`{NAME}` takes at most {MOST_NODES} nodes, and this instance has {nodes}"
         )));
     }
-    race.require_memory(NAME, bytes(&graph, race))?;
+    require_room(&graph, race)?;
     graph.offer_any_tour(race);
     if let Some(groundwork) = Groundwork::new(&graph, race, true) {
         search(&groundwork, race);
     }
     Ok(())
+}
+
+pub(super) fn require_room(graph: &Graph, race: &Race) -> Result<()> {
+    race.require_memory(NAME, bytes(graph, race))
 }
 
 fn bytes(graph: &Graph, race: &Race) -> f64 {
@@ -49,14 +60,27 @@ pub(in super::super) fn suits(graph: &Graph, race: &Race) -> bool {
     graph.nodes() <= SUITED_NODES && race.has_memory(bytes(graph, race))
 }
 
-/// Threads that find no node to work on run chained Lin-Kernighan, as all but one do during the root.
-pub(in super::super) fn search(groundwork: &Groundwork, race: &Race) {
+/// What a search leaves for a certificate.
+#[derive(Default)]
+pub(in super::super) struct Record {
+    /// The graph's node for each number.
+    pub(super) order: Vec<usize>,
+    pub(super) log: Vec<Entry<Edge, Row>>,
+}
+
+/// Threads that find no node to work on run chained Lin-Kernighan and look for local cuts, as all but one do during
+/// the root.
+pub(in super::super) fn search(groundwork: &Groundwork, race: &Race) -> Record {
     let graph = groundwork.graph;
     if race.threads() == 1 {
-        Chain::new(groundwork, race, usize::MAX).warm_up();
+        Chain::new(groundwork, race, usize::MAX).kick(graph.nodes() / if graph.nodes() < SMALL { 3 } else { 1 });
     }
     let order = graph.incumbent(race).unwrap_or_else(|| groundwork.order.clone());
+    let desk = Desk::default();
     let model = |thread: usize| Tours {
+        desk: &desk,
+        on_tours: Duration::ZERO,
+        on_cuts: Duration::ZERO,
         graph,
         race,
         order: &order,
@@ -75,13 +99,15 @@ pub(in super::super) fn search(groundwork: &Groundwork, race: &Race) {
     let unit = lp_unit(groundwork.bound as f64 / graph.nodes() as f64, race.scale());
     let root = Subproblem::priced(&model(0), core, degrees, unit);
 
-    let search = BranchAndCut::new(race, NAME, root, groundwork.bound);
+    // A certificate has no proof of the 1-tree bound.
+    let search = BranchAndCut::new(race, NAME, root, if race.options.certificate { 0 } else { groundwork.bound });
     race.on_all_threads(|thread| search.work(thread, model(thread)));
+    Record { log: search.into_log(), order }
 }
 
 /// Smaller end first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Edge(u32, u32);
+pub(super) struct Edge(pub(super) u32, pub(super) u32);
 
 impl Edge {
     fn new(u: usize, v: usize) -> Self {
@@ -96,9 +122,33 @@ struct Tours<'a> {
     order: &'a [usize],
     chain: Chain<'a>,
     separator: Separator,
+    desk: &'a Desk,
+    /// Idle time is shared equally between these two.
+    on_tours: Duration,
+    on_cuts: Duration,
+}
+
+/// Where the threads at work leave their latest point, and the idle ones leave local cuts for it.
+#[derive(Default)]
+struct Desk(Mutex<Papers>);
+
+#[derive(Default)]
+struct Papers {
+    point: Option<Arc<Support>>,
+    cuts: Vec<Row>,
+}
+
+impl Desk {
+    fn open(&self) -> MutexGuard<'_, Papers> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl Tours<'_> {
+    fn is_small(&self) -> bool {
+        self.order.len() < SMALL
+    }
+
     fn ends(&self, Edge(u, v): Edge) -> (usize, usize) {
         (self.order[u as usize], self.order[v as usize])
     }
@@ -118,6 +168,11 @@ impl Model for Tours<'_> {
     type Column = Edge;
     type Row = Row;
     type Index = (Adjacency<u32>, Marks);
+
+    fn pace(&self) -> Pace {
+        let usual = Pace { idle_solves: 2, ..Pace::USUAL };
+        if self.is_small() { Pace { shortlist: 4, root_rounds: 3, pricing_interval: 3, ..usual } } else { usual }
+    }
 
     fn cost(&self, edge: Edge) -> Cost {
         let (u, v) = self.ends(edge);
@@ -142,7 +197,9 @@ impl Model for Tours<'_> {
         if let Row::Degree(node) = row {
             edges.at(*node).for_each(|(_, position)| term(position as usize, 1));
         }
-        row.sets().iter().for_each(|set| edges.across(set, marks, |position| term(position as usize, 1)));
+        for (weight, set) in row.weighted_sets() {
+            edges.across(set, marks, |position| term(position as usize, weight));
+        }
     }
 
     /// A set S with multiplier y charges the edge uv y·([u ∈ S] + [v ∈ S] - 2·[u, v ∈ S]). The first two terms go into
@@ -156,9 +213,11 @@ impl Model for Tours<'_> {
             if let Row::Degree(node) = row {
                 potentials[*node] += multiplier;
             }
-            for (set, run) in row.sets().iter().flat_map(|set| set.runs().map(move |run| (set, run))) {
-                events[run.start].push((set, multiplier));
-                events[run.end].push((set, -multiplier));
+            for (weight, set) in row.weighted_sets() {
+                for run in set.runs() {
+                    events[run.start].push((set, multiplier * Fixed::from(weight)));
+                    events[run.end].push((set, -multiplier * Fixed::from(weight)));
+                }
             }
         }
         let mut holding = 0;
@@ -190,7 +249,23 @@ impl Model for Tours<'_> {
     }
 
     fn separate(&mut self, point: &Point<Self>, tight: &[&Row], effort: Effort) -> Vec<Row> {
-        self.separator.separate(&self.support(point), tight, effort, self.race.stop())
+        let support = Arc::new(self.support(point));
+        let mut cuts = self.separator.separate(&support, tight, effort, self.race.stop());
+        if effort == Effort::Full && has_few_subtours(&cuts, support.nodes()) {
+            let mut desk = self.desk.open();
+            desk.point = Some(support);
+            cuts.append(&mut desk.cuts);
+        }
+        cuts
+    }
+
+    fn separate_deeply(&mut self, point: &Point<Self>) -> Vec<Row> {
+        if self.order.len() < LOCAL_CUTS_FROM.0 && self.race.nodes() < LOCAL_CUTS_FROM.1 {
+            return Vec::new();
+        }
+        let support = Arc::new(self.support(point));
+        self.desk.open().point = Some(Arc::clone(&support));
+        self.separator.separate_locally(&support, self.race.stop())
     }
 
     fn accept(&mut self, point: &Point<Self>) {
@@ -215,10 +290,19 @@ impl Model for Tours<'_> {
         rated.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(b.1)));
         rated.dedup();
         let split = |(_, set): (f64, &NodeSet)| RowSplit { row: Row::Subtour(set.clone()), down: 2, up: 4 };
-        rated.into_iter().take(6).map(split).collect()
+        rated.into_iter().take(if self.is_small() { 2 } else { 6 }).map(split).collect()
     }
 
     fn idle(&mut self) -> bool {
-        self.chain.advance()
+        let (began, latest) = (Instant::now(), self.desk.open().point.clone());
+        let Some(support) = latest.filter(|_| self.on_cuts < self.on_tours && !self.is_small()) else {
+            let is_fruitful = self.chain.advance();
+            self.on_tours += began.elapsed();
+            return is_fruitful;
+        };
+        let cuts = self.separator.separate_locally(&support, &self.race.stop().within(Duration::from_millis(15)));
+        self.desk.open().cuts.extend(cuts);
+        self.on_cuts += began.elapsed();
+        true
     }
 }

@@ -7,9 +7,10 @@
 use rustc_hash::FxHashMap;
 
 use super::NAME;
-use super::levels::{Levels, Sites, sites_of};
+use super::levels::{Levels, Sites};
 use super::paths::Paths;
 use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::bits::members;
 use crate::engine::race::Race;
 
 /// The last sites of a route.
@@ -36,12 +37,12 @@ pub(super) fn search(levels: &Levels, outward: &Paths, multipliers: &[i64], widt
                 return None;
             }
             let (mut level, mut load, mut earned) = (0, haul.weights[0], 0);
-            for site in sites_of(all ^ state.sites) {
+            for site in members(all ^ state.sites) {
                 (level, load, earned) =
                     (level + levels.steps[site], load + haul.weights[site], earned + multipliers[site]);
             }
             for site in
-                sites_of(all ^ state.sites).filter(|site| levels.onward[level * nodes + site] >> state.first & 1 == 1)
+                members(all ^ state.sites).filter(|site| levels.onward[level * nodes + site] >> state.first & 1 == 1)
             {
                 let Some(start) = outward.at(level, site).iter().find(|label| label.memory & state.sites == 0) else {
                     continue;

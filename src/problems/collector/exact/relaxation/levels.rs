@@ -10,15 +10,9 @@ use crate::core::costs::{Cost, FORBIDDEN};
 /// Bit i is site i, and bit 0 the start or the end.
 pub(super) type Sites = u128;
 
-/// The most levels per site.
-const FINENESS: usize = 16;
-
-pub(super) fn sites_of(mut set: Sites) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let site = (set != 0).then(|| set.trailing_zeros() as usize)?;
-        set &= set - 1;
-        Some(site)
-    })
+/// The most levels per site. Finer ones give a better bound, which only a larger instance has time to repay.
+fn fineness(haul: &Haul) -> usize {
+    (haul.nodes() / 5).clamp(4, 17) - 1
 }
 
 pub(super) struct Levels<'a> {
@@ -37,7 +31,7 @@ pub(super) struct Levels<'a> {
 
 impl<'a> Levels<'a> {
     pub(super) fn most(haul: &Haul) -> usize {
-        (FINENESS + 1) * haul.nodes()
+        (fineness(haul) + 1) * haul.nodes()
     }
 
     pub(super) fn new(haul: &'a Haul<'a>, cutoff: Cost) -> Self {
@@ -104,15 +98,15 @@ impl<'a> Levels<'a> {
     }
 }
 
-/// The coarsest steps that misstate the weights little, or else the best within [`FINENESS`].
+/// The coarsest steps that misstate the weights little, or else the best within the [`fineness`].
 fn steps(haul: &Haul) -> Vec<usize> {
     let weights = || haul.sites().map(|site| haul.weights[site] as f64);
     let (total, heaviest) = (weights().sum::<f64>(), weights().fold(0.0, f64::max));
     let step = |weight: f64, unit: f64| if total == 0.0 { 1.0 } else { (weight / unit).round().max(1.0) };
     let levels = |unit: f64| weights().map(|weight| step(weight, unit)).sum::<f64>();
     let error = |unit: f64| weights().map(|weight| (weight - unit * step(weight, unit)).abs()).sum::<f64>();
-    let units = (1..=FINENESS * haul.nodes()).map(|parts| heaviest / parts as f64);
-    let units = units.take_while(|&unit| levels(unit) <= (FINENESS * haul.nodes()) as f64);
+    let units = (1..=fineness(haul) * haul.nodes()).map(|parts| heaviest / parts as f64);
+    let units = units.take_while(|&unit| levels(unit) <= (fineness(haul) * haul.nodes()) as f64);
     let rating = |unit: f64| (error(unit) + 1e-3 * total) * levels(unit).powf(0.1);
     let unit = units.min_by(|&a, &b| rating(a).total_cmp(&rating(b))).unwrap_or(heaviest);
     [0].into_iter().chain(weights().map(|weight| step(weight, unit) as usize)).collect()

@@ -16,13 +16,14 @@ mod paths;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use self::levels::{Levels, Sites, sites_of};
+use self::levels::{Levels, Sites};
 use self::paths::Paths;
 use super::super::haul::Haul;
 use super::super::heuristics::iterated;
 use super::tree_bound;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
+use crate::engine::bits::members;
 use crate::engine::race::Race;
 
 pub(in super::super) const NAME: &str = "ng-path";
@@ -30,8 +31,11 @@ pub(in super::super) const NAME: &str = "ng-path";
 const MOST_SITES: usize = Sites::BITS as usize - 1;
 /// A site remembers so many neighbours at first.
 const REMEMBERED: usize = 4;
-/// The subgradient steps of a round, and the share of the newest subgradient in their direction.
-const STEPS: usize = 60;
+/// On so few sites, the bounded DP finishes sooner than the bound would improve.
+const SMALL: usize = 24;
+/// The subgradient steps of a round, on a small instance and on others.
+const STEPS: (usize, usize) = (25, 60);
+/// The share of the newest subgradient in a step's direction.
 const NEWEST: f64 = 0.15;
 /// What a unit of the bounded DP's width takes in its hash table, and in each of its layers.
 const BYTES_PER_STATE: [usize; 2] = [600, 16];
@@ -84,12 +88,16 @@ impl<'a> Relaxation<'a> {
         Self { haul, race, levels, remembers: remembers.collect(), multipliers, pace: 1.0, recent: Vec::new() }
     }
 
+    fn is_small(&self) -> bool {
+        self.haul.sites().len() <= SMALL
+    }
+
     fn solve(&mut self) -> Option<()> {
         let memory = self.race.options.memory_limit as usize / 3;
         let most_labels = memory / BYTES_PER_LABEL;
         let (mut outward, mut homeward) =
             (Paths::new(&self.levels, true, most_labels), Paths::new(&self.levels, false, most_labels));
-        let mut width = 200.0;
+        let (mut width, extensions_per_state) = (200.0, if self.is_small() { 5.0 } else { 40.0 });
         while !self.race.is_over() {
             let mut effort = self.ascend(&mut outward)?;
             let cutoff = self.race.cutoff();
@@ -100,7 +108,7 @@ impl<'a> Relaxation<'a> {
                 paths::eliminate(&mut self.levels, &outward, &homeward, below, self.race.stop());
             }
             // The DP gets about as much time as the round had, and more as rounds go by.
-            width = f64::max(1.3 * width, effort as f64 / (300.0 * self.haul.nodes() as f64));
+            width = f64::max(1.3 * width, effort as f64 / (extensions_per_state * self.haul.nodes() as f64));
             let widest = (memory / (BYTES_PER_STATE[0] + BYTES_PER_STATE[1] * self.haul.nodes())) as f64;
             width = width.min(widest.max(1.0));
             let bound = bounded::search(&self.levels, &outward, &self.multipliers, width as usize, self.race)?;
@@ -120,7 +128,7 @@ impl<'a> Relaxation<'a> {
         let (mut best, mut effort, mut failures) = (i64::MIN, 0, 0);
         self.recent.clear();
         self.pace = self.pace.max(0.1);
-        for step in 0..STEPS {
+        for step in 0..if self.is_small() { STEPS.0 } else { STEPS.1 } {
             effort += paths.label(&self.levels, &self.remembers, &trial, self.race.stop())?;
             let Some((price, path)) = paths.cheapest(&self.levels) else {
                 self.race.prove(NAME, self.race.cutoff());
@@ -165,7 +173,7 @@ impl<'a> Relaxation<'a> {
 
     /// Forbids the shortest cycles of the last paths.
     fn remember_cycles(&mut self) {
-        let cycles = self.recent.iter().rev().take(STEPS / 3).flat_map(|path| {
+        let cycles = self.recent.iter().rev().take(STEPS.1 / 3).flat_map(|path| {
             (0..path.len())
                 .filter_map(|at| Some(&path[at..=at + path[at + 1..].iter().position(|&site| site == path[at])?]))
         });
@@ -175,7 +183,7 @@ impl<'a> Relaxation<'a> {
         cycles.dedup();
         let mut budget = 1.5 * self.haul.nodes() as f64;
         for (site, between) in cycles {
-            for other in sites_of(between) {
+            for other in members(between) {
                 budget -= f64::from(self.remembers[other] >> site & 1 == 0);
                 self.remembers[other] |= 1 << site;
             }

@@ -1,6 +1,7 @@
 //! The cheapest ng-paths from one end to each node of the levels, and the arcs that they rule out.
 
-use super::levels::{Levels, Sites, sites_of};
+use super::levels::{Levels, Sites};
+use crate::engine::bits::members;
 use crate::engine::stop::Stop;
 
 /// A path between an end and a site, which it includes.
@@ -50,7 +51,7 @@ impl Paths {
                 next.copy_from_slice(arcs);
             } else {
                 next.fill(0);
-                (0..nodes).for_each(|from| sites_of(arcs[from]).for_each(|to| next[to] |= 1 << from));
+                (0..nodes).for_each(|from| members(arcs[from]).for_each(|to| next[to] |= 1 << from));
             }
             let (done, open) = self.labels.split_at_mut((steps + 1) * nodes);
             for (here, labels) in done[steps * nodes..].iter().enumerate().filter(|(_, labels)| !labels.is_empty()) {
@@ -58,7 +59,7 @@ impl Paths {
                 if count > self.most_labels || (labels.len() > 200 && stop.is_due()) {
                     return None;
                 }
-                for site in sites_of(next[here] & !1).filter(|&site| steps + levels.steps[site] <= top) {
+                for site in members(next[here] & !1).filter(|&site| steps + levels.steps[site] <= top) {
                     let (from, to) = if self.is_outward { (here, site) } else { (site, here) };
                     let (price, rivals) = (
                         levels.price(level, from, to) - multipliers[site],
@@ -132,7 +133,7 @@ pub(super) fn eliminate(levels: &mut Levels, outward: &Paths, homeward: &Paths, 
                 ends.iter().take_while(|end| start.price + end.price < room).any(|end| start.memory & end.memory == 0)
             })
         };
-        let needed = sites_of(levels.onward[level * nodes + from]).filter(is_needed).fold(0, |set, to| set | 1 << to);
+        let needed = members(levels.onward[level * nodes + from]).filter(is_needed).fold(0, |set, to| set | 1 << to);
         levels.onward[level * nodes + from] = needed;
     }
 }

@@ -13,7 +13,7 @@ use super::super::capacity_cuts;
 use super::rows::{self, Count, Row, Trip};
 use super::subset_rows;
 use crate::core::costs::Cost;
-use crate::engine::cutting::{BranchAndCut, Effort, Model, Point, Range, RowSplit, Subproblem, lp_unit};
+use crate::engine::cutting::{BranchAndCut, Effort, Model, Pace, Point, Range, RowSplit, Subproblem, lp_unit};
 use crate::engine::race::{Race, Random};
 use crate::engine::support::Adjacency;
 
@@ -111,7 +111,9 @@ impl Model for Partition<'_> {
     type Row = Row;
     type Index = Index;
 
-    const SHORTLIST: usize = 1;
+    fn pace(&self) -> Pace {
+        Pace { shortlist: 1, ..Pace::USUAL }
+    }
 
     fn cost(&self, trip: u32) -> Cost {
         self.trips[trip as usize].cost

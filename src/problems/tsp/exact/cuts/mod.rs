@@ -4,11 +4,13 @@
 //! separators are heuristics that only suggest sets. Validity is decided here, when a [`Row`] is made from them.
 
 mod blossoms;
+mod local;
 mod shrinking;
 mod workbench;
 
 use rand::seq::SliceRandom;
 
+use self::local::LocalCut;
 use self::workbench::Workbench;
 use crate::engine::cutting::Effort;
 use crate::engine::mincut::light_cuts;
@@ -27,6 +29,7 @@ pub(super) enum Row {
     /// are crossed at least 3t + 1 times: each tooth accounts for three crossings, its own and the handle's within it,
     /// and the total is even (Chvátal, 1973; Grötschel and Padberg, 1979).
     Comb(Box<[NodeSet]>),
+    Local(Box<LocalCut>),
 }
 
 impl Row {
@@ -51,11 +54,21 @@ impl Row {
             Self::Degree(_) => &[],
             Self::Subtour(set) => std::slice::from_ref(set),
             Self::Comb(sets) => sets,
+            Self::Local(cut) => &cut.sets,
         }
     }
 
+    pub(super) fn weighted_sets(&self) -> impl Iterator<Item = (i64, &NodeSet)> {
+        let weights = if let Self::Local(cut) = self { &cut.weights[..] } else { &[] };
+        weights.iter().copied().chain(std::iter::repeat(1)).zip(self.sets())
+    }
+
     pub(super) fn least_crossings(&self) -> i64 {
-        if let Self::Comb(sets) = self { 3 * (sets.len() as i64 - 1) + 1 } else { 2 }
+        match self {
+            Self::Degree(_) | Self::Subtour(_) => 2,
+            Self::Comb(sets) => 3 * (sets.len() as i64 - 1) + 1,
+            Self::Local(cut) => cut.least,
+        }
     }
 }
 
@@ -66,6 +79,11 @@ struct Sketch {
     teeth: Vec<NodeSet>,
 }
 
+/// Other cuts are worth a longer search only once the subtours are nearly gone.
+pub(super) fn has_few_subtours(cuts: &[Row], nodes: usize) -> bool {
+    cuts.iter().filter(|cut| matches!(cut, Row::Subtour(_))).count() < 5 + nodes / 50
+}
+
 pub(super) struct Separator {
     random: Random,
     marks: Marks,
@@ -74,6 +92,16 @@ pub(super) struct Separator {
 impl Separator {
     pub(super) fn new(nodes: usize, random: Random) -> Self {
         Self { random, marks: Marks::new(nodes) }
+    }
+
+    pub(super) fn separate_locally(&mut self, support: &Support, stop: &Stop) -> Vec<Row> {
+        let mut images = Vec::new();
+        shrinking::dive(&Shrunk::new(support), &[], &mut self.random, |image| images.push(image.clone()));
+        // The finest image, and one in which a chunk reaches further.
+        let mut images: Vec<_> = images.iter().step_by(2).take(2).collect();
+        images.shuffle(&mut self.random);
+        let cuts = local::find(&images, support.nodes(), &mut self.random, stop);
+        cuts.into_iter().map(|cut| Row::Local(cut.into())).collect()
     }
 
     pub(super) fn separate(&mut self, support: &Support, tight: &[&Row], effort: Effort, stop: &Stop) -> Vec<Row> {
@@ -87,17 +115,17 @@ impl Separator {
 
         let whole = Shrunk::new(support);
         let mut sketches = blossoms::find(&whole, stop);
-        // Combs are worth a longer search only once the subtours are nearly gone.
-        if cuts.len() < 5 + nodes / 50 {
+        if has_few_subtours(&cuts, nodes) {
             let sets = tight.iter().flat_map(|row| row.sets()).filter(|set| set.len() > 2);
             let mut sets: Vec<&NodeSet> = sets.filter(|set| support.boundary(set, &mut self.marks) < 2.01).collect();
             sets.shuffle(&mut self.random);
             for sets in [&[], &sets[..]] {
                 shrinking::dive(&whole, sets, &mut self.random, |shrunk| sketches.extend(blossoms::find(shrunk, stop)));
             }
-            let mut combs: Vec<&[NodeSet]> = tight.iter().map(|row| row.sets()).filter(|sets| sets.len() > 1).collect();
+            let mut combs: Vec<&[NodeSet]> =
+                tight.iter().filter(|row| matches!(row, Row::Comb(_))).map(|row| row.sets()).collect();
             combs.shuffle(&mut self.random);
-            let combs = combs.into_iter().take(nodes);
+            let combs = combs.into_iter().take(nodes * nodes.min(300) / 300);
             sketches.extend(combs.map(|sets| Sketch { handle: sets[0].clone(), teeth: sets[1..].to_vec() }));
         }
         let mut seen = rustc_hash::FxHashSet::default();

@@ -1,0 +1,33 @@
+"""What can go wrong. An infeasible instance is no error, and a file that cannot be read is an `OSError`."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._results import Result
+
+
+class Error(Exception):
+    """The base of tourbound's errors. From `solve_many`, `results` has those of the other instances."""
+
+    results: Sequence["Result | None"] = ()
+
+
+class InputError(Error, ValueError):
+    """An instance, a solution or an option is malformed."""
+
+
+class UnsupportedError(Error, ValueError):
+    """The instance is outside the limits of the chosen method."""
+
+
+class InternalError(Error, RuntimeError):
+    """A self-check failed, so the result was withheld. This is a bug in tourbound."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C. `results` has each instance's best solution and bound so far, or `None` where there is no result."""
+
+    def __init__(self, results: Sequence["Result | None"] = ()) -> None:
+        super().__init__()
+        self.results = results

@@ -1,0 +1,111 @@
+"""Solving one instance, or many on an executor."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from functools import partial
+from typing import Any
+
+from . import _native
+from ._errors import Error, Interrupted
+from ._instances import Instance, Path, Source, many, one
+from ._results import Result, Solution, result_of, stated
+
+_OPTIONS = frozenset(_native.OPTIONS.split())
+
+
+def solve(
+    instance: "Source | None" = None,
+    /,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    threads: int | None = None,
+    seed: int = 0,
+    memory_limit: float | None = None,
+    warm_start: "Solution | None" = None,
+    certificate: bool = False,
+    **keywords: Any,
+) -> Result:
+    """Finds the best solution, and proves it.
+
+    The instance is a path, a dict in the form of the JSON format, or an `Instance`. Other keywords are its fields,
+    such as `coords`, `matrix`, `problem` and `capacity`, or the settings of a method, such as `improve`.
+
+    At the `time_limit` in seconds, the result has the best solution and bound so far. Ctrl-C raises `Interrupted`,
+    which holds that result. `threads` is one per core by default, and `memory_limit` 4 GiB in bytes.
+    """
+    keywords.update(method=method, time_limit=time_limit, gap=gap, threads=threads, seed=seed)
+    keywords.update(memory_limit=memory_limit, warm_start=warm_start, certificate=certificate)
+    options, fields = split(keywords)
+    posed = one(instance, fields)
+    return result_of(posed, *run(posed, options, _native.Cancel()))
+
+
+def solve_many(
+    instances: "Path | Iterable[Source] | None" = None, /, *, executor: Executor | None = None, **keywords: Any
+) -> list[Result]:
+    """Solves instances side by side, and gives their results in order.
+
+    They come as a list, a JSON Lines file, or a stack of `coords=` or `matrix=`. The keywords are those of `solve`,
+    and hold for each instance. On an `executor` each solve has one thread, unless `threads` says otherwise.
+
+    If an instance fails the others go on, and its error is raised at the end, with their `results`.
+    """
+    options, fields = split(keywords)
+    return solve_all(many(instances, fields), options, executor)
+
+
+def split(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options, and the fields."""
+    options = {name: value for name, value in keywords.items() if name in _OPTIONS and value is not None}
+    if "warm_start" in options:
+        options["warm_start"] = stated(options["warm_start"])
+    if isinstance(options.get("improve"), str):
+        options["improve"] = options["improve"].split(",")
+    return options, {name: value for name, value in keywords.items() if name not in _OPTIONS}
+
+
+def run(instance: Instance, options: dict[str, Any], cancel: _native.Cancel) -> tuple[str, str | None]:
+    """The result in JSON and its certificate, which is all that a worker has to send back."""
+    text, certificate, signal = _native.solve(instance._handle, options, cancel)
+    if isinstance(signal, KeyboardInterrupt):
+        raise Interrupted([result_of(instance, text, certificate)])
+    if signal is not None:
+        raise signal
+    return text, certificate
+
+
+def solve_all(instances: Sequence[Instance], options: dict[str, Any], executor: Executor | None) -> list[Result]:
+    own = None
+    if executor is None:
+        cores = _native.cores()
+        options = {"threads": max(cores // max(len(instances), 1), 1), **options}
+        threads = options["threads"] if isinstance(options["threads"], int) else 1
+        executor = own = ThreadPoolExecutor(max(cores // max(threads, 1), 1))
+    cancel = _native.Cancel()
+    futures: list[Future[tuple[str, str | None]]] = []
+
+    def results() -> list[Result | None]:
+        answers = [it.result() if it.done() and not it.cancelled() and not it.exception() else None for it in futures]
+        answers += [None] * (len(instances) - len(futures))
+        return [result_of(it, *answer) if answer else None for it, answer in zip(instances, answers, strict=True)]
+
+    try:
+        try:
+            futures.extend(executor.submit(partial(run, it, {"threads": 1, **options}, cancel)) for it in instances)
+            wait(futures)
+        finally:
+            for future in futures:
+                future.cancel()
+            cancel.cancel()
+            if own:
+                own.shutdown()
+    except KeyboardInterrupt:
+        raise Interrupted(results()) from None
+    for position, future in enumerate(futures):
+        if isinstance(error := future.exception(), Error):
+            failure = type(error)(f"instances[{position}]: {error}")
+            failure.results = results()
+            raise failure
+    return [result_of(it, *future.result()) for it, future in zip(instances, futures, strict=True)]

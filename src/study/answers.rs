@@ -1,0 +1,59 @@
+//! A study whose runs and proofs were made elsewhere, such as on a Python executor.
+
+use std::sync::Arc;
+
+use super::cases::{Case, Source};
+use super::contender::{self, Contender, Entrant};
+use super::findings::Findings;
+use super::journal::{Ending, Key, Reference};
+use super::statistics::Trial;
+use super::{Report, Study};
+use crate::core::error::Result;
+use crate::problems::Instance;
+
+/// An instance, what is known of its optimum, and what each method made of it.
+pub struct Answered {
+    /// The instance.
+    pub instance: Arc<Instance>,
+    /// The status, objective and bound of its reference.
+    pub reference: (String, Option<f64>, Option<f64>),
+    /// One per method, with its seconds.
+    pub attempts: Vec<(Attempt, f64)>,
+}
+
+/// How a method answered.
+pub enum Attempt {
+    /// In any format. An empty text says that it found none.
+    Solution(String),
+    /// Why it failed.
+    Crashed(String),
+    /// Why the instance is outside its limits.
+    Refused(String),
+}
+
+/// Checks each answer, and gives the report and the text of `results.csv`.
+pub fn tabulate(methods: Vec<String>, instances: Vec<Answered>) -> Result<(Report, String)> {
+    let contenders = methods.into_iter().map(|name| Contender { name, entrant: Entrant::Folder(Default::default()) });
+    let (mut study, mut trials) = (Study { contenders: contenders.collect(), ..Study::new() }, Vec::new());
+    for (position, Answered { instance, reference: (status, objective, bound), attempts }) in
+        instances.into_iter().enumerate()
+    {
+        let key = Key::of_instance(&instance);
+        let run = |(attempt, seconds)| {
+            let answer = match attempt {
+                Attempt::Solution(text) => contender::read(&text, &instance),
+                Attempt::Crashed(note) => (Err(Ending::Crashed), note),
+                Attempt::Refused(note) => (Err(Ending::Refused), note),
+            };
+            contender::judge(&instance, key, answer, Some(seconds))
+        };
+        let (method, routes) = Default::default();
+        let reference =
+            Reference { key, method, time_limit: 0.0, status, objective, bound, proof: None, seconds: 0.0, routes };
+        trials.push(Trial::new(position, &instance, key, Some(reference), attempts.into_iter().map(run).collect())?);
+        study.cases.push(Case { source: Source::Given(instance), variant: Arc::default() });
+    }
+    let findings = Findings::new(&study, trials);
+    let results = findings.results_csv();
+    Ok((findings.into_report(), results))
+}

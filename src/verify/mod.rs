@@ -1,0 +1,115 @@
+//! The verifier of certificates, whose format and logic `docs/certificates.md` sets out.
+//!
+//! It is meant to be audited. From the rest of the crate it takes only the instance, its distances and the checker of
+//! solutions. Once [`graph`] has turned the distances into integers, no decision rests on a floating-point number.
+
+mod cuts;
+mod document;
+mod graph;
+mod tree;
+
+use self::document::Document;
+use self::graph::Graph;
+use crate::core::error::{Error, Result};
+use crate::core::outcome::Status;
+use crate::core::route::Route;
+use crate::problems::{Instance, Problem, check};
+
+/// What [`verify`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verification {
+    /// Whether the proof holds for this instance.
+    pub valid: bool,
+    /// What it proves. `Unknown` unless it is valid.
+    pub status: Status,
+    /// The length of its tour.
+    pub objective: Option<f64>,
+    /// No solution is shorter.
+    pub bound: Option<f64>,
+    /// Why it is not valid.
+    pub fault: Option<String>,
+}
+
+/// A step of the verification, or why the proof is false.
+type Checked<T> = std::result::Result<T, String>;
+
+/// Checks a certificate, as [`Options::certificate`](crate::Options::certificate) asks for, against an instance.
+/// A false proof is no error, but a text that is no certificate is one.
+///
+/// ```
+/// use tourbound::{Options, Status};
+///
+/// let instance = tourbound::read_instance("instances/clusters120.tsp")?;
+/// let certificate = tourbound::solve(&instance, &Options::new().certificate(true))?.certificate.unwrap();
+/// let verified = tourbound::verify(&instance, &certificate)?;
+/// assert_eq!((verified.status, verified.bound), (Status::Optimal, Some(4923.0)));
+/// # Ok::<(), tourbound::Error>(())
+/// ```
+pub fn verify(instance: &Instance, certificate: &str) -> Result<Verification> {
+    let document = Document::parse(certificate)?;
+    if !matches!(instance.problem(), Problem::Tsp(_)) {
+        return Err(Error::Unsupported(format!("certificates are for tsp, not for {}", instance.problem().name())));
+    }
+    Ok(judge(instance, &document).unwrap_or_else(|fault| Verification {
+        valid: false,
+        status: Status::Unknown,
+        objective: None,
+        bound: None,
+        fault: Some(fault),
+    }))
+}
+
+fn judge(instance: &Instance, document: &Document) -> Checked<Verification> {
+    let (distances, unit) = (instance.distances(), document.unit);
+    unit.count(0.0)?;
+    if document.nodes != distances.nodes() {
+        return Err(format!("it is about {} nodes, and the instance has {}", document.nodes, distances.nodes()));
+    }
+    // The length of a valid route: the user's own figure, and in units rounded down and rounded up.
+    let measure = |stops: &[usize]| -> Checked<(Option<f64>, i128, i128)> {
+        let verdict = check(instance, &[Route::new(stops)]);
+        if let Some(violation) = verdict.violations.first() {
+            return Err(format!("the tour is not valid: {violation}"));
+        }
+        stops.windows(2).try_fold((verdict.objective, 0, 0), |(objective, low, high), leg| {
+            let (below, above) = unit.count(distances.between(leg[0], leg[1]))?;
+            Ok((objective, low + i128::from(below), high + i128::from(above)))
+        })
+    };
+    let tour = document.tour.as_deref().map(measure).transpose()?;
+    if tour.map(|(_, low, _)| low) != document.cost.map(i128::from) {
+        return Err("the tour does not have the stated cost".to_owned());
+    }
+
+    let bound = document.bound.map(i128::from);
+    if distances.nodes() <= 3 {
+        // There is no proper cycle to speak of, and few enough routes to try them all.
+        for stops in graph::tiny_routes(instance).filter(|stops| check(instance, &[Route::new(&stops[..])]).valid) {
+            let (_, cost, _) = measure(&stops)?;
+            if bound.is_none_or(|bound| cost < bound) {
+                return Err(format!("the route {stops:?} beats the bound"));
+            }
+        }
+    } else if bound.is_none_or(|bound| bound > 0) {
+        let graph = Graph::new(instance, document)?;
+        // That there is no tour is to say that each costs more than any can.
+        let bound = bound.unwrap_or(graph.dearest_tour() + 1);
+        let cuts = (0..).zip(&document.cuts).map(|(number, cut): (usize, _)| {
+            cuts::check(cut, graph.nodes).map_err(|fault| format!("cut {number} is not valid: {fault}"))
+        });
+        tree::check(&graph, &cuts.collect::<Checked<Vec<_>>>()?, &document.tree, bound)?;
+    }
+
+    let status = match (tour, bound) {
+        (_, None) => Status::Infeasible,
+        (None, _) => Status::Unknown,
+        (Some((_, _, high)), Some(bound)) if bound >= high => Status::Optimal,
+        (Some((_, _, high)), Some(bound)) if instance.is_real_valued() && (high - bound) * 1_000_000 <= high => {
+            Status::Optimal
+        }
+        _ => Status::Feasible,
+    };
+    let (objective, bound) = (tour.and_then(|tour| tour.0), document.bound.map(|bound| unit.value(bound)));
+    Ok(Verification { valid: true, status, objective, bound, fault: None })
+}
