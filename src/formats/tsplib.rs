@@ -137,10 +137,14 @@ pub(super) fn is_headless(text: &str) -> bool {
 pub(super) fn recognises(text: &str) -> bool {
     let mut worded = numbered_lines(text).filter(|(_, line)| line.starts_with(char::is_alphabetic));
     worded.any(|(_, line)| {
-        let word = line.split([':', ' ', '\t']).next().unwrap_or_default().to_ascii_uppercase();
+        let word = line.split(ends_keyword).next().unwrap_or_default().to_ascii_uppercase();
         let is_keyword = (word.contains('_') && KEYWORDS.contains(&word.as_str())) || word == "DIMENSION";
         is_keyword || line == "EOF" || is_solomons_header(line)
     })
+}
+
+fn ends_keyword(character: char) -> bool {
+    character == ':' || character.is_whitespace()
 }
 
 fn is_solomons_header(line: &str) -> bool {
@@ -156,7 +160,7 @@ pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
     let is_stray = |&(at, (_, text)): &(usize, (usize, &str))| at == 0 && text.parse::<u64>().is_ok();
     let mut lines = numbered_lines(text).enumerate().skip_while(is_stray).map(|(_, (line, text))| Token { line, text });
     while let Some(line) = lines.next() {
-        let (word, rest) = line.text.split_at(line.text.find([':', ' ', '\t']).unwrap_or(line.text.len()));
+        let (word, rest) = line.text.split_at(line.text.find(ends_keyword).unwrap_or(line.text.len()));
         let is_data = !word.starts_with(char::is_alphabetic) || word.parse::<f64>().is_ok();
         if let Some(entry) = section.filter(|_| is_data).and_then(|section| entries.get_mut(section)) {
             entry.lines.push(line);

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::support::*;
 
 /// These build, test or install the project, or need a cluster. `.ci/run` and other tests stand in for them.
-const ELSEWHERE: [&str; 5] = ["scripts/test", "cargo ", "pip install", "sbatch ", "python3 "];
+const ELSEWHERE: [&str; 4] = ["scripts/test", "cargo ", "pip install", "sbatch "];
 
 /// Runs the lines in order in one new folder. Each comes with the output that is shown for it.
 fn run_all(source: &str, lines: &[(String, String)]) {

@@ -118,6 +118,7 @@ fn a_matrix_may_have_labels_on_either_side_or_only_one_triangle() {
         "a,0,1.5,2,3\nb,1.5,0,4,5\nc,2,4,0,6\nd,3,5,6,0",
         "km,y,x,w,z\nw,2,1.5,-,3\nx,4,-,1.5,5\ny,-,4,2,6\nz,6,5,3,-",
         "  a b c d\na 0 1.5 2 3\nb 1.5 0 4 5\nc 2 4 0 6\nd 3 5 6 0",
+        "to,A,B,C,D\na,0,1.5,2,3\nb,1.5,0,4,5\nc,2,4,0,6\nd,3,5,6,0",
         "0\n1.5 0\n2 4 0\n3 5 6 0",
         ",a,b,c,d\na,,1.5,2,3\nb,,,4,5\nc,,,,6\nd,,,,",
     ] {
@@ -179,10 +180,11 @@ fn a_column_that_looks_as_if_it_mattered_is_not_passed_over_in_silence() {
 }
 
 #[test]
-fn a_doubtful_comment_or_a_triangle_of_zeros_is_pointed_out() {
+fn a_doubtful_comment_a_total_or_a_triangle_of_zeros_is_pointed_out() {
     for (text, warning) in [
         ("name,x,y\nA,1,2\n#B,3,4\nC,5,7", "line 3: the row that begins with `#` is read as data"),
         ("A 1 9\n#12 3 4\nC 5 7", "line 2: the row that begins with `#` is passed over"),
+        ("name,x,y\nA,1,2\nB,3,4\nTotal:,4,6", "line 4 looks like a row of totals"),
         ("0,5,7\n0,0,4\n0,0,0", "one triangle of the matrix is all 0"),
     ] {
         assert!(run("info -", text).err.contains(warning), "{text}");
@@ -198,6 +200,8 @@ fn tsplib_json_and_toml_survive_the_same_encodings() {
         let text = std::fs::read_to_string(format!("instances/{file}")).unwrap();
         assert_eq!(read("", saved(&text)), read("", &text), "{file}");
     }
+    let pasted = "DIMENSION : 2\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n";
+    assert_eq!(read("", pasted.replace(' ', "\u{a0}")), read("", pasted));
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("s.toml"), saved("methods = [\"greedy\"]\n[[instances]]\nnodes = 8\n")).unwrap();
     assert_eq!(shell("tourbound study s.toml -o out", folder.path()).code, 0);

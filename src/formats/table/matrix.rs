@@ -37,7 +37,9 @@ impl<'a> Frame<'a> {
         let bare = Self { header: None, rows, margin: 0 };
         let is_square = first.width().max(width) == count;
         let top: HashSet<&str> = labelled.headings().into_iter().flatten().collect();
-        let is_mirrored = count > 1 && top.len() == count - 1 && side().all(|label| top.contains(label));
+        let folded: HashSet<String> = top.iter().map(|label| label.to_lowercase()).collect();
+        let is_mirrored =
+            count > 1 && top.len() == count - 1 && side().all(|label| folded.contains(&label.to_lowercase()));
         let are_ids =
             side().map(|cell| cell.parse::<u64>().ok()).collect::<Option<Vec<_>>>().is_some_and(|ids| ids.is_sorted());
         Ok(match table {
@@ -103,11 +105,17 @@ impl<'a> Frame<'a> {
         let mut columns: Vec<usize> = (margin..margin + nodes).collect();
         if let (Some(top), Some(_)) = (&top, &side) {
             let by_label: HashMap<&str, usize> = top.iter().copied().zip(margin..).collect();
+            let folded: HashMap<String, usize> = top.iter().map(|label| label.to_lowercase()).zip(margin..).collect();
+            let in_any_case = |label: &str| folded.get(&label.to_lowercase()).filter(|_| folded.len() == nodes);
             let column = |row: &&Row| {
                 let missing = || row.fault(format!("no column has this row's label, `{}`", excerpt(row.cell(0))));
-                by_label.get(row.cell(0)).copied().ok_or_else(missing)
+                by_label.get(row.cell(0)).or_else(|| in_any_case(row.cell(0))).copied().ok_or_else(missing)
             };
             columns = self.rows.iter().map(column).collect::<Result<_>>()?;
+            let mut taken = HashSet::new();
+            if let Some((row, _)) = self.rows.iter().zip(&columns).find(|&(_, column)| !taken.insert(column)) {
+                return Err(row.fault(format!("the label `{}` occurs twice", excerpt(row.cell(0)))));
+            }
         }
         let labels = match side.or(top) {
             Some(names) => Labels::names(names.into_iter().map(str::to_owned).collect(), nodes)?,

@@ -23,6 +23,8 @@ const AMOUNTS: [(&str, &str); 7] = [
     ("inner", "inner"),
 ];
 
+const TOTALS: [&str; 5] = ["total", "totals", "grand total", "sum", "average"];
+
 pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
     let (axes, metric): (&[&str], _) = match (columns.has(["x", "y"]), columns.has(["lat", "lon"])) {
         (true, true) => {
@@ -47,6 +49,11 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         } else if body.posing.problem.is_none() {
             warnings.push(format!("the column `{role}` means nothing for tsp; --problem {} uses it", users[0]));
         }
+    }
+    let is_total =
+        |row: &&&Row| row.cells().any(|cell| TOTALS.contains(&cell.trim_end_matches(':').to_lowercase().as_str()));
+    if let Some(row) = body.rows.last().filter(is_total) {
+        warnings.push(format!("line {} looks like a row of totals, and is read as a site", row.line));
     }
     let notation = body.notation(&placing.iter().copied().chain(amounts.iter().map(|a| a.2)).collect::<Vec<_>>())?;
 
