@@ -76,6 +76,9 @@ impl Graph {
         if nodes > MOST_VERTICES || !sorted.into_iter().eq(0..nodes) {
             return Err(format!("`order` must list each of {nodes} vertices once, and at most {MOST_VERTICES}"));
         }
+        if let Some(roads) = distances.roads() {
+            (0..distances.nodes()).for_each(|from| roads.fill_row(from));
+        }
         let name = |(from, to): (usize, usize)| if is_split || from < to { (from, to) } else { (to, from) };
         let fixed: HashSet<(usize, usize)> = rules.fixed_edges.iter().copied().map(name).collect();
 

@@ -83,7 +83,9 @@ fn judge(instance: &Instance, document: &Document) -> Checked<Verification> {
     }
 
     let bound = document.bound.map(i128::from);
-    if distances.nodes() <= 3 {
+    if bound.is_some_and(|bound| bound > 1 << 53) {
+        return Err("the bound is out of range".to_owned());
+    } else if distances.nodes() <= 3 {
         // There is no proper cycle to speak of, and few enough routes to try them all.
         for stops in graph::tiny_routes(instance).filter(|stops| check(instance, &[Route::new(&stops[..])]).valid) {
             let (_, cost, _) = measure(&stops)?;
@@ -110,6 +112,7 @@ fn judge(instance: &Instance, document: &Document) -> Checked<Verification> {
         }
         _ => Status::Feasible,
     };
-    let (objective, bound) = (tour.and_then(|tour| tour.0), document.bound.map(|bound| unit.value(bound)));
+    let objective = tour.and_then(|tour| tour.0);
+    let bound = document.bound.map(|bound| unit.value(bound.max(0)).min(objective.unwrap_or(f64::INFINITY)));
     Ok(Verification { valid: true, status, objective, bound, fault: None })
 }

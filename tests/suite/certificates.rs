@@ -171,6 +171,17 @@ fn a_proof_fails_on_an_instance_where_it_is_false() {
 }
 
 #[test]
+fn a_bound_too_large_to_report_exactly_is_rejected() {
+    let leg = 89_999_999_999_993_i64;
+    let document = json!({"matrix": vec![vec![leg; 99]; 99]});
+    let (_, proof) = certified(&instance(&document), Options::new());
+    let mut proof: Value = serde_json::from_str(&proof).unwrap();
+    (proof["unit"], proof["tree"]) = (json!({"decimals": 2}), json!([]));
+    (proof["cost"], proof["bound"]) = (json!(9900 * leg), json!(9900 * leg));
+    assert_eq!(verify(&document, &proof).fault.unwrap(), "the bound is out of range");
+}
+
+#[test]
 fn whole_numbers_get_no_tolerance() {
     let document = json!({"matrix": [[0, 4_000_000], [4_000_000, 0]]});
     let mut proof: Value = serde_json::from_str(&certified(&instance(&document), Options::new()).1).unwrap();
