@@ -103,7 +103,13 @@ impl Distances {
         self.nodes
     }
 
-    /// Whether every distance is the same in both directions.
+    /// Finds out whether a network with one-way roads is symmetric all the same, which may take long.
+    pub(crate) fn settle_symmetry(&mut self) {
+        self.symmetric = self.symmetric || self.roads().is_some_and(Roads::has_symmetric_sites);
+    }
+
+    /// Whether every distance is the same in both directions. A network with a one-way road may count as asymmetric
+    /// even if that road is on no shortest path.
     pub fn is_symmetric(&self) -> bool {
         self.symmetric
     }

@@ -21,7 +21,7 @@ pub(crate) struct Roads {
     backward: Option<Arcs>,
     /// Units per 1.
     factor: f64,
-    /// As stated, for choosing the scale.
+    /// As held, for choosing the scale.
     pub(super) lengths: Vec<f64>,
     pub(crate) sites: Vec<usize>,
     /// The first site at each node, and for each site the next at its node.
@@ -112,6 +112,27 @@ impl Search {
     }
 }
 
+/// Returns the units per 1, at which all roads together fit 62 bits. Decimals stay exact if they can.
+fn round_to_units(lengths: &mut [f64]) -> Result<f64> {
+    let total = lengths.iter().sum::<f64>();
+    let room = 2f64.powi(62) / total.max(1e-250);
+    let exact = decimals(lengths.iter().copied()).map(|digits| 10f64.powi(digits));
+    if let Some(factor) = exact.filter(|&factor| factor <= room) {
+        return Ok(factor);
+    }
+    let factor = room.log2().floor().exp2();
+    let rounded = |length: f64| (length * factor).round() / factor;
+    let blurred = lengths.iter().filter(|&&length| (rounded(length) - length).abs() > 1e-9 * length).count();
+    if 4 * blurred > lengths.len() {
+        return Err(Error::input(format!(
+            "the roads add up to {total:e}, beside which the short ones would lose their digits; leave a closed road out \
+             rather than give it a huge length"
+        )));
+    }
+    lengths.iter_mut().for_each(|length| *length = rounded(*length));
+    Ok(factor)
+}
+
 impl Roads {
     /// Far above the road networks of continents.
     pub(crate) const MOST_NODES: usize = 100_000_000;
@@ -130,10 +151,8 @@ impl Roads {
                 Self::MOST_NODES
             )));
         }
-        let lengths: Vec<f64> = edges.iter().map(|&(.., length)| length).collect();
-        let room = 2f64.powi(62) / lengths.iter().sum::<f64>().max(1e-250);
-        let exact = decimals(lengths.iter().copied()).map(|digits| 10f64.powi(digits)).filter(|&factor| factor <= room);
-        let factor = exact.unwrap_or(room.log2().floor().exp2());
+        let mut lengths: Vec<f64> = edges.iter().map(|&(.., length)| length).collect();
+        let factor = round_to_units(&mut lengths)?;
 
         let along = edges.iter().map(|&(u, v, length)| (u as u32, v as u32, (length * factor).round() as u64));
         let against = along.clone().map(|(u, v, length)| (v, u, length));
@@ -159,8 +178,13 @@ impl Roads {
         })
     }
 
-    pub(super) fn is_symmetric(&self) -> bool {
+    pub(crate) fn is_symmetric(&self) -> bool {
         self.backward.is_none()
+    }
+
+    /// Whether no one-way road matters between the sites. To say yes takes two searches from each.
+    pub(super) fn has_symmetric_sites(&self) -> bool {
+        (0..self.sites.len()).all(|site| self.survey(site, true) == self.survey(site, false))
     }
 
     /// Each direction of each road, with its length. Of parallel ones, only the shortest.

@@ -1,11 +1,13 @@
 //! An instance as a file states it, before flags have had their say.
 
+use rustc_hash::FxHashMap;
+
 use super::fields::{self, Fields};
 use super::network::Network;
 use super::suspicions;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
-use crate::core::labels::Labels;
+use crate::core::labels::{Labels, listing};
 use crate::core::metric::Metric;
 use crate::core::roads::Roads;
 use crate::problems::Instance;
@@ -65,8 +67,8 @@ impl Draft {
 
     /// Keeps only the first nodes.
     pub(crate) fn truncate(&mut self, nodes: usize) -> Result<()> {
-        let fields = self.fields.among(&(0..nodes).collect::<Vec<_>>());
-        let (Places::Coords(coords, _), Some(fields)) = (&mut self.places, fields) else {
+        let fields = self.fields.among((0..nodes).map(Some));
+        let (Places::Coords(coords, _), Ok(fields)) = (&mut self.places, fields) else {
             return Err(Error::input("only an instance with coordinates can be cut short, and not before its depot"));
         };
         coords.truncate(nodes);
@@ -101,13 +103,21 @@ impl Draft {
         }
     }
 
-    /// Makes the nodes of these names the sites.
+    /// Makes the nodes of these names the sites. The fields follow their sites to the new positions.
     pub(crate) fn set_sites<'n>(&mut self, names: impl Iterator<Item = &'n str>) -> Result<()> {
         let network = self.network("--sites")?;
         let sites =
             names.map(|name| network.known_node(name).map_err(|cause| Error::input(format!("--sites: {cause}"))));
-        network.sites = sites.collect::<Result<_>>()?;
+        let sites: Vec<usize> = sites.collect::<Result<_>>()?;
+        let former: FxHashMap<usize, usize> = network.sites.iter().copied().zip(0..network.sites.len()).rev().collect();
+        let positions: Vec<_> = sites.iter().map(|node| former.get(node).copied()).collect();
+        network.sites = sites;
         self.labels = site_labels(network);
+        self.fields = self.fields.among(positions).map_err(|field| {
+            Error::input(format!(
+                "--sites: the file's `{field}` names a site that is left out, or has no entry for one that is added"
+            ))
+        })?;
         Ok(())
     }
 
@@ -124,12 +134,16 @@ impl Draft {
         instance.warnings = self.warnings;
         instance.warnings.extend(suspicions::of(instance.distances()));
         let lost = if self.drops_unreachable { instance.unreachable() } else { Vec::new() };
-        let kept: Vec<usize> = (0..network.sites.len()).filter(|site| lost.binary_search(site).is_err()).collect();
-        // A site that a field names, such as an end of the route, cannot be dropped.
-        let Some(fields) = Some(&self.fields).filter(|_| !lost.is_empty()).and_then(|fields| fields.among(&kept))
-        else {
+        if lost.is_empty() {
             return instance.require_reachable().map(|()| instance);
-        };
+        } else if lost.contains(&self.fields.home()) {
+            return Err(Error::input("no road leads from the start to the end"));
+        }
+        let kept: Vec<usize> = (0..network.sites.len()).filter(|site| lost.binary_search(site).is_err()).collect();
+        let fields = self.fields.among(kept.iter().copied().map(Some)).map_err(|field| {
+            let sites = listing(lost.iter().map(|&site| instance.label(site)));
+            Error::input(format!("`{field}` names a site that cannot be dropped, and these are unreachable: {sites}"))
+        })?;
 
         network.sites = kept.iter().map(|&site| network.sites[site]).collect();
         let mut rest = Instance::new(on_roads(&network)?, fields.pose(instance.problem().name())?)?;

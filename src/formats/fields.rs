@@ -147,9 +147,12 @@ impl Fields {
         first.or(get!(self, "depot", Node)).or(get!(self, "start", Node)).unwrap_or(0)
     }
 
-    /// The fields for only these nodes, which are ascending. `None` if a field names another node.
-    pub(super) fn among(&self, kept: &[usize]) -> Option<Self> {
-        let node = |node: &usize| kept.binary_search(node).ok();
+    /// The fields for other nodes, each given by the position that it had, if any. Fails with the name of a field that
+    /// names a node that is gone, or has no entry for a new one.
+    pub(super) fn among(&self, nodes: impl IntoIterator<Item = Option<usize>>) -> Result<Self, &'static str> {
+        let nodes: Vec<Option<usize>> = nodes.into_iter().collect();
+        let moves: BTreeMap<_, _> = nodes.iter().copied().zip(0..nodes.len()).rev().collect();
+        let node = |node: &usize| moves.get(&Some(*node)).copied();
         let narrow = |value: &Value| {
             Some(match value {
                 Value::Node(one) => Value::Node(node(one)?),
@@ -158,13 +161,12 @@ impl Fields {
                     Value::Edges(edges.iter().map(|(a, b)| node(a).zip(node(b))).collect::<Option<_>>()?)
                 }
                 Value::PerNode(values) => {
-                    Value::PerNode(kept.iter().filter_map(|&node| values.get(node).copied()).collect())
+                    Value::PerNode(nodes.iter().map(|&node| values.get(node?).copied()).collect::<Option<_>>()?)
                 }
                 other => other.clone(),
             })
         };
-        node(&self.home())?;
-        self.0.iter().map(|(&name, value)| Some((name, narrow(value)?))).collect::<Option<_>>().map(Self)
+        self.0.iter().map(|(&name, value)| Ok((name, narrow(value).ok_or(name)?))).collect::<Result<_, _>>().map(Self)
     }
 
     /// The problem of this name. Fields of other problems are passed over, as a file may pose one that is not its own.

@@ -79,10 +79,10 @@ fn distances(instance: &Instance) -> Json {
         return json!({"matrix": (0..distances.nodes()).map(|from| numbers(&row(distances, from))).collect::<Json>(), "display": display});
     };
     let name = |node: usize| super::result_json::road(instance, node);
-    let edges = roads.arcs().filter(|&(from, to, _)| from <= to || !distances.is_symmetric());
+    let edges = roads.arcs().filter(|&(from, to, _)| from <= to || !roads.is_symmetric());
     let edges: Json = edges.map(|(from, to, length)| json!([name(from), name(to), number(Some(length))])).collect();
     let sites: Json = roads.sites.iter().map(|&node| name(node)).collect();
-    json!({"graph": {"directed": !distances.is_symmetric(), "sites": sites, "edges": edges}, "display": display})
+    json!({"graph": {"directed": !roads.is_symmetric(), "sites": sites, "edges": edges}, "display": display})
 }
 
 fn dimensions(distances: &Distances) -> usize {

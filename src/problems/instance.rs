@@ -119,7 +119,11 @@ impl Instance {
     }
 
     /// As [`Self::new`], but it lets unreachable sites pass.
-    pub(crate) fn unconnected(distances: Distances, problem: Problem) -> Result<Self> {
+    pub(crate) fn unconnected(mut distances: Distances, problem: Problem) -> Result<Self> {
+        // What a fixed edge means depends on it.
+        if matches!(&problem, Problem::Tsp(tsp) if !tsp.fixed_edges.is_empty()) {
+            distances.settle_symmetry();
+        }
         let (scale, goal) = with_rules!(&problem, rules => rules.scales(&distances))?;
         Ok(Self {
             name: None,

@@ -137,6 +137,49 @@ fn one_way_streets_paths_and_unreachable_sites() {
 }
 
 #[test]
+fn the_fields_of_a_file_follow_their_sites() {
+    let edges = json!([["D", "A", 1], ["D", "B", 10], ["B", "C", 1], ["C", "E", 1]]);
+    let graph = json!({"edges": edges, "sites": ["D", "A", "B", "C"]});
+    let file = json!({"problem": "cvrp", "graph": graph, "demands": [0, 5, 1, 1], "capacity": 5}).to_string();
+    assert!(run("solve - --sites D,B,A,C", &file).out.starts_with("optimal 24\n"));
+    assert!(run("solve - --sites D,C,B", &file).out.starts_with("optimal 22\n"));
+    run("solve - --sites D,A,E", &file).assert_refuses("the file's `demands`");
+    run("solve - --sites D,A", &json!({"graph": graph, "end": 3}).to_string()).assert_refuses("the file's `end`");
+}
+
+const SQUARE: &str = "from,to,length,oneway\nA,B,1,no\nB,C,1,no\nC,D,1,no\nD,A,1,no\nE,A,1,yes\n";
+
+#[test]
+fn a_one_way_road_that_no_path_takes_leaves_fixed_edges_undirected() {
+    assert!(run("solve - --sites A,B,C,D --fixed-edges A:B,C:B", SQUARE).out.starts_with("optimal 4\n"));
+    let restated = run("info - --sites A,B,C,D --fixed-edges A:B,C:B --restate", SQUARE).json();
+    assert_eq!(restated["graph"]["directed"], true);
+}
+
+#[test]
+fn a_site_that_a_field_names_is_not_dropped() {
+    run("solve - --drop-unreachable --end E", SQUARE).assert_refuses("no road leads from the start to the end");
+    run("solve - --drop-unreachable --fixed-edges A:E", SQUARE).assert_refuses("`fixed_edges` names a site");
+}
+
+#[test]
+fn a_huge_road_may_not_round_the_others() {
+    let ring = |chord: f64| {
+        let edges = json!([[0, 1, 1.00001], [1, 2, 1.00001], [2, 3, 1.00001], [3, 0, 1.00001], [0, 2, chord]]);
+        run("solve -", &json!({"graph": {"edges": edges, "sites": [0, 1, 2, 3]}}).to_string())
+    };
+    assert!(ring(1e12).out.starts_with("optimal 4.00004\n"));
+    ring(1e14).assert_refuses("leave a closed road out");
+}
+
+#[test]
+fn fragments_are_driven_the_way_of_their_streets() {
+    let edges = json!([[0, 1, 1], [1, 2, 1], [2, 3, 9], [3, 4, 1], [4, 5, 1], [5, 0, 9]]);
+    let file = json!({"graph": {"directed": true, "edges": edges, "sites": [0, 1, 2, 5, 4, 3]}}).to_string();
+    assert!(run("solve - --method tsxp --edges 4", &file).out.starts_with("feasible 22\n"));
+}
+
+#[test]
 fn a_dimacs_graph_is_read_with_its_sites_and_coordinates() {
     let graph = "c a square with one diagonal\np sp 4 5\na 1 2 3\na 2 3 4\na 3 4 3\na 4 1 4\na 3 1 5\n";
     let folder = tempfile::tempdir().unwrap();

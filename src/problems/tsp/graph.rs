@@ -80,6 +80,11 @@ impl<'a> Graph<'a> {
         node << usize::from(self.is_split)
     }
 
+    /// A path that is followed from one of these runs the way of its arcs.
+    pub(super) fn entrances(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..self.nodes()).step_by(self.entrance(1))
+    }
+
     /// The node of the instance that a node of the graph belongs to.
     pub(super) fn node_of(&self, node: usize) -> usize {
         node >> usize::from(self.is_split)
@@ -160,7 +165,7 @@ impl<'a> Graph<'a> {
     pub(super) fn any_order(&self) -> Vec<usize> {
         match &self.space {
             Some(space) => self.fixed.chain(space.nodes()),
-            None => self.fixed.chain(0..self.nodes()),
+            None => self.fixed.chain(self.entrances()),
         }
     }
 

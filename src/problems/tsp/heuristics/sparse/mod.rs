@@ -56,7 +56,7 @@ fn construct(task: &Task<Tsp>, choose: subsets::Chooser) {
     let mut survey = Survey::new(instance, rules, race);
     let size = size(&survey, race, EDGES_PER_NODE * survey.nodes());
     choose(&mut survey, size);
-    let mut stops = build(&mut survey, rules, |_, graph, paths| paths.chain(0..graph.nodes()));
+    let mut stops = build(&mut survey, rules, |_, graph, paths| paths.chain(graph.entrances()));
     let costs = survey.costs();
     let graph = Graph::new(&costs, rules);
     for name in &race.options.improve {
@@ -112,7 +112,7 @@ fn build(
 /// From the far end of each path, a search outwards finds the nearest end of another.
 fn join_nearest(survey: &mut Survey, graph: &Graph, paths: &Fragments) -> Vec<usize> {
     let mut is_free: Vec<bool> = (0..graph.nodes()).map(|node| paths.is_end(node)).collect();
-    let mut entry = (0..survey.nodes()).map(|node| graph.entrance(node)).find(|&end| is_free[end]);
+    let mut entry = graph.entrances().find(|&end| is_free[end]);
     let mut entries = Vec::new();
     while let Some(near) = entry {
         let far = paths.far_end(near);
@@ -122,6 +122,5 @@ fn join_nearest(survey: &mut Survey, graph: &Graph, paths: &Fragments) -> Vec<us
             is_free.contains(&true).then(|| survey.seek(graph.node_of(far), |node| is_free[graph.entrance(node)]));
         entry = found.flatten().map(|node| graph.entrance(node));
     }
-    let entrances = (0..survey.nodes()).map(|node| graph.entrance(node));
-    paths.chain(entries.into_iter().chain(entrances))
+    paths.chain(entries.into_iter().chain(graph.entrances()))
 }
