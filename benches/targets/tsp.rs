@@ -73,7 +73,9 @@ fn lkh(bench: &Bench) -> String {
         println!("  {:<10} {seconds:5.1} s  ours {:.3}%  LKH {:.3}%", case.name, excesses[0], excesses[1]);
         excesses
     };
-    let rows: Vec<[f64; 2]> = tsplib(1000..=2400).par_iter().map(excesses).collect();
+    // elkai cannot read a triangular matrix.
+    let has_coords = |case: &&Case| std::fs::read_to_string(&case.file).unwrap().contains("NODE_COORD_SECTION");
+    let rows: Vec<[f64; 2]> = tsplib(1000..=2400).par_iter().filter(has_coords).map(excesses).collect();
     let [ours, theirs] = [0, 1].map(|side| rows.iter().map(|row| row[side]).sum::<f64>() / rows.len() as f64);
     format!("{} instances: {ours:.3}% above the optimum on average, and LKH {theirs:.3}%", rows.len())
 }
