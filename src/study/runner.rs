@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::journal::{Journal, Key, Reference, Run, StoredRoute};
+use super::contender::judge;
+use super::journal::{Ending, Journal, Key, Reference, Run, StoredRoute};
 use super::statistics::Trial;
 use super::{Study, parallel};
 use crate::core::error::{Error, Result};
@@ -117,10 +118,21 @@ impl<'a> Runner<'a> {
         parallel::for_each(positions.len(), workers, &limits, |at| {
             let Some(instance) = self.instance(positions[at], Some(&limits))? else { return Ok(()) };
             let content = Key::of_instance(&instance);
+            let reference = match study.reference.method.as_str() {
+                NO_REFERENCE => None,
+                _ => self.reference(&instance, content, Some(&limits))?,
+            };
+            let is_infeasible = reference.is_some_and(|reference| reference.status == "infeasible");
             for contender in &study.contenders {
                 let key = contender.key(&instance, content);
                 if !lock(&self.runs).contains_key(&key) {
-                    let run = contender.run(&instance, key, &limits)?;
+                    // Ours would search until their limits, and no mean counts the instance.
+                    let run = if is_infeasible && contender.is_ours() {
+                        let note = "not run, as the instance is proved infeasible".to_owned();
+                        judge(&instance, key, (Err(Ending::NoSolution), note), None)
+                    } else {
+                        contender.run(&instance, key, &limits)?
+                    };
                     // A run that was cut short says nothing about its method.
                     if limits.cancel.is_cancelled() {
                         return Ok(());
@@ -128,9 +140,6 @@ impl<'a> Runner<'a> {
                     self.run_journal.add(&run)?;
                     lock(&self.runs).insert(key, Run { routes: Vec::new(), ..run });
                 }
-            }
-            if study.reference.method != NO_REFERENCE {
-                self.reference(&instance, content, Some(&limits))?;
             }
             let done = done.fetch_add(1, Relaxed) + 1;
             study.observer.iter().for_each(|observer| observer(done, positions.len()));

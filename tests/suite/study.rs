@@ -53,6 +53,14 @@ impl Folder {
 }
 
 #[test]
+fn an_infeasible_instance_is_counted_apart_and_not_searched() {
+    let folder = Folder::with("methods = ['heuristic']\n[[instances]]\npreset = 'alcock-pmpp'\nlimit_share = 0.1\n");
+    assert!(folder.run("out", "").out.contains("1 of 1 instances proved infeasible"));
+    let row = &folder.rows("out/results.csv")[0];
+    assert!(row["status"] == "no-solution" && row["note"].starts_with("not run"), "{row:?}");
+}
+
+#[test]
 fn the_summary_follows_from_the_rows() {
     let folder = Folder::with(&format!("methods = ['nearest-neighbour', 'auto']\n{CITIES}"));
     let table = folder.run("out", "");
