@@ -4,7 +4,7 @@ use std::path::Path;
 
 pub use crate::cli::main as run_command_line;
 use crate::core::error::Result;
-use crate::formats::instance_json::Overrides;
+use crate::formats::overrides::Overrides;
 use crate::formats::{files, lines, parse_draft};
 use crate::problems::Instance;
 pub use crate::study::answers::{Answered, Attempt, tabulate};

@@ -39,41 +39,26 @@ pub(super) fn parse(text: &str) -> Result<Draft> {
     Ok(draft)
 }
 
-/// What to read a file with in place of its own: a name, a problem, a metric, and the problem's fields.
-pub(crate) struct Overrides {
-    name: Option<String>,
-    pub(crate) posing: Posing,
-    fields: Fields,
+/// The name, the problem and metric, and the fields of an object that has no nodes.
+pub(super) fn parse_without_nodes(text: &str) -> Result<(Option<String>, Posing, Fields)> {
+    let Document {
+        name,
+        problem,
+        metric,
+        fields,
+        labels: None,
+        coords: None,
+        matrix: None,
+        graph: None,
+        display: None,
+    } = from_str(text)?
+    else {
+        return Err(Error::input("the nodes come from the file, and cannot be given beside it"));
+    };
+    Ok((name, Posing { problem: problem.map(String::from), metric, ..Posing::default() }, fields))
 }
 
-impl Overrides {
-    pub(crate) fn parse(text: &str) -> Result<Self> {
-        let Document {
-            name,
-            problem,
-            metric,
-            fields,
-            labels: None,
-            coords: None,
-            matrix: None,
-            graph: None,
-            display: None,
-        } = from_str(text)?
-        else {
-            return Err(Error::input("the nodes come from the file, and cannot be given beside it"));
-        };
-        Ok(Self { name, posing: Posing { problem: problem.map(String::from), metric, ..Posing::default() }, fields })
-    }
-
-    pub(crate) fn apply(&self, mut draft: Draft) -> Result<Draft> {
-        self.posing.apply(&mut draft)?;
-        require_relevant(&self.fields, &draft.problem)?;
-        draft.fields.extend(self.fields.clone());
-        Ok(Draft { name: self.name.clone().or(draft.name), ..draft })
-    }
-}
-
-fn require_relevant(fields: &Fields, problem: &str) -> Result<()> {
+pub(super) fn require_relevant(fields: &Fields, problem: &str) -> Result<()> {
     match FIELDS.iter().find(|field| fields.has(field.name) && !field.problems.contains(&problem)) {
         Some(stray) => Err(Error::input(format!("the field `{}` means nothing for the problem {problem}", stray.name))),
         None => Ok(()),

@@ -11,6 +11,7 @@ pub(crate) mod linear;
 pub(crate) mod lines;
 mod lists;
 pub(crate) mod network;
+pub(crate) mod overrides;
 pub(crate) mod posing;
 pub(crate) mod restate;
 pub(crate) mod result_json;
