@@ -89,10 +89,14 @@ impl Config {
             .args(["-DCMAKE_UNITY_BUILD=ON", "-DCMAKE_UNITY_BUILD_BATCH_SIZE=24"])
             .args(&self.arguments));
         let jobs = env::var("NUM_JOBS").unwrap_or_else(|_| "1".into());
-        run(Command::new("cmake")
-            .arg("--build")
-            .arg(&folder)
-            .args(["--target", "install", "--config", &self.profile, "--parallel", &jobs]));
+        run(Command::new("cmake").arg("--build").arg(&folder).args([
+            "--target",
+            "install",
+            "--config",
+            &self.profile,
+            "--parallel",
+            &jobs,
+        ]));
         out
     }
 }
