@@ -1,4 +1,4 @@
-//! Distances between coordinates: the functions of TSPLIB 95 (Reinelt), and two real-valued ones.
+//! Distances between coordinates: the functions of TSPLIB 95 (Reinelt), two that round down, and two real-valued ones.
 
 use std::fmt;
 use std::str::FromStr;
@@ -39,10 +39,14 @@ pub enum Metric {
     Att,
     /// TSPLIB's `GEO`: whole kilometres, from latitude and longitude written as `DDD.MM`.
     Geo,
+    /// LKH-3's `FLOOR_2D`: the straight-line distance, rounded down.
+    Floor2d,
+    /// The straight-line distance, rounded down to a tenth, as in the DIMACS challenge on vehicle routing.
+    Dimacs,
 }
 
 impl Metric {
-    const NAMES: [(&'static str, Self); 11] = [
+    const NAMES: [(&'static str, Self); 13] = [
         ("euclidean", Self::Euclidean),
         ("haversine", Self::Haversine),
         ("euc2d", Self::Euc2d),
@@ -54,6 +58,8 @@ impl Metric {
         ("max3d", Self::Max3d),
         ("att", Self::Att),
         ("geo", Self::Geo),
+        ("floor2d", Self::Floor2d),
+        ("dimacs", Self::Dimacs),
     ];
 
     /// The numbers of coordinates that a node may have.
@@ -65,8 +71,17 @@ impl Metric {
         }
     }
 
+    /// The decimal places that every distance is rounded to, if any.
+    pub(crate) fn decimals(self) -> Option<i32> {
+        match self {
+            Self::Euclidean | Self::Haversine => None,
+            Self::Dimacs => Some(1),
+            _ => Some(0),
+        }
+    }
+
     pub(crate) fn is_whole(self) -> bool {
-        !matches!(self, Self::Euclidean | Self::Haversine)
+        self.decimals() == Some(0)
     }
 
     #[inline]
@@ -99,6 +114,8 @@ impl Metric {
             Self::Euclidean => square.sqrt(),
             Self::Euc2d | Self::Euc3d => round(square.sqrt()),
             Self::Ceil2d => round_up(square.sqrt()),
+            Self::Floor2d => round_down(square.sqrt()),
+            Self::Dimacs => round_down(10.0 * square.sqrt()) / 10.0,
             Self::Man2d | Self::Man3d => round(x + y + z),
             Self::Max2d | Self::Max3d => round(x.max(y).max(z)),
             Self::Att => round_up((square / 10.0).sqrt()),
@@ -121,12 +138,17 @@ impl Metric {
 // Casts, because `floor` and `ceil` are library calls on baseline x86-64.
 #[inline]
 fn round(distance: f64) -> f64 {
-    (distance + 0.5) as i64 as f64
+    round_down(distance + 0.5)
+}
+
+#[inline]
+fn round_down(distance: f64) -> f64 {
+    distance as i64 as f64
 }
 
 #[inline]
 fn round_up(distance: f64) -> f64 {
-    let below = distance as i64 as f64;
+    let below = round_down(distance);
     if below < distance { below + 1.0 } else { below }
 }
 
@@ -180,6 +202,8 @@ mod tests {
         assert_eq!(on(Metric::Euc3d, &raised), 7.0);
         assert_eq!(on(Metric::Ceil2d, &[1.0, 1.0, 0.0]), 2.0);
         assert_eq!(on(Metric::Ceil2d, &[3.0, 4.0, 0.0]), 5.0);
+        assert_eq!(on(Metric::Floor2d, &[2.0, 2.0, 0.0]), 2.0);
+        assert_eq!(on(Metric::Dimacs, &[1.0, 3.0, 0.0]), 3.1);
         assert_eq!(on(Metric::Man2d, &flat), 4.0);
         assert_eq!(on(Metric::Man3d, &raised), 10.0);
         assert_eq!(on(Metric::Max2d, &flat), 2.0);

@@ -29,8 +29,9 @@ impl Scale {
     /// The scale for sums of at most `terms` distances and `others`, such as service times.
     pub(crate) fn of_lengths(distances: &Distances, others: &[f64], terms: usize) -> Result<Self> {
         let largest = others.iter().copied().fold(distances.longest(), f64::max);
-        let real = distances.coords().is_some_and(|(_, metric)| !metric.is_whole());
-        let decimals = if real { None } else { decimals(distances.stated().chain(others.iter().copied())) };
+        let of_metric = distances.coords().map_or(Some(0), |(_, metric)| metric.decimals());
+        let stated = distances.stated().chain(others.iter().copied());
+        let decimals = of_metric.and_then(|least| Some(decimals(stated)?.max(least)));
         Self::fitted(decimals, largest, terms)
     }
 

@@ -310,7 +310,8 @@ mod tests {
     #[test]
     fn a_completed_list_has_the_one_tree_of_the_whole_graph() {
         let mut random = Random::seed_from_u64(1);
-        for metric in ["euclidean", "haversine", "euc2d", "ceil2d", "att", "geo", "man2d", "max2d"] {
+        for metric in ["euclidean", "haversine", "euc2d", "ceil2d", "att", "geo", "man2d", "max2d", "floor2d", "dimacs"]
+        {
             for nodes in [30, 200] {
                 let coords: Vec<[f64; 2]> =
                     (0..nodes).map(|_| [0; 2].map(|_| random.random_range(-80.0..80.0))).collect();
