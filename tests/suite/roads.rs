@@ -84,6 +84,12 @@ fn every_subset_and_2_opt_gives_a_valid_tour_from_true_distances() {
                     "{subset} {improvement}"
                 );
             }
+            for (once, until_done) in
+                [("original-2-opt-once", "original-2-opt"), ("modified-2-opt-once", "modified-2-opt")]
+            {
+                let (first, last) = (length(&[once], 0.3).0, length(&[until_done], 0.3).0);
+                assert!((last..=greedy).contains(&first) && length(&[once; 30], 0.3).0 == last, "{subset} {once}");
+            }
         }
         assert!(solve(&instance(&on_roads), "sparse").objective.unwrap() <= 1.05 * optimum);
     });

@@ -70,7 +70,8 @@ fn spanning_trees(survey: &mut Survey, size: usize) {
     let (nodes, mut random) = (survey.nodes(), survey.race.random(0));
     let mut lists: Vec<(Tree, bool)> =
         survey.explore_all(|tree| tree.len() < 4).into_iter().map(|tree| (tree, false)).collect();
-    let mut before = None;
+    // How many of each site's nearest edges earlier trees have taken.
+    let (mut spent, mut before) = (vec![0; nodes], None);
     while survey.wants(size) && before.replace(survey.len()) != Some(survey.len()) {
         let root = random.random_range(0..nodes as u32) as usize;
         let (mut is_in_tree, mut left, mut heap) =
@@ -87,13 +88,22 @@ fn spanning_trees(survey: &mut Survey, size: usize) {
                 (is_in_tree[seen.site], left) = (true, left - 1);
                 heap.push(Reverse((0, seen.site, None)));
             }
-            let next = rank.map_or(0, |rank| rank + 1);
+            let next = rank.map_or(spent[from], |rank| rank + 1);
             if next == lists[from].0.len() && !lists[from].1 {
                 let tree = survey.explore(from, |tree| tree.len() < 2 * next);
                 lists[from].1 = tree.len() < 2 * next;
                 lists[from].0.extend(tree.into_iter().skip(next));
             }
-            heap.extend(lists[from].0.get(next).map(|seen| Reverse((seen.distance, from, Some(next)))));
+            // Edges that cannot join the tree stay out of the heap, but for the last, which calls for more.
+            let list = &lists[from].0;
+            let may_join = |site: usize| !is_in_tree[site] && !survey.has(from, site);
+            let next = (next..list.len()).find(|&rank| rank + 1 == list.len() || may_join(list[rank].site));
+            heap.extend(next.map(|next| Reverse((list[next].distance, from, Some(next)))));
+        }
+        for (from, ((list, _), spent)) in lists.iter().zip(&mut spent).enumerate() {
+            while *spent + 1 < list.len() && survey.has(from, list[*spent].site) {
+                *spent += 1;
+            }
         }
     }
     lists.iter().enumerate().for_each(|(source, (tree, _))| survey.pass(source, tree));

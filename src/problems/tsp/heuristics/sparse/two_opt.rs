@@ -1,4 +1,6 @@
-//! Emami Taba's three 2-opts (chapter 5), which bring in only edges of the subset. Each repeats until nothing is saved.
+//! Emami Taba's three 2-opts (chapter 5), which bring in only edges of the subset.
+//!
+//! In the thesis the saving list repeats until nothing is saved, and the other two make one pass. Here they can do either.
 
 use super::super::super::graph::Graph;
 use super::super::two_opt::Reversals;
@@ -6,27 +8,36 @@ use crate::engine::stop::Stop;
 
 type Improver = fn(&Graph, &mut [usize], &Stop);
 
-pub(super) const ALL: [(&str, Improver); 3] =
-    [("original-2-opt", original), ("modified-2-opt", modified), ("saving-list-2-opt", saving_list)];
+const UNTIL_DONE: usize = usize::MAX;
+
+pub(super) const ALL: [(&str, Improver); 5] = [
+    ("original-2-opt", original::<UNTIL_DONE>),
+    ("original-2-opt-once", original::<1>),
+    ("modified-2-opt", modified::<UNTIL_DONE>),
+    ("modified-2-opt-once", modified::<1>),
+    ("saving-list-2-opt", saving_list),
+];
 
 /// For each leg, the best exchange with any other leg.
-fn original(graph: &Graph, stops: &mut [usize], stop: &Stop) {
+fn original<const PASSES: usize>(graph: &Graph, stops: &mut [usize], stop: &Stop) {
     let legs = stops.len() - 1;
     let mut route = Reversals::new(graph, stops);
-    while (0..legs)
-        .take_while(|_| !stop.is_due())
-        .filter(|&leg| route.make_best((0..legs).map(|other| (leg, other))))
-        .count()
-        > 0
-    {}
+    repeat(PASSES, 0..legs, stop, |leg| route.make_best((0..legs).map(|other| (leg, other))));
 }
 
 /// For each edge of the subset, the better of the two exchanges that bring it in.
-fn modified(graph: &Graph, stops: &mut [usize], stop: &Stop) {
+fn modified<const PASSES: usize>(graph: &Graph, stops: &mut [usize], stop: &Stop) {
     let (mut route, edges) = (Reversals::new(graph, stops), edges(graph));
-    while edges.iter().take_while(|_| !stop.is_due()).filter(|&&edge| route.make_best(route.bringing_in(edge))).count()
-        > 0
-    {}
+    repeat(PASSES, edges.iter(), stop, |&edge| route.make_best(route.bringing_in(edge)));
+}
+
+/// Passes over the items so many times, or until none `saves`.
+fn repeat<T>(passes: usize, items: impl Iterator<Item = T> + Clone, stop: &Stop, mut saves: impl FnMut(T) -> bool) {
+    for _ in 0..passes {
+        if !items.clone().take_while(|_| !stop.is_due()).fold(false, |has_saved, item| saves(item) | has_saved) {
+            return;
+        }
+    }
 }
 
 /// Lists each edge's better exchange, and makes those that are still possible, from the largest saving down.
