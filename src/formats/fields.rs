@@ -141,6 +141,17 @@ impl Fields {
         self.0.contains_key(name)
     }
 
+    /// Counts the demands and the capacity in this unit, rounded down. False if either is missing.
+    pub(crate) fn count_loads_in(&mut self, unit: usize) -> bool {
+        let Some((demands, capacity)) = get!(self, "demands", PerNode).zip(get!(self, "capacity", Number)) else {
+            return false;
+        };
+        let count = |load: f64| (load / unit as f64).floor();
+        self.set("demands", Value::PerNode(demands.into_iter().map(count).collect()));
+        self.set("capacity", Value::Number(count(capacity)));
+        true
+    }
+
     /// The depot of a problem that has one, from whichever field names it.
     pub(crate) fn home(&self) -> usize {
         let first = get!(self, "depots", Nodes).and_then(|depots| depots.first().copied());

@@ -16,8 +16,8 @@ use crate::problems::tsp::Tsp;
 use crate::problems::{self, Instance, MOST_AGENTS, Problem};
 
 pub(super) const OF_GENERATORS: [&str; 6] = ["preset", "layout", "nodes", "side", "decimals", "seed"];
-const OF_ANY: [&str; 8] =
-    ["problem", "metric", "agents", "own_depots", "limit_share", "limit_of", "start_share", "first_nodes"];
+const OF_ANY: [&str; 9] =
+    ["problem", "metric", "agents", "own_depots", "limit_share", "limit_of", "start_share", "first_nodes", "load_unit"];
 
 /// The papers' recipes.
 const PRESETS: [(&str, &str); 8] = [
@@ -123,6 +123,9 @@ impl Recipe {
         if self.get("own_depots")? == Some(true) {
             let agents = agents.ok_or_else(|| Error::input("`own_depots` needs `agents`"))?;
             draft.fields.set("depots", Value::Nodes((0..agents).collect()));
+        }
+        if self.within("load_unit", 1..=usize::MAX)?.is_some_and(|unit| !draft.fields.count_loads_in(unit)) {
+            return Err(Error::input("`load_unit` needs `demands` and a `capacity`"));
         }
         let Some(share) = self.within("limit_share", 0.0..=1e6)? else { return draft.finish().map(Some) };
         draft.fields.set("limit", Value::Number(0.0));
