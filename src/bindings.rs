@@ -7,7 +7,7 @@ use crate::core::error::Result;
 use crate::formats::overrides::Overrides;
 use crate::formats::{files, lines, parse_draft};
 use crate::problems::Instance;
-pub use crate::study::answers::{Answered, Attempt, tabulate};
+pub use crate::study::answers::{Answered, Attempt, seed_on, tabulate};
 
 /// The text of a file in any encoding, gzipped or not.
 pub fn read_text(path: &Path) -> Result<String> {

@@ -40,6 +40,11 @@ mod _native {
         py.detach(|| bindings::run_command_line(arguments))
     }
 
+    #[pyfunction]
+    fn seed_on(instance: &Instance, seed: u64) -> u64 {
+        bindings::seed_on(&instance.0, seed)
+    }
+
     #[derive(IntoPyObject)]
     struct Summary {
         instances: usize,

@@ -36,3 +36,10 @@ def test_results_serve_as_references_and_an_open_one_gives_an_interval(cities):
     unproved = tourbound.solve_many(coords=cities, method="greedy")
     low, high = tourbound.compare(as_listed, unproved).summaries["as_listed"].mean_gap
     assert low < first.summaries["as_listed"].mean_gap[0] < high
+
+
+def test_a_random_method_draws_anew_on_each_instance():
+    # The same order of the nodes would give these copies, which differ only in scale, the same gap.
+    copies = [{"coords": [[scale * x, scale * x * x] for x in range(9)]} for scale in range(1, 7)]
+    table = tourbound.compare("random-append", copies)
+    assert len({round(row["gap_low"], 6) for row in table.rows}) > 1

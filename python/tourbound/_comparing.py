@@ -113,8 +113,11 @@ def _named(methods: "Method | Iterable[Method] | Mapping[str, Method]") -> "dict
 def _attempts(methods: "list[Method]", limits: dict[str, Any], instance: Instance) -> list[tuple[str, str, float]]:
     def answer(method: Method) -> tuple[str, str]:
         if isinstance(method, str):
+            # As in a study: one seed for all instances would make a random method's mean that of one draw.
+            seed = _native.seed_on(instance._handle, limits.get("seed", 0))
+            options = {**limits, "method": method, "threads": 1, "seed": seed}
             try:
-                return "solution", run(instance, {"method": method, "threads": 1, **limits}, _native.Cancel())[0]
+                return "solution", run(instance, options, _native.Cancel())[0]
             except UnsupportedError as error:
                 return "refused", str(error)
         try:

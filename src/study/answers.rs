@@ -7,7 +7,7 @@ use super::contender::{self, Contender, Entrant};
 use super::findings::Findings;
 use super::journal::{Ending, Key, Reference};
 use super::statistics::Trial;
-use super::{Report, Study};
+use super::{Report, Study, seed};
 use crate::core::error::Result;
 use crate::problems::Instance;
 
@@ -29,6 +29,11 @@ pub enum Attempt {
     Crashed(String),
     /// Why the instance is outside its limits.
     Refused(String),
+}
+
+/// The seed that a study with this one gives its methods on the instance.
+pub fn seed_on(instance: &Instance, seed: u64) -> u64 {
+    seed::mixed(seed, Key::of_instance(instance))
 }
 
 /// Checks each answer, and gives the report and the text of `results.csv`.

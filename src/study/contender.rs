@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::journal::{Ending, Key, Run, StoredRoute};
 use super::program::Program;
+use super::seed;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::{Merging, Outcome, Status};
@@ -43,6 +44,16 @@ impl Contender {
         matches!(self.entrant, Entrant::Method(_) | Entrant::Merge(..))
     }
 
+    /// What it is given on this instance, if it takes a seed.
+    fn seed(&self, content: Key) -> Option<u64> {
+        let own = match &self.entrant {
+            Entrant::Method(options) | Entrant::Merge(_, options) => Some(options.seed),
+            Entrant::Program(program) => program.seed,
+            Entrant::Folder(_) | Entrant::Closure(_) => None,
+        };
+        own.map(|own| seed::mixed(own, content))
+    }
+
     /// Stands for all that a run depends on, so that a changed method or instance is run again.
     pub(super) fn key(&self, instance: &Instance, content: Key) -> Key {
         let settings = |options: &Options| {
@@ -75,18 +86,25 @@ impl Contender {
             }
             Entrant::Closure(_) => format!("closure {} {:?}", self.name, instance.name()),
         };
-        Key::of(format!("{content} {identity}").as_bytes())
+        let draws = match &self.entrant {
+            Entrant::Method(options) => seed::was_drawn_on(options),
+            Entrant::Merge(_, options) => options.runs_of.as_deref() != Some("sweep"),
+            _ => true,
+        };
+        let seed = self.seed(content).filter(|_| draws).map(|seed| format!(" seed {seed}")).unwrap_or_default();
+        Key::of(format!("{content} {identity}{seed}").as_bytes())
     }
 
     /// Runs it, and has the problem's checker judge the answer. `limits` has the switch, the memory, and a closure's time limit.
-    pub(super) fn run(&self, instance: &Instance, key: Key, limits: &Options) -> Result<Run> {
-        let started = Instant::now();
-        let within =
-            |options: &Options| options.clone().cancel(limits.cancel.clone()).memory_limit(limits.memory_limit);
+    pub(super) fn run(&self, instance: &Instance, content: Key, key: Key, limits: &Options) -> Result<Run> {
+        let (started, seed) = (Instant::now(), self.seed(content).unwrap_or_default());
+        let within = |options: &Options| {
+            options.clone().seed(seed).cancel(limits.cancel.clone()).memory_limit(limits.memory_limit)
+        };
         let answer = match &self.entrant {
             Entrant::Method(options) => ours(problems::solve(instance, &within(options)), options)?,
             Entrant::Merge(runs, options) => ours(problems::merge(instance, &[], *runs, &within(options)), options)?,
-            Entrant::Program(program) => program.run(instance, &limits.cancel)?,
+            Entrant::Program(program) => program.run(instance, seed, &limits.cancel)?,
             Entrant::Folder(folder) => match solution_in(folder, instance) {
                 Some(path) => read(&files::read(&path)?, instance),
                 None => (Err(Ending::Missing), "the folder has no file of the instance's name".to_owned()),

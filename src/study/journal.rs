@@ -43,6 +43,12 @@ impl fmt::Display for Key {
     }
 }
 
+impl From<Key> for u128 {
+    fn from(key: Key) -> Self {
+        key.0
+    }
+}
+
 impl From<Key> for String {
     fn from(key: Key) -> Self {
         key.to_string()

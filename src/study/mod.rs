@@ -16,6 +16,7 @@ mod program;
 pub(crate) mod recipe;
 mod report;
 mod runner;
+mod seed;
 mod statistics;
 
 use std::collections::HashSet;
@@ -121,7 +122,8 @@ impl Study {
         self
     }
 
-    /// Adds one of tourbound's methods. It has one thread unless the options say how many.
+    /// Adds one of tourbound's methods. It has one thread unless the options say how many, and each instance is
+    /// mixed into their seed.
     pub fn method(mut self, name: impl Into<String>, options: Options) -> Self {
         let options = Options { threads: options.threads.max(1), ..options };
         self.contenders.push(Contender { name: name.into(), entrant: Entrant::Method(options) });

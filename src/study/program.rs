@@ -21,6 +21,8 @@ pub(super) struct Program {
     /// Where it runs.
     home: PathBuf,
     time_limit: Option<Duration>,
+    /// The study's, if an argument has `{seed}`.
+    pub(super) seed: Option<u64>,
     /// Of the arguments, the limit, and the content of each file that an argument names.
     pub(super) identity: Key,
 }
@@ -33,21 +35,19 @@ impl Program {
             return Err(Error::input("the command has {time_limit}, but no `time_limit` is set"));
         }
         let seconds = time_limit.unwrap_or_default().as_secs_f64().to_string();
-        let arguments: Vec<String> = arguments
-            .iter()
-            .map(|word| word.replace("{seed}", &seed.to_string()).replace("{time_limit}", &seconds))
-            .collect();
+        let arguments: Vec<String> = arguments.iter().map(|word| word.replace("{time_limit}", &seconds)).collect();
         let content =
             |word: &String| Some(home.join(word)).filter(|path| path.is_file()).and_then(|path| fs::read(path).ok());
         let contents: Vec<Option<Key>> =
             arguments.iter().map(|word| content(word).map(|bytes| Key::of(&bytes))).collect();
         let identity = Key::of(serde_json::json!([arguments, seconds, contents]).to_string().as_bytes());
         let home = std::path::absolute(home.join(".")).map_err(files::failure(home))?;
-        Ok(Self { arguments, home, time_limit, identity })
+        let seed = arguments.iter().any(|word| word.contains("{seed}")).then_some(seed);
+        Ok(Self { arguments, home, time_limit, seed, identity })
     }
 
     /// The streams are files, so that a program may ignore its input, or leave children behind, and block nothing.
-    pub(super) fn run(&self, instance: &Instance, cancel: &Cancel) -> Result<Answer> {
+    pub(super) fn run(&self, instance: &Instance, seed: u64, cancel: &Cancel) -> Result<Answer> {
         let scratch =
             tempfile::Builder::new().prefix("tourbound-").tempdir().map_err(files::failure(&std::env::temp_dir()))?;
         let [json, tsplib, out, err] =
@@ -58,7 +58,9 @@ impl Program {
             fs::write(&tsplib, restate::as_tsplib(instance)?).map_err(&failure)?;
         }
         let filled = |word: &String| {
-            word.replace("{instance}", &json.to_string_lossy()).replace("{tsplib}", &tsplib.to_string_lossy())
+            word.replace("{seed}", &seed.to_string())
+                .replace("{instance}", &json.to_string_lossy())
+                .replace("{tsplib}", &tsplib.to_string_lossy())
         };
         let name = Path::new(&self.arguments[0]);
         let mut command =

@@ -131,7 +131,7 @@ impl<'a> Runner<'a> {
                         let note = "not run, as the instance is proved infeasible".to_owned();
                         judge(&instance, key, (Err(Ending::NoSolution), note), None)
                     } else {
-                        contender.run(&instance, key, &limits)?
+                        contender.run(&instance, content, key, &limits)?
                     };
                     // A run that was cut short says nothing about its method.
                     if limits.cancel.is_cancelled() {

@@ -1,6 +1,6 @@
 //! Studies: their rows, their means, their saved work and their report.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -134,6 +134,44 @@ fn shards_combine_to_the_same_table() {
     assert_eq!(folder.rows("parts/summary.csv"), folder.rows("whole/summary.csv"));
 }
 
+#[cfg(unix)]
+#[test]
+fn each_instance_has_its_own_seed_wherever_it_stands() {
+    let rows = |seed: u64, nodes: &str| {
+        let folder = Folder::with(&format!(
+            "seed = {seed}\nmethods = [{{ command = ['sh', '-c', 'echo $0 >&2; exit 1', '{{seed}}'] }}, 'random-append']\n\
+             [[instances]]\nnodes = {nodes}\ncount = 3\nseed = 0"
+        ));
+        folder.run("out", "");
+        folder.rows("out/results.csv")
+    };
+    let seeds = |rows: &[HashMap<String, String>]| -> BTreeMap<String, u64> {
+        let given = |row: &HashMap<String, String>| row["note"].rsplit(' ').next().unwrap().parse().unwrap();
+        rows.iter().step_by(2).map(|row| (row["instance"].clone(), given(row))).collect()
+    };
+    let first = rows(0, "[9, 10]");
+    assert_eq!(seeds(&first), seeds(&rows(0, "[10, 9]")));
+    let all: BTreeSet<u64> = seeds(&first).into_values().chain(seeds(&rows(1, "[9, 10]")).into_values()).collect();
+    assert!(all.len() == 12 && all.iter().all(|seed| (1..1 << 31).contains(seed)), "{all:?}");
+
+    // By the manual's formula. Our own methods get the same seed.
+    let seed = seeds(&first)["tsp-uniform-n9-s0-0"];
+    assert_eq!(seed, 1_404_121_728);
+    let again =
+        run(&format!("solve - --method random-append --seed {seed} --format json"), &run("generate --nodes 9", "").out);
+    assert_eq!(again.json()["objective"].to_string(), first[1]["objective"]);
+}
+
+#[test]
+fn loads_can_be_counted_in_a_larger_unit() {
+    let folder = Folder::with("methods = ['auto']\n[[instances]]\nfiles = 'a.json'\nload_unit = [1, 10]");
+    let pair = r#"{"problem": "cvrp", "coords": [[0, 0], [5, 0], [6, 0]], "demands": [0, 19, 19], "capacity": 29}"#;
+    fs::write(folder.path("a.json"), pair).unwrap();
+    folder.run("out", "");
+    let rows = folder.rows("out/results.csv");
+    assert_eq!([&rows[0]["objective"], &rows[1]["objective"]], ["22", "12"]);
+}
+
 #[test]
 fn a_killed_study_resumes_with_nothing_lost_or_repeated() {
     let folder = Folder::with("methods = ['greedy', 'nearest-neighbour']\n[[instances]]\nnodes = 50\ncount = 100");
@@ -209,6 +247,7 @@ fn a_broken_plan_is_refused_with_its_line() {
         ("methods = ['greedy', 'greedy']\n[[instances]]\nnodes = 5", "two methods are called"),
         ("\nmethods = [{ command = ['x'], improve = ['2-opt'] }]", "line 2: `improve` means nothing beside `command`"),
         ("methods = [{ command = ['./absent'] }]\n[[instances]]\nnodes = 5", "cannot start `./absent`"),
+        ("methods = ['greedy']\n[[instances]]\nnodes = 5\nload_unit = 10", "`load_unit` needs `demands`"),
         ("version = 2", "line 1: the format version is 2"),
         ("\ntime_limit = 'long'", "line 2"),
     ] {
