@@ -20,6 +20,8 @@ mod op;
 mod periodic;
 mod properties;
 mod public_data;
+mod released;
+mod released_api;
 mod roads;
 mod shipped;
 mod study;
