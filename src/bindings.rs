@@ -5,9 +5,13 @@ use std::path::Path;
 pub use crate::cli::main as run_command_line;
 use crate::core::error::Result;
 use crate::formats::overrides::Overrides;
-use crate::formats::{files, lines, parse_draft};
+use crate::formats::table::Layout;
+use crate::formats::{files, lines, parse_content, parse_draft};
 use crate::problems::Instance;
 pub use crate::study::answers::{Answered, Attempt, seed_on, tabulate};
+
+/// The settings that say how to read a table.
+pub const TABLE_SETTINGS: &[&str] = &Layout::SETTINGS;
 
 /// The text of a file in any encoding, gzipped or not.
 pub fn read_text(path: &Path) -> Result<String> {
@@ -15,13 +19,15 @@ pub fn read_text(path: &Path) -> Result<String> {
 }
 
 /// The instance in a file, or those in its lines, with the fields of a JSON object in place of their own.
-pub fn read_instances(path: &Path, overrides: &str) -> Result<Vec<Instance>> {
-    let (overrides, text) = (Overrides::parse(overrides)?, files::read(path)?);
-    let pose = |text: &str| overrides.apply(parse_draft(text, &overrides.posing)?)?.finish();
-    let instances = if lines::recognises(path, &text) {
-        lines::split(&text).map(|(number, line)| pose(line).map_err(|error| error.moved_to(number))).collect()
-    } else {
-        pose(&text).map(|instance| vec![instance])
+/// `layout` is another, with any of the [`TABLE_SETTINGS`].
+pub fn read_instances(path: &Path, overrides: &str, layout: &str) -> Result<Vec<Instance>> {
+    let (overrides, content) = (Overrides::parse(overrides, layout)?, files::load(path)?);
+    let pose = |draft| overrides.apply(draft)?.finish();
+    let of_line =
+        |(number, line)| parse_draft(line, &overrides.posing).and_then(pose).map_err(|error| error.moved_to(number));
+    let instances = match content.json_lines(path) {
+        Some(text) => lines::split(text).map(of_line).collect(),
+        None => parse_content(&content, &overrides.posing).and_then(pose).map(|instance| vec![instance]),
     };
     instances.map_err(|error| error.in_file(&path.display().to_string()))
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+use tourbound::bindings::{self, TABLE_SETTINGS};
 use tourbound::{Error, Route, Verdict, Verification};
 
 use crate::errors::{InputError, Raise};
@@ -15,10 +16,13 @@ pub struct Instance(pub Arc<tourbound::Instance>);
 /// Each field's name, and its entry of a JSON object: `"name": value`.
 type Entries = Vec<(String, String)>;
 
+fn object(entries: &Entries) -> String {
+    format!("{{{}}}", entries.iter().map(|(_, entry)| entry.as_str()).collect::<Vec<_>>().join(",\n"))
+}
+
 /// Has `read` read the entries a line each, so that the line of a fault names its field.
 fn by_lines<T: Send>(py: Python, entries: &Entries, read: impl Fn(&str) -> tourbound::Result<T> + Sync) -> PyResult<T> {
-    let lines: Vec<&str> = entries.iter().map(|(_, entry)| entry.as_str()).collect();
-    match py.detach(|| read(&format!("{{{}}}", lines.join(",\n")))) {
+    match py.detach(|| read(&object(entries))) {
         Err(Error::Input { file: None, line: Some(line), cause, .. }) if line <= entries.len() => {
             Err(InputError::new_err(format!("`{}`: {}", entries[line - 1].0, without_column(&cause))))
         }
@@ -32,12 +36,17 @@ fn without_column(cause: &str) -> &str {
 
 #[pyfunction]
 pub fn parse_instance(py: Python, entries: Entries) -> PyResult<Instance> {
+    if let Some((name, _)) = entries.iter().find(|(name, _)| TABLE_SETTINGS.contains(&name.as_str())) {
+        return Err(InputError::new_err(format!("`{name}` is for a file that holds a table")));
+    }
     by_lines(py, &entries, tourbound::parse_instance).map(|instance| Instance(instance.into()))
 }
 
 #[pyfunction]
 pub fn read_instances(py: Python, path: PathBuf, entries: Entries) -> PyResult<Vec<Instance>> {
-    let instances = by_lines(py, &entries, |overrides| tourbound::bindings::read_instances(&path, overrides))?;
+    let (layout, fields): (Entries, _) =
+        entries.into_iter().partition(|(name, _)| TABLE_SETTINGS.contains(&name.as_str()));
+    let instances = by_lines(py, &fields, |fields| bindings::read_instances(&path, fields, &object(&layout)))?;
     Ok(instances.into_iter().map(|instance| Instance(instance.into())).collect())
 }
 

@@ -10,9 +10,10 @@ use crate::core::error::{Error, Result};
 use crate::core::labels::listing;
 use crate::core::route::Route;
 use crate::formats::claim::Claim;
+use crate::formats::content::Content;
 use crate::formats::draft::Draft;
 use crate::formats::posing::Posing;
-use crate::formats::table::{Decimal, Layout, Table};
+use crate::formats::table::layout::{Decimal, Layout, Table, delimiter};
 use crate::formats::{self, files, lines};
 use crate::problems::cvrp::Cvrp;
 use crate::problems::{self, Instance, Problem};
@@ -21,7 +22,7 @@ const TABLES: &str = "Tables";
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// A TSPLIB, JSON or DIMACS file, a table of sites, roads or distances, or - for standard input
+    /// A TSPLIB, JSON or DIMACS file, a table or workbook of sites, roads or distances, or - for standard input
     instance: PathBuf,
     #[command(flatten)]
     flags: ProblemFlags,
@@ -49,35 +50,49 @@ pub(super) struct Input {
     /// The decimal mark [default: as the table shows]
     #[arg(long, help_heading = TABLES, value_name = "MARK")]
     decimal: Option<Decimal>,
+    /// A workbook's sheet, by name or by number from 1 [default: the first with a table]
+    #[arg(long, help_heading = TABLES, value_name = "NAME|N")]
+    sheet: Option<String>,
 }
 
 impl Input {
-    /// What to call the input, its text, and whether that is JSON Lines.
-    pub(super) fn load(&self) -> Result<(String, String, bool)> {
-        let (name, text) = read(&self.instance)?;
-        let is_lines = lines::recognises(&self.instance, &text);
-        Ok((name, text, is_lines))
+    /// What to call the input, and what it holds.
+    pub(super) fn load(&self) -> Result<(String, Content)> {
+        if self.instance == Path::new("-") {
+            return Ok((files::STANDARD_INPUT.to_owned(), files::load_standard_input()?));
+        }
+        Ok((self.instance.display().to_string(), files::load(&self.instance)?))
+    }
+
+    pub(super) fn json_lines<'c>(&self, content: &'c Content) -> Option<&'c str> {
+        content.json_lines(&self.instance)
     }
 
     pub(super) fn read(&self) -> Result<Instance> {
-        let (name, text, is_lines) = self.load()?;
-        match lines::split(&text).take(if is_lines { 2 } else { 0 }).collect::<Vec<_>>()[..] {
-            [] => self.pose(&name, &text),
+        let (name, content) = self.load()?;
+        match self.json_lines(&content).into_iter().flat_map(lines::split).take(2).collect::<Vec<_>>()[..] {
+            [] => self.pose_content(&name, &content),
             [(_, only)] => self.pose(&name, only),
             _ => Err(Error::input("there are several instances, and this command takes one").in_file(&name)),
         }
     }
 
-    /// The instance that this text and the flags make. Messages call it `name`.
-    pub(super) fn pose(&self, name: &str, text: &str) -> Result<Instance> {
+    /// As [`Self::pose_content`], for a line of JSON Lines.
+    pub(super) fn pose(&self, name: &str, line: &str) -> Result<Instance> {
+        self.pose_content(name, &Content::Text(line.to_owned()))
+    }
+
+    /// The instance that this content and the flags make. Messages call it `name`.
+    pub(super) fn pose_content(&self, name: &str, content: &Content) -> Result<Instance> {
         let layout = Layout {
             table: self.table,
             columns: self.columns.clone(),
             delimiter: self.delimiter,
             decimal: self.decimal,
+            sheet: self.sheet.clone(),
         };
         let posing = Posing { layout, forbid: self.forbid, ..self.flags.posing() };
-        let instance = formats::parse_draft(text, &posing).and_then(|draft| self.apply(draft, &posing));
+        let instance = formats::parse_content(content, &posing).and_then(|draft| self.apply(draft, &posing));
         let instance = instance.map_err(|error| error.in_file(name))?;
         instance.warnings().iter().for_each(|warning| remark(&format!("warning: {name}: {warning}")));
         if !instance.dropped.is_empty() {
@@ -115,15 +130,6 @@ impl Input {
     }
 }
 
-fn delimiter(text: &str) -> Result<u8, &'static str> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        b"space" => Ok(b' '),
-        &[character] => Ok(character),
-        _ => Err("expected one character, tab or space"),
-    }
-}
-
 /// The N in a name like `A-n32-kN`.
 fn fleet_in(name: &str) -> Option<usize> {
     name.split("-k").skip(1).find_map(|rest| rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok())
@@ -154,7 +160,7 @@ pub(super) fn read_valid_solution(path: &Path, instance: &Instance, what: &str) 
 /// What to call the input, and its text.
 pub(super) fn read(path: &Path) -> Result<(String, String)> {
     if path == Path::new("-") {
-        return Ok(("standard input".to_owned(), files::read_standard_input()?));
+        return Ok((files::STANDARD_INPUT.to_owned(), files::read_standard_input()?));
     }
     Ok((path.display().to_string(), files::read(path)?))
 }

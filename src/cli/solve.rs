@@ -61,17 +61,18 @@ pub(super) struct Solve {
 impl Solve {
     pub(super) fn run(self) -> Result<Exit> {
         let started = Instant::now();
-        let (name, text, is_lines) = self.input.load()?;
+        let (name, content) = self.input.load()?;
+        let lines = self.input.json_lines(&content);
         let mut options = Options::new().method(self.method).improve(self.improve).convex_hull(self.convex_hull);
         (options.prefer, options.outlier_threshold, options.edges) = (self.prefer, self.outlier_threshold, self.edges);
         (options.cluster_size, options.cluster_time) = (self.cut, self.tmax);
-        if is_lines && (self.warm_start.is_some() || self.certificate.is_some()) {
+        if lines.is_some() && (self.warm_start.is_some() || self.certificate.is_some()) {
             return Err(Error::input("--warm-start and --certificate take a single instance"));
-        } else if is_lines {
-            return batch::solve(&name, &text, &self.input, &self.output, &self.limits.options(options));
+        } else if let Some(text) = lines {
+            return batch::solve(&name, text, &self.input, &self.output, &self.limits.options(options));
         }
-        let instance = self.input.pose(&name, &text)?;
-        drop(text);
+        let instance = self.input.pose_content(&name, &content)?;
+        drop(content);
         options.paths = self.output.prepare(&instance)?.paths;
         if let Some(path) = &self.certificate {
             if self.output.file() == Some(path) || path.as_os_str() == "-" {

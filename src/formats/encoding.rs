@@ -13,13 +13,15 @@ pub(super) const MOST_BYTES: u64 = 4 << 30;
 const UNPACKED_BYTES: u64 = 256 << 20;
 const UNPACKED_FACTOR: u64 = 100;
 
-pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String> {
-    if bytes.starts_with(&[0x1F, 0x8B]) {
-        bytes = unpack(&bytes)?;
-    }
+/// By its container: a zip archive, or that of Excel's old files.
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+    matches!(bytes, [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..])
+}
+
+pub(super) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     let (encoding, mark) = match bytes[..] {
-        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            return Err(Error::input("this is a workbook or a zip archive; save the sheet as CSV, or unpack it"));
+        _ if is_workbook(&bytes) => {
+            return Err(Error::input("this is a workbook or a zip archive, and text is needed here"));
         }
         [1..=0x7F, 0, _, 0, ..] => (UTF_16LE, 0),
         [0, 1..=0x7F, 0, ..] => (UTF_16BE, 0),
@@ -37,10 +39,14 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     require_text(encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned())
 }
 
-fn unpack(packed: &[u8]) -> Result<Vec<u8>> {
+/// The bytes as they are, unless they are gzipped.
+pub(super) fn unpacked(packed: Vec<u8>) -> Result<Vec<u8>> {
+    if !packed.starts_with(&[0x1F, 0x8B]) {
+        return Ok(packed);
+    }
     let most = (packed.len() as u64 * UNPACKED_FACTOR).clamp(UNPACKED_BYTES, MOST_BYTES);
     let mut bytes = Vec::new();
-    match MultiGzDecoder::new(packed).take(most).read_to_end(&mut bytes) {
+    match MultiGzDecoder::new(&packed[..]).take(most).read_to_end(&mut bytes) {
         Err(error) => Err(Error::input(format!("the gzip archive is damaged: {error}"))),
         Ok(size) if size as u64 == most => {
             Err(Error::input(format!("the archive unpacks to over {} MB; if that is right, unpack it", most >> 20)))

@@ -6,22 +6,38 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use super::encoding::{MOST_BYTES, decode};
+use super::content::Content;
+use super::encoding::{MOST_BYTES, decode, unpacked};
 use crate::core::error::{Error, Result};
 
+pub(crate) const STANDARD_INPUT: &str = "standard input";
+
 pub(crate) fn read(path: &Path) -> Result<String> {
-    read_from(fs::File::open(path).map_err(failure(path))?, path)
+    read_from(fs::File::open(path).map_err(failure(path))?, path, text_of)
 }
 
 pub(crate) fn read_standard_input() -> Result<String> {
-    read_from(io::stdin(), Path::new("standard input"))
+    read_from(io::stdin(), Path::new(STANDARD_INPUT), text_of)
 }
 
-fn read_from(source: impl Read, path: &Path) -> Result<String> {
+/// As [`read`], for a file that may also be a workbook.
+pub(crate) fn load(path: &Path) -> Result<Content> {
+    read_from(fs::File::open(path).map_err(failure(path))?, path, Content::of)
+}
+
+pub(crate) fn load_standard_input() -> Result<Content> {
+    read_from(io::stdin(), Path::new(STANDARD_INPUT), Content::of)
+}
+
+fn text_of(bytes: Vec<u8>) -> Result<String> {
+    decode(unpacked(bytes)?)
+}
+
+fn read_from<T>(source: impl Read, path: &Path, convert: fn(Vec<u8>) -> Result<T>) -> Result<T> {
     let mut bytes = Vec::new();
     let size = source.take(MOST_BYTES).read_to_end(&mut bytes).map_err(failure(path))?;
-    let text = if size as u64 == MOST_BYTES { Err(Error::input("a file must be under 4 GB")) } else { decode(bytes) };
-    text.map_err(|error| error.in_file(&path.display().to_string()))
+    let read = if size as u64 == MOST_BYTES { Err(Error::input("a file must be under 4 GB")) } else { convert(bytes) };
+    read.map_err(|error| error.in_file(&path.display().to_string()))
 }
 
 /// Fails now if [`write`] would be sure to fail later.

@@ -1,6 +1,7 @@
 //! Reading instances and solutions, and writing results. `docs/formats.md` describes each format.
 
 pub(crate) mod claim;
+pub(crate) mod content;
 pub(crate) mod csv;
 pub(crate) mod draft;
 pub(crate) mod encoding;
@@ -24,6 +25,7 @@ mod tsplib;
 
 use std::path::Path;
 
+use self::content::Content;
 use self::draft::Draft;
 use self::posing::Posing;
 use crate::core::error::{Error, Result};
@@ -68,12 +70,24 @@ impl Format {
 /// name. See [`Instance::warnings`] for what looked odd.
 pub fn read_instance(path: impl AsRef<Path>) -> Result<Instance> {
     let path = path.as_ref();
-    parse_instance(&files::read(path)?).map_err(|error| error.in_file(&path.display().to_string()))
+    let draft = parse_content(&files::load(path)?, &Posing::default());
+    draft.and_then(Draft::finish).map_err(|error| error.in_file(&path.display().to_string()))
 }
 
 /// As [`read_instance`], from text.
 pub fn parse_instance(text: &str) -> Result<Instance> {
     parse_draft(text, &Posing::default())?.finish()
+}
+
+/// As [`parse_draft`], from text or a workbook.
+pub(crate) fn parse_content(content: &Content, posing: &Posing) -> Result<Draft> {
+    match content {
+        Content::Workbook(bytes) => table::parse_workbook(bytes, posing),
+        Content::Text(_) if posing.layout.sheet.is_some() => {
+            Err(Error::input("--sheet is for a workbook, and this is none"))
+        }
+        Content::Text(text) => parse_draft(text, posing),
+    }
 }
 
 /// The posing says how to read a table. It is not applied.

@@ -45,11 +45,16 @@ impl Network {
         Ok(())
     }
 
-    /// Until sites are chosen, every node is one, in the order of their numbers or else of the file.
+    /// In the order of their numbers, or else of the file.
+    pub(super) fn nodes_in_order(&self) -> Vec<usize> {
+        let mut nodes: Vec<usize> = (0..self.names.len()).collect();
+        nodes.sort_by_cached_key(|&node| self.names[node].parse::<u64>().unwrap_or(u64::MAX));
+        nodes
+    }
+
+    /// Until sites are chosen, every node is one.
     pub(super) fn into_draft(mut self) -> Draft {
-        let mut sites: Vec<usize> = (0..self.names.len()).collect();
-        sites.sort_by_cached_key(|&node| self.names[node].parse::<u64>().unwrap_or(u64::MAX));
-        self.sites = sites;
+        self.sites = self.nodes_in_order();
         Draft::new(Places::Roads(self), "tsp")
     }
 }

@@ -1,9 +1,12 @@
-//! What to read a file with in place of its own: a name, a problem, a metric, and the problem's fields.
+//! What to read a file with in place of its own: a name, a problem, a metric, the problem's fields and a table's layout.
+
+use serde_json::Value;
 
 use super::draft::Draft;
 use super::fields::Fields;
-use super::instance_json::{parse_without_nodes, require_relevant};
+use super::instance_json::{from_str, parse_without_nodes, require_relevant};
 use super::posing::Posing;
+use super::table::Layout;
 use crate::core::error::Result;
 
 pub(crate) struct Overrides {
@@ -13,9 +16,12 @@ pub(crate) struct Overrides {
 }
 
 impl Overrides {
-    /// From a JSON object.
-    pub(crate) fn parse(text: &str) -> Result<Self> {
-        parse_without_nodes(text).map(|(name, posing, fields)| Self { name, posing, fields })
+    /// From two JSON objects. The second has the settings of a [`Layout`].
+    pub(crate) fn parse(fields: &str, layout: &str) -> Result<Self> {
+        let (name, posing, fields) = parse_without_nodes(fields)?;
+        let settings: Value = from_str(layout)?;
+        let layout = Layout::of(|name| settings.get(name).filter(|value| !value.is_null()).map(as_flag))?;
+        Ok(Self { name, posing: Posing { layout, ..posing }, fields })
     }
 
     pub(crate) fn apply(&self, mut draft: Draft) -> Result<Draft> {
@@ -23,5 +29,18 @@ impl Overrides {
         require_relevant(&self.fields, &draft.problem)?;
         draft.fields.extend(self.fields.clone());
         Ok(Draft { name: self.name.clone().or(draft.name), ..draft })
+    }
+}
+
+/// A list is `x,y,-`, with `-` for `null`, and an object is `x=East,y=North`.
+fn as_flag(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Null => "-".to_owned(),
+        Value::Array(roles) => roles.iter().map(as_flag).collect::<Vec<_>>().join(","),
+        Value::Object(renames) => {
+            renames.iter().map(|(role, heading)| format!("{role}={}", as_flag(heading))).collect::<Vec<_>>().join(",")
+        }
+        other => other.to_string(),
     }
 }

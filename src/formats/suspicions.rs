@@ -12,6 +12,21 @@ pub(super) fn of(distances: &Distances) -> Option<String> {
     }
 }
 
+/// Whether the points fit the globe, have fine decimals, and lie as a region does: off to one side of the origin.
+pub(super) fn could_be_degrees(points: &[Vec<f64>]) -> bool {
+    let extent = |axis: usize| {
+        points
+            .iter()
+            .fold((f64::INFINITY, -f64::INFINITY), |(low, high), point| (low.min(point[axis]), high.max(point[axis])))
+    };
+    let extents = [extent(0), extent(1)];
+    let [x, y] = extents.map(|(low, high)| high.max(-low));
+    let is_aside = extents.iter().any(|&(low, high)| low.max(-high) > (high - low).max(1.0));
+    let is_fine = |value: &&f64| (*value * 10.0 - (*value * 10.0).round()).abs() > 1e-9;
+    let fine = points.iter().flat_map(|point| &point[..2]).filter(is_fine).count();
+    x.max(y) <= 180.0 && x.min(y) <= 90.0 && is_aside && fine > points.len()
+}
+
 fn decimal_degrees(points: &[Point]) -> Option<String> {
     let odd = points.iter().flatten().find(|value| value.abs().fract() > 0.6 + 1e-9)?;
     Some(format!(

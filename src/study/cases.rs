@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::recipe::{Recipe, Tours};
 use crate::core::error::Result;
+use crate::formats::content::Content;
 use crate::formats::{files, lines};
 use crate::problems::Instance;
 
@@ -33,11 +34,9 @@ pub(super) enum Source {
 
 impl Source {
     pub(super) fn all_in(path: &Path) -> Result<Vec<Self>> {
-        let (text, path) = (files::read(path)?, Arc::<Path>::from(path));
-        if !lines::recognises(&path, &text) {
-            return Ok(vec![Self::File(path)]);
-        }
-        Ok(lines::split(&text).map(|(number, line)| Self::Line(path.clone(), number, line.into())).collect())
+        let (content, path) = (files::load(path)?, Arc::<Path>::from(path));
+        let Some(text) = content.json_lines(&path) else { return Ok(vec![Self::File(path)]) };
+        Ok(lines::split(text).map(|(number, line)| Self::Line(path.clone(), number, line.into())).collect())
     }
 }
 
@@ -59,11 +58,11 @@ impl Case {
                 (Some(Instance::clone(instance)), instance.name.clone().unwrap_or(format!("instance-{position}")))
             }
             Source::File(path) => {
-                let posed = recipe.parse(&files::read(path)?).and_then(|draft| recipe.pose(draft, tours));
+                let posed = recipe.parse(&files::load(path)?).and_then(|draft| recipe.pose(draft, tours));
                 (posed.map_err(|error| error.in_file(&path.display().to_string()))?, stem(path))
             }
             Source::Line(path, number, text) => {
-                let posed = recipe.parse(text).and_then(|draft| recipe.pose(draft, tours));
+                let posed = recipe.parse(&Content::Text(text.to_string())).and_then(|draft| recipe.pose(draft, tours));
                 let instance = posed.map_err(|error| error.moved_to(*number).in_file(&path.display().to_string()))?;
                 let name = instance.as_ref().and_then(|instance| instance.name.clone());
                 (instance, name.unwrap_or_else(|| format!("{}-{number}", stem(path))))

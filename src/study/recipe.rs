@@ -8,9 +8,11 @@ use std::str::FromStr;
 use super::generator;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::options::Options;
+use crate::formats::content::Content;
 use crate::formats::draft::Draft;
 use crate::formats::fields::{self, FIELDS, Value};
 use crate::formats::posing::Posing;
+use crate::formats::table::Layout;
 use crate::problems::mtsp::Mtsp;
 use crate::problems::tsp::Tsp;
 use crate::problems::{self, Instance, MOST_AGENTS, Problem};
@@ -43,13 +45,19 @@ pub(crate) type Tours<'a> = &'a dyn Fn(&Instance) -> Result<Option<f64>>;
 
 impl Recipe {
     /// Reads an instance, with the columns of a table that its problem uses.
-    pub(super) fn parse(&self, text: &str) -> Result<Draft> {
-        crate::formats::parse_draft(text, &Posing { problem: self.get("problem")?, ..Posing::default() })
+    pub(super) fn parse(&self, content: &Content) -> Result<Draft> {
+        let (layout, metric) =
+            (Layout::of(|key| self.text(key).map(String::from))?, self.text("metric").map(str::parse).transpose()?);
+        crate::formats::parse_content(
+            content,
+            &Posing { problem: self.get("problem")?, metric, layout, ..Posing::default() },
+        )
     }
 
     /// The setting of this name.
     pub(crate) fn key(name: &str) -> Result<&'static str> {
         let known = OF_GENERATORS.into_iter().chain(OF_ANY).chain(FIELDS.iter().map(|field| field.name));
+        let known = known.chain(Layout::SETTINGS);
         known.clone().find(|&known| known == name).ok_or_else(|| Error::input(unknown("setting", name, known)))
     }
 
@@ -103,6 +111,9 @@ impl Recipe {
     }
 
     pub(crate) fn generate(&self, number: usize, tours: Tours) -> Result<Option<Instance>> {
+        if let Some(key) = Layout::SETTINGS.into_iter().find(|key| self.0.contains_key(key)) {
+            return Err(Error::input(format!("`{key}` is for `files`, not for generators")));
+        }
         let fixed = self.0.iter().filter(|(_, text)| !text.contains("..")).map(|(&key, text)| (key, text.clone()));
         Self(fixed.collect()).pose(generator::draft(self, number)?, tours)
     }

@@ -1,14 +1,17 @@
 //! Which column of a table holds what: by its header, or by the user's word.
 
-use super::grid::{Row, SPACE};
+use super::body::Body;
+use super::grid::{Row, SHEET, SPACE};
+use super::numbers::{counts_up, is_number};
 use crate::core::error::{Error, Result, excerpt, unknown};
+use crate::core::labels::listing;
 
 /// Each role with the headings that stand for it, the best first. The first is the role's own name.
 const ROLES: [&[&str]; 18] = [
     &["name", "label", "site", "city", "location", "place", "customer", "stop", "node", "id"],
-    &["x", "xcoord", "xcoordinate", "easting"],
-    &["y", "ycoord", "ycoordinate", "northing"],
-    &["z", "zcoord", "zcoordinate"],
+    &["x", "xcoord", "xcoordinate", "easting", "xcoor", "xcoords", "coordx", "xpos", "posx", "pointx"],
+    &["y", "ycoord", "ycoordinate", "northing", "ycoor", "ycoords", "coordy", "ypos", "posy", "pointy"],
+    &["z", "zcoord", "zcoordinate", "zcoor", "zcoords", "coordz", "zpos", "posz", "pointz"],
     &["lat", "latitude"],
     &["lon", "lng", "long", "longitude"],
     &["demand", "demands"],
@@ -19,9 +22,9 @@ const ROLES: [&[&str]; 18] = [
     &["count", "counts", "items"],
     &["inner"],
     &["depot", "isdepot"],
-    &["from", "source", "u"],
-    &["to", "target", "v"],
-    &["length", "distance", "weight", "cost"],
+    &["from", "source", "u", "origin", "src", "fromid", "fromnode", "originid", "node1", "city1"],
+    &["to", "target", "v", "destination", "dest", "dst", "toid", "tonode", "destinationid", "node2", "city2"],
+    &["length", "distance", "weight", "cost", "dist"],
     &["oneway", "directed"],
 ];
 
@@ -31,6 +34,8 @@ const WINDOWS: [&str; 7] = ["readytime", "duedate", "duetime", "twstart", "twend
 /// The headings of a table's columns, in a plain form.
 pub(super) struct Columns {
     headings: Vec<String>,
+    /// As the file has them. Empty if the user has listed the roles.
+    stated: Vec<String>,
     /// Where they come from, for messages.
     line: usize,
 }
@@ -52,7 +57,7 @@ impl Columns {
     pub(super) fn listed(list: &str, line: usize) -> Result<Self> {
         let headings: Vec<String> = list.split(',').map(plain).collect();
         headings.iter().filter(|role| !role.is_empty()).try_for_each(|role| spellings(role).map(drop))?;
-        Ok(Self { headings, line })
+        Ok(Self { headings, stated: Vec::new(), line })
     }
 
     /// The row as a header, after `renames` like `x=East,y=North`. `None` if it places neither sites nor edges.
@@ -73,9 +78,25 @@ impl Columns {
             headings.iter_mut().filter(|other| is_displaced(other)).for_each(String::clear);
             spellings[0].clone_into(&mut headings[column]);
         }
-        let columns = Self { headings, line: row.line };
+        let columns = Self { headings, stated: row.cells().map(String::from).collect(), line: row.line };
         let pairs = [["x", "y"], ["lat", "lon"], ["from", "to"]];
         Ok(pairs.into_iter().any(|pair| columns.has(pair)).then_some(columns))
+    }
+
+    /// R's `write.table` puts no heading above the rows' names, so each row is a cell longer than the header.
+    pub(super) fn past_row_names(mut self, body: &Body) -> Self {
+        let are_words = |column| !body.column(column).any(is_number);
+        let begins_with_names = ["name", "from"].into_iter().any(|role| self.all(role).any(|column| column == 0));
+        let has_row_names = match counts_up(body.column(0)) {
+            true => !begins_with_names || are_words(1) || counts_up(body.column(1)),
+            false => !begins_with_names && are_words(0),
+        };
+        if has_row_names && body.rows.len() > 1 && body.rows.iter().all(|row| row.width() == self.headings.len() + 1) {
+            let is_named = self.has(["name"]);
+            self.headings.insert(0, if is_named { String::new() } else { "name".to_owned() });
+            self.stated.insert(0, String::new());
+        }
+        self
     }
 
     pub(super) fn has<const N: usize>(&self, roles: [&str; N]) -> bool {
@@ -111,26 +132,74 @@ impl Columns {
     /// Fails for a row whose cells may have slipped: one longer than the header, or too short for a needed column.
     pub(super) fn require_fit(&self, row: &Row, needed: &[usize], delimiter: u8) -> Result<()> {
         let (fields, headings) = (row.fields(), self.headings.len());
-        let is_short = needed.iter().any(|&column| column >= fields) || (delimiter == SPACE && fields < headings);
-        if row.width() <= headings && !is_short {
+        // A sheet does not store the empty cells at a row's end.
+        let is_short = (delimiter != SHEET && needed.iter().any(|&column| column >= fields))
+            || (delimiter == SPACE && fields < headings);
+        let is_long = row.width() > headings && (delimiter != SHEET || self.stated.is_empty());
+        if !is_long && !is_short {
             return Ok(());
         }
-        let hint = if is_short { "" } else { "; a cell that holds the delimiter needs quotes, or see --delimiter" };
+        let hint = if is_short || delimiter == SHEET {
+            ""
+        } else {
+            "; a cell that holds the delimiter needs quotes, or see --delimiter"
+        };
         Err(row.fault(format!("the row has {fields} fields, and the table {headings} columns{hint}")))
     }
 
-    /// For the columns that are passed over although they look as if they mattered.
-    pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
-        let strangers = self.headings.iter().filter(|heading| heading.len() > 3 && spellings(heading).is_err());
-        strangers.filter_map(|heading| {
+    /// What to call a column in a message.
+    pub(super) fn name(&self, column: usize) -> String {
+        match self.stated.get(column).filter(|heading| !heading.is_empty()) {
+            Some(heading) => format!("the column `{}`", excerpt(heading)),
+            None => format!("column {}", column + 1),
+        }
+    }
+
+    /// The heading as `--columns` takes it. `None` if the user has listed the roles.
+    pub(super) fn heading(&self, column: usize) -> Option<String> {
+        self.stated.get(column).map(|heading| excerpt(&plain(heading)))
+    }
+
+    /// The columns of figures that are not `used`, and are neither names nor the rows' numbers.
+    pub(super) fn unread_numbers(&self, body: &Body, used: &[usize]) -> impl Iterator<Item = usize> {
+        let width = body.rows.iter().map(|row| row.width()).max().filter(|_| !self.stated.is_empty()).unwrap_or(0);
+        let is_figure = |cell: &str| {
+            is_number(cell) || cell.split_once(' ').is_some_and(|(amount, unit)| is_number(amount) && unit.len() < 6)
+        };
+        (0..width).filter(move |&column| {
+            let is_index = column == 0 && counts_up(body.column(0));
+            let (figures, filled) = (
+                body.column(column).filter(|cell| is_figure(cell)),
+                body.column(column).filter(|cell| !cell.is_empty()),
+            );
+            !used.contains(&column)
+                && !is_index
+                && self.all("name").all(|name| name != column)
+                && 2 * figures.count() > filled.count()
+        })
+    }
+
+    /// For the columns that are not `used` although they could be data, or look as if they mattered.
+    pub(super) fn warnings(&self, body: &Body, used: &[usize]) -> Vec<String> {
+        let passed_over = |column, cause| format!("line {}: {} is passed over; {cause}", self.line, self.name(column));
+        let mut unexplained: Vec<usize> = self.unread_numbers(body, used).collect();
+        let mut warnings = Vec::new();
+        let is_stranger = |(_, heading): &(usize, &String)| heading.len() > 3 && spellings(heading).is_err();
+        for (column, heading) in self.headings.iter().enumerate().filter(is_stranger) {
             let near = ROLES[6..14].iter().map(|role| role[0]).find(|role| strsim::osa_distance(role, heading) == 1);
             let cause = match near {
                 Some(role) if heading != "county" => format!("if it is `{role}`, say --columns {role}={heading}"),
                 _ if WINDOWS.contains(&heading.as_str()) => "tourbound does not model time windows".to_owned(),
-                _ => return None,
+                _ => continue,
             };
-            Some(format!("line {}: the column `{heading}` is passed over; {cause}", self.line))
-        })
+            unexplained.retain(|&other| other != column);
+            warnings.push(passed_over(column, cause));
+        }
+        if !unexplained.is_empty() {
+            let names = listing(unexplained.into_iter().map(|column| self.name(column)));
+            warnings.push(format!("the numbers in {names} are passed over; --columns gives a column a role"));
+        }
+        warnings
     }
 }
 

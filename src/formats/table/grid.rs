@@ -11,6 +11,8 @@ use crate::formats::numbered_lines;
 const DELIMITERS: [u8; 4] = *b"\t;|,";
 /// Stands for any run of blanks.
 pub(super) const SPACE: u8 = b' ';
+/// Stands for the borders of a workbook's cells.
+pub(super) const SHEET: u8 = 0;
 const SAMPLED_LINES: usize = 100;
 
 pub(super) struct Grid {
@@ -27,6 +29,17 @@ pub(super) struct Row {
 }
 
 impl Row {
+    pub(super) fn new(line: usize, cells: StringRecord) -> Self {
+        let row = Self { line, cells, is_comment: false };
+        Self { is_comment: row.cell(0).starts_with('#') && row.width() == 1, ..row }
+    }
+
+    /// Whether it sums up the rows above, by its own word.
+    pub(super) fn is_total(&self) -> bool {
+        let totals = ["total", "totals", "grand total", "sum", "average"];
+        self.cells().any(|cell| totals.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_end_matches(':'))))
+    }
+
     /// Empty beyond the row's end.
     pub(super) fn cell(&self, column: usize) -> &str {
         let cell = self.cells.get(column).unwrap_or_default().trim();
@@ -73,6 +86,17 @@ impl Grid {
         }
         Ok(Self { delimiter, rows })
     }
+
+    /// For a table that does not begin in the first column.
+    pub(super) fn drop_empty_margin(&mut self) {
+        let margins = || self.rows.iter().map(|row| row.cells().take_while(|cell| cell.is_empty()).count());
+        // The steps of a triangle with an empty diagonal are no margin.
+        let is_triangle =
+            self.rows.len() > 1 && margins().zip(margins().skip(1)).all(|(above, below)| below == above + 1);
+        if let Some(margin @ 1..) = margins().min().map(|least| least.saturating_sub(usize::from(is_triangle))) {
+            self.rows.iter_mut().for_each(|row| *row = Row::new(row.line, row.cells.iter().skip(margin).collect()));
+        }
+    }
 }
 
 /// The first delimiter that cuts most lines, or else blanks.
@@ -96,7 +120,7 @@ fn cut(text: &str, delimiter: u8) -> Vec<Row> {
     if delimiter == SPACE {
         rows.extend(numbered_lines(text).map(|(line, text)| Row {
             line,
-            cells: text.trim_start_matches('#').split_whitespace().collect(),
+            cells: words(text.trim_start_matches('#')).collect(),
             is_comment: text.starts_with('#'),
         }));
     } else {
@@ -106,13 +130,23 @@ fn cut(text: &str, delimiter: u8) -> Vec<Row> {
         for cells in reader.into_records().flatten() {
             let (line, byte) = cells.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
             let skipped = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
-            let mut row = Row { line: line + skipped, cells, is_comment: false };
-            row.is_comment = row.cell(0).starts_with('#') && row.width() == 1;
-            rows.push(row);
+            rows.push(Row::new(line + skipped, cells));
         }
     }
     rows.retain(|row| row.width() > 0);
     rows
+}
+
+/// What stands between blanks, or between quotes.
+fn words(mut line: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        line = line.trim_start();
+        let quoted = line.strip_prefix('"').and_then(|rest| rest.find('"')).map_or(0, |close| close + 1);
+        let end = line[quoted..].find(char::is_whitespace).map_or(line.len(), |blank| quoted + blank);
+        let word;
+        (word, line) = line.split_at(end);
+        Some(word).filter(|word| !word.is_empty())
+    })
 }
 
 /// The commonest width, and the greater of two as common.

@@ -2,11 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::body::Body;
 use super::grid::Row;
-use super::numbers::{Notation, is_number};
-use super::{Body, Table, counts_up};
+use super::layout::Table;
+use super::numbers::{Notation, counts_up, is_forbidden, is_number, is_placeholder};
+use super::shapes::are_made_up;
 use crate::core::distances::Distances;
-use crate::core::error::{Result, excerpt};
+use crate::core::error::{Error, Result, excerpt};
 use crate::core::labels::Labels;
 use crate::formats::draft::{Draft, Places};
 
@@ -18,8 +20,9 @@ pub(super) struct Frame<'a> {
     margin: usize,
 }
 
-fn is_forbidden(cell: &str) -> bool {
-    ["inf", "+inf", "infinity", "∞", "null"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+/// Without case and punctuation, which R changes in the labels above a matrix but not in those beside it.
+fn folded(label: &str) -> String {
+    label.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 fn is_label(cell: &str) -> bool {
@@ -37,15 +40,22 @@ impl<'a> Frame<'a> {
         let bare = Self { header: None, rows, margin: 0 };
         let is_square = first.width().max(width) == count;
         let top: HashSet<&str> = labelled.headings().into_iter().flatten().collect();
-        let folded: HashSet<String> = top.iter().map(|label| label.to_lowercase()).collect();
+        let words: HashSet<String> = top.iter().map(|label| label.to_lowercase()).collect();
         let is_mirrored =
-            count > 1 && top.len() == count - 1 && side().all(|label| folded.contains(&label.to_lowercase()));
+            count > 1 && top.len() == count - 1 && side().all(|label| words.contains(&label.to_lowercase()));
+        // A corner like `nan` that runs on down the diagonal is no heading.
+        let runs_on = |node: usize| rows[node].cell(node).eq_ignore_ascii_case(first.cell(0));
+        let are_placeholders =
+            (0..count).all(|node| is_placeholder(rows[node].cell(node)) && !rows[node].cell(node).is_empty());
+        let is_corner_diagonal =
+            is_square && !has_names && is_label(first.cell(0)) && (are_placeholders || (1..count).all(runs_on));
+        let is_headed = is_label(first.cell(0)) && !is_corner_diagonal;
         let are_ids =
             side().map(|cell| cell.parse::<u64>().ok()).collect::<Option<Vec<_>>>().is_some_and(|ids| ids.is_sorted());
         Ok(match table {
             Some(Table::LabelledMatrix) => Some(labelled),
             Some(Table::Matrix) => Some(bare),
-            _ if is_mirrored && (has_names || is_label(first.cell(0))) => Some(labelled),
+            _ if is_mirrored && (has_names || is_headed) => Some(labelled),
             _ if is_mirrored && first.width() == count - 1 && width == count => Some(labelled),
             // With an empty diagonal, the first row and column of a symmetric matrix look just like labels.
             _ if is_mirrored && first.cell(0).is_empty() && !rows[1].cell(1).is_empty() => Some(labelled),
@@ -53,11 +63,31 @@ impl<'a> Frame<'a> {
                 let cause = "this row could be labels or distances; say --table labelled-matrix or --table matrix";
                 return Err(first.fault(cause));
             }
+            _ if !is_mirrored
+                && count > 3
+                && labelled.is_numbered()
+                && labelled.has_even_diagonal()
+                && (has_names || is_headed || first.cell(0).is_empty() || first.width() < width) =>
+            {
+                Some(labelled)
+            }
+            _ if has_names
+                && first.width() + 1 == count
+                && width == count
+                && count > 3
+                && first.cells().all(is_label)
+                && labelled.has_even_diagonal() =>
+            {
+                Some(labelled)
+            }
             _ if has_names && first.width() == count && first.cell(0).is_empty() => Some(labelled),
             _ if has_names && is_label(first.cell(0)) && first.width().max(width) == count + 1 => {
                 Some(Self { margin: 1, ..bare }).filter(Self::has_even_diagonal)
             }
             _ if has_names => None,
+            _ if count > 2 && width == count + 1 && counts_up(rows.iter().map(|row| row.cell(0))) => {
+                Some(Self { margin: 1, ..bare }).filter(Self::has_even_diagonal)
+            }
             _ if first.width() + 1 == count
                 && width + 1 == count
                 && (first.cells().all(is_label) || counts_up(first.cells())) =>
@@ -77,7 +107,60 @@ impl<'a> Frame<'a> {
     /// As a matrix has, be it zeros, blanks or one large number. A list of sites has not.
     fn has_even_diagonal(&self) -> bool {
         let diagonal = |node: usize| self.rows[node].cell(self.margin + node);
-        (1..self.rows.len()).all(|node| diagonal(node) == diagonal(0))
+        let is_void = |cell: &str| is_placeholder(cell) || cell.parse() == Ok(0.0);
+        let is_even = |node| {
+            diagonal(node) == diagonal(0) || (self.rows.len() > 3 && is_void(diagonal(node)) && is_void(diagonal(0)))
+        };
+        (1..self.rows.len()).all(is_even)
+    }
+
+    /// Whether the labels above or beside it only count, so that the columns pair with the rows by position.
+    fn is_numbered(&self) -> bool {
+        let top: Vec<&str> = self.headings().into_iter().flatten().collect();
+        let side = self.rows.iter().map(|row| row.cell(0));
+        let are_apart = || side.clone().all(|label| !top.contains(&label));
+        self.margin == 1
+            && top.len() == self.rows.len()
+            && match (are_made_up(top.iter().copied()), counts_up(side.clone())) {
+                (true, true) => true,
+                (false, false) => false,
+                _ => are_apart(),
+            }
+    }
+
+    /// Why a diagonal that changes at this node is refused. A flag is advised only where it may be right.
+    fn odd_diagonal(&self, node: usize, found: &str, first: &str) -> Error {
+        let is_triangle = self.rows.iter().enumerate().all(|(node, row)| row.width() <= self.margin + node + 1)
+            || self
+                .rows
+                .iter()
+                .enumerate()
+                .all(|(node, row)| (0..node).all(|to| row.cell(self.margin + to).is_empty()));
+        let cause = match self.is_labelled() {
+            _ if self.rows[node].is_total() => "remove the row and the column of totals",
+            _ if is_triangle => {
+                "if this is a triangle that lacks its diagonal, add a 0 to each row, and a row of one 0"
+            }
+            true => "sites need --columns, and if it is a matrix as it stands, say --table labelled-matrix",
+            false => "sites need --columns, and if it is a matrix as it stands, say --table matrix",
+        };
+        self.rows[node].fault(format!(
+            "the diagonal has `{}` here and `{}` above; {cause}",
+            excerpt(found),
+            excerpt(first)
+        ))
+    }
+
+    /// Numbers that are taken for labels may be distances, where the corner could belong to the diagonal.
+    fn doubt(&self) -> Option<String> {
+        let header = self.header.filter(|header| self.margin == 1 && header.width() > self.rows.len())?;
+        let is_doubtful = header.cells().skip(1).all(is_number) && !counts_up(header.cells().skip(1));
+        (is_doubtful && !header.cell(0).is_empty() && is_placeholder(header.cell(0))).then(|| {
+            format!(
+                "line {} and the first column are read as labels; if they are distances, say --table matrix",
+                header.line
+            )
+        })
     }
 
     /// The labels above the distances, past the corner if there is one.
@@ -103,10 +186,11 @@ impl<'a> Frame<'a> {
         }
         // The columns may come in another order than the rows.
         let mut columns: Vec<usize> = (margin..margin + nodes).collect();
-        if let (Some(top), Some(_)) = (&top, &side) {
+        let is_numbered = self.is_numbered();
+        if let (Some(top), Some(_), false) = (&top, &side, is_numbered) {
             let by_label: HashMap<&str, usize> = top.iter().copied().zip(margin..).collect();
-            let folded: HashMap<String, usize> = top.iter().map(|label| label.to_lowercase()).zip(margin..).collect();
-            let in_any_case = |label: &str| folded.get(&label.to_lowercase()).filter(|_| folded.len() == nodes);
+            let by_letters: HashMap<String, usize> = top.iter().map(|label| folded(label)).zip(margin..).collect();
+            let in_any_case = |label: &str| by_letters.get(&folded(label)).filter(|_| by_letters.len() == nodes);
             let column = |row: &&Row| {
                 let missing = || row.fault(format!("no column has this row's label, `{}`", excerpt(row.cell(0))));
                 by_label.get(row.cell(0)).or_else(|| in_any_case(row.cell(0))).copied().ok_or_else(missing)
@@ -117,7 +201,8 @@ impl<'a> Frame<'a> {
                 return Err(row.fault(format!("the label `{}` occurs twice", excerpt(row.cell(0)))));
             }
         }
-        let labels = match side.or(top) {
+        let has_names_above = is_numbered && top.as_ref().is_some_and(|top| !are_made_up(top.iter().copied()));
+        let labels = match if has_names_above { top } else { side.or(top) } {
             Some(names) => Labels::names(names.into_iter().map(str::to_owned).collect(), nodes)?,
             None => Labels::Positions,
         };
@@ -132,13 +217,7 @@ impl<'a> Frame<'a> {
         let diagonal = |node: usize| notation.value(cell(node, node)).unwrap_or(0.0);
         if let Some(odd) = (1..nodes).find(|&node| diagonal(node) != diagonal(0) && body.posing.layout.table.is_none())
         {
-            let kind = if self.is_labelled() { "labelled-matrix" } else { "matrix" };
-            return Err(self.rows[odd].fault(format!(
-                "the diagonal has `{}` here and `{}` above, as in a list of sites, a row of totals or a triangle that \
-                 lacks its diagonal; sites need --columns, and if it is a matrix as it stands, say --table {kind}",
-                excerpt(cell(odd, odd)),
-                excerpt(cell(0, 0))
-            )));
+            return Err(self.odd_diagonal(odd, cell(odd, odd), cell(0, 0)));
         }
         let mut entries = vec![0.0; nodes * nodes];
         for (from, to) in pairs() {
@@ -154,6 +233,7 @@ impl<'a> Frame<'a> {
                 },
             };
         }
-        Ok(Draft { labels, ..Draft::new(Places::Matrix(Distances::from_square(nodes, entries)?), "tsp") })
+        let warnings = self.doubt().filter(|_| body.posing.layout.table.is_none()).into_iter().collect();
+        Ok(Draft { labels, warnings, ..Draft::new(Places::Matrix(Distances::from_square(nodes, entries)?), "tsp") })
     }
 }

@@ -1,7 +1,7 @@
 //! Numbers as spreadsheets write them. One decimal mark serves a whole table, and it is never guessed.
 
-use super::Decimal;
-use super::grid::Row;
+use super::grid::{Row, SHEET};
+use super::layout::Decimal;
 use crate::core::error::{Result, excerpt};
 
 #[derive(Clone, Copy)]
@@ -32,10 +32,12 @@ impl Notation {
             }
         }
         match doubtful {
-            Some((row, cell, point, comma)) if points + commas == 0 => Err(row.fault(format!(
-                "`{cell}` is {point} with a decimal point and {comma} with a decimal comma; \
+            // A sheet's true numbers say nothing about those that it stores as text.
+            Some((row, cell, point, comma)) if points + commas == 0 || (delimiter == SHEET && commas == 0) => Err(row
+                .fault(format!(
+                    "`{cell}` is {point} with a decimal point and {comma} with a decimal comma; \
                  say which with --decimal point or --decimal comma"
-            ))),
+                ))),
             // Where both occur, the commas are reported: read as commas, the points could pass for thousands.
             _ => Ok(Self(if commas > 0 && points == 0 { Decimal::Comma } else { Decimal::Point })),
         }
@@ -47,6 +49,7 @@ impl Notation {
             let (what, text) = (what(), excerpt(cell));
             row.fault(match self.0 {
                 _ if cell.is_empty() => format!("{what} is empty"),
+                _ if cell.starts_with('=') => format!("{what} is the formula `{text}`, whose value is not stored; save the file from a spreadsheet program"),
                 _ if !is_number(cell) => format!("{what} is `{text}`, which is not a finite number"),
                 Decimal::Point => format!("{what} is `{text}`, but the table has decimal points; see --decimal"),
                 Decimal::Comma => format!("{what} is `{text}`, but the table has decimal commas; see --decimal"),
@@ -74,4 +77,21 @@ impl Notation {
 /// Under either decimal mark.
 pub(super) fn is_number(cell: &str) -> bool {
     [Decimal::Point, Decimal::Comma].into_iter().any(|decimal| Notation(decimal).value(cell).is_some())
+}
+
+pub(super) fn is_forbidden(cell: &str) -> bool {
+    ["inf", "+inf", "infinity", "∞", "null"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// What people and programs write for the distance from a site to itself.
+pub(super) fn is_placeholder(cell: &str) -> bool {
+    let words = ["", "x", "×", "m", "na", "n/a", "#n/a", "<na>", "nan", "none", "*", ".", "/", "\\", "?"];
+    words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+        || cell.chars().all(|c| "-–—−".contains(c))
+        || is_forbidden(cell)
+}
+
+/// Whether the cells are 0, 1, 2, … or 1, 2, 3, …
+pub(super) fn counts_up<'c>(cells: impl Iterator<Item = &'c str> + Clone) -> bool {
+    (0..2).any(|first| cells.clone().zip(first..).all(|(cell, number)| cell.parse() == Ok::<usize, _>(number)))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Body;
+use super::body::Body;
 use super::columns::{Columns, switch};
 use super::grid::Row;
 use crate::core::distances::checked_point;
@@ -11,6 +11,7 @@ use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 use crate::formats::draft::{Draft, Places};
 use crate::formats::fields::{self, FIELDS, Value};
+use crate::formats::suspicions;
 
 /// The columns with a number per site, each with its field.
 const AMOUNTS: [(&str, &str); 7] = [
@@ -22,8 +23,6 @@ const AMOUNTS: [(&str, &str); 7] = [
     ("count", "counts"),
     ("inner", "inner"),
 ];
-
-const TOTALS: [&str; 5] = ["total", "totals", "grand total", "sum", "average"];
 
 pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
     let (axes, metric): (&[&str], _) = match (columns.has(["x", "y"]), columns.has(["lat", "lon"])) {
@@ -41,18 +40,19 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
 
     // Only the columns that the problem uses are read, so the others may hold anything.
     let problem = fields::problem_name(body.posing.problem.as_deref().unwrap_or("tsp"))?;
-    let (mut amounts, mut warnings) = (Vec::new(), Vec::new());
+    let (mut amounts, mut warnings, mut known) = (Vec::new(), Vec::new(), placing.clone());
     for (role, name) in AMOUNTS.into_iter().filter(|&(role, _)| columns.has([role])) {
         let users = FIELDS.iter().find(|field| field.name == name).map_or(&[][..], |field| field.problems);
         if users.contains(&problem) {
             amounts.push((role, name, columns.require(role)?));
-        } else if body.posing.problem.is_none() {
-            warnings.push(format!("the column `{role}` means nothing for tsp; --problem {} uses it", users[0]));
+        } else {
+            warnings.push(format!("the column `{role}` means nothing for {problem}; --problem {} uses it", users[0]));
         }
+        known.extend(columns.all(role).next());
     }
-    let is_total =
-        |row: &&&Row| row.cells().any(|cell| TOTALS.contains(&cell.trim_end_matches(':').to_lowercase().as_str()));
-    if let Some(row) = body.rows.last().filter(is_total) {
+    known.extend(columns.find("depot")?);
+    warnings.extend(columns.warnings(body, &known));
+    if let Some(row) = body.rows.last().filter(|row| row.is_total()) {
         warnings.push(format!("line {} looks like a row of totals, and is read as a site", row.line));
     }
     let notation = body.notation(&placing.iter().copied().chain(amounts.iter().map(|a| a.2)).collect::<Vec<_>>())?;
@@ -62,7 +62,10 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         let point = placing.iter().zip(axes).map(along).collect::<Result<Vec<f64>>>()?;
         checked_point(&point, metric).map(|_| point).map_err(|cause| row.fault(cause))
     };
-    let coords = body.rows.iter().map(position).collect::<Result<_>>()?;
+    let coords: Vec<_> = body.rows.iter().map(position).collect::<Result<_>>()?;
+    if let (["x", "y", ..], &[x, y, ..]) = (axes, &placing[..]) {
+        warnings.extend(degrees_warning(&coords, columns.heading(x).zip(columns.heading(y)), body.posing.metric));
+    }
     let mut draft =
         Draft { labels: labels(body, columns)?, warnings, ..Draft::new(Places::Coords(coords, metric), problem) };
 
@@ -99,6 +102,30 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         draft.fields.set(name, Value::PerNode(body.rows.iter().enumerate().map(amount).collect::<Result<_>>()?));
     }
     Ok(draft)
+}
+
+/// A GIS calls the longitude x and the latitude y, which are neither a plane nor in the order of `haversine`.
+fn degrees_warning(coords: &[Vec<f64>], headings: Option<(String, String)>, metric: Option<Metric>) -> Option<String> {
+    let flag = |x_role: &str, y_role: &str| match &headings {
+        Some((x, y)) => format!("--columns {x_role}={x},{y_role}={y}"),
+        None => format!("{x_role} and {y_role} for them in --columns"),
+    };
+    match metric {
+        Some(Metric::Haversine) if headings.is_some() => {
+            Some(format!("x is read as the latitude; if it is the longitude, say {}", flag("lon", "lat")))
+        }
+        None if suspicions::could_be_degrees(coords) => {
+            let orders =
+                [(1, "longitude and latitude", flag("lon", "lat")), (0, "latitude and longitude", flag("lat", "lon"))];
+            let possible =
+                orders.into_iter().filter(|&(latitude, ..)| coords.iter().all(|point| point[latitude].abs() <= 90.0));
+            let advice: String = possible.map(|(_, order, flag)| format!("for {order} say {flag}, ")).collect();
+            Some(format!(
+                "x and y look like degrees, and are read as points of a plane; {advice}or else --metric euclidean"
+            ))
+        }
+        _ => None,
+    }
 }
 
 /// From the best of the columns that tell all sites apart.
