@@ -29,3 +29,4 @@ mod support;
 mod tables;
 mod traps;
 mod tsp;
+mod workbooks;

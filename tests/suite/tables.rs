@@ -14,6 +14,13 @@ fn read(flags: &str, bytes: impl AsRef<[u8]>) -> Value {
     finish(&mut command(&format!("info - --restate {flags}")), bytes.as_ref()).json()
 }
 
+/// The optimum, and the warnings.
+#[track_caller]
+fn solved(flags: &str, text: &str) -> (f64, String) {
+    let run = run(&format!("solve - --format json {flags}"), text);
+    (run.json()["objective"].as_f64().unwrap(), run.err.lines().filter(|line| line.starts_with("warning")).collect())
+}
+
 /// The same table, saved in other ways.
 fn variants(clean: &str) -> Vec<Vec<u8>> {
     let (header, body) = clean.split_once('\n').unwrap();
@@ -29,6 +36,7 @@ fn variants(clean: &str) -> Vec<Vec<u8>> {
         clean.replace('\n', "\n\n,,,\n"),
         clean.replace('\n', ",,\n"),
         clean.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\""))).collect(),
+        clean.lines().map(|line| format!(",,{line}\n")).collect(),
         format!("Deliveries of May,,,\n,,,\n{clean}"),
         format!("{header}\n# checked\n{body}\u{1a}"),
         format!("sep=;\n{european}"),
@@ -161,6 +169,10 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
         ("Aachen,1,2\nname,x,y\nParis,5,6\nRome,7,8", "line 1: this row of data stands above the header"),
         ("x\ty\n987\t1.234\n5\t6", "--decimal comma"),
         ("name,x,y,note\nA,0,0,\"rear\nB,1,1,\nC,2,2,\"ok\"\nD,3,3,", "line 2: a quote is opened"),
+        ("nan,10,15,20\n10,nan,nan,25\n15,35,nan,30\n20,25,30,nan", "line 2: the distance from 1 to 2 is `nan`"),
+        ("x,1,2,3\n1,x,5,7\n2,5,x,4\n3,7,4,x", "--table labelled-matrix"),
+        ("0,1\n10,10\n10,20\n20,20", "--columns x=0,y=1"),
+        ("from,to,km\na,b,5\nb,c,7", "--columns length=HEADING"),
         ("Dear all", "not an instance"),
     ] {
         run("info -", text).assert_refuses(message);
@@ -205,4 +217,118 @@ fn tsplib_json_and_toml_survive_the_same_encodings() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("s.toml"), saved("methods = [\"greedy\"]\n[[instances]]\nnodes = 8\n")).unwrap();
     assert_eq!(shell("tourbound study s.toml -o out", folder.path()).code, 0);
+}
+
+#[test]
+fn any_placeholder_may_stand_on_the_diagonal() {
+    let square = "@,10,15,20\n10,@,35,25\n15,35,@,30\n20,25,30,@";
+    let labelled = "@,a,b,c,d\na,@,10,15,20\nb,10,@,35,25\nc,15,35,@,30\nd,20,25,30,@";
+    for mark in ["nan", "NaN", "NA", "x", "M", "-", "--", "—", "#N/A", "inf", "self"] {
+        for text in [square, &square.replace(',', " "), labelled, "@\n10,@\n15,35,@\n20,25,30,@"] {
+            assert_eq!(solved("", &text.replace('@', mark)), (80.0, String::new()), "{mark} in {text}");
+        }
+    }
+    assert_eq!(solved("", &square.replacen('@', "NA", 1).replace('@', "x")).0, 80.0);
+}
+
+#[test]
+fn what_r_and_pandas_write_is_read() {
+    let rows = ["0,10,15,20", "10,0,35,25", "15,35,0,30", "20,25,30,0"];
+    for (header, side, second_label) in [
+        (r#""","V1","V2","V3","V4""#, r#""1","2","3","4""#, "2"),
+        (r#""V1","V2","V3","V4""#, r#""1","2","3","4""#, "2"),
+        (r#""","X1","X2","X3","X4""#, "1,2,3,4", "2"),
+        ("", r#""1","2","3","4""#, "2"),
+        (r#""a","b","c","d""#, "1,2,3,4", "b"),
+        (r#""",0,1,2,3"#, "a,b,c,d", "b"),
+        (r#""a","New.York","c","d""#, r#""a","New York","c","d""#, "New York"),
+    ] {
+        let body: Vec<String> = side.split(',').zip(rows).map(|(label, row)| format!("{label},{row}")).collect();
+        let text = format!("{header}\n{}", body.join("\n"));
+        for text in [text.replace(',', " "), text] {
+            assert_eq!(solved("", &text), (80.0, String::new()), "{text}");
+            assert_eq!(read("", &text)["labels"][1], second_label, "{text}");
+        }
+    }
+    for text in [
+        ",0,1\n0,0,0\n1,3,0\n2,3,4",
+        ",0,1\n7,0,0\n2,3,0\n5,3,4",
+        "V1,V2\n0,0\n3,0\n3,4",
+        "\"\",\"V1\",\"V2\"\n\"1\",0,0\n\"2\",3,0\n\"3\",3,4",
+        "\"V1\" \"V2\"\n\"1\" 0 0\n\"2\" 3 0\n\"3\" 3 4",
+        "\"x\" \"y\"\n\"1\" 0 0\n\"2\" 3 0\n\"3\" 3 4",
+        "\"name\" \"x\" \"y\"\n\"1\" \"a b\" 0 0\n\"2\" \"c\" 3 0\n\"3\" \"d\" 3 4",
+        "No.\tx-Coor\ty-Coor\n0\t0\t0\n1\t3\t0\n2\t3\t4",
+    ] {
+        assert_eq!(solved("", text), (12.0, String::new()), "{text}");
+    }
+    assert_eq!(solved("--columns=-,x,y,-", ",0,1,2\n0,0,0,9\n1,3,0,9\n2,3,4,9\n3,0,4,9").0, 14.0);
+    assert_eq!(solved("--columns x=0,y=1", "0,1\n10,10\n10,20\n20,20\n20,10").0, 40.0);
+}
+
+#[test]
+fn edges_are_roads_or_pairs() {
+    let all = "from,to,distance\nA,B,1\nA,C,1\nA,D,1\nB,C,10\nB,D,10\nC,D,10";
+    let ordered = "origin,destination,distance\nA,A,NA\nA,B,1\nB,A,2\nA,C,3\nC,A,4\nB,C,50\nC,B,60";
+    for (flags, text, optimum, warning) in [
+        ("", all, 6.0, "--table pairs"),
+        ("--table roads", all, 6.0, ""),
+        ("--table pairs", all, 22.0, ""),
+        ("--table pairs", all.split_once('\n').unwrap().1, 22.0, ""),
+        ("--table pairs", &all.replace("A,B,1\n", ""), 22.0, "forbidden: 2, such as A to B"),
+        ("", ordered, 55.0, ""),
+        ("--table roads", ordered, 10.0, ""),
+        ("", "from,to,distance\nA,B,1\nB,A,2\nA,C,3\nC,A,4\nB,C,5\nC,B,6", 10.0, ""),
+        ("", "source,target\na,b\nb,c\nc,d", 6.0, ""),
+        ("--columns from,to", "a,b\nb,c\nc,d", 6.0, ""),
+        ("--table roads", "1 2\n2 3\n3 4", 6.0, ""),
+        ("--columns from,to,-", "from,to,km\na,b,5\nb,c,7", 4.0, "passed over as a title"),
+    ] {
+        let (found, warnings) = solved(flags, text);
+        assert_eq!((found, warnings.is_empty()), (optimum, warning.is_empty()), "{flags} {text}: {warnings}");
+        assert!(warnings.contains(warning), "{warnings}");
+    }
+    run("info - --table pairs", "from,to,length\na,b,1\na,b,2")
+        .assert_refuses("line 3: a to b already has the length 1");
+}
+
+#[test]
+fn what_could_be_data_or_could_be_meant_otherwise_gets_a_warning() {
+    let degrees = "X,Y\n-73.0248,45.0168\n-73.0121,45.0026\n-73.0489,45.0191";
+    for (flags, text, warning) in [
+        ("", degrees, "--columns lon=x,lat=y"),
+        ("--metric haversine", degrees, "x is read as the latitude"),
+        ("--problem op --limit 9", "x,y,value\n0,0,0\n1,1,5", "the numbers in the column `value` are passed over"),
+        ("--problem op --limit 9", "x,y,demand\n0,0,0\n1,1,5", "`demand` means nothing for op"),
+        ("", "from,to,distance,cost\na,b,1,9", "the column `cost`"),
+        ("", "capacity,12\nname,x,y\na,0,0\nb,1,1", "line 1: `capacity, 12` is passed over"),
+        ("", "0 1\n10 10\n10 20\n20 20", "if it is a header, say --columns x=0,y=1"),
+        ("--columns x,y,-", "0,1,2\n5,5,5\n7,7,7", "if it is a header, say --columns x=0,y=1"),
+        ("", "1 2\n2 3\n3 1", "--table roads"),
+        ("", "NA,10,15,20\n10,0,35,25\n15,35,0,30\n20,25,30,0", "say --table matrix"),
+    ] {
+        let warnings = solved(flags, text).1;
+        assert!(warnings.contains(warning), "{text}: {warnings}");
+    }
+    for (flags, text) in [
+        ("--columns lon=x,lat=y", degrees),
+        ("--metric euclidean", degrees),
+        ("", "x,y\n0.5123,0.6123\n0.7123,0.9123\n0.8123,0.5523"),
+        ("", ",name,x,y,note\n0,a,1,2,first\n1,b,3,4,"),
+    ] {
+        assert_eq!(solved(flags, text).1, "", "{text}");
+    }
+}
+
+#[test]
+fn no_flag_is_advised_for_a_table_that_none_would_mend() {
+    for text in [
+        "0,10,15,20\n10,0,35,25\n15,35,0,30",
+        "5\n7,4\n3,2,1\n9,8,6,2",
+        ",A,B,Total\nA,0,1,1\nB,1,0,1\nTotal,1,1,2",
+        "9,2\n5,5,0\n7,1,0\n3,3,8\n4,9,9",
+    ] {
+        let refusal = run("info -", text);
+        assert!(refusal.code == 2 && !refusal.err.contains("--"), "{text}: {}", refusal.err);
+    }
 }

@@ -31,7 +31,7 @@ pub(super) struct Row {
 impl Row {
     pub(super) fn new(line: usize, cells: StringRecord) -> Self {
         let row = Self { line, cells, is_comment: false };
-        Self { is_comment: row.cell(0).starts_with('#') && row.width() == 1, ..row }
+        Self { is_comment: is_hashed(row.cell(0)) && row.width() == 1, ..row }
     }
 
     /// Whether it sums up the rows above, by its own word.
@@ -120,8 +120,8 @@ fn cut(text: &str, delimiter: u8) -> Vec<Row> {
     if delimiter == SPACE {
         rows.extend(numbered_lines(text).map(|(line, text)| Row {
             line,
-            cells: words(text.trim_start_matches('#')).collect(),
-            is_comment: text.starts_with('#'),
+            cells: words(if is_hashed(text) { text.trim_start_matches('#') } else { text }).collect(),
+            is_comment: is_hashed(text),
         }));
     } else {
         let mut builder = csv::ReaderBuilder::new();
@@ -135,6 +135,11 @@ fn cut(text: &str, delimiter: u8) -> Vec<Row> {
     }
     rows.retain(|row| row.width() > 0);
     rows
+}
+
+/// Whether it begins as a comment does. `#N/A` is a spreadsheet's word for no value.
+pub(super) fn is_hashed(text: &str) -> bool {
+    text.starts_with('#') && !text.starts_with("#N/A")
 }
 
 /// What stands between blanks, or between quotes.

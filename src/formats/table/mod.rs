@@ -69,7 +69,7 @@ fn parse_grid(mut grid: Grid, posing: &Posing) -> Result<Draft> {
     };
     // A `#` before a row's worth of numbers may start a comment or a name.
     let width = usual_width(grid.rows.iter());
-    let is_hashed = |row: &&Row| row.is_comment || row.cell(0).starts_with('#');
+    let is_hashed = |row: &&Row| row.is_comment || grid::is_hashed(row.cell(0));
     let is_data = |row: &&Row| row.width() == width && row.cells().skip(1).any(is_number);
     draft.warnings.extend(grid.rows.iter().filter(is_hashed).find(is_data).map(|row| {
         let fate = if row.is_comment { "passed over as a comment" } else { "read as data, not as a comment" };
