@@ -1,8 +1,6 @@
 //! Line charts in SVG.
 
-use std::fmt::Write;
-
-use super::markup::{self, canvas, colour, escaped, stroke};
+use super::markup::{Markup, colour, picture, polyline, tag};
 
 const WIDTH: f64 = 860.0;
 const HEIGHT: f64 = 380.0;
@@ -66,48 +64,13 @@ impl Axis {
 
 impl Chart<'_> {
     /// A line joins the lower ends, and a bar goes up from each to its upper end.
-    pub(super) fn draw(&self) -> String {
+    pub(super) fn draw(&self) -> Markup {
         let all = || self.series.iter().flat_map(|series| &series.points);
         let (across, up) = (
             Axis::new(all().map(|point| point.0), ACROSS),
             Axis::new(all().flat_map(|point| point.1).chain([0.0]), UP),
         );
-        let ([left, right], [bottom, top]) = (ACROSS, UP);
-        let mut out = canvas(WIDTH, HEIGHT, &format!("{} against {}", self.y_title, self.x_title));
-        for (y, label) in up.ticks().into_iter().map(|(tick, label)| (up.pixel(tick), label)) {
-            let _ = writeln!(
-                out,
-                r##"<path d="M{left} {y:.1}H{right}" stroke="#e3e3e3"/><text x="{}" y="{y:.1}" dy="4" text-anchor="end">{label}</text>"##,
-                left - 8.0
-            );
-        }
-        let named = self
-            .categories
-            .as_ref()
-            .map(|names| (0..).zip(names).map(|(at, name)| (f64::from(at), escaped(name))).collect());
-        for (x, label) in
-            named.unwrap_or_else(|| across.ticks()).into_iter().map(|(tick, label)| (across.pixel(tick), label))
-        {
-            let _ = writeln!(
-                out,
-                r##"<path d="M{x:.1} {bottom}v5" stroke="#555"/><text x="{x:.1}" y="{}" text-anchor="middle">{label}</text>"##,
-                bottom + 19.0
-            );
-        }
-        let _ = writeln!(out, r##"<path d="M{left} {top}V{bottom}H{right}" fill="none" stroke="#555"/>"##);
-        let _ = writeln!(
-            out,
-            r#"<text x="{}" y="{}" text-anchor="middle">{}</text>"#,
-            (left + right) / 2.0,
-            HEIGHT - 6.0,
-            escaped(self.x_title)
-        );
-        let _ = writeln!(
-            out,
-            r#"<text transform="translate(14 {}) rotate(-90)" text-anchor="middle">{}</text>"#,
-            (top + bottom) / 2.0,
-            escaped(self.y_title)
-        );
+        let mut out = self.axes(&across, &up);
         for (number, Series { name, points }) in self.series.iter().enumerate() {
             let shown = || {
                 points
@@ -115,34 +78,48 @@ impl Chart<'_> {
                     .filter(|(_, [low, _])| low.is_finite())
                     .map(|&(x, ends)| (across.pixel(x), ends.map(|end| up.pixel(end))))
             };
-            let line = markup::points(shown().map(|(x, [y, _])| [x, y]));
-            let _ = write!(
-                out,
-                r#"<g><title>{}</title><polyline points="{line}" {} stroke-width="1.8"/>"#,
-                escaped(name),
-                stroke(number)
-            );
+            let mut line =
+                polyline(shown().map(|(x, [y, _])| [x, y])).stroked(number).with("stroke-width", 1.8).empty();
             for (x, [y, end]) in shown().filter(|_| self.has_marks) {
-                let _ = write!(out, r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.6" fill="{}"/>"#, colour(number));
+                line += tag("circle").at([("cx", x), ("cy", y), ("r", 2.6)]).with("fill", colour(number)).empty();
                 if end.is_finite() && end != y {
-                    let _ = write!(
-                        out,
-                        r#"<path d="M{x:.1} {y:.1}V{end:.1}m-3 0h6" fill="none" stroke="{}"/>"#,
-                        colour(number)
-                    );
+                    line += path(format!("M{x:.1} {y:.1}V{end:.1}m-3 0h6"), colour(number));
                 }
             }
-            out += "</g>\n";
+            out += tag("g").around(tag("title").around(name) + line);
         }
-        out += "</svg>\n<ul class=\"legend\">";
-        for (number, series) in self.series.iter().enumerate() {
-            let _ = write!(
-                out,
-                r#"<li><svg width="26" height="8"><path d="M0 4H26" {} stroke-width="2.5"/></svg> {}</li>"#,
-                stroke(number),
-                escaped(series.name)
-            );
-        }
-        out + "</ul>\n"
+        picture(WIDTH, HEIGHT, &format!("{} against {}", self.y_title, self.x_title), out) + self.legend()
     }
+
+    fn axes(&self, across: &Axis, up: &Axis) -> Markup {
+        let ([left, right], [bottom, top]) = (ACROSS, UP);
+        let centred = || tag("text").with("text-anchor", "middle");
+        let mut out = Markup::default();
+        for (y, label) in up.ticks().into_iter().map(|(tick, label)| (up.pixel(tick), label)) {
+            out += path(format!("M{left} {y:.1}H{right}"), "#e3e3e3");
+            out += tag("text").with("text-anchor", "end").at([("x", left - 8.0), ("y", y + 4.0)]).around(label);
+        }
+        let named = |names: &Vec<&str>| (0..).zip(names).map(|(at, &name)| (f64::from(at), name.to_owned())).collect();
+        let ticks = self.categories.as_ref().map_or_else(|| across.ticks(), named);
+        for (x, label) in ticks.into_iter().map(|(tick, label)| (across.pixel(tick), label)) {
+            out += path(format!("M{x:.1} {bottom}v5"), "#555");
+            out += centred().at([("x", x), ("y", bottom + 19.0)]).around(label);
+        }
+        let upright = format!("translate(14 {}) rotate(-90)", (top + bottom) / 2.0);
+        out + path(format!("M{left} {top}V{bottom}H{right}"), "#555")
+            + centred().at([("x", (left + right) / 2.0), ("y", HEIGHT - 6.0)]).around(self.x_title)
+            + centred().with("transform", upright).around(self.y_title)
+    }
+
+    fn legend(&self) -> Markup {
+        let entries = self.series.iter().enumerate().map(|(number, series)| {
+            let sample = tag("path").with("d", "M0 4H26").stroked(number).with("stroke-width", 2.5).empty();
+            tag("li").around(tag("svg").at([("width", 26.0), ("height", 8.0)]).around(sample) + series.name.into())
+        });
+        tag("ul").with("class", "legend").around(entries.collect::<Markup>())
+    }
+}
+
+fn path(steps: String, colour: &str) -> Markup {
+    tag("path").with("d", steps).with("fill", "none").with("stroke", colour).empty()
 }

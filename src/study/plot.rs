@@ -1,9 +1,7 @@
 //! A solution as an SVG picture: a panel per day, a colour per agent or trip, and skipped sites in grey.
 
-use std::fmt::Write;
-
 use super::map;
-use super::markup::{self, canvas, colour, escaped};
+use super::markup::{Markup, colour, picture, polyline, tag};
 use crate::core::route::Route;
 use crate::problems::{self, Instance, Problem};
 
@@ -28,10 +26,10 @@ pub fn plot(instance: &Instance, routes: &[Route]) -> String {
     let verdict = problems::check(instance, routes);
     let value =
         verdict.objective.filter(|_| verdict.valid).map_or("no valid solution".to_owned(), |value| value.to_string());
-    draw(instance, routes, &format!("{}: {value}", instance.name().unwrap_or(instance.problem().name())))
+    draw(instance, routes, &format!("{}: {value}", instance.name().unwrap_or(instance.problem().name()))).into_string()
 }
 
-pub(crate) fn draw(instance: &Instance, routes: &[Route], title: &str) -> String {
+pub(super) fn draw(instance: &Instance, routes: &[Route], title: &str) -> Markup {
     let nodes = instance.distances().nodes();
     let days = if let Problem::Periodic(periodic) = instance.problem() { Some(periodic.days) } else { None };
     let panels = days.unwrap_or(1).min(MOST_DOTS / nodes).clamp(1, 400);
@@ -42,28 +40,24 @@ pub(crate) fn draw(instance: &Instance, routes: &[Route], title: &str) -> String
     let title = days
         .filter(|&days| days > panels)
         .map_or(title.to_owned(), |days| format!("{title} (the first {panels} of {days} days)"));
-    let mut out = canvas(columns * width, TITLE + (panels as f64 / columns).ceil() * height, &title);
-    let _ = writeln!(out, r#"<text x="8" y="20" font-size="16">{}</text>"#, escaped(&title));
+    let mut out = tag("text").at([("x", 8.0), ("y", 20.0)]).with("font-size", 16).around(&title);
     for day in 0..panels {
         let (x, y) = (day as f64 % columns * width, TITLE + (day as f64 / columns).floor() * height);
-        let _ = writeln!(out, r#"<g class="panel" transform="translate({x:.0} {y:.0})">"#);
         let is_drawn = |route: &&Route| {
             (days.is_none() || route.day.unwrap_or(0) == day) && route.stops.iter().all(|&stop| stop < nodes)
         };
         let routes: Vec<&Route> = routes.iter().filter(is_drawn).collect();
+        let mut frame = Markup::default();
         if days.is_some() {
             let idle = if routes.iter().all(|route| route.sites().is_empty()) { ": idle" } else { "" };
-            let _ = writeln!(
-                out,
-                r##"<rect x="3" y="3" width="{:.0}" height="{:.0}" fill="none" stroke="#ddd"/>"##,
-                width - 6.0,
-                height - 6.0
-            );
-            let _ = writeln!(out, r#"<text x="10" y="{:.0}">day {day}{idle}</text>"#, height - 10.0);
+            let border = tag("rect").at([("x", 3.0), ("y", 3.0), ("width", width - 6.0), ("height", height - 6.0)]);
+            frame += border.with("fill", "none").with("stroke", "#ddd").empty();
+            frame += tag("text").at([("x", 10.0), ("y", height - 10.0)]).around(format!("day {day}{idle}"));
         }
-        out += &(panel(instance, &positions, &routes) + "</g>\n");
+        let group = tag("g").with("class", "panel").with("transform", format!("translate({x:.0} {y:.0})"));
+        out += group.around(frame + panel(instance, &positions, &routes));
     }
-    out + "</svg>\n"
+    picture(columns * width, TITLE + (panels as f64 / columns).ceil() * height, &title, out)
 }
 
 /// The positions in pixels, and the size of the panel that holds them.
@@ -77,62 +71,39 @@ fn fitted(positions: Vec<[f64; 2]>, side: f64) -> (Vec<[f64; 2]>, [f64; 2]) {
     (positions.iter().map(pixel).collect(), [side, (spans[1] * zoom + 2.0 * MARGIN).ceil()])
 }
 
-fn panel(instance: &Instance, positions: &[[f64; 2]], routes: &[&Route]) -> String {
-    let (mut out, mut fills) = (String::new(), vec![SKIPPED; positions.len()]);
+fn panel(instance: &Instance, positions: &[[f64; 2]], routes: &[&Route]) -> Markup {
+    let (mut out, mut fills) = (Markup::default(), vec![SKIPPED; positions.len()]);
     let radius = (32.0 / (positions.len() as f64).sqrt()).clamp(0.5, 4.0);
     for (number, route) in routes.iter().enumerate() {
         let colour = colour(route.agent.unwrap_or(number));
         route.stops.iter().for_each(|&stop| fills[stop] = colour);
-        let line = markup::points(route.stops.iter().map(|&stop| positions[stop]));
-        let _ = writeln!(
-            out,
-            r#"<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="{:.1}" stroke-linejoin="round"/>"#,
-            (radius / 2.0).max(0.5)
-        );
+        let line =
+            polyline(route.stops.iter().map(|&stop| positions[stop])).with("fill", "none").with("stroke", colour);
+        out += line.at([("stroke-width", (radius / 2.0).max(0.5))]).with("stroke-linejoin", "round").empty();
         // An arrowhead on the first leg shows the direction.
         if let Some([[x, y], [to_x, to_y]]) =
             route.legs().map(|(from, to)| [positions[from], positions[to]]).find(|[from, to]| from != to)
         {
             let (angle, x, y) = ((to_y - y).atan2(to_x - x).to_degrees(), (x + to_x) / 2.0, (y + to_y) / 2.0);
-            let _ = writeln!(
-                out,
-                r#"<path d="M5 0L-4 4V-4Z" fill="{colour}" transform="translate({x:.1} {y:.1}) rotate({angle:.0})"/>"#
-            );
+            let place = format!("translate({x:.1} {y:.1}) rotate({angle:.0})");
+            out += tag("path").with("d", "M5 0L-4 4V-4Z").with("fill", colour).with("transform", place).empty();
         }
     }
     let ends: Vec<usize> = instance.problem().terminals().into_iter().flat_map(|(start, end)| [start, end]).collect();
     let tip = |node: usize| {
-        if positions.len() <= TIPPED {
-            format!("<title>{}</title>", escaped(&instance.label(node)))
-        } else {
-            String::new()
-        }
+        if positions.len() <= TIPPED { tag("title").around(instance.label(node)) } else { Markup::default() }
     };
-    for (node, [x, y]) in positions.iter().enumerate().filter(|(node, _)| !ends.contains(node)) {
-        let _ = writeln!(
-            out,
-            r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="{}">{}</circle>"#,
-            fills[node],
-            tip(node)
-        );
+    for (node, &[x, y]) in positions.iter().enumerate().filter(|(node, _)| !ends.contains(node)) {
+        out += tag("circle").at([("cx", x), ("cy", y), ("r", radius)]).with("fill", fills[node]).around(tip(node));
     }
-    for (node, [x, y]) in positions.iter().enumerate() {
+    for (node, &[x, y]) in positions.iter().enumerate() {
         if ends.contains(&node) {
-            let _ = writeln!(
-                out,
-                r#"<rect x="{:.1}" y="{:.1}" width="10" height="10">{}</rect>"#,
-                x - 5.0,
-                y - 5.0,
-                tip(node)
-            );
+            out +=
+                tag("rect").at([("x", x - 5.0), ("y", y - 5.0), ("width", 10.0), ("height", 10.0)]).around(tip(node));
         }
         if positions.len() <= LABELLED {
-            let label = escaped(&instance.label(node));
-            let _ = writeln!(
-                out,
-                r##"<text x="{x:.1}" y="{:.1}" text-anchor="middle" font-size="10" fill="#444">{label}</text>"##,
-                y - 8.0
-            );
+            let text = tag("text").at([("x", x), ("y", y - 8.0)]).with("text-anchor", "middle");
+            out += text.with("font-size", 10).with("fill", "#444").around(instance.label(node));
         }
     }
     out

@@ -1,13 +1,11 @@
 //! A study's report: one HTML page that needs no other file and runs no script.
 
-use std::fmt::Write;
-
 use rustc_hash::FxHashMap;
 
 use super::chart::{Chart, Series};
 use super::findings::{Breakdown, Findings, interval};
 use super::journal::{Ending, StoredRoute};
-use super::markup::escaped;
+use super::markup::{Markup, tag};
 use super::plot::draw;
 use super::runner::Runner;
 use super::statistics::Trial;
@@ -25,37 +23,34 @@ table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}th,t
 .legend{list-style:none;padding:0;columns:16em;font-size:13px}.pair{display:grid;grid-template-columns:1fr 1fr;gap:1em}";
 
 pub(super) fn write(findings: &Findings, runner: &Runner) -> Result<String> {
-    let title = escaped(findings.study.name.as_deref().unwrap_or("Study"));
-    let mut out = format!(
-        "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\n\
-         <title>{title}</title><style>{STYLE}</style></head><body>\n<h1>{title}</h1>\n\
-         <p>A gap is a solution's distance from the optimum, as a share of the optimum. {}</p>\n{}",
-        findings.remarks().join(" "),
-        table("numbers", findings.table()),
-    );
+    let title = findings.study.name.as_deref().unwrap_or("Study");
+    let remarks = findings.remarks().join(" ");
+    let mut out = tag("h1").around(title)
+        + tag("p")
+            .around(format!("A gap is a solution's distance from the optimum, as a share of the optimum. {remarks}"))
+        + table("numbers", findings.table());
     for breakdown in &findings.breakdowns {
         let subject = if breakdown.setting == "nodes" { "size" } else { breakdown.setting };
-        let _ = write!(out, "<h2>Gap against {subject}</h2>\n{}", by_setting(findings, breakdown));
+        out += tag("h2").around(format!("Gap against {subject}")) + by_setting(findings, breakdown);
     }
-    out += "<h2>Performance profile</h2>\n<p>The share of the instances on which a method comes within so much of the best \
-            known solution. A failure is never within.</p>\n";
-    out += &(profile(findings) + &worst(findings, runner)? + &failures(findings));
-    Ok(out + "</body></html>\n")
+    out += tag("h2").around("Performance profile");
+    out += tag("p").around(
+        "The share of the instances on which a method comes within so much of the best known solution. A failure is \
+         never within.",
+    );
+    Ok(Markup::page(title, STYLE, out + profile(findings) + worst(findings, runner)? + failures(findings)))
 }
 
 /// The first row has the headings.
-fn table(class: &str, rows: Vec<Vec<String>>) -> String {
+fn table(class: &str, rows: Vec<Vec<String>>) -> Markup {
     let row = |(number, cells): (usize, Vec<String>)| {
-        let tag = if number == 0 { "th" } else { "td" };
-        format!(
-            "<tr>{}</tr>\n",
-            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).collect::<String>()
-        )
+        let kind = if number == 0 { "th" } else { "td" };
+        tag("tr").around(cells.iter().map(|cell| tag(kind).around(cell)).collect::<Markup>())
     };
-    format!("<table class=\"{class}\">\n{}</table>\n", rows.into_iter().enumerate().map(row).collect::<String>())
+    tag("table").with("class", class).around(rows.into_iter().enumerate().map(row).collect::<Markup>())
 }
 
-fn by_setting(findings: &Findings, Breakdown { setting, groups }: &Breakdown) -> String {
+fn by_setting(findings: &Findings, Breakdown { setting, groups }: &Breakdown) -> Markup {
     let numbers: Option<Vec<f64>> =
         groups.iter().map(|(value, _)| value.parse().ok()).collect::<Option<_>>().filter(|_| groups.len() > 1);
     let series = findings.overall.iter().enumerate().map(|(method, summary)| {
@@ -72,7 +67,7 @@ fn by_setting(findings: &Findings, Breakdown { setting, groups }: &Breakdown) ->
 }
 
 /// After Dolan and Moré (2002), on the objective instead of the time.
-fn profile(findings: &Findings) -> String {
+fn profile(findings: &Findings) -> Markup {
     const STEPS: u32 = 400;
     let counted = || findings.trials.iter().filter(|trial| !trial.is_infeasible());
     let sorted = |method: usize| {
@@ -97,7 +92,7 @@ fn profile(findings: &Findings) -> String {
 }
 
 /// Each method's worst instance, those of the user's own methods first.
-fn worst(findings: &Findings, runner: &Runner) -> Result<String> {
+fn worst(findings: &Findings, runner: &Runner) -> Result<Markup> {
     let worst_of = |method: usize| {
         let gaps = findings
             .trials
@@ -126,7 +121,7 @@ fn worst(findings: &Findings, runner: &Runner) -> Result<String> {
         }
     })?;
 
-    let mut out = if chosen.is_empty() { String::new() } else { "<h2>The worst instances</h2>\n".to_owned() };
+    let mut out = if chosen.is_empty() { Markup::default() } else { tag("h2").around("The worst instances") };
     for (method, trial, gap) in chosen {
         let (run, best_run) = (&trial.runs[method], trial.runs.iter().find(|run| run.objective == trial.best));
         let best = of_references.get(&trial.content).or_else(|| of_runs.get(&best_run?.key));
@@ -141,13 +136,13 @@ fn worst(findings: &Findings, runner: &Runner) -> Result<String> {
             [(name.as_str(), own, run.objective), (kind, best, trial.best)].map(|(what, routes, objective)| {
                 draw(&instance, &StoredRoute::routes(routes), &format!("{what}: {}", objective.unwrap_or(f64::NAN)))
             });
-        let heading = escaped(&format!("{name} on {}: {}", trial.name, interval(gap)));
-        let _ = writeln!(out, "<h3>{heading}</h3>\n<div class=\"pair\">{}</div>", pictures.concat());
+        out += tag("h3").around(format!("{name} on {}: {}", trial.name, interval(gap)));
+        out += tag("div").with("class", "pair").around(Markup::from_iter(pictures));
     }
     Ok(out)
 }
 
-fn failures(findings: &Findings) -> String {
+fn failures(findings: &Findings) -> Markup {
     let trials = findings.trials.iter().filter(|trial| !trial.is_infeasible());
     let runs = trials
         .flat_map(|trial| trial.runs.iter().zip(&findings.overall).map(move |(run, summary)| (trial, run, summary)));
@@ -159,11 +154,11 @@ fn failures(findings: &Findings) -> String {
         .chain(rows.take(FAILURES_LISTED))
         .map(|row| row.map(String::from).to_vec());
     match findings.overall.iter().map(|summary| summary.failures).sum::<usize>() {
-        0 => String::new(),
-        count => format!(
-            "<h2>Failures</h2>\n<p>{} of {count}; results.csv has them all.</p>\n{}",
-            count.min(FAILURES_LISTED),
-            table("words", rows.collect())
-        ),
+        0 => Markup::default(),
+        count => {
+            tag("h2").around("Failures")
+                + tag("p").around(format!("{} of {count}; results.csv has them all.", count.min(FAILURES_LISTED)))
+                + table("words", rows.collect())
+        }
     }
 }
