@@ -1,12 +1,15 @@
-//! HiGHS as a persistent, interruptible solver. All of the crate's `unsafe` is here.
+//! HiGHS as a persistent, interruptible solver. All of the solvers' `unsafe` is here.
 //!
 //! The `highs` crate owns the instance; `highs-sys` supplies what that crate lacks: deleting rows, bases, dual rays and
 //! callbacks. Every call passes the live instance, and slices whose lengths are checked or derived from it.
 //!
-//! HiGHS's own time limit runs on a clock that adds up over repeated solves, so a callback polls [`Stop`] instead. Its
-//! thread pool is per calling thread, and is kept at one.
+//! HiGHS's own time limit runs on a clock that adds up over repeated solves, so a callback polls [`Stop`] instead.
+//!
+//! HiGHS keeps a thread pool per calling thread. The first run there fixes its size, and a later run that asks for
+//! another size fails. Our caller may use HiGHS too, so we borrow a pool that is there, and a [`Lease`] removes our own.
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null_mut;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -19,12 +22,60 @@ pub(crate) struct Highs {
     model: highs::Model,
     /// Read by the callback, so declared after `model` to outlive it.
     watch: Arc<Watch>,
+    /// That of the last run.
+    pool: Option<Pool>,
     #[cfg(test)]
     saboteur: super::faults::Saboteur,
 }
 
 // SAFETY: an instance keeps no thread-local state between calls, and `&mut self` serialises the calls.
 unsafe impl Send for Highs {}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pool {
+    /// Of one thread.
+    Own,
+    /// Of another size, which the caller chose.
+    Borrowed,
+}
+
+thread_local! {
+    static POOL: Cell<Option<Pool>> = const { Cell::new(None) };
+}
+
+impl Pool {
+    /// Found by an empty run that asks for one thread.
+    fn of_this_thread() -> Self {
+        let pool = POOL.get().unwrap_or_else(|| {
+            let mut probe = highs::Model::new(highs::ColProblem::new());
+            probe.set_option("threads", 1);
+            // SAFETY: only the instance is passed.
+            if unsafe { ffi::Highs_run(probe.as_mut_ptr()) } == ffi::STATUS_ERROR { Self::Borrowed } else { Self::Own }
+        });
+        POOL.set(Some(pool));
+        pool
+    }
+}
+
+/// Held for the length of a solve, so that it leaves no pool on the caller's thread.
+pub(crate) struct Lease {
+    is_outermost: bool,
+}
+
+impl Lease {
+    pub(crate) fn new() -> Self {
+        Self { is_outermost: POOL.get().is_none() }
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        if self.is_outermost && POOL.take() == Some(Pool::Own) {
+            // SAFETY: an instance uses the pool only during a run, and each run makes one if there is none.
+            unsafe { ffi::Highs_resetGlobalScheduler(1) };
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
@@ -100,10 +151,10 @@ impl Highs {
         let mut highs = Self {
             model,
             watch,
+            pool: None,
             #[cfg(test)]
             saboteur: super::faults::Saboteur::new(),
         };
-        highs.set("threads", 1);
         // SAFETY: `watch` has a stable address, and is dropped after the instance.
         unsafe {
             ffi::Highs_setCallback(highs.raw(), Some(callback), Arc::as_ptr(&highs.watch) as *mut c_void);
@@ -186,12 +237,16 @@ impl Highs {
     }
 
     pub(crate) fn run(&mut self) -> Ending {
+        let pool = Pool::of_this_thread();
+        if self.pool.replace(pool) != Some(pool) {
+            // 0 accepts a pool of any size.
+            self.set("threads", i32::from(pool == Pool::Own));
+        }
         // SAFETY: only the instance is passed.
-        let status = unsafe {
-            ffi::Highs_run(self.raw());
-            ffi::Highs_getModelStatus(self.raw())
-        };
+        let (call, status) = unsafe { (ffi::Highs_run(self.raw()), ffi::Highs_getModelStatus(self.raw())) };
         let ending = match status {
+            // The status may be that of an earlier run.
+            _ if call == ffi::STATUS_ERROR => Ending::Failed,
             ffi::MODEL_STATUS_OPTIMAL => Ending::Optimal,
             // Every column is bounded, so there is no other way to be "unbounded or infeasible".
             ffi::MODEL_STATUS_INFEASIBLE | ffi::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ending::Infeasible,

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use rand::SeedableRng;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::highs::Lease;
 use super::stop::Stop;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
@@ -43,6 +44,7 @@ pub(crate) struct Race<'a> {
     nodes: AtomicU64,
     record: Mutex<Record>,
     helpers: OnceLock<Option<ThreadPool>>,
+    _highs: Lease,
 }
 
 #[derive(Default)]
@@ -76,6 +78,7 @@ impl<'a> Race<'a> {
             nodes: AtomicU64::new(0),
             record: Mutex::default(),
             helpers: OnceLock::new(),
+            _highs: Lease::new(),
         }
     }
 
