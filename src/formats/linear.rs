@@ -1,6 +1,6 @@
 //! An integer program as a file for other solvers: CPLEX's LP format, or free MPS.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use good_lp::{Expression, IntoAffineExpression, Variable, VariableDefinition, variable};
 use rustc_hash::FxHashMap;
@@ -28,6 +28,20 @@ struct Row {
     side: f64,
 }
 
+/// Readers limit the length of a field, so a tiny or huge number gets an exponent.
+struct Number(f64);
+
+impl fmt::Display for Number {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(value) = *self;
+        if value == 0.0 || (1e-4..1e16).contains(&value.abs()) {
+            write!(out, "{value}")
+        } else {
+            write!(out, "{value:e}")
+        }
+    }
+}
+
 impl Linear {
     pub(crate) fn new(instance: &Instance, Program { mut variables, objective, constraints }: Program) -> Self {
         // Both formats need a column to write an empty sum with.
@@ -36,6 +50,7 @@ impl Linear {
         }
         let positions: FxHashMap<Variable, usize> =
             variables.iter_variables_with_def().map(|(variable, _)| variable).zip(0..).collect();
+        let columns: Vec<_> = variables.iter_variables_with_def().map(|(_, column)| column.clone()).collect();
         let terms = |sum: &Expression, divisor: f64| {
             let terms = sum.linear_coefficients().filter(|&(_, factor)| factor != 0.0);
             let mut terms: Terms = terms.map(|(variable, factor)| (positions[&variable], factor / divisor)).collect();
@@ -57,13 +72,23 @@ impl Linear {
             let name = row.name().map_or_else(|| format!("row_{at}"), str::to_owned);
             Row { name, terms: terms(sum, sign), relation, side: 0.0 - sign * sum.constant() }
         });
+        let mut rows: Vec<Row> = rows.collect();
+        // Some readers refuse a model without constraints.
+        if rows.is_empty() {
+            rows.push(Row {
+                name: "always".to_owned(),
+                terms: vec![(0, 1.0)],
+                relation: (">=", 'G'),
+                side: columns[0].get_min(),
+            });
+        }
         let name = instance.name().unwrap_or("unnamed").replace(|c: char| !c.is_ascii_graphic(), "_");
         Self {
             title: format!("{}_{}", instance.problem().name(), name.chars().take(100).collect::<String>()),
             is_maximised: instance.goal.is_maximised(),
-            columns: variables.iter_variables_with_def().map(|(_, column)| column.clone()).collect(),
+            columns,
             objective: terms(&objective, instance.goal.units_per_one()),
-            rows: rows.collect(),
+            rows,
         }
     }
 
@@ -71,13 +96,14 @@ impl Linear {
         let sense = if self.is_maximised { "Maximize" } else { "Minimize" };
         let mut out = format!("\\ {}\n{sense}\n objective:{}\nSubject To\n", self.title, self.sum(&self.objective));
         for Row { name, terms, relation, side } in &self.rows {
-            let _ = writeln!(out, " {name}:{} {} {side}", self.sum(terms), relation.0);
+            let _ = writeln!(out, " {name}:{} {} {}", self.sum(terms), relation.0, Number(*side));
         }
         let is_binary =
             |column: &VariableDefinition| column.is_integer() && (column.get_min(), column.get_max()) == (0.0, 1.0);
-        out += "Bounds\n";
-        for column in self.columns.iter().filter(|column| !is_binary(column)) {
-            let _ = writeln!(out, " {} <= {} <= {}", column.get_min(), column.get_name(), column.get_max());
+        let bounds = self.columns.iter().filter(|column| !is_binary(column));
+        for (at, column) in bounds.enumerate() {
+            let (heading, name) = (if at == 0 { "Bounds\n" } else { "" }, column.get_name());
+            let _ = writeln!(out, "{heading} {} <= {name} <= {}", Number(column.get_min()), Number(column.get_max()));
         }
         for (heading, binary) in [("Binaries", true), ("Generals", false)] {
             let listed = self.columns.iter().filter(|column| column.is_integer() && is_binary(column) == binary);
@@ -92,17 +118,23 @@ impl Linear {
     fn sum(&self, terms: &Terms) -> String {
         let term = |&(column, factor): &(usize, f64)| {
             let (sign, name) = (if factor < 0.0 { '-' } else { '+' }, self.columns[column].get_name());
-            if factor.abs() == 1.0 { format!(" {sign} {name}") } else { format!(" {sign} {} {name}", factor.abs()) }
+            if factor.abs() == 1.0 {
+                format!(" {sign} {name}")
+            } else {
+                format!(" {sign} {} {name}", Number(factor.abs()))
+            }
         };
         wrapped(terms.iter().chain(terms.is_empty().then_some(&(0, 0.0))).map(term))
     }
 
+    /// MPS minimises. Of the readers, some pass over the `OBJSENSE` extension and some refuse it, so a score is negated.
     pub(crate) fn as_mps(&self) -> String {
-        let sense = if self.is_maximised { "OBJSENSE\n    MAX\n" } else { "" };
-        let mut out = format!("NAME {}\n{sense}ROWS\n N  objective\n", self.title);
+        let (sign, note) = if self.is_maximised { (-1.0, "* The objective is minus the score.\n") } else { (1.0, "") };
+        // Without `FREE`, CBC guesses line by line whether the fields stand in fixed columns.
+        let mut out = format!("{note}NAME {} FREE\nROWS\n N  objective\n", self.title);
         // Each column starts with its cost, so that none is without an entry.
         let mut entries = vec![vec![("objective", 0.0)]; self.columns.len()];
-        self.objective.iter().for_each(|&(column, cost)| entries[column][0].1 = cost);
+        self.objective.iter().for_each(|&(column, cost)| entries[column][0].1 = sign * cost);
         for row in &self.rows {
             let _ = writeln!(out, " {}  {}", row.relation.1, row.name);
             row.terms.iter().for_each(|&(column, factor)| entries[column].push((&row.name, factor)));
@@ -115,9 +147,9 @@ impl Linear {
             for (column, entries) in
                 self.columns.iter().zip(&entries).filter(|(column, _)| column.is_integer() == is_integer)
             {
-                entries
-                    .iter()
-                    .for_each(|(row, factor)| _ = writeln!(out, "    {}  {row}  {factor}", column.get_name()));
+                entries.iter().for_each(|(row, factor)| {
+                    _ = writeln!(out, "    {}  {row}  {}", column.get_name(), Number(*factor))
+                });
             }
             out += &marker("INTEND");
         }
@@ -125,14 +157,14 @@ impl Linear {
         self.rows
             .iter()
             .filter(|row| row.side != 0.0)
-            .for_each(|row| _ = writeln!(out, "    RHS  {}  {}", row.name, row.side));
+            .for_each(|row| _ = writeln!(out, "    RHS  {}  {}", row.name, Number(row.side)));
         out += "BOUNDS\n";
         for column in &self.columns {
             let name = column.get_name();
             if column.get_min() != 0.0 {
-                let _ = writeln!(out, " LO BOUND  {name}  {}", column.get_min());
+                let _ = writeln!(out, " LO BOUND  {name}  {}", Number(column.get_min()));
             }
-            let _ = writeln!(out, " UP BOUND  {name}  {}", column.get_max());
+            let _ = writeln!(out, " UP BOUND  {name}  {}", Number(column.get_max()));
         }
         out + "ENDATA\n"
     }

@@ -1,15 +1,15 @@
-//! Exported models, read back and solved by HiGHS alone.
+//! Exported models, read back and solved by HiGHS alone, by CBC and by GLPK.
 
 use std::ffi::CString;
 use std::path::Path;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::*;
 
 /// `None` if the model is infeasible.
 #[expect(unsafe_code, reason = "the `highs` crate cannot read a file")]
-fn optimum_of(path: &Path) -> Option<f64> {
+fn highs(path: &Path) -> Option<f64> {
     use highs_sys::*;
     let path = CString::new(path.to_str().unwrap()).unwrap();
     // SAFETY: the handle is used only between its creation and its destruction, and the strings outlive the calls.
@@ -26,11 +26,46 @@ fn optimum_of(path: &Path) -> Option<f64> {
     }
 }
 
+/// The solution file that a solver's command writes for the model.
+fn answer(line: &str, model: &Path) -> String {
+    let folder = model.parent().unwrap();
+    let run = shell(&format!("rm -f answer; {line}"), folder);
+    assert!(run.code == 0 && !run.out.contains("Invalid") && !run.out.contains("errors on input"), "{}", run.out);
+    std::fs::read_to_string(folder.join("answer")).expect(&run.out)
+}
+
+fn cbc(path: &Path) -> Option<f64> {
+    let answer = answer(&format!("cbc {} solve solution answer", path.display()), path);
+    let (status, objective) = answer.lines().next().unwrap().split_once(" - objective value ").unwrap();
+    assert!(["Optimal", "Infeasible", "Integer infeasible"].contains(&status), "{answer}");
+    (status == "Optimal").then(|| objective.trim().parse().unwrap())
+}
+
+fn glpk(path: &Path) -> Option<f64> {
+    let dialect = if is_mps(path) { "freemps" } else { "lp" };
+    let answer = answer(&format!("glpsol --{dialect} {} --write answer", path.display()), path);
+    let line = |start: &str| answer.lines().find(|line| line.starts_with(start)).unwrap();
+    let status = line("c Status:");
+    assert!(["OPTIMAL", "EMPTY", "INFEASIBLE", "UNDEFINED"].iter().any(|word| status.contains(word)), "{answer}");
+    status.ends_with(" OPTIMAL").then(|| line("s ").rsplit(' ').next().unwrap().parse().unwrap())
+}
+
+fn is_mps(path: &Path) -> bool {
+    path.extension().is_some_and(|kind| kind == "mps")
+}
+
+type Solver = fn(&Path) -> Option<f64>;
+
 pub fn assert_exports(document: &Value, optimum: Option<f64>) {
+    assert_solves(highs, document, optimum);
+}
+
+fn assert_solves(solver: Solver, document: &Value, optimum: Option<f64>) {
     let folder = tempfile::tempdir().unwrap();
     for file in ["model.lp", "model.mps"].map(|name| folder.path().join(name)) {
         assert_eq!(run(&format!("export - -o {}", file.display()), &document.to_string()).code, 0, "{document}");
-        let found = optimum_of(&file);
+        let sign = if is_mps(&file) && document["problem"] == "op" { -1.0 } else { 1.0 };
+        let found = solver(&file).map(|found| sign * found);
         let agrees = found
             .zip(optimum)
             .map_or(found == optimum, |(found, optimum)| (found - optimum).abs() <= 1e-5 * (1.0 + optimum));
@@ -39,7 +74,34 @@ pub fn assert_exports(document: &Value, optimum: Option<f64>) {
 }
 
 #[test]
-fn the_exported_model_has_the_instances_optimum() {
+fn highs_finds_each_instances_optimum() {
+    assert_solves_every_problem(highs);
+}
+
+#[test]
+#[ignore = "needs cbc"]
+fn cbc_finds_each_instances_optimum() {
+    assert_solves_every_problem(cbc);
+}
+
+#[test]
+#[ignore = "needs glpsol"]
+fn glpk_finds_each_instances_optimum() {
+    assert_solves_every_problem(glpk);
+}
+
+fn assert_solves_every_problem(solver: Solver) {
+    let scores = json!({"problem": "op", "depot": 5, "scores": [9, 52, 90, 63, 7, 16], "limit": 92, "matrix": [
+        [0, null, 44, 57, 13, null], [null, 0, 45, 41, 55, 25], [44, 45, 0, 30, 5, null],
+        [57, 41, 30, 0, 59, null], [13, 55, 5, 59, 0, 52], [null, 25, null, null, 52, 0]]});
+    assert_solves(solver, &scores, Some(68.0));
+    assert_solves(solver, &json!({"matrix": [[0, 1e-300, 9], [9, 0, 2], [3, 9, 0]]}), Some(5.0));
+    assert_solves(solver, &json!({"matrix": [[0, 1, 1], [1, 0, 1], [null, null, 0]]}), None);
+    assert_solves(
+        solver,
+        &json!({"problem": "op", "limit": 1, "scores": [4, 5], "matrix": [[0, 7], [7, 0]]}),
+        Some(4.0),
+    );
     for flags in [
         "",
         "--end 0 --metric euclidean",
@@ -62,7 +124,7 @@ fn the_exported_model_has_the_instances_optimum() {
             // Some flags name nodes that the smallest lack, and roads have no metric.
             assert!(made.code == 0 || layout != "clustered", "{flags}: {}", made.err);
             if made.code == 0 {
-                assert_exports(&made.json(), solve(&instance(&made.json()), "auto").objective);
+                assert_solves(solver, &made.json(), solve(&instance(&made.json()), "auto").objective);
             }
         }
     }
