@@ -23,5 +23,7 @@ shards=$(((SLURM_ARRAY_TASK_MAX - SLURM_ARRAY_TASK_MIN) / step + 1))
 
 threads=${SLURM_CPUS_PER_TASK:-1}
 megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-2048} * threads))}
+# --mem=0 asks for all of the node's memory, and arrives as 0.
+[ "$megabytes" -gt 0 ] || megabytes=$(($(getconf _PHYS_PAGES) * $(getconf PAGE_SIZE) >> 20))
 exec tourbound study "$1" -o "$2" --shard "$shard/$shards" --threads "$threads" \
-  --memory-limit "$((megabytes * 3 / 4))M" "${@:3}"
+  --memory-limit "$((megabytes * 1024 * 3 / 4))K" "${@:3}"
