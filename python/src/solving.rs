@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyType};
+use pyo3::types::PyDict;
 use tourbound::{Format, Options};
 
 use crate::errors::{InputError, Raise};
@@ -16,7 +16,7 @@ use crate::instance::Instance;
 pub const OPTIONS: &str = "method time_limit gap threads seed memory_limit warm_start certificate paths improve prefer \
     convex_hull outlier_threshold edges cluster_size cluster_time";
 
-/// Stops the solves of this process that hold it. Another process gets a switch of its own.
+/// Stops the solves that hold it.
 #[pyclass(frozen, module = "tourbound._native")]
 pub struct Cancel(tourbound::Cancel);
 
@@ -29,10 +29,6 @@ impl Cancel {
 
     fn cancel(&self) {
         self.0.cancel();
-    }
-
-    fn __reduce__<'py>(this: &Bound<'py, Self>) -> (Bound<'py, PyType>, ()) {
-        (this.get_type(), ())
     }
 }
 

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
@@ -82,3 +84,55 @@ def test_a_killed_dask_worker_loses_nothing(cities, tmp_path):
     assert solving.mark.exists() and comparing.mark.exists()
     assert outcomes(results) == outcomes(tourbound.solve_many(coords=cities, threads=1))
     assert gaps(table) == gaps(tourbound.compare("greedy", coords=cities, threads=1))
+
+
+INTERRUPTED = """
+import glob, os, signal, tempfile, threading, time, numpy, tourbound
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from distributed import Client
+
+def dask():
+    return Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0").get_executor()
+
+def interrupt():
+    while not glob.glob(tempfile.gettempdir() + "/tourbound-*/0.running"):
+        time.sleep(0.01)
+    # The solve has its warm start from the beginning, so this pause only lets it begin.
+    time.sleep(0.5)
+    os.{kill}(os.getpid(), signal.SIGINT)
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    hard = numpy.random.default_rng(1).random(({count}, 4000, 2))
+    threading.Thread(target=interrupt, daemon=True).start()
+    with {executor} as executor:
+        try:
+            tourbound.solve_many(coords=hard, warm_start=range(4000), executor=executor)
+        except tourbound.Interrupted as stop:
+            print(*(result and result.status for result in stop.results))
+"""
+
+
+@pytest.mark.parametrize("kill", ["kill", "killpg"], ids=["the caller alone", "the workers too"])
+@pytest.mark.parametrize(
+    ("executor", "expected"),
+    [
+        ("ThreadPoolExecutor(1)", "feasible None None"),
+        ("ProcessPoolExecutor(1)", "feasible None None"),
+        ("ProcessPoolExecutor(2)", "feasible"),
+        ("dask()", "feasible"),
+    ],
+)
+def test_ctrl_c_keeps_the_best_of_the_running_solves(executor, expected, kill, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(INTERRUPTED.format(executor=executor, kill=kill, count=len(expected.split())))
+    settings = {"env": {**os.environ, "TMPDIR": str(tmp_path)}, "start_new_session": True, "timeout": 120}
+    assert subprocess.check_output([sys.executable, script], text=True, **settings) == expected + "\n"
+    assert not list(tmp_path.glob("tourbound-*"))
+
+
+def test_a_name_does_not_command_the_terminal():
+    matrix = [[0, 1, 1, 1], [1, 0, 1, 1], [None, None, 0, None], [1, 1, 1, 0]]
+    dead_end = {"name": "\x1b[2J", "labels": ["a", "b", "\x1b[2J", "d"], "matrix": matrix}
+    shown = repr(tourbound.solve(dead_end)) + repr(tourbound.compare("greedy", [dead_end]))
+    assert "[2J" in shown and "\x1b" not in shown

@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from . import _native
-from ._errors import InputError, UnsupportedError
+from ._errors import InputError, UnsupportedError, printable
 from ._instances import Instance, Path, Source, many, warn
 from ._results import Result, Solution, stated
 from ._solving import run, solve_all, split
@@ -50,7 +50,7 @@ class Comparison:
     _table: str
 
     def __repr__(self) -> str:
-        return self._table.rstrip()
+        return printable(self._table.rstrip())
 
 
 def compare(

@@ -1,5 +1,6 @@
 """What can go wrong. An infeasible instance is no error, and a file that cannot be read is an `OSError`."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -31,3 +32,8 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, results: Sequence["Result | None"] = ()) -> None:
         super().__init__()
         self.results = results
+
+
+def printable(text: str) -> str:
+    """Text that cannot command a terminal: control characters other than line feeds and tabs are spelled out."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda match: f"\\u{ord(match[0]):04x}", text)

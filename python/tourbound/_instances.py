@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._errors import InputError
+from ._errors import InputError, printable
 
 Path: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = "Path | Mapping[str, Any] | Instance"
@@ -130,7 +130,7 @@ def warn(message: str) -> None:
     """Points at the caller's line, however deep in the package this is."""
     files = [frame.filename for frame in reversed(traceback.extract_stack())]
     own = itertools.takewhile(lambda file: os.path.dirname(file) == os.path.dirname(__file__), files)
-    warnings.warn(message, stacklevel=len(list(own)) + 1)
+    warnings.warn(printable(message), stacklevel=len(list(own)) + 1)
 
 
 def _entries(fields: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeAlias
 
 from . import _native
-from ._errors import InputError
+from ._errors import InputError, printable
 from ._instances import Instance, Path, dumps
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -68,7 +68,7 @@ class Result:
     def __repr__(self) -> str:
         value = "" if self.objective is None else f" {self.objective}"
         bound = "" if self.bound is None or self.status == "optimal" else f", bound {self.bound}"
-        return f"<Result {self.status}{value}{bound}{f': {self.reason}' if self.reason else ''}>"
+        return printable(f"<Result {self.status}{value}{bound}{f': {self.reason}' if self.reason else ''}>")
 
 
 def result_of(instance: Instance, text: str, certificate: str | None) -> Result:

@@ -1,6 +1,6 @@
 """Solving one instance, or many on an executor."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any
@@ -9,6 +9,7 @@ from . import _native
 from ._errors import Error, Interrupted
 from ._instances import Instance, Path, Source, many, one
 from ._results import Result, Solution, result_of, stated
+from ._salvage import Answer, Salvage
 
 _OPTIONS = frozenset(_native.OPTIONS.split())
 
@@ -66,8 +67,7 @@ def split(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     return options, {name: value for name, value in keywords.items() if name not in _OPTIONS}
 
 
-def run(instance: Instance, options: dict[str, Any], cancel: _native.Cancel) -> tuple[str, str | None]:
-    """The result in JSON and its certificate, which is all that a worker has to send back."""
+def run(instance: Instance, options: dict[str, Any], cancel: _native.Cancel) -> Answer:
     text, certificate, signal = _native.solve(instance._handle, options, cancel)
     if isinstance(signal, KeyboardInterrupt):
         raise Interrupted([result_of(instance, text, certificate)])
@@ -83,24 +83,37 @@ def solve_all(instances: Sequence[Instance], options: dict[str, Any], executor: 
         options = {"threads": max(cores // max(len(instances), 1), 1), **options}
         threads = options["threads"] if isinstance(options["threads"], int) else 1
         executor = own = ThreadPoolExecutor(max(cores // max(threads, 1), 1))
-    cancel = _native.Cancel()
-    futures: list[Future[tuple[str, str | None]]] = []
+    cancel, salvage = _native.Cancel(), None if own else Salvage()
+    futures: list[Future[Answer]] = []
+    salvaged: dict[int, Answer] = {}
+
+    def task(position: int) -> Callable[[], Answer]:
+        solve = partial(run, instances[position], {"threads": 1, **options})
+        return partial(salvage.run, position, solve) if salvage else partial(solve, cancel)
 
     def results() -> list[Result | None]:
-        answers = [it.result() if it.done() and not it.cancelled() and not it.exception() else None for it in futures]
-        answers += [None] * (len(instances) - len(futures))
-        return [result_of(it, *answer) if answer else None for it, answer in zip(instances, answers, strict=True)]
+        ended = {at: it for at, it in enumerate(futures) if it.done() and not it.cancelled()}
+        answers = salvaged | {at: it.result() for at, it in ended.items() if not it.exception()}
+        return [result_of(it, *answers[at]) if at in answers else None for at, it in enumerate(instances)]
 
     try:
         try:
-            futures.extend(executor.submit(partial(run, it, {"threads": 1, **options}, cancel)) for it in instances)
+            futures.extend(executor.submit(task(position)) for position in range(len(instances)))
             wait(futures)
-        finally:
+            if any(not it.cancelled() and isinstance(it.exception(), KeyboardInterrupt) for it in futures):
+                raise KeyboardInterrupt
+        except BaseException:
             for future in futures:
                 future.cancel()
             cancel.cancel()
+            if salvage:
+                salvaged = salvage.stop()
+            raise
+        finally:
             if own:
                 own.shutdown()
+            if salvage:
+                salvage.close()
     except KeyboardInterrupt:
         raise Interrupted(results()) from None
     for position, future in enumerate(futures):
