@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::Exit;
 use super::flags::ProblemFlags;
 use super::sink::Sink;
+use super::{Exit, remark};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
+use crate::formats::tsplib_writer::{self, Numbers};
 use crate::formats::{files, restate};
 use crate::problems::{self, Instance};
 use crate::study::recipe::Recipe;
@@ -88,7 +89,7 @@ impl Generate {
         }
         let mut sink = Sink::open(path)?;
         for instance in instances {
-            if !sink.write(&if is_tsplib { restate::as_tsplib(&instance?)? } else { restate::as_json(&instance?) })? {
+            if !sink.write(&if is_tsplib { as_tsplib(&instance?)? } else { restate::as_json(&instance?) })? {
                 break;
             }
         }
@@ -121,4 +122,15 @@ impl Generate {
         }
         recipe.completed()
     }
+}
+
+fn as_tsplib(instance: &Instance) -> Result<String> {
+    let text = tsplib_writer::write(instance, Numbers::AsStated)?;
+    if tsplib_writer::has_decimal_weights(instance.distances()) {
+        remark(
+            "warning: the EDGE_WEIGHT_SECTION has decimals, and Concorde and LKH read only whole numbers there; \
+             --metric euc2d gives coordinates that they read",
+        );
+    }
+    Ok(text)
 }

@@ -1,12 +1,13 @@
-//! The flags that bound a solve, and Ctrl-C.
+//! The flags that bound a solve.
 
 use std::time::{Duration, Instant};
 
 use clap::Args;
 
 use super::live::LiveLine;
+use super::signals;
 use crate::core::error::Result;
-use crate::core::options::{Cancel, Options};
+use crate::core::options::Options;
 use crate::core::outcome::Outcome;
 
 #[derive(Args)]
@@ -41,7 +42,7 @@ impl Resources {
     /// From here on, Ctrl-C throws the options' switch.
     pub(super) fn apply(&self, options: Options) -> Options {
         let memory_limit = self.memory_limit.unwrap_or(options.memory_limit);
-        options.threads(self.threads.map_or(0, usize::from)).memory_limit(memory_limit).cancel(cancel_on_signal())
+        options.threads(self.threads.map_or(0, usize::from)).memory_limit(memory_limit).cancel(signals::switch())
     }
 }
 
@@ -61,15 +62,6 @@ impl Limits {
             (self.time_limit.map(|limit| limit.saturating_sub(started.elapsed())), LiveLine::start());
         solve(&live.attach(Options { time_limit, ..self.options(options) }))
     }
-}
-
-/// Ctrl-C and SIGTERM stop the solve, so that its result is still written.
-fn cancel_on_signal() -> Cancel {
-    let cancel = Cancel::new();
-    let switch = cancel.clone();
-    // Without a handler a signal ends the process, as it would any other.
-    let _ = ctrlc::set_handler(move || switch.cancel());
-    cancel
 }
 
 pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {

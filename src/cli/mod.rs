@@ -13,16 +13,17 @@ mod live;
 mod merge;
 mod methods;
 mod output;
+mod signals;
 mod sink;
 mod solve;
 mod study;
 mod verify;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
 
 use clap::{Parser, ValueEnum};
 
+use self::sink::remark;
 use crate::core::error::Result;
 use crate::core::outcome::Status;
 
@@ -77,7 +78,19 @@ enum Style {
 
 /// Runs the `tourbound` command on these arguments, the first of which is its name, and gives its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let exit = match Command::parse_from(arguments) {
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    let command = match Command::try_parse_from(&arguments) {
+        Ok(command) => command,
+        // clap would quote the argument as it stands.
+        Err(error)
+            if error.use_stderr() && arguments.iter().any(|it| it.to_string_lossy().contains(char::is_control)) =>
+        {
+            remark(error.to_string().trim_end());
+            return Exit::BadInput as u8;
+        }
+        Err(error) => error.exit(),
+    };
+    let exit = match command {
         Command::Solve(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Verify(command) => command.run(),
@@ -97,9 +110,4 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 fn print(text: &str) -> Result<()> {
     sink::Sink::open(None)?.write(text).map(drop)
-}
-
-/// Writes a line to standard error, if that is open.
-fn remark(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
 }

@@ -1,5 +1,6 @@
 //! What can go wrong, worded for the person who has to fix it.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::PathBuf;
 
@@ -11,7 +12,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// A file could not be read or written.
-    #[error("{}: {source}", path.display())]
+    #[error("{}: {source}", printable(&path.to_string_lossy()))]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -20,7 +21,7 @@ pub enum Error {
         source: std::io::Error,
     },
     /// An instance, a solution or an option is malformed.
-    #[error("{}{cause}", Place(file, line))]
+    #[error("{}", printable(&format!("{}{cause}", Place(file, line))))]
     #[non_exhaustive]
     Input {
         /// The file, where the input came from one.
@@ -31,7 +32,7 @@ pub enum Error {
         cause: String,
     },
     /// The instance is outside the stated limits of the chosen method.
-    #[error("{0}")]
+    #[error("{}", printable(.0))]
     Unsupported(String),
     /// A self-check failed, so the result was withheld. This is a bug in tourbound.
     #[error("internal error, please report it with the instance: {0}")]
@@ -96,6 +97,16 @@ pub(crate) fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item 
         Some(name) if likeness(name) > 0.75 => format!("unknown {kind} `{word}`; did you mean `{name}`?"),
         _ => format!("unknown {kind} `{word}`; the choices are {}", known.join(", ")),
     }
+}
+
+/// Text that cannot command a terminal: control characters other than line feeds and tabs are spelled out. The spelling
+/// is JSON's, so JSON keeps its meaning.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let is_command = |c: char| c.is_control() && c != '\n' && c != '\t';
+    if !text.contains(is_command) {
+        return text.into();
+    }
+    text.chars().map(|c| if is_command(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() }).collect()
 }
 
 /// The start of a piece of input, short and tame enough to quote in a message.

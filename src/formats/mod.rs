@@ -22,6 +22,7 @@ pub(crate) mod table;
 pub(crate) mod text;
 mod tour;
 mod tsplib;
+pub(crate) mod tsplib_writer;
 
 use std::path::Path;
 

@@ -1,13 +1,10 @@
-//! An instance as text again: in JSON, or as a TSPLIB file where that can hold it.
-
-use std::fmt::Write;
+//! An instance in JSON again.
 
 use serde_json::{Map, Value as Json, json};
 
 use super::JSON_VERSION;
 use super::result_json::number;
 use crate::core::distances::Distances;
-use crate::core::error::{Error, Result};
 use crate::core::labels::Labels;
 use crate::problems::mtsp::MtspObjective;
 use crate::problems::{Instance, Problem};
@@ -85,66 +82,12 @@ fn distances(instance: &Instance) -> Json {
     json!({"graph": {"directed": !roads.is_symmetric(), "sites": sites, "edges": edges}, "display": display})
 }
 
-fn dimensions(distances: &Distances) -> usize {
+pub(super) fn dimensions(distances: &Distances) -> usize {
     let Some((points, metric)) = distances.coords() else { return 0 };
     if metric.dimensions() == [3] { 3 } else { 2 + usize::from(points.iter().any(|point| point[2] != 0.0)) }
 }
 
-fn row(distances: &Distances, from: usize) -> Vec<f64> {
+pub(super) fn row(distances: &Distances, from: usize) -> Vec<f64> {
     distances.roads().iter().for_each(|roads| roads.fill_row(from));
     (0..distances.nodes()).map(|to| distances.between(from, to)).collect()
-}
-
-/// Distances other than TSPLIB's own are written as a full matrix.
-pub(crate) fn as_tsplib(instance: &Instance) -> Result<String> {
-    let (distances, nodes) = (instance.distances(), 0..instance.distances().nodes());
-    let coords = distances.coords().filter(|(_, metric)| metric.is_whole());
-    let id = |node: usize| match &instance.labels {
-        Labels::Ids(ids) if coords.is_some() => ids[node],
-        _ => node as u64 + 1,
-    };
-    let section = |keyword: &str, value: &dyn Fn(usize) -> String| {
-        nodes.clone().fold(format!("{keyword}\n"), |text, node| text + &format!("{} {}\n", id(node), value(node)))
-    };
-    let depot = |depot: usize| format!("DEPOT_SECTION\n{}\n-1\n", id(depot));
-    let (kind, keywords, sections) = match instance.problem() {
-        Problem::Tsp(tsp) if tsp.start == tsp.end && tsp.fixed_edges.is_empty() => {
-            (if distances.is_symmetric() { "TSP" } else { "ATSP" }, String::new(), String::new())
-        }
-        Problem::Cvrp(cvrp) => {
-            let fleet = cvrp.vehicles.map(|vehicles| format!("VEHICLES : {vehicles}\n")).unwrap_or_default();
-            let demand = |node: usize| if node == cvrp.depot { 0.0 } else { cvrp.demands[node] }.to_string();
-            (
-                "CVRP",
-                format!("CAPACITY : {}\n{fleet}", cvrp.capacity),
-                section("DEMAND_SECTION", &demand) + &depot(cvrp.depot),
-            )
-        }
-        Problem::Orienteering(op) => {
-            let scores = section("NODE_SCORE_SECTION", &|node| op.score(node).to_string());
-            ("OP", format!("COST_LIMIT : {}\n", op.limit), scores + &depot(op.depot))
-        }
-        _ => {
-            return Err(Error::input(
-                "a TSPLIB file holds a plain tsp tour, an op or a cvrp; use JSON for this instance",
-            ));
-        }
-    };
-    let name = instance.name().unwrap_or("unnamed").replace(char::is_control, " ");
-    let mut out = format!("NAME : {name}\nTYPE : {kind}\nDIMENSION : {}\n{keywords}", nodes.len());
-    let spaced = |values: &[f64]| values.iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
-    if let Some((points, metric)) = coords {
-        let kind = metric.to_string().to_uppercase().replace("2D", "_2D").replace("3D", "_3D");
-        let _ = writeln!(out, "EDGE_WEIGHT_TYPE : {kind}");
-        out += &section("NODE_COORD_SECTION", &|node| spaced(&points[node][..dimensions(distances)]));
-    } else {
-        out += "EDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n";
-        for row in nodes.clone().map(|from| row(distances, from)) {
-            if row.contains(&f64::INFINITY) {
-                return Err(Error::input("a TSPLIB file cannot forbid an arc; use JSON for this instance"));
-            }
-            let _ = writeln!(out, "{}", spaced(&row));
-        }
-    }
-    Ok(out + &sections + "EOF\n")
 }

@@ -20,7 +20,7 @@ pub(super) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
     let mut out = headline(outcome) + "\n";
     let mut line = |key: &str, value: String| _ = writeln!(out, "{key:<7} {value}");
     if let Some(reason) = &outcome.reason {
-        line("reason", reason.clone());
+        line("reason", reason.replace(char::is_control, " "));
     }
     if let Some(bound) = outcome.bound.filter(|_| outcome.status != Status::Optimal) {
         line(

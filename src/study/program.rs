@@ -9,6 +9,7 @@ use super::contender::{self, Answer, GRACE};
 use super::journal::{Ending, Key};
 use crate::core::error::{Error, Result};
 use crate::core::options::Cancel;
+use crate::formats::tsplib_writer::{self, Numbers};
 use crate::formats::{files, restate};
 use crate::problems::Instance;
 
@@ -55,7 +56,7 @@ impl Program {
         let failure = files::failure(scratch.path());
         fs::write(&json, restate::as_json(instance)).map_err(&failure)?;
         if self.arguments.iter().any(|word| word.contains("{tsplib}")) {
-            fs::write(&tsplib, restate::as_tsplib(instance)?).map_err(&failure)?;
+            fs::write(&tsplib, tsplib_writer::write(instance, Numbers::Integers)?).map_err(&failure)?;
         }
         let filled = |word: &String| {
             word.replace("{seed}", &seed.to_string())

@@ -17,6 +17,7 @@ mod merging;
 mod mishaps;
 mod mtsp;
 mod op;
+mod outputs;
 mod periodic;
 mod properties;
 mod public_data;

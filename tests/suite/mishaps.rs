@@ -1,4 +1,4 @@
-//! Hostile sizes, full disks, closed pipes, and many solves at once.
+//! Hostile sizes, full disks, closed pipes, hang-ups, and many solves at once.
 #![cfg(target_os = "linux")]
 
 use std::path::Path;
@@ -105,4 +105,42 @@ fn solves_side_by_side_do_not_disturb_each_other() {
     assert_eq!(shell(&line, folder.path()).err.matches("optimal 4923").count(), 6);
     assert_eq!(shell(&format!("tourbound check {CITIES} best.json"), folder.path()).out, "valid 4923\n");
     assert_eq!(names_in(folder.path()), ["best.json"]);
+}
+
+#[test]
+fn an_ignored_hang_up_stays_ignored() {
+    let folder = tempfile::tempdir().unwrap();
+    // The study's program runs once the handlers are in place, and reports which signals its parent ignores.
+    let plan = r#"methods = [{ name = "spy", command = ["sh", "-c", "grep SigIgn /proc/$PPID/status > ignored"] }]
+        instances = [{ nodes = 4 }]"#;
+    std::fs::write(folder.path().join("plan.toml"), plan).unwrap();
+    assert_eq!(shell("nohup tourbound study plan.toml -o out", folder.path()).code, 0);
+    let line = std::fs::read_to_string(folder.path().join("ignored")).unwrap();
+    let mask = u64::from_str_radix(line.split_whitespace().last().unwrap(), 16).unwrap();
+    let is_ignored = |signal: i32| mask >> (signal - 1) & 1 == 1;
+    assert_eq!([libc::SIGHUP, libc::SIGINT, libc::SIGTERM].map(is_ignored), [true, false, false]);
+}
+
+#[test]
+fn the_caller_may_use_highs_before_and_after_a_solve() {
+    let callers_run_works = |threads: i32| {
+        let mut problem = highs::RowProblem::new();
+        problem.add_column(1.0, 0..1);
+        let mut model = problem.optimise(highs::Sense::Maximise);
+        model.set_option("threads", threads);
+        model.try_solve().is_ok()
+    };
+    let case = json!({"metric": "euc2d", "coords": plane(&mut Random::seed_from_u64(1), 30, 500)});
+    let optimum = solve(&instance(&case), "auto").objective;
+    for method in ["milp", "branch-and-cut"] {
+        for runs_first in [true, false] {
+            let on_a_new_thread = || {
+                assert!(!runs_first || callers_run_works(3));
+                let outcome = solve(&instance(&case), method);
+                assert_eq!((outcome.status, outcome.objective), (tourbound::Status::Optimal, optimum), "{method}");
+                assert!(callers_run_works(3), "after {method}");
+            };
+            std::thread::scope(|scope| scope.spawn(on_a_new_thread).join().unwrap());
+        }
+    }
 }
