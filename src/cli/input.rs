@@ -13,7 +13,8 @@ use crate::formats::claim::Claim;
 use crate::formats::content::Content;
 use crate::formats::draft::Draft;
 use crate::formats::posing::Posing;
-use crate::formats::table::layout::{Decimal, Layout, Table, delimiter};
+use crate::formats::solutions::Solutions;
+use crate::formats::table::layout::{Decimal, Layout, Measure, Table, delimiter};
 use crate::formats::{self, files, lines};
 use crate::problems::cvrp::Cvrp;
 use crate::problems::{self, Instance, Problem};
@@ -38,6 +39,9 @@ pub(super) struct Input {
     /// Take the entries of a matrix from this size up as forbidden arcs
     #[arg(long, help_heading = HEADING, value_name = "X")]
     forbid: Option<f64>,
+    /// Which matrix to take, where a matrix service's JSON has both
+    #[arg(long, help_heading = HEADING, value_name = "MATRIX")]
+    costs: Option<Measure>,
     /// What a table holds, where its shape leaves a doubt
     #[arg(long, help_heading = TABLES, value_name = "KIND")]
     table: Option<Table>,
@@ -90,6 +94,7 @@ impl Input {
             delimiter: self.delimiter,
             decimal: self.decimal,
             sheet: self.sheet.clone(),
+            costs: self.costs,
         };
         let posing = Posing { layout, forbid: self.forbid, ..self.flags.posing() };
         let instance = formats::parse_content(content, &posing).and_then(|draft| self.apply(draft, &posing));
@@ -137,24 +142,49 @@ fn fleet_in(name: &str) -> Option<usize> {
 
 /// The routes, and the cost that the file states for them. It warns if that is wrong.
 pub(super) fn read_solution(path: &Path, instance: &Instance) -> Result<(Vec<Route>, Option<f64>)> {
-    let (name, text) = read(path)?;
-    let routes = formats::parse_solution(&text, instance).map_err(|error| error.in_file(&name))?;
-    let claim = Claim::in_text(&text);
-    let dispute = |claim: &Claim| claim.dispute(instance, &routes, problems::check(instance, &routes).objective?);
-    claim.iter().filter_map(dispute).for_each(|dispute| remark(&format!("warning: {name}: {dispute}")));
-    Ok((routes, claim.map(|claim| claim.value)))
+    let (name, mut solutions, claim) = read_solutions(path, instance)?;
+    let routes = solutions.choose(instance);
+    warn(&name, &solutions);
+    Ok((routes, claim))
 }
 
 /// A solution, called `what` in the error if it breaks a rule.
 pub(super) fn read_valid_solution(path: &Path, instance: &Instance, what: &str) -> Result<Vec<Route>> {
     let (routes, _) = read_solution(path, instance)?;
-    match problems::check(instance, &routes).violations.first() {
-        Some(violation) => {
-            let cause = format!("{what} is not a valid solution: {violation}; `tourbound check` says more");
-            Err(Error::input(cause).in_file(&path.display().to_string()))
-        }
-        None => Ok(routes),
+    require_valid(&routes, path, instance, what).map(|()| routes)
+}
+
+/// All the solutions of a file, none of which may break a rule.
+pub(super) fn read_valid_solutions(path: &Path, instance: &Instance) -> Result<Vec<Vec<Route>>> {
+    let (name, solutions, _) = read_solutions(path, instance)?;
+    warn(&name, &solutions);
+    for (number, routes) in (1..).zip(&solutions.all) {
+        let what = if solutions.all.len() == 1 { "this".to_owned() } else { format!("tour {number}") };
+        require_valid(routes, path, instance, &what)?;
     }
+    Ok(solutions.all)
+}
+
+/// What to call the file, its solutions, and the cost that it states if it has just one.
+fn read_solutions(path: &Path, instance: &Instance) -> Result<(String, Solutions, Option<f64>)> {
+    let (name, text) = read(path)?;
+    let mut solutions = Solutions::parse(&text, instance).map_err(|error| error.in_file(&name))?;
+    let ([routes], Some(claim)) = (&solutions.all[..], Claim::in_text(&text)) else {
+        return Ok((name, solutions, None));
+    };
+    let objective = problems::check(instance, routes).objective;
+    solutions.warnings.extend(objective.and_then(|objective| claim.dispute(instance, routes, objective)));
+    Ok((name, solutions, Some(claim.value)))
+}
+
+fn warn(name: &str, solutions: &Solutions) {
+    solutions.warnings.iter().for_each(|warning| remark(&format!("warning: {name}: {warning}")));
+}
+
+fn require_valid(routes: &[Route], path: &Path, instance: &Instance, what: &str) -> Result<()> {
+    let Some(violation) = problems::check(instance, routes).violations.into_iter().next() else { return Ok(()) };
+    let cause = format!("{what} is not a valid solution: {violation}; `tourbound check` says more");
+    Err(Error::input(cause).in_file(&path.display().to_string()))
 }
 
 /// What to call the input, and its text.

@@ -21,7 +21,7 @@ use crate::problems;
 pub(super) struct Merge {
     #[command(flatten)]
     input: Input,
-    /// JSON results, .tour or .sol files
+    /// JSON results, .tour or .sol files; a .tour may hold several tours
     solutions: Vec<PathBuf>,
     /// Make this many solutions too [default: 10 without solutions, else 0]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1000))]
@@ -40,8 +40,8 @@ impl Merge {
         let started = Instant::now();
         let instance = self.input.read()?;
         let options = Options { runs_of: self.runs_of, ..self.output.prepare(&instance)? };
-        let solutions = self.solutions.iter().map(|path| input::read_valid_solution(path, &instance, "this"));
-        let solutions: Vec<_> = solutions.collect::<Result<_>>()?;
+        let solutions = self.solutions.iter().map(|path| input::read_valid_solutions(path, &instance));
+        let solutions = solutions.collect::<Result<Vec<_>>>()?.concat();
         let runs = self.runs.map_or(if solutions.is_empty() { 10 } else { 0 }, usize::from);
         let outcome =
             self.limits.apply(options, started, |options| problems::merge(&instance, &solutions, runs, options))?;

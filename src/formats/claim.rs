@@ -55,21 +55,17 @@ impl Claim {
     fn other_rounding(&self, instance: &Instance, routes: &[Route]) -> Option<String> {
         let (points, _) = instance.distances().coords()?;
         let in_plane = |metric| Distances::from_coords(points.iter().map(|point| &point[..2]), metric).ok();
-        let others = [(Metric::Euclidean, "unrounded"), (Metric::Euc2d, "rounded"), (Metric::Ceil2d, "rounded-up")];
-        let by_metric = others.into_iter().find_map(|(metric, kind)| {
+        let others = [
+            (Metric::Euclidean, "unrounded distances"),
+            (Metric::Euc2d, "rounded distances"),
+            (Metric::Ceil2d, "rounded-up distances"),
+            (Metric::Floor2d, "distances cut off to whole numbers"),
+            (Metric::Dimacs, "distances cut off to one decimal"),
+        ];
+        others.into_iter().find_map(|(metric, kind)| {
             let other = Instance::new(in_plane(metric)?, instance.problem().clone()).ok()?;
             let fits = self.fits(problems::check(&other, routes).objective?);
-            fits.then(|| format!("{kind} distances would explain it: --metric {metric}"))
-        });
-        by_metric.or_else(|| {
-            let real = in_plane(Metric::Euclidean)?;
-            let cut = |parts: f64| -> f64 {
-                let legs = routes.iter().flat_map(Route::legs);
-                legs.map(|(from, to)| (real.between(from, to) * parts).floor() / parts).sum()
-            };
-            let (_, kind) =
-                [(1.0, "whole numbers"), (10.0, "one decimal")].into_iter().find(|c| self.fits(cut(c.0)))?;
-            Some(format!("distances cut off to {kind} would explain it"))
+            fits.then(|| format!("{kind} would explain it: --metric {metric}"))
         })
     }
 }

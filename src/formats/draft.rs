@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::fields::{self, Fields};
 use super::network::Network;
-use super::suspicions;
+use super::{assumptions, suspicions};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::labels::{Labels, listing};
@@ -20,6 +20,8 @@ pub(crate) struct Draft {
     pub(crate) fields: Fields,
     /// Whether to leave out the sites of a road network that no route can visit, rather than refuse them.
     pub(crate) drops_unreachable: bool,
+    /// Whether files of its kind are in use with several objectives, so that a warning should name the one taken.
+    pub(crate) is_objective_open: bool,
     /// What is legal but probably not meant.
     pub(crate) warnings: Vec<String>,
 }
@@ -34,7 +36,16 @@ impl Draft {
     pub(crate) fn new(places: Places, problem: &str) -> Self {
         let labels = if let Places::Roads(network) = &places { site_labels(network) } else { Labels::Positions };
         let (fields, warnings) = Default::default();
-        Self { name: None, labels, places, problem: problem.to_owned(), fields, drops_unreachable: false, warnings }
+        Self {
+            name: None,
+            labels,
+            places,
+            problem: problem.to_owned(),
+            fields,
+            drops_unreachable: false,
+            is_objective_open: false,
+            warnings,
+        }
     }
 
     pub(crate) fn nodes(&self) -> usize {
@@ -133,6 +144,8 @@ impl Draft {
             (self.name, self.labels, std::mem::take(&mut network.names));
         instance.warnings = self.warnings;
         instance.warnings.extend(suspicions::of(instance.distances()));
+        let objective = assumptions::objective(instance.problem(), &self.fields).filter(|_| self.is_objective_open);
+        instance.warnings.extend(objective.into_iter().chain(assumptions::single_precision(instance.problem())));
         let lost = if self.drops_unreachable { instance.unreachable() } else { Vec::new() };
         if lost.is_empty() {
             return instance.require_reachable().map(|()| instance);

@@ -3,12 +3,13 @@
 use std::fmt;
 
 use serde::Deserialize;
-use serde::de::{self, Deserializer, MapAccess, Visitor};
+use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::JSON_VERSION;
 use super::draft::{Draft, Places};
 use super::fields::{self, FIELDS, Fields, Kind, Value};
-use super::network::Network;
+use super::json::{self, Real, Row, Whole, from_str};
+use super::network::{Network, mixed_lengths};
 use super::posing::Posing;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, unknown};
@@ -18,25 +19,31 @@ use crate::core::metric::Metric;
 const KEYS: [&str; 9] = ["version", "name", "problem", "labels", "coords", "metric", "matrix", "graph", "display"];
 
 pub(super) fn parse(text: &str) -> Result<Draft> {
-    let Document { name, problem, labels, coords, metric, matrix, graph, display, fields } = from_str(text)?;
-    let problem = problem.unwrap_or("tsp");
-    require_relevant(&fields, problem)?;
+    let mut document: Document = from_str(text)?;
+    let (coords, matrix, graph) = (document.coords.take(), document.matrix.take(), document.graph.take());
+    let problem = document.problem.unwrap_or("tsp");
+    require_relevant(&document.fields, problem)?;
+    let bare = graph.iter().flat_map(|graph| &graph.edges).map(|edge| edge.2.is_none());
+    let warnings = Vec::from_iter(mixed_lengths(bare));
     let places = match (coords, matrix, graph) {
         (Some(coords), None, None) => Places::Coords(coords, Metric::Euclidean),
-        (None, Some(rows), None) => Places::Matrix(Distances::from_matrix(rows.into_iter().map(|MatrixRow(row)| row))?),
+        (None, Some(rows), None) => Places::Matrix(Distances::from_matrix(rows)?),
         (None, None, Some(graph)) => Places::Roads(graph.into_network()),
         (None, None, None) => return Err(Error::input("there are no distances: give `coords`, `matrix` or `graph`")),
         _ => return Err(Error::input("give only one of `coords`, `matrix` and `graph`")),
     };
-    let mut draft = Draft { name, fields, ..Draft::new(places, problem) };
-    if let Some(metric) = metric {
-        draft.set_metric(metric)?;
-    }
-    display.map(|positions| draft.set_display(positions)).transpose()?;
-    if let Some(labels) = labels {
-        draft.labels = Labels::names(labels.into_iter().map(Label::into_text).collect(), draft.nodes())?;
-    }
-    Ok(draft)
+    let mut draft = Draft { warnings, ..Draft::new(places, problem) };
+    document.apply(&mut draft).map(|()| draft)
+}
+
+pub(super) fn is_key(key: &str) -> bool {
+    key != "version" && (KEYS.contains(&key) || FIELDS.iter().any(|field| field.name == key))
+}
+
+/// Reads one entry of this format that stands in a file of another.
+pub(super) fn amend(draft: &mut Draft, key: &str, value: &str) -> Result<()> {
+    let document = serde_json::from_str::<Document>(&format!(r#"{{"{key}": {value}}}"#));
+    document.map_err(|error| Error::input(format!("`{key}`: {}", json::cause(&error))))?.apply(draft)
 }
 
 /// The name, the problem and metric, and the fields of an object that has no nodes.
@@ -65,15 +72,6 @@ pub(super) fn require_relevant(fields: &Fields, problem: &str) -> Result<()> {
     }
 }
 
-/// Parses JSON, with a fault's line and column in our own form.
-pub(super) fn from_str<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
-    serde_json::from_str(text).map_err(|error| {
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-        Error::at_line(error.line().max(1), format!("column {}: {cause}", error.column()))
-    })
-}
-
 pub(super) fn require_version(version: usize) -> Result<(), String> {
     if (1..=JSON_VERSION).contains(&version) {
         return Ok(());
@@ -88,7 +86,7 @@ struct Document {
     labels: Option<Vec<Label>>,
     coords: Option<Vec<Vec<f64>>>,
     metric: Option<Metric>,
-    matrix: Option<Vec<MatrixRow>>,
+    matrix: Option<Vec<Row>>,
     graph: Option<Graph>,
     display: Option<Vec<[f64; 2]>>,
     fields: Fields,
@@ -121,6 +119,19 @@ impl<'de> Visitor<'de> for Document {
 }
 
 impl Document {
+    /// Sets all but the distances.
+    fn apply(self, draft: &mut Draft) -> Result<()> {
+        draft.name = self.name.or(draft.name.take());
+        self.problem.into_iter().for_each(|problem| problem.clone_into(&mut draft.problem));
+        draft.fields.extend(self.fields);
+        self.metric.map(|metric| draft.set_metric(metric)).transpose()?;
+        self.display.map(|positions| draft.set_display(positions)).transpose()?;
+        if let Some(labels) = self.labels {
+            draft.labels = Labels::names(labels.into_iter().map(Label::into_text).collect(), draft.nodes())?;
+        }
+        Ok(())
+    }
+
     /// Reads the value of one key. `null` stands for a field that is left out.
     fn read<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
         let mut word = || map.next_value::<Option<String>>();
@@ -152,7 +163,7 @@ fn value_of<'de, A: MapAccess<'de>>(kind: Kind, map: &mut A) -> Result<Option<Va
     Ok(match kind {
         Kind::Node => map.next_value::<Option<Whole>>()?.map(|node| Value::Node(node.0)),
         Kind::Count => map.next_value::<Option<Whole>>()?.map(|count| Value::Count(count.0)),
-        Kind::Number => map.next_value::<Option<f64>>()?.map(Value::Number),
+        Kind::Number => map.next_value::<Option<Real>>()?.map(|number| Value::Number(number.0)),
         Kind::Switch => map.next_value::<Option<bool>>()?.map(Value::Switch),
         Kind::Word => map.next_value::<Option<String>>()?.map(Value::Word),
         Kind::Nodes => {
@@ -163,40 +174,18 @@ fn value_of<'de, A: MapAccess<'de>>(kind: Kind, map: &mut A) -> Result<Option<Va
             edges.map(|edges| Value::Edges(edges.into_iter().map(|[a, b]| (a.0, b.0)).collect()))
         }
         Kind::PerNode => {
-            let entries: Option<Vec<Option<f64>>> = map.next_value()?;
-            entries.map(|entries| Value::PerNode(entries.into_iter().map(|entry| entry.unwrap_or(f64::NAN)).collect()))
+            let entries: Option<Vec<Option<Real>>> = map.next_value()?;
+            entries.map(|entries| {
+                Value::PerNode(entries.into_iter().map(|entry| entry.map_or(f64::NAN, |entry| entry.0)).collect())
+            })
         }
     })
-}
-
-/// A count or a position. `3.0` will do, since that is how some languages write 3.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "f64")]
-pub(super) struct Whole(pub(super) usize);
-
-impl TryFrom<f64> for Whole {
-    type Error = String;
-
-    fn try_from(value: f64) -> Result<Self, String> {
-        let is_whole = value.fract() == 0.0 && (0.0..1e15).contains(&value);
-        if is_whole { Ok(Self(value as usize)) } else { Err(format!("expected a whole number from 0, not {value}")) }
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(from = "Vec<Option<f64>>")]
-struct MatrixRow(Vec<f64>);
-
-impl From<Vec<Option<f64>>> for MatrixRow {
-    fn from(entries: Vec<Option<f64>>) -> Self {
-        Self(entries.iter().map(|entry| entry.unwrap_or(f64::INFINITY)).collect())
-    }
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a graph: an object with `edges` and `sites`")]
 struct Graph {
-    edges: Vec<(Label, Label, f64)>,
+    edges: Vec<Edge>,
     #[serde(default)]
     directed: bool,
     sites: Vec<Label>,
@@ -206,10 +195,37 @@ impl Graph {
     fn into_network(self) -> Network {
         let mut network = Network::default();
         let mut node = |label: Label| network.node(&label.into_text());
-        let edges = self.edges.into_iter().map(|(from, to, length)| (node(from), node(to), length)).collect();
+        let edges = self
+            .edges
+            .into_iter()
+            .map(|Edge(from, to, length)| (node(from), node(to), length.unwrap_or(1.0)))
+            .collect();
         let sites = self.sites.into_iter().map(node).collect();
         (network.edges, network.sites, network.is_directed) = (edges, sites, self.directed);
         network
+    }
+}
+
+struct Edge(Label, Label, Option<f64>);
+
+impl<'de> Deserialize<'de> for Edge {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(EdgeVisitor)
+    }
+}
+
+struct EdgeVisitor;
+
+impl<'de> Visitor<'de> for EdgeVisitor {
+    type Value = Edge;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("an edge: `[from, to, length]` or `[from, to]`")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Edge, A::Error> {
+        let mut end = |at: usize| list.next_element()?.ok_or_else(|| de::Error::invalid_length(at, &self));
+        Ok(Edge(end(0)?, end(1)?, list.next_element()?))
     }
 }
 

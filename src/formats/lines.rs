@@ -2,16 +2,14 @@
 
 use std::path::Path;
 
-use serde::Deserialize;
 use serde::de::IgnoredAny;
-use serde_json::value::RawValue;
 
-use super::numbered_lines;
+use super::{json, numbered_lines};
 
 /// Whether the name says so, or a whole object on the first line is followed by more.
 pub(crate) fn recognises(path: &Path, text: &str) -> bool {
     let mut lines = numbered_lines(text).map(|(_, line)| line);
-    let is_object = |line: &str| line.starts_with('{') && serde_json::from_str::<IgnoredAny>(line).is_ok();
+    let is_object = |line: &str| line.starts_with('{') && json::from_str::<IgnoredAny>(line).is_ok();
     let name = path.to_string_lossy().to_lowercase();
     let has_name = [".jsonl", ".ndjson"].iter().any(|kind| name.trim_end_matches(".gz").ends_with(kind));
     lines
@@ -19,15 +17,7 @@ pub(crate) fn recognises(path: &Path, text: &str) -> bool {
         .is_some_and(|first| has_name || (lines.next().is_some_and(|next| next.starts_with('{')) && is_object(first)))
 }
 
-/// Each instance's text, with its line's number. A line may also be a record that holds it under `instance`.
+/// Each instance's text, with its line's number.
 pub(crate) fn split(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    #[derive(Deserialize)]
-    struct Record<'a> {
-        #[serde(borrow)]
-        instance: &'a RawValue,
-    }
-    numbered_lines(text).map(|(number, line)| {
-        let record = line.contains("\"instance\"").then(|| serde_json::from_str::<Record>(line).ok()).flatten();
-        (number, record.map_or(line, |record| record.instance.get()))
-    })
+    numbered_lines(text)
 }

@@ -1,6 +1,6 @@
 //! A solution as a JSON list of lists of positions, which is what a script has at hand.
 
-use super::instance_json::{Whole, from_str};
+use super::json::{Whole, from_str};
 use super::tour;
 use crate::core::error::Result;
 use crate::core::route::Route;
@@ -9,7 +9,7 @@ use crate::problems::{Instance, Problem};
 /// Each list is a route, with or without its ends: that of the next agent, and after the last agent of the next day.
 pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     let (lists, problem): (Vec<Vec<Whole>>, _) = (from_str(text)?, instance.problem());
-    let agents = problem.terminals().len();
+    let agents = problem.agents();
     let route = |(at, list): (usize, Vec<Whole>)| {
         let stops = list.into_iter().map(|stop| instance.node_at(stop.0)).collect::<Result<Vec<_>>>()?;
         let with_ends = |mut stops: Vec<usize>| {
@@ -30,5 +30,12 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
             _ => with_ends(stops),
         })
     };
-    lists.into_iter().enumerate().map(route).collect()
+    let routes = lists.into_iter().enumerate().map(route).collect::<Result<Vec<_>>>()?;
+    // One list may hold all trips, parted by the depot.
+    Ok(match (&routes[..], problem) {
+        ([all], Problem::Cvrp(_) | Problem::Trips(_) | Problem::Mtsp(_)) if all.sites().contains(&all.stops[0]) => {
+            tour::trips(vec![all.stops.clone()], problem)
+        }
+        _ => routes,
+    })
 }

@@ -1,5 +1,7 @@
 //! Reading instances and solutions, and writing results. `docs/formats.md` describes each format.
 
+mod assumptions;
+mod chao;
 pub(crate) mod claim;
 pub(crate) mod content;
 pub(crate) mod csv;
@@ -7,28 +9,37 @@ pub(crate) mod draft;
 pub(crate) mod encoding;
 pub(crate) mod fields;
 pub(crate) mod files;
+mod he_hao;
 pub(crate) mod instance_json;
+mod json;
+mod keywords;
 pub(crate) mod linear;
 pub(crate) mod lines;
 mod lists;
 pub(crate) mod network;
+mod other_json;
 pub(crate) mod overrides;
 pub(crate) mod posing;
 pub(crate) mod restate;
 pub(crate) mod result_json;
 mod sol;
+pub(crate) mod solutions;
 mod suspicions;
 pub(crate) mod table;
 pub(crate) mod text;
+mod token;
 mod tour;
 mod tsplib;
 pub(crate) mod tsplib_writer;
+mod unread;
 
 use std::path::Path;
 
 use self::content::Content;
 use self::draft::Draft;
 use self::posing::Posing;
+use self::solutions::Solutions;
+use self::token::{first_character, numbered_lines};
 use crate::core::error::{Error, Result};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
@@ -83,6 +94,7 @@ pub fn parse_instance(text: &str) -> Result<Instance> {
 /// As [`parse_draft`], from text or a workbook.
 pub(crate) fn parse_content(content: &Content, posing: &Posing) -> Result<Draft> {
     match content {
+        Content::Workbook(_) if posing.layout.costs.is_some() => Err(other_json::needless_choice()),
         Content::Workbook(bytes) => table::parse_workbook(bytes, posing),
         Content::Text(_) if posing.layout.sheet.is_some() => {
             Err(Error::input("--sheet is for a workbook, and this is none"))
@@ -94,21 +106,30 @@ pub(crate) fn parse_content(content: &Content, posing: &Posing) -> Result<Draft>
 /// The posing says how to read a table. It is not applied.
 pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
     let text = text.trim_start_matches('\u{feff}');
-    match first_character(text)? {
-        _ if posing.layout != table::Layout::default() && !tsplib::recognises(text) && !text.starts_with('{') => {
-            table::parse(text, posing)
+    let (first, is_table) =
+        (first_character(text)?, posing.layout != table::Layout { costs: posing.layout.costs, ..Default::default() });
+    let draft = match first {
+        '[' if is_table => None,
+        '{' | '[' => Some(other_json::parse(text, posing)),
+        _ if posing.layout.costs.is_some() => return Err(other_json::needless_choice()),
+        _ if !is_table && network::is_dimacs(text) => Some(network::parse_dimacs(text)),
+        _ => {
+            unread::refuse(text)?;
+            let tsplib = || tsplib::recognises(text).then(|| tsplib::parse(text, posing));
+            chao::parse(text).or_else(|| he_hao::parse(text, posing)).or_else(tsplib)
         }
-        _ if posing.layout != table::Layout::default() => {
-            Err(Error::input("--table, --columns, --delimiter and --decimal are for a table, and this is none"))
-        }
-        '{' | '[' => instance_json::parse(text),
-        _ if network::is_dimacs(text) => network::parse_dimacs(text),
-        _ if tsplib::recognises(text) => tsplib::parse(text),
-        _ => table::parse(text, posing),
+    };
+    match draft {
+        Some(Ok(_)) if is_table => Err(Error::input(
+            "--table, --columns, --delimiter and --decimal are for a table, and this is none; it is read without them",
+        )),
+        Some(draft) => draft,
+        None => table::parse(text, posing),
     }
 }
 
-/// Reads the routes of a JSON result or list of lists, a TSPLIB tour or a CVRPLIB solution. They are not checked against any rule.
+/// Reads the routes of a JSON result or list of lists, a TSPLIB tour or a CVRPLIB solution. They are not checked
+/// against any rule. Of several tours that are each a solution it takes the first invalid one, or else the best.
 pub fn read_solution(path: impl AsRef<Path>, instance: &Instance) -> Result<Vec<Route>> {
     let path = path.as_ref();
     parse_solution(&files::read(path)?, instance).map_err(|error| error.in_file(&path.display().to_string()))
@@ -116,14 +137,7 @@ pub fn read_solution(path: impl AsRef<Path>, instance: &Instance) -> Result<Vec<
 
 /// As [`read_solution`], from text.
 pub fn parse_solution(text: &str, instance: &Instance) -> Result<Vec<Route>> {
-    let text = text.trim_start_matches('\u{feff}');
-    match first_character(text)? {
-        '[' if text.matches(['[', '{']).count() == 1 => tour::parse(text, instance),
-        '[' if !text.contains('{') => lists::parse(text, instance),
-        '{' | '[' => result_json::parse_routes(text, instance),
-        _ if sol::recognises(text) => sol::parse(text, instance),
-        _ => tour::parse(text, instance),
-    }
+    Ok(Solutions::parse(text, instance)?.choose(instance))
 }
 
 /// An instance in JSON, which [`parse_instance`] reads back.
@@ -153,14 +167,4 @@ pub fn format_outcome(instance: &Instance, outcome: &Outcome, format: Format) ->
         Format::Sol => sol::write(instance, outcome),
         Format::Csv => csv::write(instance, outcome),
     })
-}
-
-fn first_character(text: &str) -> Result<char> {
-    text.trim_start().chars().next().ok_or_else(|| Error::input("the file is empty"))
-}
-
-/// The lines that hold something, trimmed, each with its number from 1.
-fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
-    (1..).zip(lines.map(str::trim)).filter(|(_, line)| !line.is_empty())
 }

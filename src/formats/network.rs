@@ -1,10 +1,10 @@
-//! A road network as a file states it, and DIMACS's `.gr` and `.co` files.
+//! A road network as a file states it, and DIMACS's `.gr`, `.col` and `.co` files.
 
 use std::collections::HashMap;
 
 use super::draft::{Draft, Places};
 use super::numbered_lines;
-use super::tsplib::Token;
+use super::token::{self, Token};
 use crate::core::error::{Error, Result, excerpt};
 
 #[derive(Default)]
@@ -59,6 +59,12 @@ impl Network {
     }
 }
 
+/// The warning for a graph in which only some edges lack a length, given whether each does.
+pub(super) fn mixed_lengths(is_bare: impl Iterator<Item = bool>) -> Option<String> {
+    let (bare, all) = is_bare.fold((0, 0), |(bare, all), is_bare| (bare + usize::from(is_bare), all + 1));
+    (0 < bare && bare < all).then(|| format!("edges without a length have length 1, and {bare} of the {all} are such"))
+}
+
 fn length(word: Token) -> Result<f64> {
     Some(word.number()?)
         .filter(|&length| length >= 0.0)
@@ -67,8 +73,7 @@ fn length(word: Token) -> Result<f64> {
 
 /// The lines other than comments and the `p` line.
 fn dimacs_lines(text: &str) -> impl Iterator<Item = Token<'_>> {
-    let lines = numbered_lines(text).map(|(line, text)| Token { line, text });
-    lines.filter(|line| !line.words().next().is_some_and(|kind| ["c", "p"].contains(&kind.text)))
+    token::lines(text).filter(|line| !line.words().next().is_some_and(|kind| ["c", "p"].contains(&kind.text)))
 }
 
 /// It begins with a comment or the header, and has the header or an arc. A list of sites may begin with `c` too.
@@ -79,33 +84,49 @@ pub(super) fn is_dimacs(text: &str) -> bool {
         && lines.any(|words| matches!(words[..], ["p", "sp", ..] | ["p" | "a", _, _, _]))
 }
 
-/// Each `a FROM TO LENGTH` is one direction.
+/// Each `a FROM TO LENGTH` is one direction, and each `e` both. The length may be left out.
 pub(super) fn parse_dimacs(text: &str) -> Result<Draft> {
-    let header = numbered_lines(text).map(|(line, text)| Token { line, text }).find(|line| line.text.starts_with('p'));
-    let header = header.ok_or_else(|| Error::input("a DIMACS graph needs the line `p sp NODES ARCS`"))?;
-    let [_, Token { text: "sp", .. }, nodes, arcs] = header.words().collect::<Vec<_>>()[..] else {
-        return Err(header.fault(format!("expected `p sp NODES ARCS`, not `{}`", excerpt(header.text))));
+    let mut headers = token::lines(text).filter(|line| line.text.starts_with('p'));
+    let header = headers.next().ok_or_else(|| Error::input("a DIMACS graph needs the line `p sp NODES ARCS`"))?;
+    let [_, Token { text: "sp" | "edge" | "edges" | "col", .. }, nodes, arcs] = header.words().collect::<Vec<_>>()[..]
+    else {
+        return Err(
+            header.fault(format!("expected `p sp NODES ARCS` or `p edge NODES EDGES`, not `{}`", excerpt(header.text)))
+        );
     };
+    if let Some(second) = headers.next() {
+        return Err(second.fault(format!("the graph already has a header, on line {}", header.line)));
+    }
     let (nodes, arcs) = (nodes.whole("a number of nodes")?, arcs.whole("a number of arcs")?);
-    let mut network = Network { is_directed: true, ..Network::default() };
+    let is_directed = dimacs_lines(text).any(|line| line.text.starts_with('a'));
+    let (mut network, mut is_bare) = (Network { is_directed, ..Network::default() }, Vec::new());
     for line in dimacs_lines(text) {
-        let [Token { text: "a", .. }, from, to, weight] = line.words().collect::<Vec<_>>()[..] else {
-            return Err(line.fault(format!("expected `a FROM TO LENGTH`, not `{}`", excerpt(line.text))));
+        let (kind, from, to, weight) = match line.words().collect::<Vec<_>>()[..] {
+            [Token { text: kind @ ("a" | "e"), .. }, from, to, ref rest @ ..] if rest.len() < 2 => {
+                (kind, from, to, rest.first().copied())
+            }
+            _ => {
+                return Err(
+                    line.fault(format!("expected `a FROM TO LENGTH` or `e FROM TO`, not `{}`", excerpt(line.text)))
+                );
+            }
         };
         let mut node = |word: Token| match word.whole("a node's number")? {
             number if (1..=nodes).contains(&number) => Ok(network.node(&number.to_string())),
             number => Err(word.fault(format!("there is no node {number}: the nodes are 1 to {nodes}"))),
         };
-        let arc = (node(from)?, node(to)?, length(weight)?);
-        network.edges.push(arc);
+        let (from, to, length) = (node(from)?, node(to)?, weight.map_or(Ok(1.0), length)?);
+        network.edges.push((from, to, length));
+        network.edges.extend((kind == "e" && is_directed).then_some((to, from, length)));
+        is_bare.push(weight.is_none());
     }
-    if network.edges.len() as u64 != arcs {
-        return Err(header.fault(format!("the header announces {arcs} arcs, but the file has {}", network.edges.len())));
+    if is_bare.len() as u64 != arcs {
+        return Err(header.fault(format!("the header announces {arcs} arcs, but the file has {}", is_bare.len())));
     }
     // Nodes without arcs are nodes too. A header that claims millions of them is a mistake.
     if nodes > 2 * arcs + 1000 {
         return Err(header.fault(format!("the header announces {nodes} nodes, but {arcs} arcs cannot join that many")));
     }
     (1..=nodes).for_each(|number| _ = network.node(&number.to_string()));
-    Ok(network.into_draft())
+    Ok(Draft { warnings: Vec::from_iter(mixed_lengths(is_bare.into_iter())), ..network.into_draft() })
 }

@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use super::draft::Draft;
 use super::fields::Fields;
-use super::instance_json::{from_str, parse_without_nodes, require_relevant};
+use super::instance_json::{parse_without_nodes, require_relevant};
+use super::json::from_str;
 use super::posing::Posing;
 use super::table::Layout;
 use crate::core::error::Result;

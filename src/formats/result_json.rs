@@ -4,7 +4,8 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::JSON_VERSION;
-use super::instance_json::{Whole, from_str, require_version};
+use super::instance_json::require_version;
+use super::json::{Whole, from_str};
 use crate::core::error::{Error, Result};
 use crate::core::outcome::{Merging, Outcome};
 use crate::core::route::Route;

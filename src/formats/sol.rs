@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::numbered_lines;
-use super::tsplib::Token;
+use super::token::Token;
 use crate::core::error::{Error, Result, excerpt};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
@@ -17,9 +17,40 @@ pub(super) fn recognises(text: &str) -> bool {
     begins(text.trim_start(), "cost") || numbered_lines(text).any(|(_, line)| begins(line, "route"))
 }
 
+/// Such as `Time: 3.2`, or `Routes: 5`, which is their number.
+fn is_remark(line: &str) -> bool {
+    line.starts_with(char::is_alphabetic) && (!begins(line, "route") || begins(line, "routes")) && !line.contains('#')
+}
+
+/// A warning for each remark that ends in a list of numbers, as a route under another name would.
+pub(super) fn warnings(text: &str) -> Vec<String> {
+    let is_list = |line: &str| {
+        line.split([' ', '\t', ':'])
+            .rev()
+            .filter(|word| !word.is_empty())
+            .take_while(|word| word.parse::<u64>().is_ok())
+            .count()
+            > 1
+    };
+    let doubtful = numbered_lines(text).filter(|(_, line)| is_remark(line) && is_list(line));
+    doubtful
+        .map(|(number, line)| {
+            format!("line {number}: `{}` is passed over, as it does not begin with `Route`", excerpt(line))
+        })
+        .collect()
+}
+
+/// The agent of each route: by the routes' numbers from 1 where those ascend, so that one may be left out.
+fn agents(text: &str, most: usize) -> Option<Vec<usize>> {
+    let number = |line: &str| line.split(':').next()?.trim_matches(|c: char| !c.is_ascii_digit()).parse::<usize>().ok();
+    let agent = |(_, line)| number(line)?.checked_sub(1).filter(|&agent| agent < most);
+    let agents: Vec<usize> =
+        numbered_lines(text).filter(|(_, line)| !is_remark(line)).map(agent).collect::<Option<_>>()?;
+    agents.is_sorted_by(|a, b| a < b).then_some(agents)
+}
+
 /// Other tools also number from 1, list the ends, and add lines like `Time: 3.2`.
 pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
-    let is_remark = |line: &str| line.starts_with(char::is_alphabetic) && !begins(line, "route") && !line.contains('#');
     let numbers = |(line, text): (usize, &str)| {
         let (_, sites) = text.split_once(':').filter(|_| begins(text, "route")).ok_or_else(|| {
             Error::at_line(line, format!("expected `Route #1: ...` or `Cost ...`, not `{}`", excerpt(text)))
@@ -45,7 +76,8 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
         let stops = [&[start], inner, &[end][..usize::from(!is_open)]].concat();
         Ok(Route { agent: has_agents.then_some(agent), ..Route::new(stops) })
     };
-    lists.iter().enumerate().map(route).collect()
+    let agents = agents(text, instance.problem().agents()).filter(|_| has_agents);
+    agents.unwrap_or_else(|| (0..lists.len()).collect()).into_iter().zip(&lists).map(route).collect()
 }
 
 pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {

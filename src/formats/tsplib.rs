@@ -1,60 +1,24 @@
-//! TSPLIB 95 (Reinelt), with the keywords that OPLib and CVRPLIB add.
+//! TSPLIB 95 (Reinelt), with the keywords that OPLib, CVRPLIB and LKH-3 add.
 //!
 //! The file is first cut into keywords and sections, which may therefore come in any order. Nothing is allocated on
 //! the word of `DIMENSION` alone.
 
 use std::collections::HashMap;
 
+use super::assumptions::agents_at;
 use super::draft::{Draft, Places};
-use super::fields::{Fields, Value};
-use super::numbered_lines;
+use super::fields::{FIELDS, Fields, Value, problem_name};
+use super::posing::Posing;
+use super::token::Token;
+use super::{keywords, numbered_lines};
 use crate::core::distances::{Distances, checked_point};
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 
-const KEYWORDS: [&str; 20] = [
-    "NAME",
-    "COMMENT",
-    "TYPE",
-    "DIMENSION",
-    "CAPACITY",
-    "VEHICLES",
-    "COST_LIMIT",
-    "EDGE_WEIGHT_TYPE",
-    "EDGE_WEIGHT_FORMAT",
-    "NODE_COORD_TYPE",
-    "DISPLAY_DATA_TYPE",
-    "NODE_COORD_SECTION",
-    "EDGE_WEIGHT_SECTION",
-    "DISPLAY_DATA_SECTION",
-    "FIXED_EDGES_SECTION",
-    "DEPOT_SECTION",
-    "DEMAND_SECTION",
-    "NODE_SCORE_SECTION",
-    "TOUR_SECTION",
-    "EOF",
-];
-
-/// Keywords that state a rule which no problem here has. Ignoring one would solve another instance.
-const UNMODELLED: [(&str, &str); 16] = [
-    ("EDGE_DATA_FORMAT", "a list of the only usable edges"),
-    ("EDGE_DATA_SECTION", "a list of the only usable edges"),
-    ("DISTANCE", "a limit on the length of each route"),
-    ("SERVICE_TIME", "service times"),
-    ("SERVICE_TIME_SECTION", "service times"),
-    ("TIME_WINDOW_SECTION", "time windows"),
-    ("PICKUP_AND_DELIVERY_SECTION", "pickups and deliveries"),
-    ("PICKUP_SECTION", "pickups"),
-    ("BACKHAUL_SECTION", "pickups"),
-    ("LINEHAUL_SECTION", "deliveries apart from pickups"),
-    ("RELEASE_TIME_SECTION", "release times"),
-    ("PRIZE_SECTION", "optional customers"),
-    ("CAPACITY_SECTION", "vehicles of different capacities"),
-    ("VEHICLES_MAX_DISTANCE", "a limit on the length of each route"),
-    ("VEHICLES_MAX_DURATION", "a limit on the duration of each route"),
-    ("VEHICLES_FIXED_COST_SECTION", "a fixed cost per vehicle"),
-];
+/// The keywords that only some problems have a use for, each with its field.
+const NUMBERS: [(&str, &str); 2] = [("COST_LIMIT", "limit"), ("CAPACITY", "capacity")];
+const PER_NODE: [(&str, &str); 2] = [("NODE_SCORE_SECTION", "scores"), ("DEMAND_SECTION", "demands")];
 
 /// Which entries of the matrix a layout lists, row by row. A triangle by columns is its mirror image by rows.
 #[derive(Clone, Copy)]
@@ -76,32 +40,6 @@ const LAYOUTS: [(&str, Layout); 9] = [
     ("UPPER_DIAG_COL", Layout { below: true, diagonal: true, above: false }),
 ];
 
-/// A piece of the file with its line number.
-#[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
-    pub(super) line: usize,
-    pub(super) text: &'a str,
-}
-
-impl<'a> Token<'a> {
-    pub(super) fn fault(self, cause: impl Into<String>) -> Error {
-        Error::at_line(self.line, cause)
-    }
-
-    pub(super) fn words(self) -> impl Iterator<Item = Token<'a>> + Clone {
-        self.text.split_whitespace().map(move |text| Token { text, ..self })
-    }
-
-    pub(super) fn whole(self, what: &str) -> Result<u64> {
-        self.text.parse().map_err(|_| self.fault(format!("`{}` is not {what}", excerpt(self.text))))
-    }
-
-    pub(super) fn number(self) -> Result<f64> {
-        let number = self.text.parse().ok().filter(|number: &f64| number.is_finite());
-        number.ok_or_else(|| self.fault(format!("`{}` is not a finite number", excerpt(self.text))))
-    }
-}
-
 /// A keyword's value, and for a section the lines under it.
 pub(super) struct Entry<'a> {
     pub(super) value: Token<'a>,
@@ -114,7 +52,7 @@ impl<'a> Entry<'a> {
     }
 
     /// The words up to the -1 that ends a list.
-    pub(super) fn list(&self) -> Result<Vec<Token<'a>>> {
+    fn list(&self) -> Result<Vec<Token<'a>>> {
         let mut words = self.words();
         let list = words.by_ref().take_while(|word| word.text != "-1").collect();
         match words.find(|word| word.text != "-1") {
@@ -133,22 +71,18 @@ pub(super) fn is_headless(text: &str) -> bool {
         .is_some_and(|(number, line)| number > 1 && line == "EOF")
 }
 
-/// Whether some line begins with a keyword that would not head a column or a title. Solomon's files count, to be refused.
+/// Whether some line begins with a keyword that would not head a column or a title.
 pub(super) fn recognises(text: &str) -> bool {
     let mut worded = numbered_lines(text).filter(|(_, line)| line.starts_with(char::is_alphabetic));
     worded.any(|(_, line)| {
         let word = line.split(ends_keyword).next().unwrap_or_default().to_ascii_uppercase();
-        let is_keyword = (word.contains('_') && KEYWORDS.contains(&word.as_str())) || word == "DIMENSION";
-        is_keyword || line == "EOF" || is_solomons_header(line)
+        let is_keyword = (word.contains('_') && keywords::find(&word).is_some()) || word == "DIMENSION";
+        is_keyword || line == "EOF"
     })
 }
 
 fn ends_keyword(character: char) -> bool {
     character == ':' || character.is_whitespace()
-}
-
-fn is_solomons_header(line: &str) -> bool {
-    line.starts_with("CUST") && line.contains("READY TIME")
 }
 
 pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
@@ -166,19 +100,18 @@ pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
             entry.lines.push(line);
             continue;
         }
-        let Some(&keyword) = KEYWORDS.iter().find(|keyword| keyword.eq_ignore_ascii_case(word)) else {
-            return Err(line.fault(match UNMODELLED.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)) {
-                Some((keyword, rule)) => format!("{keyword} states {rule}, which tourbound does not model"),
-                None if is_data => format!("`{}` stands outside any section", excerpt(line.text)),
-                None => unknown("keyword", word, KEYWORDS),
-            }));
+        let Some(keyword) = keywords::find(word) else {
+            let outside = || format!("`{}` stands outside any section", excerpt(line.text));
+            return Err(line.fault(if is_data { outside() } else { keywords::refusal(word) }));
         };
         let value = Token { text: rest.trim_start().trim_start_matches(':').trim_start(), ..line };
         section = keyword.ends_with("_SECTION").then_some(keyword);
         let entry =
             Entry { value, lines: section.filter(|_| !value.text.is_empty()).map(|_| value).into_iter().collect() };
         if keyword == "EOF" {
-            let stray = lines.find(|line| !line.text.eq_ignore_ascii_case("EOF") && line.text != "\u{1a}");
+            let is_more = |line: &Token| !["", "EOF", "\u{1a}"].iter().any(|end| end.eq_ignore_ascii_case(line.text));
+            let stray =
+                Some(value).filter(|rest| rest.text.contains(char::is_alphanumeric)).or_else(|| lines.find(is_more));
             return stray.map_or(Ok(entries), |stray| Err(stray.fault("there is more after EOF")));
         } else if entries.insert(keyword, entry).is_some() && keyword != "COMMENT" {
             return Err(line.fault(format!("{keyword} is given twice")));
@@ -187,55 +120,59 @@ pub(super) fn entries(text: &str) -> Result<HashMap<&'static str, Entry<'_>>> {
     Ok(entries)
 }
 
-pub(super) fn parse(text: &str) -> Result<Draft> {
-    if let Some((line, _)) = numbered_lines(text).take(8).find(|(_, line)| is_solomons_header(line)) {
-        return Err(Error::at_line(line, "this file of Solomon's states time windows, which tourbound does not model"));
-    }
+pub(super) fn parse(text: &str, posing: &Posing) -> Result<Draft> {
     let file = File { entries: entries(text)?, last_line: numbered_lines(text).last().map_or(1, |line| line.0) };
     let kind = file.value("TYPE").and_then(|kind| kind.words().next());
     let untyped = if file.value("DEMAND_SECTION").is_some() { "cvrp" } else { "tsp" };
-    let problem = match kind.map(|kind| kind.text.to_lowercase()) {
-        Some(other_name) if ["acvrp", "vrp"].contains(&other_name.as_str()) => "cvrp".to_owned(),
-        name => name.unwrap_or(untyped.to_owned()),
-    };
-    if let Some(kind) = kind.filter(|_| !["tsp", "atsp", "op", "cvrp"].contains(&problem.as_str())) {
-        return Err(kind.fault(format!("TYPE {} is not an instance that tourbound solves", excerpt(kind.text))));
+    let (typed, fleet) = (kind.map_or(Ok(untyped), keywords::problem)?, file.fleet()?);
+    let team = fleet.filter(|&(_, vehicles)| vehicles != 1);
+    let problem = if typed == "tsp" && team.is_some() { "mtsp" } else { typed };
+    let posed = posing.problem.as_deref().map_or(Ok(problem), problem_name)?;
+    if let Some((count, vehicles)) = team.filter(|_| posed == problem && ["op", "latency"].contains(&problem)) {
+        let kind = if problem == "op" { "team orienteering" } else { "a latency problem for a team" };
+        return Err(count.fault(format!("with {vehicles} vehicles this is {kind}, which tourbound does not read yet")));
     }
 
-    let weights =
-        if is_headless(text) { Token { line: 1, text: "EUC_2D" } } else { file.required("EDGE_WEIGHT_TYPE")?.value };
-    let (ids, places) = if weights.text.eq_ignore_ascii_case("EXPLICIT") {
-        let mut distances = file.matrix()?;
-        distances.display = file.display(distances.nodes());
-        ((1..=distances.nodes() as u64).collect(), Places::Matrix(distances))
-    } else if let Some(matrix) = file.value("EDGE_WEIGHT_SECTION") {
-        return Err(
-            matrix.fault(format!("there is a matrix, but EDGE_WEIGHT_TYPE is {}, not EXPLICIT", excerpt(weights.text)))
-        );
-    } else {
-        file.coords(metric(weights)?)?
-    };
+    let mut warnings = file.passed_over([problem, posed]);
     let stray = numbered_lines(text).next().filter(|(_, text)| text.parse::<u64>().is_ok());
-    let mut warnings = Vec::from_iter(
-        stray.map(|(line, text)| format!("line {line}: the number {text} above the header is passed over")),
-    );
-    if is_headless(text) {
+    warnings
+        .extend(stray.map(|(line, text)| format!("line {line}: the number {text} above the header is passed over")));
+    let weights = if is_headless(text) {
         warnings
             .push("the file has no header, so its distances are taken to be EUC_2D; --metric sets others".to_owned());
-    }
-    if problem == "tsp" && matches!(&places, Places::Matrix(distances) if !distances.is_symmetric()) {
+        Token { line: 1, text: "EUC_2D" }
+    } else {
+        file.required("EDGE_WEIGHT_TYPE")?.value
+    };
+    let (ids, places) = file.places(weights, &mut warnings)?;
+    let is_called_symmetric = typed == "tsp" && kind.is_none_or(|kind| kind.text.eq_ignore_ascii_case("TSP"));
+    if is_called_symmetric && matches!(&places, Places::Matrix(distances) if !distances.is_symmetric()) {
         warnings.push("TYPE is TSP, but the matrix is asymmetric; it is solved as it stands".to_owned());
     }
+    let mut fields = file.fields(&ids)?;
+    if let Some((count, agents)) = fleet.filter(|_| problem == "mtsp" && ["mtsp", "periodic"].contains(&posed)) {
+        fields.set("depots", Value::Nodes(agents_at(fields.home(), agents).map_err(|cause| count.fault(cause))?));
+    }
     let name = file.value("NAME").map(|name| name.text.to_owned());
-    Ok(Draft { name, fields: file.fields(&ids)?, labels: Labels::Ids(ids), warnings, ..Draft::new(places, &problem) })
+    let is_objective_open = posed == problem;
+    Ok(Draft { name, fields, labels: Labels::Ids(ids), warnings, is_objective_open, ..Draft::new(places, problem) })
 }
 
-fn metric(name: Token) -> Result<Metric> {
-    if ["XRAY1", "XRAY2", "SPECIAL"].iter().any(|known| known.eq_ignore_ascii_case(name.text)) {
-        return Err(name.fault(format!("EDGE_WEIGHT_TYPE {} is not supported; give the matrix instead", name.text)));
+/// The ids of rows like `id x y`, ascending, and their coordinates in that order.
+pub(super) fn listed_coords(lines: &[Token], metric: Metric) -> Result<(Vec<u64>, Vec<Vec<f64>>)> {
+    let mut nodes = Vec::with_capacity(lines.len());
+    for &line in lines {
+        let mut words = line.words();
+        let id = words.next().unwrap_or(line).whole("a node's id")?;
+        let coords = words.map(Token::number).collect::<Result<Vec<_>>>()?;
+        checked_point(&coords, metric).map_err(|cause| line.fault(format!("node {id}: {cause}")))?;
+        nodes.push((id, line, coords));
     }
-    let known = ["EXPLICIT", "EUC_2D", "EUC_3D", "CEIL_2D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D", "ATT", "GEO"];
-    name.text.parse().map_err(|_| name.fault(unknown("EDGE_WEIGHT_TYPE", name.text, known)))
+    nodes.sort_by_key(|node| node.0);
+    if let Some([first, again]) = nodes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        return Err(again.1.fault(format!("node {} is already on line {}", again.0, first.1.line)));
+    }
+    Ok(nodes.into_iter().map(|(id, _, coords)| (id, coords)).unzip())
 }
 
 struct File<'a> {
@@ -254,38 +191,92 @@ impl<'a> File<'a> {
             .ok_or_else(|| Error::at_line(self.last_line, format!("the file ends without {keyword}")))
     }
 
-    /// The nodes' ids, ascending, and their coordinates in that order.
+    /// The number of vehicles, which LKH-3 also calls salesmen.
+    fn fleet(&self) -> Result<Option<(Token<'a>, usize)>> {
+        let count =
+            |keyword| self.value(keyword).map(|count| count.whole("a number of vehicles").map(|n| (count, n as usize)));
+        match (count("VEHICLES").transpose()?, count("SALESMEN").transpose()?) {
+            (Some(vehicles), Some(salesmen)) if vehicles.1 != salesmen.1 => {
+                Err(salesmen.0.fault(format!("SALESMEN is {}, but VEHICLES is {}", salesmen.1, vehicles.1)))
+            }
+            (vehicles, salesmen) => Ok(vehicles.or(salesmen)),
+        }
+    }
+
+    /// A warning for each keyword that neither the file's problem nor the posed one has a use for.
+    fn passed_over(&self, problems: [&str; 2]) -> Vec<String> {
+        let unused = NUMBERS.into_iter().chain(PER_NODE).filter_map(|(keyword, name)| {
+            let (line, field) = (self.value(keyword)?.line, FIELDS.iter().find(|field| field.name == name)?);
+            let warning =
+                format!("line {line}: {keyword} is passed over, as it means nothing for the problem {}", problems[1]);
+            (!problems.iter().any(|problem| field.problems.contains(problem))).then_some(warning)
+        });
+        let tour = self
+            .value("TOUR_SECTION")
+            .map(|tour| format!("line {}: an instance's TOUR_SECTION is passed over", tour.line));
+        // A remark in brackets is usual.
+        let more = self.value("TYPE").and_then(|kind| kind.words().nth(1)).filter(|word| !word.text.starts_with('('));
+        let more =
+            more.map(|word| format!("line {}: `{}` after the TYPE is passed over", word.line, excerpt(word.text)));
+        unused.chain(tour).chain(more).collect()
+    }
+
+    fn places(&self, weights: Token, warnings: &mut Vec<String>) -> Result<(Vec<u64>, Places)> {
+        let is = |name: &str| weights.text.eq_ignore_ascii_case(name);
+        if let Some(scale) = self.value("SCALE")
+            && scale.number()? != 1.0
+        {
+            if !is("EXACT_2D") && !is("EXACT_3D") {
+                return Err(scale.fault("SCALE states a factor on the distances, which tourbound does not model"));
+            }
+            warnings.push(format!(
+                "line {}: SCALE is passed over, so distances are neither scaled nor rounded",
+                scale.line
+            ));
+        }
+        if is("EXPLICIT") {
+            let mut distances = self.matrix()?;
+            distances.display = self.display(distances.nodes());
+            let section = self.value("DISPLAY_DATA_SECTION").or(self.value("NODE_COORD_SECTION"));
+            warnings.extend(section.filter(|_| distances.display.is_none()).map(|section| {
+                format!(
+                    "line {}: these positions are passed over, as they are not `id x y` for each node",
+                    section.line
+                )
+            }));
+            return Ok(((1..=distances.nodes() as u64).collect(), Places::Matrix(distances)));
+        } else if let Some(matrix) = self.value("EDGE_WEIGHT_SECTION") {
+            let cause = format!("there is a matrix, but EDGE_WEIGHT_TYPE is {}, not EXPLICIT", excerpt(weights.text));
+            return Err(matrix.fault(cause));
+        }
+        let (ids, places) = self.coords(keywords::metric(weights)?)?;
+        match &places {
+            Places::Coords(coords, _) if is("EXACT_2D") && coords[0].len() != 2 => {
+                Err(weights.fault("EXACT_2D takes 2 coordinates, not 3"))
+            }
+            _ => Ok((ids, places)),
+        }
+    }
+
     fn coords(&self, metric: Metric) -> Result<(Vec<u64>, Places)> {
         let section = self.required("NODE_COORD_SECTION")?;
-        let mut nodes = Vec::with_capacity(section.lines.len());
-        for &line in &section.lines {
-            let mut words = line.words();
-            let id = words.next().unwrap_or(line).whole("a node's id")?;
-            let coords = words.map(Token::number).collect::<Result<Vec<_>>>()?;
-            checked_point(&coords, metric).map_err(|cause| line.fault(format!("node {id}: {cause}")))?;
-            nodes.push((id, line, coords));
-        }
-        nodes.sort_by_key(|node| node.0);
-        if let Some([first, again]) = nodes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(again.1.fault(format!("node {} is already on line {}", again.0, first.1.line)));
-        }
+        let (ids, coords) = listed_coords(&section.lines, metric)?;
         if let Some(dimension) = self.value("DIMENSION")
-            && dimension.whole("a number of nodes")? != nodes.len() as u64
+            && dimension.whole("a number of nodes")? != ids.len() as u64
         {
             let (stated, listed, end) =
-                (dimension.text, nodes.len(), section.lines.last().unwrap_or(&section.value).line);
+                (dimension.text, ids.len(), section.lines.last().unwrap_or(&section.value).line);
             return Err(
                 dimension.fault(format!("DIMENSION is {stated}, but {listed} nodes are listed up to line {end}"))
             );
         }
-        if nodes.is_empty() {
+        if ids.is_empty() {
             return Err(section.value.fault("the instance has no nodes"));
         }
-        let (ids, coords) = nodes.into_iter().map(|(id, _, coords)| (id, coords)).unzip();
         Ok((ids, Places::Coords(coords, metric)))
     }
 
-    /// Where to draw the nodes of a matrix. No distance depends on it, so a section that does not fit is passed over.
+    /// Where to draw the nodes of a matrix. `None` if no section says so for each.
     fn display(&self, nodes: usize) -> Option<Vec<[f64; 2]>> {
         let section = self.entries.get("DISPLAY_DATA_SECTION").or(self.entries.get("NODE_COORD_SECTION"))?;
         let mut positions = vec![None; nodes];
@@ -356,18 +347,22 @@ impl<'a> File<'a> {
             match section.list()?[..] {
                 [] => {}
                 [depot] => fields.set("depot", Value::Node(node(depot)?)),
-                [_, second, ..] => return Err(second.fault("DEPOT_SECTION may name only one depot")),
+                [_, second, ..] => {
+                    return Err(
+                        second.fault("DEPOT_SECTION may name only one depot; multi-depot files are not read yet")
+                    );
+                }
             }
         }
-        if let Some(value) = self.value("VEHICLES") {
-            fields.set("vehicles", Value::Count(value.whole("a number of vehicles")? as usize));
+        if let Some((_, vehicles)) = self.fleet()? {
+            fields.set("vehicles", Value::Count(vehicles));
         }
-        for (keyword, field) in [("COST_LIMIT", "limit"), ("CAPACITY", "capacity")] {
+        for (keyword, field) in NUMBERS {
             if let Some(value) = self.value(keyword) {
                 fields.set(field, Value::Number(value.number()?));
             }
         }
-        for (keyword, field) in [("NODE_SCORE_SECTION", "scores"), ("DEMAND_SECTION", "demands")] {
+        for (keyword, field) in PER_NODE {
             let Some(section) = self.entries.get(keyword) else { continue };
             let mut values = vec![None; ids.len()];
             for &line in &section.lines {

@@ -55,14 +55,18 @@ impl Problem {
         matches!(self, Self::Latency(Latency { return_leg: false, .. }))
     }
 
-    /// The start and the end of each agent, without repeats.
-    pub(crate) fn terminals(&self) -> BTreeSet<(usize, usize)> {
-        let agents = if let Self::Periodic(Periodic { depots, .. }) | Self::Mtsp(Mtsp { depots, .. }) = self {
+    /// The number of agents, which is 1 where the problem does not tell them apart.
+    pub(crate) fn agents(&self) -> usize {
+        if let Self::Periodic(Periodic { depots, .. }) | Self::Mtsp(Mtsp { depots, .. }) = self {
             depots.len()
         } else {
             1
-        };
-        (0..agents).map(|agent| self.ends(agent)).collect()
+        }
+    }
+
+    /// The start and the end of each agent, without repeats.
+    pub(crate) fn terminals(&self) -> BTreeSet<(usize, usize)> {
+        (0..self.agents()).map(|agent| self.ends(agent)).collect()
     }
 
     /// Where an agent's routes start and end, for the formats that leave that out.

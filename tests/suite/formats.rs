@@ -153,6 +153,8 @@ fn a_list_of_lists_is_a_solution_of_any_problem() {
     assert_eq!(routes(json!({"problem": "op", "depot": 3, "limit": 20}), "[[1]]")[0].2, [3, 1, 3]);
     assert_eq!(routes(json!({"problem": "trips", "trip_size": 2}), "[[1, 2], [0, 3, 0]]")[1].2, [0, 3, 0]);
     assert_eq!(routes(json!({"problem": "mtsp", "depots": [0, 2]}), "[[1], [3]]")[1], (None, Some(1), vec![2, 3, 2]));
+    let pair = json!({"problem": "periodic", "depots": [0, 0], "days": 1, "revisit": [0, 1, 1, 1]});
+    assert_eq!(routes(pair, "[[1], [2, 3]]")[1], (Some(0), Some(1), vec![0, 2, 3, 0]));
     let schedule = json!({"problem": "periodic", "days": 2, "revisit": [0, 2, 2, 2]});
     assert_eq!(routes(schedule, "[[], [1, 2, 3]]")[1], (Some(1), Some(0), vec![0, 1, 2, 3, 0]));
 }

@@ -10,6 +10,7 @@ mod data;
 mod export;
 mod formats;
 mod generate;
+mod inputs;
 mod layout;
 mod limits;
 mod manual;

@@ -88,8 +88,11 @@ fn a_stated_cost_that_differs_is_reported_with_the_rounding_behind_it() {
     for (solution, remark) in [
         ("Route #1: 1 2\nCost 41", ""),
         ("Route #1: 1 2\nCost 40.97", "unrounded distances would explain it: --metric euclidean\n"),
-        ("Route #1: 1 2\nCost 40.9", "distances cut off to one decimal would explain it\n"),
-        ("COMMENT : Length = 40\nTOUR_SECTION\n1 2 3 -1", "distances cut off to whole numbers would explain it\n"),
+        ("Route #1: 1 2\nCost 40.9", "distances cut off to one decimal would explain it: --metric dimacs\n"),
+        (
+            "COMMENT : Length = 40\nTOUR_SECTION\n1 2 3 -1",
+            "distances cut off to whole numbers would explain it: --metric floor2d\n",
+        ),
         (r#"{"objective": 7, "routes": [{"stops": [0, 1, 2, 0]}]}"#, "states a cost of 7, but its routes cost 41\n"),
     ] {
         std::fs::write(folder.path().join("s"), solution).unwrap();

@@ -13,6 +13,8 @@ pub(crate) struct Layout {
     pub(crate) decimal: Option<Decimal>,
     /// A workbook's sheet: its name, or its number from 1.
     pub(crate) sheet: Option<String>,
+    /// Which table to take, where the JSON of a matrix service has two.
+    pub(crate) costs: Option<Measure>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -30,8 +32,14 @@ pub(crate) enum Decimal {
     Comma,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Measure {
+    Distances,
+    Durations,
+}
+
 impl Layout {
-    pub(crate) const SETTINGS: [&str; 5] = ["table", "columns", "delimiter", "decimal", "sheet"];
+    pub(crate) const SETTINGS: [&str; 6] = ["table", "columns", "delimiter", "decimal", "sheet", "costs"];
 
     /// From the text of each of [`Self::SETTINGS`] that is given, as its flag would have it.
     pub(crate) fn of(setting: impl Fn(&str) -> Option<String>) -> Result<Self> {
@@ -42,6 +50,7 @@ impl Layout {
             delimiter: delimiter.map_err(|cause| Error::input(format!("`delimiter`: {cause}")))?,
             decimal: setting("decimal").map(|word| choice("`decimal`", &word)).transpose()?,
             sheet: setting("sheet"),
+            costs: setting("costs").map(|word| choice("`costs`", &word)).transpose()?,
         })
     }
 
