@@ -24,7 +24,7 @@ pub(super) fn could_be_degrees(points: &[Vec<f64>]) -> bool {
     let is_aside = extents.iter().any(|&(low, high)| low.max(-high) > (high - low).max(1.0));
     let is_fine = |value: &&f64| (*value * 10.0 - (*value * 10.0).round()).abs() > 1e-9;
     let fine = points.iter().flat_map(|point| &point[..2]).filter(is_fine).count();
-    x.max(y) <= 180.0 && x.min(y) <= 90.0 && is_aside && fine > points.len()
+    x.max(y) <= 180.0 && x.min(y) <= 90.0 && is_aside && fine >= points.len()
 }
 
 fn decimal_degrees(points: &[Point]) -> Option<String> {

@@ -142,7 +142,7 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
         ("x;y\n1.234;5\n2;6", "--decimal point"),
         ("x;y\n1.5;5\n\n2,5;6", "line 4: `x` is `2,5`, but the table has decimal points"),
         ("x,y\n1,5,2,5\n3,4", "line 2: the row has 4 fields, and the table 2 columns"),
-        ("5,1,2\n9,3,4\n7,5,6\n2,2,2", "--columns name,x,y,demand"),
+        ("5,1,2\n9,3,4\n7,5,6\n2,2,2", "role with --columns"),
         ("Ost,Nord\n1,2\n3,4\n5,7", "--columns"),
         ("0,5\n5,0", "--table sites or --table matrix"),
         (",1,2\n1,,5\n2,5,", "--table labelled-matrix"),
@@ -173,6 +173,10 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
         ("x,1,2,3\n1,x,5,7\n2,5,x,4\n3,7,4,x", "--table labelled-matrix"),
         ("0,1\n10,10\n10,20\n20,20", "--columns x=0,y=1"),
         ("from,to,km\na,b,5\nb,c,7", "--columns length=HEADING"),
+        ("from,to,time\na,b,0:15\nb,c,?\nc,d,?", "--columns length=HEADING"),
+        (",V1,V2\n1,0,5\n2,5,0", "--table sites or --table labelled-matrix"),
+        (",V1,V2,V3\n1,0,10,15\n2,10,0,35\n3,15,35,0\n4,20,25,30", "4 rows and 3 columns do not pair up"),
+        (",0,1\n0,99,\n1,10,\n2,75,", "role with --columns"),
         ("Dear all", "not an instance"),
     ] {
         run("info -", text).assert_refuses(message);
@@ -256,11 +260,14 @@ fn what_r_and_pandas_write_is_read() {
         "V1,V2\n0,0\n3,0\n3,4",
         "\"\",\"V1\",\"V2\"\n\"1\",0,0\n\"2\",3,0\n\"3\",3,4",
         "\"V1\" \"V2\"\n\"1\" 0 0\n\"2\" 3 0\n\"3\" 3 4",
-        "\"x\" \"y\"\n\"1\" 0 0\n\"2\" 3 0\n\"3\" 3 4",
-        "\"name\" \"x\" \"y\"\n\"1\" \"a b\" 0 0\n\"2\" \"c\" 3 0\n\"3\" \"d\" 3 4",
+        "Unnamed: 0,0,1\n0,0,0\n1,3,0\n2,3,4",
         "No.\tx-Coor\ty-Coor\n0\t0\t0\n1\t3\t0\n2\t3\t4",
     ] {
         assert_eq!(solved("", text), (12.0, String::new()), "{text}");
+    }
+    for text in ["\"x\" \"y\"\n\"1\" 0 0\n\"2\" 3 4", "\"name\" \"x\" \"y\"\n\"1\" \"a b\" 0 0\n\"2\" \"c\" 3 4"] {
+        let (optimum, warnings) = solved("", text);
+        assert_eq!((optimum, warnings.contains("begin with their names")), (10.0, true), "{text}");
     }
     assert_eq!(solved("--columns=-,x,y,-", ",0,1,2\n0,0,0,9\n1,3,0,9\n2,3,4,9\n3,0,4,9").0, 14.0);
     assert_eq!(solved("--columns x=0,y=1", "0,1\n10,10\n10,20\n20,20\n20,10").0, 40.0);
@@ -304,6 +311,9 @@ fn what_could_be_data_or_could_be_meant_otherwise_gets_a_warning() {
         ("", "capacity,12\nname,x,y\na,0,0\nb,1,1", "line 1: `capacity, 12` is passed over"),
         ("", "0 1\n10 10\n10 20\n20 20", "if it is a header, say --columns x=0,y=1"),
         ("--columns x,y,-", "0,1,2\n5,5,5\n7,7,7", "if it is a header, say --columns x=0,y=1"),
+        ("--columns x,y,score --problem op --limit 9", "9,1\n0,0,0\n5,0,7", "line 1 has 2 cells and most rows 3"),
+        ("--problem op --limit 9", "x,y,type\n0,0,shop\n1,1,Depot", "line 3 says `depot`"),
+        ("", "from,to\nmill,inn\ninn,Mill", "`mill` and `Mill` are read as two nodes"),
         ("", "1 2\n2 3\n3 1", "--table roads"),
         ("", "NA,10,15,20\n10,0,35,25\n15,35,0,30\n20,25,30,0", "say --table matrix"),
     ] {

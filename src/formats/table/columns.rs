@@ -2,7 +2,7 @@
 
 use super::body::Body;
 use super::grid::{Row, SHEET, SPACE};
-use super::numbers::{counts_up, is_number};
+use super::numbers::{counts_up, is_number, is_placeholder};
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::labels::listing;
 
@@ -36,6 +36,8 @@ pub(super) struct Columns {
     headings: Vec<String>,
     /// As the file has them. Empty if the user has listed the roles.
     stated: Vec<String>,
+    /// The first column has no heading above it, not even an empty one.
+    has_row_names: bool,
     /// Where they come from, for messages.
     line: usize,
 }
@@ -57,7 +59,7 @@ impl Columns {
     pub(super) fn listed(list: &str, line: usize) -> Result<Self> {
         let headings: Vec<String> = list.split(',').map(plain).collect();
         headings.iter().filter(|role| !role.is_empty()).try_for_each(|role| spellings(role).map(drop))?;
-        Ok(Self { headings, stated: Vec::new(), line })
+        Ok(Self { headings, stated: Vec::new(), has_row_names: false, line })
     }
 
     /// The row as a header, after `renames` like `x=East,y=North`. `None` if it places neither sites nor edges.
@@ -78,7 +80,8 @@ impl Columns {
             headings.iter_mut().filter(|other| is_displaced(other)).for_each(String::clear);
             spellings[0].clone_into(&mut headings[column]);
         }
-        let columns = Self { headings, stated: row.cells().map(String::from).collect(), line: row.line };
+        let columns =
+            Self { headings, stated: row.cells().map(String::from).collect(), has_row_names: false, line: row.line };
         let pairs = [["x", "y"], ["lat", "lon"], ["from", "to"]];
         Ok(pairs.into_iter().any(|pair| columns.has(pair)).then_some(columns))
     }
@@ -87,11 +90,13 @@ impl Columns {
     pub(super) fn past_row_names(mut self, body: &Body) -> Self {
         let are_words = |column| !body.column(column).any(is_number);
         let begins_with_names = ["name", "from"].into_iter().any(|role| self.all(role).any(|column| column == 0));
-        let has_row_names = match counts_up(body.column(0)) {
+        let could_be_names = match counts_up(body.column(0)) {
             true => !begins_with_names || are_words(1) || counts_up(body.column(1)),
             false => !begins_with_names && are_words(0),
         };
-        if has_row_names && body.rows.len() > 1 && body.rows.iter().all(|row| row.width() == self.headings.len() + 1) {
+        self.has_row_names =
+            could_be_names && body.rows.len() > 1 && body.rows.iter().all(|row| row.width() == self.headings.len() + 1);
+        if self.has_row_names {
             let is_named = self.has(["name"]);
             self.headings.insert(0, if is_named { String::new() } else { "name".to_owned() });
             self.stated.insert(0, String::new());
@@ -160,30 +165,29 @@ impl Columns {
         self.stated.get(column).map(|heading| excerpt(&plain(heading)))
     }
 
-    /// The columns of figures that are not `used`, and are neither names nor the rows' numbers.
-    pub(super) fn unread_numbers(&self, body: &Body, used: &[usize]) -> impl Iterator<Item = usize> {
+    /// The columns below a header that are not `used`, and hold neither names nor the rows' numbers.
+    pub(super) fn unread(&self, body: &Body, used: &[usize]) -> impl Iterator<Item = usize> {
         let width = body.rows.iter().map(|row| row.width()).max().filter(|_| !self.stated.is_empty()).unwrap_or(0);
-        let is_figure = |cell: &str| {
-            is_number(cell) || cell.split_once(' ').is_some_and(|(amount, unit)| is_number(amount) && unit.len() < 6)
-        };
-        (0..width).filter(move |&column| {
-            let is_index = column == 0 && counts_up(body.column(0));
-            let (figures, filled) = (
-                body.column(column).filter(|cell| is_figure(cell)),
-                body.column(column).filter(|cell| !cell.is_empty()),
-            );
-            !used.contains(&column)
-                && !is_index
-                && self.all("name").all(|name| name != column)
-                && 2 * figures.count() > filled.count()
-        })
+        let is_index = |column| column == 0 && counts_up(body.column(0));
+        let is_name = |column| self.all("name").any(|name| name == column);
+        (0..width).filter(move |&column| !used.contains(&column) && !is_index(column) && !is_name(column))
     }
 
     /// For the columns that are not `used` although they could be data, or look as if they mattered.
     pub(super) fn warnings(&self, body: &Body, used: &[usize]) -> Vec<String> {
         let passed_over = |column, cause| format!("line {}: {} is passed over; {cause}", self.line, self.name(column));
-        let mut unexplained: Vec<usize> = self.unread_numbers(body, used).collect();
+        let has_numbers = |&column: &usize| {
+            let filled = body.column(column).filter(|cell| !is_placeholder(cell));
+            2 * filled.clone().filter(|cell| is_number(cell)).count() > filled.count()
+        };
+        let mut unexplained: Vec<usize> = self.unread(body, used).filter(has_numbers).collect();
         let mut warnings = Vec::new();
+        if self.has_row_names {
+            warnings.push(format!(
+                "line {}: the header is a cell short, so the rows are taken to begin with their names",
+                self.line
+            ));
+        }
         let is_stranger = |(_, heading): &(usize, &String)| heading.len() > 3 && spellings(heading).is_err();
         for (column, heading) in self.headings.iter().enumerate().filter(is_stranger) {
             let near = ROLES[6..14].iter().map(|role| role[0]).find(|role| strsim::osa_distance(role, heading) == 1);

@@ -38,7 +38,10 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
     let (length, one_way) = (columns.find("length")?, columns.find("oneway")?);
     let needed: Vec<usize> = [from, to].into_iter().chain(length).collect();
     let used: Vec<usize> = needed.iter().copied().chain(one_way).collect();
-    if let Some(other) = columns.unread_numbers(body, &used).next().filter(|_| length.is_none()) {
+    let has_figures = |&column: &usize| body.column(column).any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+    if length.is_none()
+        && let Some(other) = columns.unread(body, &used).find(has_figures)
+    {
         return Err(columns.fault(format!(
             "no column is `length`, but {} has numbers; name the lengths with --columns length=HEADING, or for \
              lengths of 1 list each column's role, as in --columns from,to,-",
@@ -67,8 +70,9 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         let is_one_way = one_way.map(|column| switch(row, column, "oneway")).transpose()?;
         list.edges.push(Edge { row, ends, length, is_one_way });
     }
+    let twins = list.twins();
     let mut draft = list.into_draft(body.posing.layout.table, length.is_some())?;
-    draft.warnings.extend(columns.warnings(body, &used));
+    draft.warnings.extend(twins.into_iter().chain(columns.warnings(body, &used)));
     Ok(draft)
 }
 
@@ -104,6 +108,14 @@ impl List<'_> {
     fn asymmetry(&self) -> Option<&Edge<'_>> {
         let differs = |(u, v)| self.shortest.get(&(v, u)).is_some_and(|&back| back != self.shortest[&(u, v)]);
         self.edges.iter().find(|edge| edge.is_one_way.is_none() && differs(edge.ends))
+    }
+
+    /// A warning about two nodes that are probably one, typed in two ways.
+    fn twins(&self) -> Option<String> {
+        let mut seen = HashMap::new();
+        let (first, second) =
+            self.network.names.iter().find_map(|name| seen.insert(name.to_lowercase(), name).zip(Some(name)))?;
+        Some(format!("`{}` and `{}` are read as two nodes", excerpt(first), excerpt(second)))
     }
 
     fn name(&self, (u, v): (usize, usize)) -> String {

@@ -6,7 +6,7 @@ use super::body::Body;
 use super::grid::Row;
 use super::layout::Table;
 use super::numbers::{Notation, counts_up, is_forbidden, is_number, is_placeholder};
-use super::shapes::are_made_up;
+use super::shapes::{are_made_up, has_made_up_header};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, excerpt};
 use crate::core::labels::Labels;
@@ -64,11 +64,16 @@ impl<'a> Frame<'a> {
                 return Err(first.fault(cause));
             }
             _ if !is_mirrored
-                && count > 3
+                && count > 2
                 && labelled.is_numbered()
                 && labelled.has_even_diagonal()
                 && (has_names || is_headed || first.cell(0).is_empty() || first.width() < width) =>
             {
+                if count == 3 {
+                    return Err(
+                        first.fault("this could be sites or a matrix; say --table sites or --table labelled-matrix")
+                    );
+                }
                 Some(labelled)
             }
             _ if has_names
@@ -95,7 +100,9 @@ impl<'a> Frame<'a> {
                 Some(Self { margin: 0, ..labelled }).filter(Self::has_even_diagonal)
             }
             _ => Some(bare).filter(|bare| {
-                is_square && (bare.has_even_diagonal() || (count > 3 && !counts_up(rows.iter().map(|row| row.cell(0)))))
+                is_square
+                    && (bare.has_even_diagonal()
+                        || (count > 3 && !has_made_up_header(rows) && !counts_up(rows.iter().map(|row| row.cell(0)))))
             }),
         })
     }
@@ -121,6 +128,7 @@ impl<'a> Frame<'a> {
         let are_apart = || side.clone().all(|label| !top.contains(&label));
         self.margin == 1
             && top.len() == self.rows.len()
+            && !top.contains(&"")
             && match (are_made_up(top.iter().copied()), counts_up(side.clone())) {
                 (true, true) => true,
                 (false, false) => false,
@@ -151,11 +159,11 @@ impl<'a> Frame<'a> {
         ))
     }
 
-    /// Numbers that are taken for labels may be distances, where the corner could belong to the diagonal.
+    /// Numbers that are taken for labels may be distances, beside a corner that belongs to the diagonal.
     fn doubt(&self) -> Option<String> {
         let header = self.header.filter(|header| self.margin == 1 && header.width() > self.rows.len())?;
         let is_doubtful = header.cells().skip(1).all(is_number) && !counts_up(header.cells().skip(1));
-        (is_doubtful && !header.cell(0).is_empty() && is_placeholder(header.cell(0))).then(|| {
+        is_doubtful.then(|| {
             format!(
                 "line {} and the first column are read as labels; if they are distances, say --table matrix",
                 header.line

@@ -16,7 +16,7 @@ mod workbook;
 
 use self::body::Body;
 use self::columns::Columns;
-use self::grid::{Grid, Row, SPACE, usual_width};
+use self::grid::{Grid, Row, SHEET, SPACE, usual_width};
 pub(crate) use self::layout::Layout;
 use self::layout::Table;
 use self::matrix::Frame;
@@ -157,9 +157,10 @@ fn title_warning(title: &Row) -> String {
 /// Sites or edges whose columns have no names, or none that say anything.
 fn parse_bare_list(mut body: Body) -> Result<Draft> {
     let layout = &body.posing.layout;
+    let whole = body.rows.clone();
     let header = shapes::has_made_up_header(&body.rows).then(|| body.rows.remove(0));
     let (first, width) = (body.rows[0], usual_width(body.rows.iter().copied()));
-    let has_index = header.is_some_and(|header| header.cell(0).is_empty() || header.width() + 1 == width);
+    let has_index = header.is_some_and(|header| shapes::has_index(header) || header.width() + 1 == width);
     let roles = match (layout.roles(), has_index, width) {
         (Some(roles), ..) => roles,
         (_, false, 2) if layout.says_edges() => "from,to",
@@ -167,7 +168,7 @@ fn parse_bare_list(mut body: Body) -> Result<Draft> {
         (_, true, 4) if layout.says_edges() => "-,from,to,length",
         (_, true, 3) if layout.says_edges() => "-,from,to",
         (_, true, 3) => "name,x,y",
-        _ => shapes::roles_of_sites(&body.rows).ok_or_else(|| shapes::refusal(&body.rows))?,
+        _ => shapes::roles_of_sites(&body.rows).filter(|_| !has_index).ok_or_else(|| shapes::refusal(&whole))?,
     };
     let is_guess = layout.roles().is_none();
     let could_be_header = header.is_none() && shapes::could_be_header(first);
@@ -187,6 +188,12 @@ fn parse_bare_list(mut body: Body) -> Result<Draft> {
         draft
             .warnings
             .push(format!("line {line} is read as data; if it is a header, say --columns {}", renames.join(",")));
+    }
+    if body.delimiter != SHEET && first.fields() < width {
+        let (line, fields) = (first.line, first.fields());
+        draft
+            .warnings
+            .push(format!("line {line} has {fields} cells and most rows {width}, but it is read as one of them"));
     }
     if is_guess && layout.table.is_none() && shapes::could_be_unit_edges(&body.rows) {
         draft.warnings.push("the rows are read as x and y; if they are edges, say --table roads".to_owned());

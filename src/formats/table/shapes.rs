@@ -38,15 +38,21 @@ pub(super) fn could_be_unit_edges(rows: &[&Row]) -> bool {
 
 /// Whether these are the names that R and pandas make up: V1, V2, … or X1, X2, … or just the numbers.
 pub(super) fn are_made_up<'c>(headings: impl Iterator<Item = &'c str> + Clone) -> bool {
-    ["", "V", "X", "Column", "column_"]
-        .into_iter()
-        .any(|prefix| counts_up(headings.clone().map(|heading| heading.strip_prefix(prefix).unwrap_or_default())))
+    let numbers = |prefix| {
+        headings.clone().map(move |heading| heading.strip_prefix(prefix).unwrap_or_default().trim_end_matches(".0"))
+    };
+    ["", "V", "v", "X", "Column", "column_"].into_iter().any(|prefix| counts_up(numbers(prefix)))
+}
+
+/// Whether the header's first cell stands above the rows' numbers.
+pub(super) fn has_index(header: &Row) -> bool {
+    ["", "Unnamed: 0", "index"].contains(&header.cell(0))
 }
 
 /// Whether the first row is a header of made-up names that cannot be data: they are words, or stand beside an index.
 pub(super) fn has_made_up_header(rows: &[&Row]) -> bool {
     let [first, below @ ..] = rows else { return false };
-    let has_index = first.cell(0).is_empty() && below.iter().all(|row| !row.cell(0).is_empty());
+    let has_index = has_index(first) && below.iter().all(|row| !row.cell(0).is_empty());
     let headings = first.cells().skip(usize::from(has_index));
     !below.is_empty() && first.width() > 1 && (has_index || !is_number(first.cell(0))) && are_made_up(headings)
 }
@@ -74,17 +80,19 @@ pub(super) fn refusal(rows: &[&Row]) -> Error {
              distances"
         ));
     }
-    let example = if could_be_header(first) { "x=0,y=1 if that row is a header, or else " } else { "" };
-    let matrix = if count == width { "; say --table matrix if they are one" } else { "" };
+    let is_square = count == width && rows.iter().all(|row| row.cells().all(is_number));
+    let matrix = if is_square { " (if they are one, say --table matrix)" } else { "" };
     first.fault(format!(
         "`{start}` is no header with x and y, lat and lon, or from and to, and {count} rows of {width} do not look \
-         like a matrix{matrix}; give each column's role, as in --columns {example}name,x,y,demand"
+         like a matrix{matrix}; list each column's role with --columns: name, x, y, lat, lon, demand, score, from, to, \
+         length, or - for none"
     ))
 }
 
 /// The rows and columns of distances, if zeros or blanks run down a diagonal from a corner with or without labels.
 fn broken_matrix(rows: &[&Row]) -> Option<(usize, usize)> {
-    [(0, 0), (1, 0), (0, 1), (1, 1)].into_iter().find_map(|(top, left)| {
+    let has_header = !is_number(rows[0].cell(1));
+    [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(top, _)| top == 1 || !has_header).find_map(|(top, left)| {
         let rows = &rows[top..];
         let columns = rows.iter().map(|row| row.width()).max()?.saturating_sub(left);
         let is_void = |cell: &str| cell.parse() == Ok(0.0) || is_placeholder(cell);

@@ -52,6 +52,17 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
     }
     known.extend(columns.find("depot")?);
     warnings.extend(columns.warnings(body, &known));
+    let says_depot = |row: &&&Row| row.cells().any(|cell| cell.eq_ignore_ascii_case("depot"));
+    if let Some(row) = body
+        .rows
+        .iter()
+        .skip(1)
+        .find(says_depot)
+        .filter(|_| !columns.has(["depot"]) && problem != "tsp" && flagged_depots(body).next().is_none())
+    {
+        warnings
+            .push(format!("line {} says `depot`, but without a column `depot` the first site is the depot", row.line));
+    }
     if let Some(row) = body.rows.last().filter(|row| row.is_total()) {
         warnings.push(format!("line {} looks like a row of totals, and is read as a site", row.line));
     }
@@ -75,9 +86,8 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
             depots.extend(switch(row, column, "depot")?.then_some(node));
         }
     }
-    let flagged = body.posing.fields.iter().filter(|(field, _)| ["depot", "depots", "start"].contains(&field.name));
-    let flagged = flagged.flat_map(|(_, list)| list.split(','));
-    let flagged: Vec<usize> = flagged.filter_map(|label| draft.labels.find(label.trim(), body.rows.len())).collect();
+    let flagged: Vec<usize> =
+        flagged_depots(body).filter_map(|label| draft.labels.find(label.trim(), body.rows.len())).collect();
     match depots[..] {
         [] => depots.push(0),
         _ if ["periodic", "mtsp"].contains(&problem) => draft.fields.set("depots", Value::Nodes(depots.clone())),
@@ -102,6 +112,12 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         draft.fields.set(name, Value::PerNode(body.rows.iter().enumerate().map(amount).collect::<Result<_>>()?));
     }
     Ok(draft)
+}
+
+/// The labels of the depots that flags name.
+fn flagged_depots<'a>(body: &Body<'a>) -> impl Iterator<Item = &'a str> {
+    let flagged = body.posing.fields.iter().filter(|(field, _)| ["depot", "depots", "start"].contains(&field.name));
+    flagged.flat_map(|(_, list)| list.split(','))
 }
 
 /// A GIS calls the longitude x and the latitude y, which are neither a plane nor in the order of `haversine`.
