@@ -89,14 +89,27 @@ impl KdTree {
     /// For each cell, the `join` of its nodes' values.
     pub(crate) fn summarise<T: Copy>(&self, value: impl Fn(usize) -> T, join: impl Fn(T, T) -> T) -> Vec<T> {
         let mut summary = vec![value(0); self.cells.len()];
-        for index in (0..self.cells.len()).rev() {
-            if !self.is_leaf(index) {
-                summary[index] = join(summary[2 * index + 1], summary[2 * index + 2]);
-            } else if let Some(joined) = self.nodes_in(index).map(&value).reduce(&join) {
-                summary[index] = joined;
-            }
-        }
+        (0..self.cells.len()).rev().for_each(|index| self.fold(&mut summary, index, &value, &join));
         summary
+    }
+
+    /// Brings a summary up to date once the value of this node has changed.
+    pub(crate) fn revise<T: Copy>(
+        &self,
+        summary: &mut [T],
+        node: usize,
+        value: impl Fn(usize) -> T,
+        join: impl Fn(T, T) -> T,
+    ) {
+        self.cells_of(node).for_each(|index| self.fold(summary, index, &value, &join));
+    }
+
+    fn fold<T: Copy>(&self, summary: &mut [T], index: usize, value: impl Fn(usize) -> T, join: impl Fn(T, T) -> T) {
+        if !self.is_leaf(index) {
+            summary[index] = join(summary[2 * index + 1], summary[2 * index + 2]);
+        } else if let Some(joined) = self.nodes_in(index).map(value).reduce(join) {
+            summary[index] = joined;
+        }
     }
 
     /// Shows the probe the nodes of every cell that it enters, the origin included.
@@ -111,7 +124,8 @@ impl KdTree {
         }
     }
 
-    fn gaps(&self, index: usize, origin: &Point) -> Point {
+    /// How far a cell lies from a point along the axes.
+    pub(crate) fn gaps(&self, index: usize, origin: &Point) -> Point {
         let cell = &self.cells[index];
         [0, 1, 2].map(|axis| (cell.low[axis] - origin[axis]).max(origin[axis] - cell.high[axis]).max(0.0))
     }

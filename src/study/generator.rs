@@ -10,7 +10,7 @@ use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::metric::Metric;
 use crate::engine::race::Random;
 use crate::formats::draft::{Draft, Places};
-use crate::formats::fields::{FIELDS, Kind, Value};
+use crate::formats::fields::{self, FIELDS, Kind, Value};
 use crate::formats::network::Network;
 
 const MOST_NODES: usize = 1_000_000;
@@ -65,8 +65,25 @@ pub(super) fn draft(recipe: &Recipe, number: usize) -> Result<Draft> {
     let days = recipe.get("days")?.unwrap_or(6_usize);
     let (revisit, size) = (format!("1..{}", (days / 2).max(1)), (side as f64 * (nodes as f64).sqrt()));
     let drawn = [("op", "scores", "1..100"), ("periodic", "revisit", &revisit), ("cvrp", "demands", "1..30")];
+    draw(recipe, number, &drawn, &mut draft)?;
+    match problem {
+        // About half the optimal tour of uniform places (Beardwood, Halton and Hammersley).
+        "op" => draft.fields.set("limit", Value::Number((0.4 * size).round())),
+        "periodic" => draft.fields.set("days", Value::Count(days)),
+        "mtsp" => draft.fields.set("depots", Value::Nodes(vec![0; 2])),
+        "cvrp" => draft.fields.set("capacity", Value::Number(100.0)),
+        "trips" => draft.fields.set("trip_size", Value::Count(4)),
+        _ => {}
+    }
+    Ok(draft)
+}
+
+/// Sets each field that the recipe gives as a range. `usual` has ranges for those that it omits, by problem and field.
+pub(super) fn draw(recipe: &Recipe, number: usize, usual: &[(&str, &str, &str)], draft: &mut Draft) -> Result<()> {
+    let (seed, nodes) = (recipe.get("seed")?.unwrap_or(0), draft.nodes());
+    let problem = fields::problem_name(&draft.problem)?;
     for field in FIELDS.iter().filter(|field| matches!(field.kind, Kind::PerNode)) {
-        let usual = drawn.iter().find(|(of, name, _)| (*of, *name) == (problem, field.name)).map(|(.., range)| *range);
+        let usual = usual.iter().find(|(of, name, _)| (*of, *name) == (problem, field.name)).map(|(.., range)| *range);
         if let Some((low, high)) = recipe.text(field.name).or(usual).and_then(|text| text.split_once("..")) {
             let ends = [low, high].map(|end| end.trim().parse::<u32>().map(i64::from));
             let ([Ok(low), Ok(high)], true) =
@@ -79,25 +96,16 @@ pub(super) fn draft(recipe: &Recipe, number: usize) -> Result<Draft> {
                     excerpt(high)
                 )));
             };
-            let mut dice = dice(field.name);
+            let mut dice = Dice::new(seed, nodes, number, field.name);
             let mut values: Vec<f64> = (0..nodes).map(|_| dice.roll(low, high) as f64).collect();
             // The usual depot neither scores nor demands.
             if ["scores", "demands"].contains(&field.name) && recipe.text("depot").is_none() {
-                values[0] = 0.0;
+                values.iter_mut().take(1).for_each(|value| *value = 0.0);
             }
             draft.fields.set(field.name, Value::PerNode(values));
         }
     }
-    match problem {
-        // About half the optimal tour of uniform places (Beardwood, Halton and Hammersley).
-        "op" => draft.fields.set("limit", Value::Number((0.4 * size).round())),
-        "periodic" => draft.fields.set("days", Value::Count(days)),
-        "mtsp" => draft.fields.set("depots", Value::Nodes(vec![0; 2])),
-        "cvrp" => draft.fields.set("capacity", Value::Number(100.0)),
-        "trips" => draft.fields.set("trip_size", Value::Count(4)),
-        _ => {}
-    }
-    Ok(draft)
+    Ok(())
 }
 
 fn uniform(dice: &mut Dice, nodes: usize, side: i64) -> Vec<[i64; 2]> {

@@ -10,7 +10,7 @@ use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::options::Options;
 use crate::formats::content::Content;
 use crate::formats::draft::Draft;
-use crate::formats::fields::{self, FIELDS, Value};
+use crate::formats::fields::{self, FIELDS, Field, Kind, Value};
 use crate::formats::posing::Posing;
 use crate::formats::table::Layout;
 use crate::problems::mtsp::Mtsp;
@@ -22,7 +22,7 @@ const OF_ANY: [&str; 9] =
     ["problem", "metric", "agents", "own_depots", "limit_share", "limit_of", "start_share", "first_nodes", "load_unit"];
 
 /// The papers' recipes.
-const PRESETS: [(&str, &str); 8] = [
+const PRESETS: [(&str, &str); 9] = [
     ("alcock-tsp", "problem=tsp side=100 decimals=4"),
     ("alcock-op", "problem=op side=100 decimals=4 scores=1 limit_share=0.5"),
     ("alcock-ptsp", "problem=periodic side=100 decimals=4 nodes=6"),
@@ -31,6 +31,11 @@ const PRESETS: [(&str, &str); 8] = [
     (
         "alcock-mpmpp",
         "problem=periodic side=100 decimals=4 nodes=8 agents=2 own_depots=true days=3 revisit=1..3 service=1..10 limit_share=1.5 limit_of=partition",
+    ),
+    // As chapter 5 has it, with distances rounded down.
+    (
+        "alcock-mpmpp-floor",
+        "problem=periodic side=100 decimals=4 nodes=8 agents=2 own_depots=true days=3 revisit=1..3 service=1..10 limit_share=1.5 limit_of=partition metric=floor2d",
     ),
     ("notland-rtsp", "problem=trips layout=roads counts=1..2"),
     ("notland-ekrrtsp", "problem=trips layout=roads counts=1..2 full_trips=true"),
@@ -127,10 +132,13 @@ impl Recipe {
             let start = ((share * draft.nodes() as f64 + 1e-9) as usize).min(draft.nodes().saturating_sub(1));
             ["start", "depot"].into_iter().for_each(|field| draft.fields.set(field, Value::Node(start)));
         }
-        let fields = FIELDS.iter().filter_map(|field| Some((field, self.text(field.name)?.to_owned()))).collect();
+        let fields = FIELDS.iter().filter_map(|field| Some((field, self.text(field.name)?.to_owned())));
+        let is_range = |field: &Field, text: &str| matches!(field.kind, Kind::PerNode) && text.contains("..");
+        let fields = fields.filter(|(field, text)| !is_range(field, text)).collect();
         let (metric, agents) =
             (self.text("metric").map(str::parse).transpose()?, self.within("agents", 1..=MOST_AGENTS)?);
         Posing { problem: self.get("problem")?, metric, agents, fields, ..Posing::default() }.apply(&mut draft)?;
+        generator::draw(self, 0, &[], &mut draft)?;
         if self.get("own_depots")? == Some(true) {
             let agents = agents.ok_or_else(|| Error::input("`own_depots` needs `agents`"))?;
             draft.fields.set("depots", Value::Nodes((0..agents).collect()));

@@ -1,13 +1,15 @@
 //! The incremental successive-augmentation mechanism against the thesis's algorithms, written out naively.
 
 use rand::RngExt;
-use serde_json::json;
+use serde_json::{Value, json};
 use tourbound::{Distances, Options, Status};
 
 use crate::support::*;
 
 const SELECTIONS: [&str; 9] =
     ["next", "nearest", "farthest", "max-min", "smallest-sum", "largest-sum", "cheapest", "largest", "difference"];
+
+const REGRET: &str = "insertion-with-regret";
 
 struct Naive<'a> {
     distances: &'a Distances,
@@ -45,7 +47,7 @@ impl Naive<'_> {
         };
         let anchor = tour.iter().filter(|&&node| d(node, site) == nearest).min().unwrap();
         let price = |leg: usize| match self.rules.1 {
-            "insertion" => new(leg) - old(leg),
+            "insertion" | REGRET => new(leg) - old(leg),
             "addition" if tour[leg..leg + 2].contains(anchor) => new(leg) - old(leg),
             "ratio" if new(leg) == old(leg) => 1.0,
             "ratio" => new(leg) / old(leg),
@@ -54,6 +56,13 @@ impl Naive<'_> {
         };
         let leg = legs.min_by(|&a, &b| price(a).total_cmp(&price(b))).unwrap();
         (rating, [&tour[..=leg], &[site], &tour[leg + 1..]].concat())
+    }
+
+    /// With regret, the shortest tour that lacks one of the new tour's stops, if that beats the old tour.
+    fn after_regret(&self, old: &[usize], new: Vec<usize>) -> Vec<usize> {
+        let lesser = (1..new.len() - 1).map(|at| [&new[..at], &new[at + 1..]].concat());
+        let shortest = lesser.min_by_key(|tour| self.length(tour) as i64);
+        shortest.filter(|tour| self.rules.1 == REGRET && self.length(tour) < self.length(old)).unwrap_or(new)
     }
 
     fn search(&self, tours: Vec<Vec<usize>>) -> Option<Vec<Vec<usize>>> {
@@ -66,15 +75,21 @@ impl Naive<'_> {
             }
             for (day, tour) in tours.iter().enumerate().skip(first).take(window) {
                 let (rating, expanded) = self.consider(tour, site);
-                let preferred = match self.preference {
-                    "cheapest-tour" => self.length(tour),
-                    "most-expensive-tour" => -self.length(tour),
-                    "smallest-window" => window as f64,
-                    "largest-window" => -(window as f64),
-                    _ => 0.0,
+                let (preferred, tie) = match self.preference {
+                    "cheapest-tour" => (self.length(tour), !day),
+                    "most-expensive-tour" => (-self.length(tour), !day),
+                    "smallest-window" => (window as f64, site),
+                    "largest-window" => (-(window as f64), site),
+                    _ => (0.0, 0),
                 };
                 if self.length(&expanded) <= self.limit {
-                    choices.push((preferred as i64, rating as i64, !day, site, expanded));
+                    choices.push((
+                        (preferred as i64, tie),
+                        rating as i64,
+                        !day,
+                        site,
+                        self.after_regret(tour, expanded),
+                    ));
                 }
             }
             is_due = self.must_cover;
@@ -117,9 +132,8 @@ fn every_pair_of_rules_makes_the_choices_of_the_naive_algorithm() {
                 [random.random_range(0..5)];
         }
         let instance = instance(&document);
-        for rules in
-            SELECTIONS.into_iter().flat_map(|rule| ["insertion", "addition", "ratio", "append"].map(|to| (rule, to)))
-        {
+        let expansions = ["insertion", "addition", "ratio", "append"].into_iter().chain((days == 1).then_some(REGRET));
+        for rules in expansions.flat_map(|to| SELECTIONS.map(|rule| (rule, to))) {
             let name = format!("{}-{}", rules.0, rules.1).replace("next-append", "nearest-neighbour");
             let options = Options::new().method(&name);
             let outcome =
@@ -132,6 +146,85 @@ fn every_pair_of_rules_makes_the_choices_of_the_naive_algorithm() {
             expected.retain(|tour| tour.len() > 2 || problem == "op");
             assert_eq!(found, expected, "{name} {preference} on {document}");
         }
+    });
+}
+
+#[test]
+fn cheapest_insertion_by_its_queue_makes_the_tour_of_a_one_day_schedule() {
+    for_seeds(24, |random| {
+        let metric = ["euc2d", "ceil2d", "att", "man2d", "max2d", "geo"][random.random_range(0..6)];
+        let side = [3, 20, 80][random.random_range(0..3)];
+        let mut document = json!({"metric": metric, "coords": plane(random, 200, side)});
+        let stops = |document: &_| solve(&instance(document), "cheapest-insertion").routes.remove(0).stops;
+        let tour = stops(&document);
+        (document["problem"], document["days"], document["revisit"]) = (json!("ptsp"), json!(1), json!(vec![1; 200]));
+        assert_eq!(tour, stops(&document), "{document}");
+    });
+}
+
+#[test]
+fn regret_gives_up_a_dear_stop_but_not_for_a_lower_score() {
+    let coords = [[0, 0], [-4, -2], [9, -7], [-4, 7], [2, 4], [3, 7], [2, 9]];
+    let mut document = json!({"problem": "op", "metric": "euc2d", "coords": coords, "limit": 23});
+    let stops = |document: &_, method| solve(&instance(document), method).routes.remove(0).stops;
+    assert_eq!(stops(&document, "cheapest-insertion"), [0, 4, 5, 1, 0]);
+    assert_eq!(stops(&document, "cheapest-insertion-with-regret"), [0, 4, 5, 6, 3, 0]);
+    document["scores"] = json!([0, 9, 1, 1, 1, 1, 1]);
+    assert_eq!(stops(&document, "cheapest-insertion-with-regret"), [0, 4, 5, 1, 0]);
+}
+
+fn improved(document: &Value, method: &str, improve: &[&str]) -> Option<f64> {
+    let options = Options::new().method(method).improve(improve.iter().copied());
+    tourbound::solve(&instance(document), &options).unwrap().objective
+}
+
+#[test]
+fn each_improvement_gains_in_orienteering_and_on_schedules() {
+    for (problem, own, sign) in [("op", "exchange", -1.0), ("periodic", "move-visits", 1.0)] {
+        let document = run(&format!("generate --problem {problem} --nodes 60"), "").json();
+        let cost = |improve: &[&str]| sign * improved(&document, "farthest-append", improve).unwrap();
+        for name in ["2-opt", "or-opt", "lin-kernighan", "exact-tour", own] {
+            assert!(cost(&[name]) < cost(&[]), "{problem} {name}");
+        }
+    }
+}
+
+#[test]
+fn exchange_takes_the_higher_score_and_move_visits_joins_a_trip_that_is_made_anyway() {
+    let op = json!({"problem": "op", "coords": [[0, 0], [1, 0], [-3, 0]], "limit": 6, "scores": [0, 1, 5]});
+    assert_eq!(
+        [&[][..], &["exchange"]].map(|improve| improved(&op, "nearest-insertion", improve)),
+        [Some(1.0), Some(5.0)]
+    );
+    // The first site is put on day 2, and the second, which lies beyond it, on day 1.
+    let days = json!({"problem": "ptsp", "coords": [[0, 0], [4, 0], [5, 0]], "days": 3, "revisit": [1, 3, 2]});
+    assert_eq!(
+        [&[][..], &["move-visits"]].map(|improve| improved(&days, "nearest-insertion", improve)),
+        [Some(18.0), Some(10.0)]
+    );
+}
+
+#[test]
+fn improvements_stay_valid_on_awkward_distances() {
+    for_seeds(60, |random| {
+        let mut document = awkward(random, 7);
+        document["limit"] = json!(some_limit(&document, 0.9));
+        let own = if random.random_bool(0.5) {
+            let revisit: Vec<usize> = (0..7).map(|_| random.random_range(1..6)).collect();
+            (document["problem"], document["depots"]) = (json!("periodic"), json!([0, 1]));
+            (document["days"], document["revisit"]) = (json!(3), json!(revisit));
+            "move-visits"
+        } else {
+            document["problem"] = json!("op");
+            "exchange"
+        };
+        let plain = improved(&document, "nearest-insertion", &[]);
+        let after = improved(&document, "nearest-insertion", &[own, "or-opt", "lin-kernighan", "exact-tour", own]);
+        let best = solve(&instance(&document), "exhaustive").objective;
+        if let (Some(plain), Some(after), Some(best)) = (plain, after, best) {
+            assert!((plain.min(best) - 1e-6..=plain.max(best) + 1e-6).contains(&after), "{document}");
+        }
+        assert!(after.is_some() || plain.is_none(), "{document}");
     });
 }
 

@@ -26,6 +26,25 @@ fn a_seed_fixes_the_bytes() {
 }
 
 #[test]
+fn the_recipe_that_rounds_down_keeps_the_places_and_the_windows() {
+    let [nearest, down] = ["", "-floor"].map(|end| run(&format!("generate --preset alcock-mpmpp{end}"), "").json());
+    assert_eq!((&nearest["metric"], &down["metric"]), (&json!("euc2d"), &json!("floor2d")));
+    assert!(
+        ["coords", "revisit", "service"].iter().all(|field| down[field].is_array() && nearest[field] == down[field])
+    );
+}
+
+#[test]
+fn a_study_draws_a_range_for_the_nodes_of_a_file() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("line.json"), r#"{"coords": [[0, 0], [1, 0], [2, 0]]}"#).unwrap();
+    let plan = "methods = ['auto']\n[[instances]]\nfiles = 'line.json'\nproblem = 'op'\nlimit = 4\nscores = '7..7'";
+    std::fs::write(folder.path().join("plan.toml"), plan).unwrap();
+    assert_eq!(run(&format!("study {0}/plan.toml -o {0}/out", folder.path().display()), "").code, 0);
+    assert!(std::fs::read_to_string(folder.path().join("out/results.csv")).unwrap().contains(",valid,14,"));
+}
+
+#[test]
 fn a_limit_is_a_share_of_the_optimal_tour_through_the_same_places() {
     let (tsp, op) =
         (run("generate --nodes 30", "").json(), run("generate --nodes 30 --problem op --limit-share 0.5", "").json());

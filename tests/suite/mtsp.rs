@@ -118,10 +118,16 @@ fn improvements_lower_the_worst_average_length() {
         let after = |improve: &[&str]| {
             parts(&instance, Options::new().method("random-balanced").improve(improve.iter().copied()))
         };
-        for improvement in ["transfer-and-swap", "swap-and-lock", "transfer-and-lock", "vandermeulen"] {
+        for improvement in
+            ["transfer-and-swap", "swap-and-lock", "swap-and-lock-pairwise", "transfer-and-lock", "vandermeulen"]
+        {
             assert!(worst(&after(&[improvement])) < worst(&after(&[])), "{improvement}");
         }
         assert!(after(&["swap-and-lock"]).iter().all(|sites| sites.len() == 7));
+        // The greedy pass is the start of the whole one, and the pairwise passes go on until none helps.
+        let greedy = worst(&after(&["transfer-and-lock-greedy"]));
+        assert!((worst(&after(&["transfer-and-lock"])) - 1e-6..=worst(&after(&[])) + 1e-6).contains(&greedy));
+        assert!(is_close(worst(&after(&["swap-and-lock-pairwise"; 2])), worst(&after(&["swap-and-lock-pairwise"]))));
 
         // After transfer-and-swap, no transfer helps its two parts.
         let settled = after(&["transfer-and-swap"]);

@@ -9,6 +9,7 @@ use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
 use crate::problems::instance::{require_amount, require_amounts, require_node};
 use crate::problems::method::Method;
+use crate::problems::shared::augmentation::improvements;
 use crate::problems::{Rules, Task};
 
 /// Collect the highest score on one round trip that keeps to a limit on its length.
@@ -78,6 +79,10 @@ impl Rules for Orienteering {
 
     fn methods() -> Vec<Method<Self>> {
         methods::all()
+    }
+
+    fn improvements() -> Vec<&'static str> {
+        improvements::names(improvements::EXCHANGE)
     }
 
     fn program(task: &Task<Self>) -> Result<Program> {

@@ -9,7 +9,7 @@ use crate::engine::milp::Program;
 use crate::problems::Task;
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Method, PREFER};
-use crate::problems::shared::augmentation::{self, Procedure};
+use crate::problems::shared::augmentation::{self, Procedure, REGRET};
 use crate::problems::shared::circuits::{Circuits, NO_LIMIT, Objective, branch_and_cut, model};
 use crate::problems::shared::search::{self, Ground};
 use crate::problems::shared::tables::{self, Shares};
@@ -50,7 +50,9 @@ pub(super) fn all() -> Vec<Method<Periodic>> {
         )
         .taking(&[PREFER]),
     ];
-    methods.extend(augmentation::methods(augment, &[PREFER]));
+    // A visit that later ones count on cannot be taken back.
+    methods
+        .extend(augmentation::methods(augment, &[PREFER]).into_iter().filter(|method| !method.name.ends_with(REGRET)));
     methods.extend(Procedure::PARTITIONING.map(|(name, summary, procedure)| {
         Method::new(Construction, name, summary, move |task| augment(task, procedure)).taking(&[PREFER])
     }));

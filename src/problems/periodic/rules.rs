@@ -11,6 +11,7 @@ use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
 use crate::problems::instance::{require_amount, require_amounts, require_depots, require_one_per_node};
 use crate::problems::method::Method;
+use crate::problems::shared::augmentation::improvements;
 use crate::problems::{Rules, Task};
 
 /// Far above any real horizon.
@@ -129,6 +130,10 @@ impl Rules for Periodic {
 
     fn methods() -> Vec<Method<Self>> {
         methods::all()
+    }
+
+    fn improvements() -> Vec<&'static str> {
+        improvements::names(improvements::MOVE_VISITS)
     }
 
     fn program(task: &Task<Self>) -> Result<Program> {

@@ -21,7 +21,7 @@ pub(super) const TINY_NODES: usize = 14;
 pub(super) struct Improvement {
     pub(super) name: &'static str,
     summary: &'static str,
-    apply: fn(&Graph, &mut [usize], &Stop),
+    pub(super) apply: fn(&Graph, &mut [usize], &Stop),
 }
 
 pub(super) const IMPROVEMENTS: [Improvement; 3] = [

@@ -4,7 +4,7 @@ use super::Tsp;
 use super::graph::Graph;
 use super::heuristics::chained::Chain;
 use super::heuristics::groundwork::Groundwork;
-use super::methods::{self, TINY_NODES};
+use super::methods::{self, IMPROVEMENTS, TINY_NODES};
 use super::neighbours::{self, Neighbours};
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::route::Route;
@@ -67,14 +67,26 @@ pub(crate) fn shorten(costs: &Costs, stops: Vec<usize>, race: &Race) -> Vec<usiz
     .0
 }
 
+/// The names that [`improve`] takes.
+pub(crate) fn improvements() -> impl Iterator<Item = &'static str> {
+    IMPROVEMENTS.iter().map(|improvement| improvement.name)
+}
+
 /// The round trip after 2-opt.
 pub(crate) fn two_opt(costs: &Costs, stops: Vec<usize>, race: &Race) -> Vec<usize> {
+    improve("2-opt", costs, stops, race)
+}
+
+/// The round trip after the TSP's improvement of this name.
+pub(crate) fn improve(name: &str, costs: &Costs, stops: Vec<usize>, race: &Race) -> Vec<usize> {
     if stops.len() <= 4 || race.is_over() {
         return stops;
     }
     let (part, mut order): (_, Vec<usize>) =
         (costs.among(&stops[..stops.len() - 1]), (0..stops.len() - 1).chain([0]).collect());
-    super::heuristics::two_opt::improve(&Graph::new(&part, &Tsp::tour()), &mut order, race.stop());
+    for improvement in IMPROVEMENTS.iter().filter(|improvement| improvement.name == name) {
+        (improvement.apply)(&Graph::new(&part, &Tsp::tour()), &mut order, race.stop());
+    }
     order.into_iter().map(|node| stops[node]).collect()
 }
 

@@ -1,15 +1,20 @@
-//! The four ways of Alcock's Table 4.3 to improve a partition, and Vandermeulen's loop of the first two.
+//! The four ways of Alcock's Table 4.3 to improve a partition, a second reading of the two that lock, and Vandermeulen's
+//! loop of the first two.
 
 use rustc_hash::FxHashSet;
 
 use super::partition::{Partition, Step};
 use crate::engine::race::Race;
 
-pub(in super::super) const ALL: [(&str, Step); 5] = [
+pub(in super::super) const ALL: [(&str, Step); 7] = [
     ("transfer-and-swap", transfer_and_swap),
     ("transfer-outliers", transfer_outliers),
-    ("swap-and-lock", |partition, race| lock(partition, race, best_swap)),
-    ("transfer-and-lock", |partition, race| lock(partition, race, best_transfer)),
+    ("swap-and-lock", |partition, race| _ = lock(partition, &all_parts(partition), best_swap, ANY_GAIN, race)),
+    ("swap-and-lock-pairwise", swap_and_lock_pairwise),
+    ("transfer-and-lock", |partition, race| _ = lock(partition, &all_parts(partition), best_transfer, ANY_GAIN, race)),
+    ("transfer-and-lock-greedy", |partition, race| {
+        _ = lock(partition, &all_parts(partition), best_transfer, 0.0, race)
+    }),
     ("vandermeulen", vandermeulen),
 ];
 
@@ -17,6 +22,7 @@ pub(in super::super) const ALL: [(&str, Step); 5] = [
 const OUTLIER_THRESHOLD: f64 = 1.5;
 /// A gain below this share is taken for the drift of the running sums.
 const NOISE: f64 = 1e-9;
+const ANY_GAIN: f64 = f64::NEG_INFINITY;
 
 /// How much a move lowers the greater average length of its two parts, and the sites that it sends to each part.
 type Move = (f64, Vec<(usize, usize)>);
@@ -39,9 +45,12 @@ fn best_swap(partition: &Partition, [a, b]: [usize; 2], is_locked: &[bool], race
     Some((partition.worse_of(a, b) - after, vec![(u, b), (v, a)]))
 }
 
-/// The pairs of parts: the dearest with each of the others from the cheapest up, then the second dearest, and so on.
-fn pairs(partition: &Partition) -> Vec<[usize; 2]> {
-    let mut parts: Vec<usize> = (0..partition.parts.len()).collect();
+fn all_parts(partition: &Partition) -> Vec<usize> {
+    (0..partition.parts.len()).collect()
+}
+
+/// The pairs of these parts: the dearest with each of the others from the cheapest up, then the second dearest, and so on.
+fn pairs(partition: &Partition, mut parts: Vec<usize>) -> Vec<[usize; 2]> {
     parts.sort_by(|&a, &b| partition.parts[b].average().total_cmp(&partition.parts[a].average()));
     (0..parts.len())
         .flat_map(|rank| (rank + 1..parts.len()).rev().map(move |other| [rank, other]))
@@ -54,7 +63,7 @@ fn transfer_and_swap(partition: &mut Partition, race: &Race) {
     let none_locked = vec![false; partition.part_of.len()];
     let mut is_improving = true;
     while std::mem::take(&mut is_improving) {
-        for pair in pairs(partition).into_iter().take_while(|_| !race.is_over()) {
+        for pair in pairs(partition, all_parts(partition)).into_iter().take_while(|_| !race.is_over()) {
             let mut finders = [best_transfer as Finder, best_swap].into_iter().cycle();
             let mut fruitless = 0;
             while fruitless < 2
@@ -92,22 +101,37 @@ fn transfer_outliers(partition: &mut Partition, race: &Race) {
     }
 }
 
-/// Kernighan and Lin's pass: make the best move, good or bad, lock its sites, and in the end go back to the best state.
-fn lock(partition: &mut Partition, race: &Race, find: Finder) {
-    let mut is_locked = vec![false; partition.part_of.len()];
-    let mut best = (partition.worst(), partition.part_of.clone());
+/// Kernighan and Lin's pass among some parts: make the best move while it gains more than `least_gain`, lock its sites,
+/// and in the end go back to the best state. Tells whether that is better than the first.
+fn lock(partition: &mut Partition, parts: &[usize], find: Finder, least_gain: f64, race: &Race) -> bool {
+    let worst = |partition: &Partition| parts.iter().map(|&part| partition.parts[part].average()).fold(0.0, f64::max);
+    let (mut is_locked, first) = (vec![false; partition.part_of.len()], worst(partition));
+    let mut best = (first, partition.part_of.clone());
     loop {
-        let moves = pairs(partition)
+        let moves = pairs(partition, parts.to_vec())
             .into_iter()
             .take_while(|_| !race.is_over())
             .filter_map(|pair| find(partition, pair, &is_locked, race));
-        let Some((_, sent)) = moves.min_by(|a, b| b.0.total_cmp(&a.0)) else { return partition.restore(&best.1, race) };
+        let Some((_, sent)) = moves.min_by(|a, b| b.0.total_cmp(&a.0)).filter(|best| best.0 > least_gain) else {
+            partition.restore(&best.1, race);
+            return first - best.0 > NOISE * first.max(1.0);
+        };
         for (site, part) in sent {
             partition.assign(site, part);
             is_locked[site] = true;
         }
-        if partition.worst() < best.0 {
-            best = (partition.worst(), partition.part_of.clone());
+        if worst(partition) < best.0 {
+            best = (worst(partition), partition.part_of.clone());
+        }
+    }
+}
+
+/// A pass of swaps for each pair of parts, and all over again while any has helped its pair.
+fn swap_and_lock_pairwise(partition: &mut Partition, race: &Race) {
+    let mut is_improving = true;
+    while std::mem::take(&mut is_improving) {
+        for pair in pairs(partition, all_parts(partition)).into_iter().take_while(|_| !race.is_over()) {
+            is_improving |= lock(partition, &pair, best_swap, ANY_GAIN, race);
         }
     }
 }

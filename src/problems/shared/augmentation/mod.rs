@@ -6,7 +6,9 @@
 //!
 //! Where a site that is due fits nowhere, *Search and Bound* (3.7.1) takes the last choice back and tries the next best.
 
+mod cheapest;
 mod hull;
+pub(crate) mod improvements;
 mod partial;
 mod procedure;
 
@@ -15,7 +17,8 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use self::hull::convex_hull;
 use self::partial::Partial;
-pub(crate) use self::procedure::{Preference, Procedure, methods};
+use self::procedure::{Expansion, Preference, Selection};
+pub(crate) use self::procedure::{Procedure, REGRET, methods};
 use super::circuits::{Circuits, NO_LIMIT, Objective};
 use crate::core::costs::Cost;
 use crate::core::error::Result;
@@ -25,11 +28,25 @@ use crate::engine::race::Race;
 const BACKTRACKING_WORK: usize = 200_000_000;
 const REMEMBERED_FAILURES: usize = 1 << 20;
 
-/// Runs a procedure from empty tours, as a method.
+/// Runs a procedure from empty tours, and then the chosen improvements, as a method.
 pub(crate) fn run(circuits: &Circuits, procedure: Procedure, race: &Race) -> Result<()> {
-    if let Some(trips) = augment(circuits, procedure, circuits.trips(Vec::new()), race)? {
-        race.offer(&race.options.method, circuits.solution(trips));
+    let offer = |trips: &[Vec<usize>]| race.offer(&race.options.method, circuits.solution(trips.to_vec()));
+    let Some(mut trips) = augment(circuits, procedure, circuits.trips(Vec::new()), race)? else { return Ok(()) };
+    // In orienteering a shorter trip scores no more, so the procedure goes on into the room that has been won.
+    while !race.options.improve.is_empty() && !race.is_over() {
+        // Each stage is offered, as the checker may turn down one that meets a real-valued limit only by rounding.
+        offer(&trips);
+        race.options.improve.iter().for_each(|name| improvements::apply(name, circuits, &mut trips, race));
+        if circuits.is_schedule || race.is_over() {
+            break;
+        }
+        let stops = trips[0].len();
+        trips = augment(circuits, procedure, trips.clone(), race)?.unwrap_or(trips);
+        if trips[0].len() == stops {
+            break;
+        }
     }
+    offer(&trips);
     Ok(())
 }
 
@@ -41,25 +58,40 @@ pub(crate) fn augment(
     start: Vec<Vec<usize>>,
     race: &Race,
 ) -> Result<Option<Vec<Vec<usize>>>> {
+    if procedure == Procedure::CHEAPEST_INSERTION && !circuits.is_schedule {
+        return Ok(Some(start.into_iter().map(|stops| cheapest::grow(circuits, stops, race)).collect()));
+    }
     race.require_memory(
         &race.options.method,
         circuits.slots() as f64 * circuits.nodes() as f64 * Partial::BYTES_PER_SITE,
     )?;
     let mut lots: Vec<Cost> = (0..circuits.nodes() as Cost).collect();
-    lots.shuffle(&mut race.random(0));
+    if procedure.selection == Selection::Random {
+        lots.shuffle(&mut race.random(0));
+    }
     let mut free_from = vec![circuits.days; circuits.nodes()];
     circuits.sites.iter().for_each(|&site| free_from[site] = 0);
     start.iter().flatten().for_each(|&node| free_from[node] = circuits.days);
-    let tours = start.into_iter().map(|stops| Partial::new(circuits, procedure, stops)).collect();
+    let tours = start.into_iter().map(|stops| Partial::new(circuits, procedure, stops, race)).collect();
     let preference = race.options.prefer.as_deref().map(Preference::named).transpose()?;
-    Ok(Mechanism { circuits, is_partitioning: procedure.is_partitioning(), preference, tours, free_from, lots }
-        .run(race))
+    Ok(Mechanism {
+        circuits,
+        is_partitioning: procedure.is_partitioning(),
+        has_regret: procedure.expansion == Expansion::Regret,
+        preference,
+        tours,
+        free_from,
+        lots,
+    }
+    .run(race))
 }
 
 struct Mechanism<'a> {
     circuits: &'a Circuits<'a>,
     /// Then the limit is tested only after each visit, on the best order of its trip.
     is_partitioning: bool,
+    /// Only on a single tour, where no choice is ever taken back.
+    has_regret: bool,
     preference: Option<Preference>,
     tours: Vec<Partial<'a>>,
     /// For each node, the day after its last visit.
@@ -71,7 +103,8 @@ struct Mechanism<'a> {
 /// A potential visit. The least is the one to make.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Choice {
-    preferred: i128,
+    /// The rank of its tour or site. No two of those tie.
+    preferred: (i128, usize),
     rating: i128,
     ties: [usize; 3],
     site: usize,
@@ -98,6 +131,12 @@ impl Mechanism<'_> {
                     path.push((choice, self.free_from[choice.site]));
                     let (tour, limit) = (&mut self.tours[choice.slot], i128::from(self.circuits.limit));
                     tour.insert(choice.site);
+                    if self.has_regret
+                        && let Some(stop) = tour.regretted(choice.site)
+                    {
+                        tour.remove(stop);
+                        self.free_from[stop] = 0;
+                    }
                     if self.is_partitioning && tour.cost > limit {
                         tour.solve(race);
                         is_too_long = tour.cost > limit;
@@ -165,12 +204,13 @@ impl Mechanism<'_> {
     #[inline]
     fn choice(&self, site: usize, slot: usize) -> Choice {
         let (tour, agents) = (&self.tours[slot], self.circuits.agents());
+        let latest_first = || (self.circuits.days - slot / agents) * agents + slot % agents;
         let preferred = match self.preference {
-            None => 0,
-            Some(Preference::CheapestTour) => tour.cost,
-            Some(Preference::MostExpensiveTour) => -tour.cost,
-            Some(Preference::SmallestWindow) => self.circuits.revisit[site] as i128,
-            Some(Preference::LargestWindow) => -(self.circuits.revisit[site] as i128),
+            None => (0, 0),
+            Some(Preference::CheapestTour) => (tour.cost, latest_first()),
+            Some(Preference::MostExpensiveTour) => (-tour.cost, latest_first()),
+            Some(Preference::SmallestWindow) => (self.circuits.revisit[site] as i128, site),
+            Some(Preference::LargestWindow) => (-(self.circuits.revisit[site] as i128), site),
         };
         // Algorithm 4 takes the later day, then the earlier site; with several agents, 5.2.1 puts the site first.
         let ties = if agents == 1 && !self.is_partitioning { [!slot, site, 0] } else { [site, !(slot / agents), slot] };

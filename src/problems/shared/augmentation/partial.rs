@@ -3,7 +3,7 @@
 use super::procedure::{Expansion, Procedure, Selection};
 use crate::core::costs::Cost;
 use crate::engine::race::Race;
-use crate::problems::shared::circuits::{Circuits, NO_LIMIT};
+use crate::problems::shared::circuits::{Circuits, NO_LIMIT, Objective};
 use crate::problems::tsp::parts;
 
 pub(super) struct Partial<'a> {
@@ -45,7 +45,8 @@ const BLANK: View = View { nearest: (Cost::MAX, 0), farthest: 0, sum: 0, inserti
 impl<'a> Partial<'a> {
     pub(super) const BYTES_PER_SITE: f64 = (size_of::<View>() + 16) as f64;
 
-    pub(super) fn new(circuits: &'a Circuits<'a>, procedure: Procedure, stops: Vec<usize>) -> Self {
+    /// The views are incomplete if the race is over.
+    pub(super) fn new(circuits: &'a Circuits<'a>, procedure: Procedure, stops: Vec<usize>, race: &Race) -> Self {
         let Procedure { selection, expansion } = procedure;
         let is_limited = circuits.limit < NO_LIMIT;
         let mut tour = Self {
@@ -57,10 +58,17 @@ impl<'a> Partial<'a> {
             position: vec![None; circuits.nodes()],
             views: vec![BLANK; circuits.nodes()],
             tracks_insertions: matches!(selection, Selection::Cheapest | Selection::Largest | Selection::Difference)
-                || (is_limited && expansion == Expansion::Insertion && !procedure.is_partitioning()),
+                || (is_limited
+                    && matches!(expansion, Expansion::Insertion | Expansion::Regret)
+                    && !procedure.is_partitioning()),
             tracks_ratios: is_limited && expansion == Expansion::Ratio,
         };
-        tour.rebuild();
+        tour.renumber(0);
+        for &site in circuits.sites.iter().take_while(|_| !race.is_over()) {
+            if tour.position[site].is_none() {
+                tour.views[site] = tour.view_from(site);
+            }
+        }
         tour
     }
 
@@ -94,8 +102,7 @@ impl<'a> Partial<'a> {
     }
 
     fn added(&self, site: usize, leg: usize) -> Cost {
-        let (before, after) = (self.stops[leg], self.stops[leg + 1]);
-        self.circuits.leg(before, site) + self.circuits.costs.get(site, after) - self.circuits.costs.get(before, after)
+        self.circuits.detour(self.stops[leg], site, self.stops[leg + 1])
     }
 
     fn leg_after(&self, node: usize) -> usize {
@@ -113,7 +120,7 @@ impl<'a> Partial<'a> {
                 let legs = [at.checked_sub(1), Some(at).filter(|&at| at <= last), (at == 0 && is_tour).then_some(last)];
                 legs.into_iter().flatten().min_by_key(|&leg| self.added(site, leg)).unwrap_or(last)
             }
-            Expansion::Insertion => {
+            Expansion::Insertion | Expansion::Regret => {
                 (0..if self.tracks_insertions { 0 } else { last + 1 })
                     .for_each(|leg| self.offer_insertion(&mut view, site, leg));
                 view.insertions[0].map_or(last, |place| self.leg_after(place.after))
@@ -152,11 +159,18 @@ impl<'a> Partial<'a> {
     fn see(&self, view: &mut View, site: usize, node: usize) {
         let cost = self.circuits.costs.get(node, site);
         (view.nearest, view.farthest) = (view.nearest.min((cost, node)), view.farthest.max(cost));
-        view.sum += i128::from(if self.procedure.is_partitioning() {
-            cost + self.circuits.costs.get(site, node)
-        } else {
-            cost
-        });
+        view.sum += self.summand(site, node, cost);
+    }
+
+    /// What a node adds to a site's sum, given the cost from it to the site.
+    #[inline]
+    fn summand(&self, site: usize, node: usize, cost: Cost) -> i128 {
+        (if self.procedure.is_partitioning() { cost + self.circuits.costs.get(site, node) } else { cost }).into()
+    }
+
+    /// How many of a view's best places the rules rely on.
+    fn places_kept(&self) -> usize {
+        if self.procedure.selection == Selection::Difference { 2 } else { 1 }
     }
 
     pub(super) fn insert(&mut self, site: usize) {
@@ -166,7 +180,7 @@ impl<'a> Partial<'a> {
         self.renumber(leg + 1);
 
         let (broken, all, new) = (self.stops[leg], 0..self.stops.len() - 1, leg..leg + 2);
-        let kept = if self.procedure.selection == Selection::Difference { 2 } else { 1 };
+        let kept = self.places_kept();
         let mut views = std::mem::take(&mut self.views);
         for &other in self.circuits.sites.iter().filter(|&&other| self.position[other].is_none()) {
             let view = &mut views[other];
@@ -185,10 +199,38 @@ impl<'a> Partial<'a> {
         self.views = views;
     }
 
+    /// The stop that costs most, if that is more than the site has just added. It never scores more than the site.
+    /// Each such exchange shortens the tour at the same size, so they come to an end.
+    pub(super) fn regretted(&self, site: usize) -> Option<usize> {
+        let score =
+            |node: usize| if let Objective::Score(scores) = &self.circuits.objective { scores[node] } else { 0 };
+        let saved = |at: usize| self.circuits.detour(self.stops[at - 1], self.stops[at], self.stops[at + 1]);
+        let stops = (1..self.stops.len() - 1).filter(|&at| score(self.stops[at]) <= score(site));
+        let dearest = stops.min_by_key(|&at| -saved(at))?;
+        (saved(dearest) > saved(self.leg_after(site))).then(|| self.stops[dearest])
+    }
+
     pub(super) fn remove(&mut self, site: usize) {
-        self.stops.retain(|&stop| stop != site);
+        let leg = self.leg_after(site) - 1;
+        self.stops.remove(leg + 1);
         self.position[site] = None;
-        self.rebuild();
+        self.renumber(leg + 1);
+
+        let is_broken = |after: usize| after == site || after == self.stops[leg];
+        for &other in self.circuits.sites.iter().filter(|&&other| self.position[other].is_none()) {
+            let (mut view, cost) = (self.views[other], self.circuits.costs.get(site, other));
+            let is_stale = [other, view.nearest.1].contains(&site)
+                || view.farthest == cost
+                || view.insertions[..self.places_kept()].iter().flatten().any(|place| is_broken(place.after))
+                || view.ratio.is_some_and(|place| is_broken(place.after));
+            if is_stale {
+                view = self.view_from(other);
+            } else {
+                view.sum -= self.summand(other, site, cost);
+                self.offer(&mut view, other, leg);
+            }
+            self.views[other] = view;
+        }
         self.total -= self.views[site].sum;
     }
 
@@ -200,21 +242,25 @@ impl<'a> Partial<'a> {
 
     /// Brings the cost and the positions up to date. The depot of a round trip keeps position 0.
     fn renumber(&mut self, from: usize) {
-        self.cost = self.stops.windows(2).map(|leg| i128::from(self.circuits.leg(leg[0], leg[1]))).sum();
+        self.cost = self.circuits.cost(&self.stops);
         (from..self.stops.len()).for_each(|position| self.position[self.stops[position]] = Some(position as u32));
         self.position[self.stops[0]] = Some(0);
     }
 
-    fn rebuild(&mut self) {
-        self.renumber(0);
-        let nodes = self.stops.len() - usize::from(self.stops.first() == self.stops.last());
-        for &site in self.circuits.sites.iter().filter(|&&site| self.position[site].is_none()) {
-            let mut view = BLANK;
-            self.stops[..nodes].iter().for_each(|&node| self.see(&mut view, site, node));
-            let legs = 0..self.stops.len() - 1;
-            legs.clone().filter(|_| self.tracks_insertions).for_each(|leg| self.offer_insertion(&mut view, site, leg));
-            legs.filter(|_| self.tracks_ratios).for_each(|leg| self.offer_ratio(&mut view, site, leg));
-            self.views[site] = view;
+    /// Shows a leg to those of the view's places that are tracked.
+    fn offer(&self, view: &mut View, site: usize, leg: usize) {
+        if self.tracks_insertions {
+            self.offer_insertion(view, site, leg);
         }
+        if self.tracks_ratios {
+            self.offer_ratio(view, site, leg);
+        }
+    }
+
+    fn view_from(&self, site: usize) -> View {
+        let (mut view, nodes) = (BLANK, self.stops.len() - usize::from(self.stops.first() == self.stops.last()));
+        self.stops[..nodes].iter().for_each(|&node| self.see(&mut view, site, node));
+        (0..self.stops.len() - 1).for_each(|leg| self.offer(&mut view, site, leg));
+        view
     }
 }

@@ -4,7 +4,10 @@ use crate::core::error::{Error, Result, unknown};
 use crate::problems::method::{Kind, Method};
 use crate::problems::{Rules, Task};
 
-#[derive(Clone, Copy)]
+/// How the names of the procedures with regret end.
+pub(crate) const REGRET: &str = "-with-regret";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Procedure {
     pub(super) selection: Selection,
     pub(super) expansion: Expansion,
@@ -30,6 +33,8 @@ pub(super) enum Selection {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Expansion {
     Insertion,
+    /// Then a stop that costs more than the new one has added is taken out (Hassin and Keinan; Alcock, 6.1.2).
+    Regret,
     Addition,
     Ratio,
     Append,
@@ -48,8 +53,9 @@ const SELECTIONS: [(&str, Selection, &str); 10] = [
     ("random", Selection::Random, "a random site"),
 ];
 
-const EXPANSIONS: [(&str, Expansion, &str); 4] = [
+const EXPANSIONS: [(&str, Expansion, &str); 5] = [
     ("insertion", Expansion::Insertion, "where it adds least"),
+    ("insertion-with-regret", Expansion::Regret, "where it adds least, and takes out a stop that costs more"),
     ("addition", Expansion::Addition, "beside its nearest stop"),
     ("ratio", Expansion::Ratio, "where the new legs are shortest relative to the old"),
     ("append", Expansion::Append, "at the end"),
@@ -64,7 +70,8 @@ pub(crate) fn methods<R: Rules + 'static>(
     let method = |(&(first, selection, which), &(second, expansion, place)): (&(&str, _, &str), &(&str, _, &str))| {
         let name = format!("{first}-{second}").replace("next-append", "nearest-neighbour");
         let is_listed = (expansion == Expansion::Insertion && selection != Selection::Next)
-            || ["nearest-neighbour", "nearest-addition", "cheapest-ratio"].contains(&name.as_str());
+            || ["nearest-neighbour", "nearest-addition", "cheapest-ratio", "cheapest-insertion-with-regret"]
+                .contains(&name.as_str());
         let run = move |task: &Task<R>| run(task, Procedure { selection, expansion });
         Method::new(Kind::Construction, &name, &format!("puts {which} {place}"), run)
             .taking(settings)
@@ -74,6 +81,9 @@ pub(crate) fn methods<R: Rules + 'static>(
 }
 
 impl Procedure {
+    pub(super) const CHEAPEST_INSERTION: Self =
+        Self { selection: Selection::Cheapest, expansion: Expansion::Insertion };
+
     /// The best of Alcock's procedures on schedules with a limit.
     pub(crate) const LARGEST_SUM_INSERTION: Self =
         Self { selection: Selection::LargestSum, expansion: Expansion::Insertion };
@@ -97,7 +107,7 @@ impl Procedure {
     }
 }
 
-/// What narrows the potential visits before the selection rule chooses among them (Alcock, 3.6.4).
+/// What chooses one tour or one site, before the selection rule chooses among its potential visits (Alcock, 3.6.4).
 #[derive(Clone, Copy)]
 pub(crate) enum Preference {
     CheapestTour,

@@ -105,6 +105,17 @@ impl<'a> Circuits<'a> {
         self.costs.get(from, to) + self.service[to]
     }
 
+    /// What it adds to serve a site on the way between two nodes.
+    #[inline]
+    pub(crate) fn detour(&self, from: usize, site: usize, to: usize) -> Cost {
+        self.leg(from, site) + self.costs.get(site, to) - self.costs.get(from, to)
+    }
+
+    /// Of a trip, which may take any number of forbidden arcs.
+    pub(crate) fn cost(&self, stops: &[usize]) -> i128 {
+        stops.windows(2).map(|leg| i128::from(self.leg(leg[0], leg[1]))).sum()
+    }
+
     /// No valid trip costs more.
     fn dearest_trip(&self) -> Cost {
         let nodes = self.sites.iter().chain(&self.depots).copied();
