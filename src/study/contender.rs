@@ -86,12 +86,13 @@ impl Contender {
             }
             Entrant::Closure(_) => format!("closure {} {:?}", self.name, instance.name()),
         };
-        let draws = match &self.entrant {
-            Entrant::Method(options) => seed::was_drawn_on(options),
+        // The mixed seed follows from the rest, so it only sets a run apart from one that was saved under the bare seed.
+        let is_apart = match &self.entrant {
+            Entrant::Method(options) => seed::outdates(options),
             Entrant::Merge(_, options) => options.runs_of.as_deref() != Some("sweep"),
             _ => true,
         };
-        let seed = self.seed(content).filter(|_| draws).map(|seed| format!(" seed {seed}")).unwrap_or_default();
+        let seed = self.seed(content).filter(|_| is_apart).map(|seed| format!(" seed {seed}")).unwrap_or_default();
         Key::of(format!("{content} {identity}{seed}").as_bytes())
     }
 

@@ -14,7 +14,10 @@ pub(super) fn mixed(seed: u64, content: Key) -> u64 {
 
 /// Whether a run that was saved under the study's bare seed must be made again. Those of other methods stand: they draw
 /// nothing, or end at the optimum whatever they draw. A new method has no such runs, so this list never grows.
-pub(super) fn was_drawn_on(options: &Options) -> bool {
-    options.method.starts_with("random-")
+///
+/// A run of that time with a preference is stale too, as the preference then narrowed the choice too little.
+pub(super) fn outdates(options: &Options) -> bool {
+    options.prefer.is_some()
+        || options.method.starts_with("random-")
         || ["heuristic", "sparse", "mst", "lhvc", "rspt", "vandermeulen", "tsp-tour"].contains(&options.method.as_str())
 }

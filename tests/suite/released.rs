@@ -63,8 +63,12 @@ fn assert_has_keys(new: &Value, old: &Value, place: &str) {
 #[test]
 fn its_instances_open_whole_and_keep_their_optima() {
     for problem in PROBLEMS {
-        let restated = run(&format!("info instances/{problem}.json --restate")).json();
-        for (key, value) in json(&format!("instances/{problem}.json")).as_object().unwrap() {
+        let mut restated = run(&format!("info instances/{problem}.json --restate")).json();
+        let mut stored = json(&format!("instances/{problem}.json"));
+        for edges in [&mut restated, &mut stored].into_iter().filter_map(|it| it.pointer_mut("/graph/edges")) {
+            edges.as_array_mut().unwrap().sort_by_key(Value::to_string);
+        }
+        for (key, value) in stored.as_object().unwrap() {
             assert_eq!(&restated[key], value, "{problem}: {key}");
         }
         let old = json(&format!("results/{problem}.json"));
