@@ -6,6 +6,7 @@ use std::fmt;
 use serde::Deserialize;
 use serde::de::{self, DeserializeOwned, Deserializer, Unexpected, Visitor};
 
+use super::token;
 use crate::core::error::{Error, Result};
 
 /// The words that Python writes and JSON lacks, each with a string of the same width, so that columns stay true.
@@ -13,6 +14,19 @@ const NON_FINITE: [(&str, &str); 3] = [("-Infinity", r#""-Inf"   "#), ("Infinity
 
 pub(super) fn from_str<T: DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(&standard(text)).map_err(|error| located(&error))
+}
+
+/// Fails on JSON below a comment or a Markdown fence, which would else be taken for a table.
+pub(super) fn refuse_wrapped(text: &str) -> Result<()> {
+    let is_wrapping = |line: &str| ["//", "/*", "*", "#", "```"].iter().any(|mark| line.starts_with(mark));
+    let is_json =
+        |line: &str| ["{", "["].contains(&line) || ["{\"", "[{", "[["].iter().any(|start| line.starts_with(start));
+    match (token::lines(text).next(), token::lines(text).find(|line| !is_wrapping(line.text))) {
+        (Some(first), Some(body)) if first.line < body.line && is_json(body.text) => {
+            Err(first.fault(format!("JSON has no comments or fences; remove what stands above line {}", body.line)))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A fault with its line and column in our own form.
@@ -25,7 +39,7 @@ pub(super) fn cause(error: &serde_json::Error) -> String {
     let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
     let unquote =
         |cause: String, (word, string): &(&str, &str)| cause.replace(&format!("string {}", string.trim()), word);
-    NON_FINITE.iter().fold(cause.to_owned(), unquote)
+    NON_FINITE.iter().fold(cause.replace("expected f64", "expected a number"), unquote)
 }
 
 /// The text with strings, which [`Real`] reads, for its infinities and NaNs.

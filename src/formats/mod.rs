@@ -114,6 +114,7 @@ pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
         _ if posing.layout.costs.is_some() => return Err(other_json::needless_choice()),
         _ if !is_table && network::is_dimacs(text) => Some(network::parse_dimacs(text)),
         _ => {
+            json::refuse_wrapped(text)?;
             unread::refuse(text)?;
             let tsplib = || tsplib::recognises(text).then(|| tsplib::parse(text, posing));
             chao::parse(text).or_else(|| he_hao::parse(text, posing)).or_else(tsplib)

@@ -63,7 +63,9 @@ fn others_of_the_same_kinds_are_read() {
     for (text, flags, optimum, warning) in [
         (input("mlp.tsp").replace("MLP", "TRP"), "", 463.0, "return"),
         (input("he-hao.txt").replace(' ', "\t"), "--objective minsum --metric euclidean", 14.0, ""),
-        ("n 4\nm 1\ntmax 6\n0 0 0\n2 1 10\n2 -9 50\n4 0 0\n".into(), "", 10.0, ""),
+        // The site of 50 is in reach of a round trip, but not on the way to the end.
+        ("6 1\n0 0 0\n4 0 0\n2 1 10\n-2 0 50\n".into(), "", 10.0, ""),
+        ("n 4\nm 1\ntmax 6\n0 0 0\n2 1 10\n-2 0 50\n4 0 0\n".into(), "", 10.0, ""),
         (both.clone(), "--costs distances", 4.0, ""),
         (both, "--costs durations", 8.0, ""),
         (format!(r#"{{"distance_matrix": {RING}, "num_vehicles": 1, "depot": 2}}"#), "", 4.0, ""),
@@ -146,6 +148,7 @@ fn what_is_not_read_is_named() {
         (format!(r#"{{"time_matrix": {RING}, "time_windows": [[0, 5]]}}"#), "states time windows"),
         (format!(r#"{{"distance_matrix": {RING}, "vehicle_capacities": [1, 2]}}"#), "different capacities"),
         (input("osrm-table.json").replacen("8.05", "9.05", 1), "`sources` and `destinations` differ"),
+        (format!("// Monday\n{}", input("ors.json")), "line 1: JSON has no comments"),
         (r#"{"code": "NoTable"}"#.into(), "report of a failure"),
         (r#"{"matrix": [[0, NaN], [1, 0]]}"#.into(), "matrix[0][1] is NaN"),
         (r#"{"coords": [[0, Infinity]]}"#.into(), "invalid type: Infinity"),
