@@ -1,4 +1,4 @@
-//! What the binary and the Python package need beyond the public interface. Any release may change it.
+//! What the binary, the Python package and the tests need beyond the public interface. Any release may change it.
 
 use std::path::Path;
 
@@ -30,4 +30,9 @@ pub fn read_instances(path: &Path, overrides: &str, layout: &str) -> Result<Vec<
         None => parse_content(&content, &overrides.posing).and_then(pose).map(|instance| vec![instance]),
     };
     instances.map_err(|error| error.in_file(&path.display().to_string()))
+}
+
+/// For tests of the exact methods: the heuristics find nothing, and `auto` takes no shortcut for small instances.
+pub fn unaided(options: crate::Options) -> crate::Options {
+    crate::Options { is_unaided: true, ..options }
 }

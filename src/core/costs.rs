@@ -70,6 +70,18 @@ impl<'a> Costs<'a> {
         Self { nodes: nodes.len(), table, coords, listed: None, ..*self }
     }
 
+    /// The costs on which a round trip from `start` is a path to `end`: a leg into the first costs what the leg into the
+    /// second does, and the second has no legs of its own.
+    pub(crate) fn returning_to(&self, start: usize, end: usize) -> Self {
+        let cost = |from: usize, to: usize| match to {
+            _ if from == to => 0,
+            _ if from == end || to == end => FORBIDDEN,
+            _ => self.get(from, if to == start { end } else { to }),
+        };
+        let table = (0..self.nodes.pow(2)).map(|at| cost(at / self.nodes, at % self.nodes)).collect();
+        Self { symmetric: false, table, coords: None, listed: None, ..*self }
+    }
+
     /// Costs that forbid every arc, and so need no distance.
     pub(crate) fn none(distances: &Distances, scale: Scale) -> Self {
         let (nodes, symmetric) = (distances.nodes(), distances.is_symmetric());

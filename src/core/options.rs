@@ -36,6 +36,8 @@ pub struct Options {
     pub(crate) seed: u64,
     pub(crate) memory_limit: u64,
     pub(crate) warm_start: Option<Vec<Route>>,
+    /// For tests: the heuristics find nothing, and `auto` takes no shortcut for small instances.
+    pub(crate) is_unaided: bool,
     pub(crate) cancel: Cancel,
     pub(crate) observer: Option<Observer>,
 }
@@ -63,6 +65,7 @@ impl Default for Options {
             seed: 0,
             memory_limit: 4 << 30,
             warm_start: None,
+            is_unaided: false,
             cancel: Cancel::new(),
             observer: None,
         }

@@ -103,7 +103,7 @@ pub(crate) struct Watch {
 #[derive(Default)]
 pub(crate) struct Sightings {
     pub(crate) solutions: Vec<Vec<f64>>,
-    pub(crate) bound: Option<f64>,
+    pub(crate) bounds: Vec<f64>,
 }
 
 impl Watch {
@@ -259,7 +259,7 @@ impl Highs {
         ending
     }
 
-    /// Drops the basis, so that the next solve starts cold.
+    /// Drops the basis and the solution, so that the next solve starts cold.
     pub(crate) fn forget(&mut self) {
         // SAFETY: only the instance is passed.
         unsafe { ffi::Highs_clearSolver(self.raw()) };
@@ -268,6 +268,14 @@ impl Highs {
     pub(crate) fn objective(&mut self) -> f64 {
         // SAFETY: only the instance is passed.
         unsafe { ffi::Highs_getObjectiveValue(self.raw()) }
+    }
+
+    /// The dual bound of a MIP solve that has ended.
+    pub(crate) fn mip_bound(&mut self) -> f64 {
+        let mut bound = f64::NEG_INFINITY;
+        // SAFETY: the name is terminated, and one number is written.
+        unsafe { ffi::Highs_getDoubleInfoValue(self.raw(), c"mip_dual_bound".as_ptr(), &raw mut bound) };
+        bound
     }
 
     pub(crate) fn mip_nodes(&mut self) -> u64 {
@@ -360,7 +368,7 @@ unsafe extern "C" fn callback(
         }
         (ffi::kHighsCallbackMipImprovingSolution, _) => return,
         (ffi::kHighsCallbackMipInterrupt, Some(output)) if output.mip_dual_bound.is_finite() => {
-            sightings().bound = Some(output.mip_dual_bound);
+            sightings().bounds.push(output.mip_dual_bound);
         }
         _ => {}
     }

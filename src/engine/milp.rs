@@ -4,17 +4,23 @@
 //! the LP relaxation first, where rounds are cheap, and then on the integer program, where every solution that HiGHS
 //! passes on the way is separated too. Each model solved is a relaxation, so each bound holds for the instance, as far
 //! as HiGHS's tolerances go: these bounds are [`Proof::Floating`].
+//!
+//! HiGHS reports the bounds of a restricted problem as if they were the model's, in two cases, and both are ruled out:
+//! - It completes a partial start by a MIP with the whole values fixed, and takes whatever an earlier solve left behind as
+//!   such a start. So each run begins with a cleared solver, and a start is given only if it fixes every integer column.
+//! - An interrupted run drops open nodes. So nothing is believed that arrives after the race is over.
 
 use std::collections::BTreeMap;
 use std::sync::mpsc;
 use std::time::Duration;
 
 use good_lp::{
-    Constraint, Expression, IntoAffineExpression, ProblemVariables, SolverModel, Variable, constraint, variable,
+    Constraint, Expression, IntoAffineExpression, ProblemVariables, SolverModel, Variable, VariableDefinition,
+    constraint, variable,
 };
 use rustc_hash::FxHashMap;
 
-use super::highs::{Batch, Ending, Highs};
+use super::highs::{Batch, Ending, Highs, Sightings};
 use super::race::Race;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
@@ -132,15 +138,16 @@ pub(crate) fn unit_for(largest: f64) -> f64 {
 
 pub(crate) fn solve(race: &Race, method: &str, program: Program, model: &impl LazyModel) {
     let Program { variables, objective, constraints } = program;
-    let columns = variables.iter_variables_with_def().enumerate().map(|(at, (variable, _))| (variable, at)).collect();
-    let ranges: FxHashMap<Variable, f64> =
-        variables.iter_variables_with_def().map(|(variable, range)| (variable, range.get_max())).collect();
-    let terms = (&objective).linear_coefficients().map(|(variable, cost)| cost.abs() * ranges[&variable]);
+    let columns: FxHashMap<Variable, usize> =
+        variables.iter_variables_with_def().enumerate().map(|(at, (variable, _))| (variable, at)).collect();
+    let domains: Vec<VariableDefinition> = variables.iter_variables_with_def().map(|(_, it)| it.clone()).collect();
+    let terms =
+        (&objective).linear_coefficients().map(|(variable, cost)| cost.abs() * domains[columns[&variable]].get_max());
     let largest = terms.fold(1.0, f64::max);
     let unit = unit_for(largest);
     let problem = variables.minimise(objective / unit).using(good_lp::highs).with_all(constraints);
 
-    let solver = Solver { race, method, model, columns, unit };
+    let solver = Solver { race, method, model, columns, domains, unit };
     let finished = problem.try_into_inner().ok().and_then(|inner| solver.run(Highs::new(inner, race.stop())));
     if finished.is_none() && !race.is_over() {
         race.explain("HiGHS's tolerances are too coarse to finish this proof; `auto` works in exact arithmetic");
@@ -152,6 +159,7 @@ struct Solver<'a, M> {
     method: &'a str,
     model: &'a M,
     columns: FxHashMap<Variable, usize>,
+    domains: Vec<VariableDefinition>,
     /// The cost that 1 stands for in HiGHS's objective.
     unit: f64,
 }
@@ -161,7 +169,7 @@ impl<M: LazyModel> Solver<'_, M> {
     fn run(&self, mut highs: Highs) -> Option<()> {
         highs.set("solve_relaxation", true);
         highs.set("presolve", "off");
-        while !self.race.is_over() && highs.run() == Ending::Optimal {
+        while !self.race.is_over() && highs.run() == Ending::Optimal && !self.race.is_over() {
             self.prove(highs.objective());
             let cuts = self.model.separate(&self.values(&highs.solution().0));
             if cuts.is_empty() {
@@ -174,20 +182,17 @@ impl<M: LazyModel> Solver<'_, M> {
         highs.set("presolve", "choose");
         highs.set("mip_rel_gap", 0.0);
         highs.set("mip_abs_gap", 0.0);
+        let mut gives_start = true;
         while !self.race.is_over() {
-            if let Some(routes) = self.race.incumbent() {
-                let mut start = vec![0.0; self.columns.len()];
-                self.model
-                    .assignment(&routes)
-                    .iter()
-                    .for_each(|(variable, value)| start[self.columns[variable]] = *value);
-                highs.suggest(&start);
-            }
+            highs.forget();
+            let start = self.start().filter(|_| gives_start);
+            start.iter().for_each(|start| highs.suggest(start));
             let mut cuts = Vec::new();
             let ending;
             (highs, ending) = self.search(highs, &mut cuts)?;
             self.race.count_nodes(highs.mip_nodes());
             match ending {
+                _ if self.race.is_over() => break,
                 Ending::Optimal => {}
                 Ending::Infeasible if !self.race.has_incumbent() => {
                     self.race.prove_by(self.method, FORBIDDEN, Proof::Floating);
@@ -195,15 +200,30 @@ impl<M: LazyModel> Solver<'_, M> {
                 }
                 _ => return None,
             }
-            self.prove(highs.objective());
+            self.prove(highs.objective().min(highs.mip_bound()));
             let violated = self.examine(&highs.solution().0);
-            if violated.is_empty() {
+            if violated.is_empty() && start.is_some() {
+                // Where its presolve improves on a start, HiGHS may report the better objective with the start's values.
+                gives_start = false;
+            } else if violated.is_empty() {
                 return self.race.is_over().then_some(());
             }
             cuts.extend(violated);
             self.add(&mut highs, &cuts)?;
         }
         Some(())
+    }
+
+    /// The incumbent, if it gives every integer column a value that HiGHS can fix.
+    fn start(&self) -> Option<Vec<f64>> {
+        let mut start = vec![0.0; self.columns.len()];
+        for (variable, value) in self.model.assignment(&self.race.incumbent()?) {
+            start[self.columns[&variable]] = value;
+        }
+        let is_fixed = |(value, domain): (&f64, &VariableDefinition)| {
+            !domain.is_integer() || (value.fract() == 0.0 && (domain.get_min()..=domain.get_max()).contains(value))
+        };
+        start.iter().zip(&self.domains).all(is_fixed).then_some(start)
     }
 
     /// One MIP solve. It runs on a thread of its own because HiGHS's presolve and sub-MIPs ignore interrupts: when
@@ -216,16 +236,23 @@ impl<M: LazyModel> Solver<'_, M> {
             let _ = sender.send((highs, ending));
         };
         std::thread::Builder::new().stack_size(16 << 20).spawn(solve).ok()?;
+        let mut highest = f64::NEG_INFINITY;
         loop {
             let received = receiver.recv_timeout(POLL);
-            let sightings = watch.take();
-            sightings.solutions.iter().for_each(|values| cuts.extend(self.examine(values)));
+            let Sightings { solutions, bounds } = watch.take();
+            solutions.iter().for_each(|values| cuts.extend(self.examine(values)));
+            highest = bounds.iter().copied().fold(highest, f64::max);
             match received {
-                Ok(ended) => return Some(ended),
+                Ok((mut highs, ending)) => {
+                    // A run that passed its own optimum on the way has erred somewhere, whether or not a poll saw it.
+                    let optimum = highs.objective();
+                    let has_erred = ending == Ending::Optimal && highest > optimum + TOLERANCE * (1.0 + optimum.abs());
+                    return Some((highs, if has_erred { Ending::Failed } else { ending }));
+                }
                 Err(mpsc::RecvTimeoutError::Timeout) if !self.race.is_over() => {}
                 Err(_) => return None,
             }
-            sightings.bound.into_iter().for_each(|bound| self.prove(bound));
+            bounds.last().into_iter().for_each(|&bound| self.prove(bound));
         }
     }
 

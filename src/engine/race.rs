@@ -151,6 +151,16 @@ impl<'a> Race<'a> {
         self.record().incumbent.as_ref().map(|incumbent| incumbent.routes.clone())
     }
 
+    /// As [`Self::offer`], for a heuristic in the service of an exact method, which must do without it in tests.
+    pub(crate) fn suggest(&self, method: &str, routes: Vec<Route>) -> bool {
+        !self.options.is_unaided && self.offer(method, routes)
+    }
+
+    /// Whether a small instance may be spared the general method.
+    pub(crate) fn takes_shortcuts(&self) -> bool {
+        !self.options.is_unaided
+    }
+
     /// Hands in a solution, and tells whether it is valid. A valid one that is better becomes the incumbent.
     pub(crate) fn offer(&self, method: &str, mut routes: Vec<Route>) -> bool {
         let Some(objective) = (self.referee)(&mut routes) else { return false };

@@ -58,7 +58,7 @@ const fn field(name: &'static str, kind: Kind, problems: &'static [&'static str]
 
 pub(crate) const FIELDS: &[Field] = &[
     field("start", Kind::Node, &["tsp", "collector", "latency"], "The first stop [default: the first node]"),
-    field("end", Kind::Node, &["tsp", "collector"], "The last stop [default: the start]"),
+    field("end", Kind::Node, &["tsp", "op", "collector"], "The last stop [default: the start, or the depot]"),
     field("fixed_edges", Kind::Edges, &["tsp"], "Legs that the route must have"),
     field("depot", Kind::Node, &["op", "cvrp", "trips"], "Where a trip starts and ends [default: the first node]"),
     field("depots", Kind::Nodes, &["periodic", "mtsp"], "One depot per agent [default: the first node]"),
@@ -207,6 +207,7 @@ impl Fields {
             }
             "op" => Orienteering {
                 depot,
+                end: get!(self, "end", Node),
                 limit: limit.ok_or_else(|| missing("limit"))?,
                 scores: get!(self, "scores", PerNode),
             }

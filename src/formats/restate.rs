@@ -42,7 +42,7 @@ fn fields(problem: &Problem) -> Json {
             json!({"start": it.start, "end": it.end, "fixed_edges": Some(&it.fixed_edges).filter(|edges| !edges.is_empty())})
         }
         Problem::Orienteering(it) => {
-            json!({"depot": it.depot, "limit": number(Some(it.limit)), "scores": listed(&it.scores)})
+            json!({"depot": it.depot, "end": it.other_end(), "limit": number(Some(it.limit)), "scores": listed(&it.scores)})
         }
         Problem::Periodic(it) => {
             json!({"depots": it.depots, "days": it.days, "revisit": it.revisit, "service": listed(&it.service), "limit": number(it.limit)})

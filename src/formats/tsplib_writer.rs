@@ -40,10 +40,10 @@ pub(crate) fn write(instance: &Instance, numbers: Numbers) -> Result<String> {
             }
         }
         Problem::Cvrp(_) => "CVRP",
-        Problem::Orienteering(_) => "OP",
+        Problem::Orienteering(op) if op.other_end().is_none() => "OP",
         _ => {
             return Err(Error::input(
-                "a TSPLIB file holds a plain tsp tour, an op or a cvrp; use JSON for this instance",
+                "a TSPLIB file holds a plain round trip of tsp or op, or a cvrp; use JSON for this instance",
             ));
         }
     };

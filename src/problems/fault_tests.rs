@@ -22,7 +22,7 @@ fn instances(random: &mut Random) -> Vec<Instance> {
     let demands = (0..12).map(|_| f64::from(random.random_range(1..9))).collect();
     let problems: [(usize, Problem); 6] = [
         (16, Tsp::tour().into()),
-        (12, Orienteering { depot: 0, limit: 110.0, scores: None }.into()),
+        (12, Orienteering::new(110.0).into()),
         (7, Periodic { depots: vec![0], days: 3, revisit, service: None, limit: None }.into()),
         (8, Mtsp { depots: vec![0, 1], objective: MtspObjective::MinMax, allow_idle: true }.into()),
         (12, Cvrp { depot: 0, demands, capacity: 20.0, vehicles: None }.into()),

@@ -25,7 +25,7 @@ pub(crate) const MOST_AGENTS: usize = 1000;
 pub enum Problem {
     /// The shortest tour or path through all nodes.
     Tsp(Tsp),
-    /// The round trip of limited length that scores most.
+    /// The trip of limited length that scores most.
     Orienteering(Orienteering),
     /// The cheapest schedule of trips that revisits each site in time.
     Periodic(Periodic),
@@ -74,9 +74,8 @@ impl Problem {
         match self {
             Self::Tsp(Tsp { start, end, .. }) | Self::Collector(Collector { start, end, .. }) => (*start, *end),
             Self::Latency(latency) => (latency.start, latency.start),
-            Self::Orienteering(Orienteering { depot, .. })
-            | Self::Cvrp(Cvrp { depot, .. })
-            | Self::Trips(Trips { depot, .. }) => (*depot, *depot),
+            Self::Orienteering(op) => (op.depot, op.last_stop()),
+            Self::Cvrp(Cvrp { depot, .. }) | Self::Trips(Trips { depot, .. }) => (*depot, *depot),
             Self::Periodic(Periodic { depots, .. }) | Self::Mtsp(Mtsp { depots, .. }) => {
                 let depot = *depots.get(agent).unwrap_or(&depots[0]);
                 (depot, depot)

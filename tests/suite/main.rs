@@ -26,6 +26,7 @@ mod released;
 mod released_api;
 mod roads;
 mod shipped;
+mod sparse;
 mod study;
 mod support;
 mod tables;

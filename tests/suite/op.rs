@@ -11,6 +11,9 @@ fn variant(random: &mut Random, nodes: usize) -> Value {
     let share = random.random_range(0.0..1.1);
     document["limit"] = json!(some_limit(&document, share));
     (document["problem"], document["depot"]) = (json!("op"), json!(random.random_range(0..nodes)));
+    if random.random_bool(0.4) {
+        document["end"] = json!(random.random_range(0..nodes));
+    }
     let divisor = [0.0, 1.0, 1.0, 10.0, 7.0][random.random_range(0..5)];
     if divisor > 0.0 {
         document["scores"] = (0..nodes).map(|_| f64::from(random.random_range(0..20)) / divisor).collect();
@@ -24,8 +27,10 @@ fn exact_methods_agree_with_enumeration() {
         let nodes = random.random_range(1..8);
         let document = variant(random, nodes);
         let (instance, depot) = (instance(&document), document["depot"].as_u64().unwrap() as usize);
-        let trips = round_trips(depot, &(0..nodes).filter(|&node| node != depot).collect::<Vec<_>>());
-        let verdicts = trips.into_iter().map(|stops| tourbound::check(&instance, &[Route::new(stops)]));
+        let end = document["end"].as_u64().map_or(depot, |end| end as usize);
+        let trips = round_trips(depot, &(0..nodes).filter(|node| ![depot, end].contains(node)).collect::<Vec<_>>());
+        let paths = trips.into_iter().map(|stops| [&stops[..stops.len() - 1], &[end]].concat());
+        let verdicts = paths.map(|stops| tourbound::check(&instance, &[Route::new(stops)]));
         let best = verdicts.filter(|verdict| verdict.valid).filter_map(|verdict| verdict.objective).reduce(f64::max);
         assert_proves(&document, &methods("op", true), best);
     });
@@ -74,4 +79,18 @@ fn the_checker_names_every_broken_rule() {
     let instance = instance(&json!({"problem": "op", "coords": [[0, 0], [0, 1], [0, 3]], "limit": 5}));
     let violations = tourbound::check(&instance, &[Route::new([0, 1, 2, 1, 0])]).violations;
     assert_eq!(violations, ["the route takes 6, over the limit of 5", "node 1 is visited 2 times"]);
+}
+
+#[test]
+fn a_path_scores_both_ends_and_may_need_a_detour() {
+    let path = |limit: u32| {
+        let matrix = [[0, 2, 9, 20], [9, 0, 2, 3], [9, 9, 0, 4], [9, 9, 9, 0]];
+        json!({"problem": "op", "matrix": matrix, "end": 3, "limit": limit, "scores": [1, 10, 100, 1000]})
+    };
+    for (limit, score) in [(4, None), (5, Some(1011.0)), (8, Some(1111.0))] {
+        assert_proves(&path(limit), &methods("op", true), score);
+    }
+    let refusal = run("solve -", &path(4).to_string());
+    assert!(refusal.code == 3 && refusal.out.contains("no way from 0 to 3 keeps to the limit of 4"), "{}", refusal.out);
+    assert!(run("solve - --end 2", &path(4).to_string()).out.ends_with("route   0 1 2\n"));
 }

@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
+use tourbound::bindings::unaided;
 use tourbound::{Instance, Options, Outcome, Proof, Status};
 
 pub type Random = rand_chacha::ChaCha8Rng;
@@ -83,12 +84,16 @@ fn has_huge_costs(instance: &Instance) -> bool {
         .any(|from| (0..distances.nodes()).any(|to| (1e9..f64::INFINITY).contains(&distances.between(from, to))))
 }
 
-/// Holds each of these methods to the optimum, where `None` means infeasible.
+/// Holds each of these methods to the optimum, where `None` means infeasible: as a user runs it, and unaided, which
+/// is with heuristics that find nothing and without the shortcuts for small instances.
 pub fn assert_proves(document: &Value, methods: &[impl AsRef<str>], optimum: Option<f64>) {
     let instance = instance(document);
-    for (method, threads) in methods.iter().map(AsRef::as_ref).zip([2, 1].into_iter().cycle()) {
-        let outcome = tourbound::solve(&instance, &Options::new().method(method).threads(threads));
-        let context = format!("{method} on {document} should give {optimum:?}, not {outcome:?}");
+    let runs = methods.iter().map(AsRef::as_ref).flat_map(|method| [(method, false), (method, true)]);
+    for ((method, is_unaided), threads) in runs.zip([2, 1, 1].into_iter().cycle()) {
+        let options = Options::new().method(method).threads(threads);
+        let outcome = tourbound::solve(&instance, &if is_unaided { unaided(options) } else { options });
+        let context =
+            format!("{method} (unaided: {is_unaided}) on {document} should give {optimum:?}, not {outcome:?}");
         let outcome = outcome.expect(&context);
         let Some(optimum) = optimum else {
             assert_eq!((outcome.status, outcome.bound), (Status::Infeasible, None), "{context}");

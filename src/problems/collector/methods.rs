@@ -110,7 +110,7 @@ pub(crate) fn presolve<R: Loaded>(task: &Task<R>, method: &Method<R>) {
 }
 
 pub(super) fn auto(haul: &Haul, race: &Race) -> Result<()> {
-    if haul.sites().len() <= TINY_SITES && exhaustive::run(haul, race).is_ok() {
+    if haul.sites().len() <= TINY_SITES && race.takes_shortcuts() && exhaustive::run(haul, race).is_ok() {
         return Ok(());
     } else if relaxation::require_room(haul, race).is_ok() {
         relaxation::run(haul, race)?;

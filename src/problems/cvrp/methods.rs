@@ -183,7 +183,11 @@ fn small_fleet(rules: &impl Capacitated, deliveries: &Deliveries) -> Option<Stri
 
 fn auto(deliveries: &Deliveries, race: &Race) -> Result<()> {
     let customers = deliveries.customers().len();
-    if customers <= TINY_CUSTOMERS && exhaustive::run(deliveries, race).is_ok() && race.is_over() {
+    if customers <= TINY_CUSTOMERS
+        && race.takes_shortcuts()
+        && exhaustive::run(deliveries, race).is_ok()
+        && race.is_over()
+    {
         return Ok(());
     }
     let ground = warm_up(deliveries, race);

@@ -119,7 +119,7 @@ pub(super) fn program(task: &Task<Mtsp>) -> Result<Program> {
 fn auto(task: &Task<Mtsp>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     let steps = Shares::steps(&circuits, circuits.sites.len());
-    if steps <= INSTANT_STEPS && by_subsets(task).is_ok() {
+    if steps <= INSTANT_STEPS && race.takes_shortcuts() && by_subsets(task).is_ok() {
         return Ok(());
     }
     let ground = warm_up(&circuits, task, "auto")?;
@@ -130,7 +130,7 @@ fn auto(task: &Task<Mtsp>) -> Result<()> {
             .take_while(|_| !race.is_over())
             .for_each(|solves| bounds::as_one_tour(&circuits, race, solves));
     }
-    let has_dp = steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race).is_ok();
+    let has_dp = race.takes_shortcuts() && steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race).is_ok();
     if matches!(circuits.objective, Objective::Longest) && assignments::require_room(&circuits).is_ok() {
         // Its bound is strong for short trips in the plane. Elsewhere it gets a short try, for the instances that a few
         // sites decide.

@@ -3,10 +3,14 @@
 use super::Orienteering;
 use super::exact::{exhaustive, knapsack};
 use super::heuristics::ruin::Ruin;
+use crate::core::costs::Cost;
 use crate::core::error::Result;
+use crate::core::route::Route;
+use crate::engine::dijkstra;
 use crate::engine::milp::Program;
+use crate::engine::race::Race;
 use crate::problems::Task;
-use crate::problems::method::Kind::{Exact, Search};
+use crate::problems::method::Kind::{self, Exact, Search};
 use crate::problems::method::Method;
 use crate::problems::shared::augmentation::{self, Procedure};
 use crate::problems::shared::circuits::{Circuits, Objective, branch_and_cut, model};
@@ -18,52 +22,93 @@ const TINY_SITES: usize = 16;
 
 pub(super) fn all() -> Vec<Method<Orienteering>> {
     let mut methods = vec![
-        Method::new(Exact, "auto", "the subset DP if tiny, else branch-and-cut beside the heuristic", auto),
-        Method::new(Exact, branch_and_cut::NAME, "connectivity and blossom cuts, branching on visits first", by_cuts),
-        Method::new(Exact, model::NAME, "an arc model on HiGHS, with lazy connectivity cuts", by_milp),
-        Method::new(
+        method(Exact, "auto", "the subset DP if tiny, else branch-and-cut beside the heuristic", auto),
+        method(Exact, branch_and_cut::NAME, "connectivity and blossom cuts, branching on visits first", by_cuts),
+        method(Exact, model::NAME, "an arc model on HiGHS, with lazy connectivity cuts", |circuits, race| {
+            model::run::<Ruin>(circuits, model::Subtours::Lazy, race)
+        }),
+        method(
             Exact,
             tables::NAME,
             "the best subset in the Held-Karp table; up to about 24 sites in reach",
-            |task| exhaustive::run(&circuits(task), task.race, usize::MAX).map(drop),
+            |circuits, race| exhaustive::run(circuits, race, usize::MAX),
         ),
-        Method::new(Search, search::NAME, "ruin and recreate with 2-opt, under simulated annealing", |task| {
-            search::run::<Ruin>(&circuits(task), task.race)
-        }),
+        method(Search, search::NAME, "ruin and recreate with 2-opt, under simulated annealing", search::run::<Ruin>),
     ];
     methods.extend(augmentation::methods(augment, &[]));
     methods
 }
 
-fn circuits<'a>(task: &Task<'a, Orienteering>) -> Circuits<'a> {
-    let (Task { rules, costs, instance, .. }, nodes) = (task, task.costs.nodes());
-    let scores = (0..nodes).map(|node| instance.goal.scale.units_above(rules.score(node))).collect();
-    let circuits = Circuits::new(costs, vec![rules.depot], Objective::Score(scores));
-    Circuits { limit: instance.scale.limit(rules.limit), revisit: vec![2; nodes], ..circuits }
+fn method(kind: Kind, name: &str, summary: &str, run: fn(&Circuits, &Race) -> Result<()>) -> Method<Orienteering> {
+    Method::new(kind, name, summary, move |task| posed(task, |circuits| run(circuits, task.race)))
+}
+
+/// Shows `work` the problem as a round trip. A path becomes one where every return to the depot leads to the end.
+fn posed<T>(task: &Task<Orienteering>, work: impl FnOnce(&Circuits) -> Result<T>) -> Result<T> {
+    let (Task { rules, costs, instance, race }, nodes) = (task, task.costs.nodes());
+    let score = |node: usize| instance.goal.scale.units_above(rules.score(node));
+    let mut scores: Vec<Cost> = (0..nodes).map(score).collect();
+    let (limit, revisit, depots) = (instance.scale.limit(rules.limit), vec![2; nodes], vec![rules.depot]);
+    let Some(end) = rules.other_end() else {
+        return work(&Circuits { limit, revisit, ..Circuits::new(costs, depots, Objective::Score(scores)) });
+    };
+    race.require_memory(&race.options.method, (size_of::<Cost>() * nodes * nodes) as f64)?;
+    scores[rules.depot] += std::mem::take(&mut scores[end]);
+    let closed = costs.returning_to(rules.depot, end);
+    let mut circuits = Circuits::new(&closed, depots, Objective::Score(scores));
+    circuits.sites.retain(|&site| site != end);
+    let allows_idle = instance.scale.is_within(instance.distances().between(rules.depot, end), rules.limit);
+    work(&Circuits { limit, revisit, end: Some(end), allows_idle, ..circuits })
+}
+
+/// Offers the trip without sites, or if that is too long the shortest way to the end. The exact methods rely on it.
+pub(super) fn presolve(task: &Task<Orienteering>, method: &Method<Orienteering>) {
+    let (Task { rules, costs, instance, race }, end) = (task, task.rules.last_stop());
+    if race.offer("the trip without sites", vec![Route::new([rules.depot, end])]) {
+        return;
+    }
+    let leg = |from, to| costs.get(from, to);
+    let Some((length, stops)) = dijkstra::shortest_path(costs.nodes(), rules.depot, end, leg, race.stop()) else {
+        return;
+    };
+    if length <= instance.scale.limit(rules.limit) {
+        race.suggest("the shortest path", vec![Route::new(stops)]);
+        return;
+    }
+    let (from, to) = (instance.label(rules.depot), instance.label(end));
+    let cause = format!("no way from {from} to {to} keeps to the limit of {}", rules.limit);
+    if method.kind == Kind::Exact {
+        race.refute(cause)
+    } else {
+        race.explain(cause)
+    }
+    race.retire();
 }
 
 pub(super) fn program(task: &Task<Orienteering>) -> Result<Program> {
-    model::compact(&circuits(task), task.instance.scale)
+    posed(task, |circuits| model::compact(circuits, task.instance.scale))
 }
 
-fn auto(task: &Task<Orienteering>) -> Result<()> {
-    let (circuits, race) = (circuits(task), task.race);
-    if circuits.nodes() <= 100 && exhaustive::run(&circuits, race, TINY_SITES).is_ok() && race.is_over() {
+fn auto(circuits: &Circuits, race: &Race) -> Result<()> {
+    if circuits.nodes() <= 100
+        && race.takes_shortcuts()
+        && exhaustive::run(circuits, race, TINY_SITES).is_ok()
+        && race.is_over()
+    {
         return Ok(());
     }
-    if branch_and_cut::require_room(&circuits, race).is_ok() {
-        return by_cuts(task);
+    if branch_and_cut::require_room(circuits, race).is_ok() {
+        return by_cuts(circuits, race);
     }
-    let ground = Ground::new(&circuits, race, "auto")?;
+    let ground = Ground::new(circuits, race, "auto")?;
     race.prove(knapsack::NAME, knapsack::bound(&ground));
     race.without_proof(|thread| search::search::<Ruin>(&ground, race, thread));
     Ok(())
 }
 
-fn by_cuts(task: &Task<Orienteering>) -> Result<()> {
-    let (circuits, race) = (circuits(task), task.race);
-    branch_and_cut::require_room(&circuits, race)?;
-    let ground = Ground::new(&circuits, race, branch_and_cut::NAME)?;
+fn by_cuts(circuits: &Circuits, race: &Race) -> Result<()> {
+    branch_and_cut::require_room(circuits, race)?;
+    let ground = Ground::new(circuits, race, branch_and_cut::NAME)?;
     let bound = knapsack::bound(&ground);
     race.prove(knapsack::NAME, bound);
     search::warm_up::<Ruin>(&ground, race);
@@ -71,10 +116,6 @@ fn by_cuts(task: &Task<Orienteering>) -> Result<()> {
     Ok(())
 }
 
-fn by_milp(task: &Task<Orienteering>) -> Result<()> {
-    model::run::<Ruin>(&circuits(task), model::Subtours::Lazy, task.race)
-}
-
 fn augment(task: &Task<Orienteering>, procedure: Procedure) -> Result<()> {
-    augmentation::run(&circuits(task), procedure, task.race)
+    posed(task, |circuits| augmentation::run(circuits, procedure, task.race))
 }

@@ -12,7 +12,7 @@ use crate::problems::method::Method;
 use crate::problems::shared::augmentation::improvements;
 use crate::problems::{Rules, Task};
 
-/// Collect the highest score on one round trip that keeps to a limit on its length.
+/// Collect the highest score on one trip that keeps to a limit on its length.
 ///
 /// ```
 /// use tourbound::{Distances, Instance, Metric, Options, Orienteering};
@@ -27,22 +27,33 @@ use crate::problems::{Rules, Task};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Orienteering {
-    /// Where the trip starts and ends.
+    /// Where the trip starts.
     pub depot: usize,
+    /// Where it ends; `None` for the depot.
+    pub end: Option<usize>,
     /// The greatest length allowed.
     pub limit: f64,
-    /// One per node; the depot's always counts. `None` scores 1 for each site and 0 for the depot.
+    /// One per node; those of the ends always count. `None` scores 1 for each site and 0 for the ends.
     pub scores: Option<Vec<f64>>,
 }
 
 impl Orienteering {
     /// As many sites as possible, from node 0.
     pub fn new(limit: f64) -> Self {
-        Self { depot: 0, limit, scores: None }
+        Self { depot: 0, end: None, limit, scores: None }
+    }
+
+    pub(crate) fn last_stop(&self) -> usize {
+        self.end.unwrap_or(self.depot)
+    }
+
+    /// The end, if the trip is a path.
+    pub(crate) fn other_end(&self) -> Option<usize> {
+        self.end.filter(|&end| end != self.depot)
     }
 
     pub(crate) fn score(&self, node: usize) -> f64 {
-        self.scores.as_ref().map_or(f64::from(node != self.depot), |scores| scores[node])
+        self.scores.as_ref().map_or(f64::from(node != self.depot && node != self.last_stop()), |scores| scores[node])
     }
 }
 
@@ -51,6 +62,7 @@ impl Rules for Orienteering {
 
     fn scales(&self, distances: &Distances) -> Result<(Scale, Goal)> {
         require_node("depot", self.depot, distances)?;
+        require_node("end", self.last_stop(), distances)?;
         require_amount("`limit`", self.limit)?;
         self.scores.iter().try_for_each(|scores| require_amounts("scores", scores, &[], distances))?;
         let scores: Vec<f64> = (0..distances.nodes()).map(|node| self.score(node)).collect();
@@ -60,15 +72,14 @@ impl Rules for Orienteering {
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
         audit.single_route(routes);
         for route in &mut *routes {
-            audit.ends("the route", route, self.depot, self.depot);
+            audit.ends("the route", route, self.depot, self.last_stop());
             let length = audit.length(route);
             audit.within_limit("the route", length, self.limit);
             route.cost = Some(length);
         }
-        let mut scores = vec![self.score(self.depot)];
-        for (node, visits) in
-            audit.visits(&*routes, &[self.depot]).into_iter().enumerate().filter(|&(_, visits)| visits > 0)
-        {
+        let ends: Vec<usize> = [self.depot].into_iter().chain(self.other_end()).collect();
+        let mut scores: Vec<f64> = ends.iter().map(|&end| self.score(end)).collect();
+        for (node, visits) in audit.visits(&*routes, &ends).into_iter().enumerate().filter(|&(_, visits)| visits > 0) {
             scores.push(self.score(node));
             if visits > 1 {
                 audit.report(format!("node {} is visited {visits} times", audit.label(node)));
@@ -89,7 +100,7 @@ impl Rules for Orienteering {
         methods::program(task)
     }
 
-    fn presolve(task: &Task<Self>, _: &Method<Self>) {
-        task.race.offer("staying at the depot", vec![Route::new([task.rules.depot; 2])]);
+    fn presolve(task: &Task<Self>, method: &Method<Self>) {
+        methods::presolve(task, method);
     }
 }

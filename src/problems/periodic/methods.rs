@@ -90,7 +90,11 @@ fn auto(task: &Task<Periodic>) -> Result<()> {
     let has_table = table_steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race).is_ok();
     // Whole days give the smaller tree but the denser LP. With one agent that pays only while the table is small.
     let prefers_columns = circuits.agents() > 1 || (circuits.limit < NO_LIMIT && circuits.sites.len() <= 20);
-    if has_table && dp_steps <= AFFORDABLE_STEPS && waiting::require_room(&circuits, race).is_ok() {
+    if has_table
+        && race.takes_shortcuts()
+        && dp_steps <= AFFORDABLE_STEPS
+        && waiting::require_room(&circuits, race).is_ok()
+    {
         exhaustive(task)?;
     } else if has_table && prefers_columns && branch_and_cut::require_room(&circuits, race).is_ok() {
         by_columns(task)?;

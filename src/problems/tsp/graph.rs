@@ -157,6 +157,10 @@ impl<'a> Graph<'a> {
         race.offer(method, vec![Route::new(self.stops_of(order))])
     }
 
+    pub(super) fn suggest(&self, race: &Race, method: &str, order: &[usize]) -> bool {
+        race.suggest(method, vec![Route::new(self.stops_of(order))])
+    }
+
     pub(super) fn incumbent(&self, race: &Race) -> Option<Vec<usize>> {
         race.incumbent().map(|routes| self.order_of(&routes[0].stops))
     }
@@ -171,7 +175,7 @@ impl<'a> Graph<'a> {
 
     /// Makes sure that even the shortest run has something to show.
     pub(super) fn offer_any_tour(&self, race: &Race) {
-        self.offer(race, "first fit", &self.any_order());
+        self.suggest(race, "first fit", &self.any_order());
     }
 }
 

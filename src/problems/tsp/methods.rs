@@ -126,7 +126,7 @@ fn branch_and_bound(task: &Task<Tsp>) -> Result<()> {
 }
 
 fn auto(task: &Task<Tsp>) -> Result<()> {
-    if task.costs.nodes() > TINY_NODES || held_karp::run(task).is_err() {
+    if task.costs.nodes() > TINY_NODES || !task.race.takes_shortcuts() || held_karp::run(task).is_err() {
         prove(&Graph::new(task.costs, task.rules), task.race);
     }
     Ok(())

@@ -18,7 +18,7 @@ pub(in super::super) fn run(haul: &Haul, race: &Race) -> Result<()> {
     super::require_sites(haul, NAME, MOST_SITES)?;
     let order = greedy::forwards(haul, race.stop());
     let steps = [improvements::insert, improvements::swap];
-    race.offer(
+    race.suggest(
         "weighted-greedy",
         haul.routes(&improvements::apply(haul, (0, 0), haul.weights[0], order, &steps, race.stop())),
     );

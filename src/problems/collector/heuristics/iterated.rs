@@ -24,7 +24,7 @@ const SMALL: usize = 150;
 
 /// Until the time limit, or without one for a few rounds. One thread first does `aside`, within a share of the time.
 pub(in super::super) fn run(haul: &Haul, race: &Race, aside: impl Fn(&Stop) + Sync) {
-    race.offer(NAME, haul.routes(&haul.sites().collect::<Vec<_>>()));
+    race.suggest(NAME, haul.routes(&haul.sites().collect::<Vec<_>>()));
     let (near, sites) = (haul.neighbours(NEIGHBOURS, race.stop()), haul.sites().len());
     race.on_all_threads(|thread| {
         if thread + 1 == race.threads() {
@@ -96,7 +96,7 @@ impl<'a> Search<'a> {
         (1..=path.last()).rev().for_each(|position| self.descent.wake(path.node(position)));
         self.descent.run(&mut path, stop);
         path.commit();
-        self.race.offer(NAME, haul.routes(&path.order()));
+        self.race.suggest(NAME, haul.routes(&path.order()));
         let (began, mut current) = (Instant::now(), path.work());
         // The best work so far, and its order once the search has moved on from it.
         let (mut best, mut shared, mut left) = (current, began, None);
@@ -120,11 +120,11 @@ impl<'a> Search<'a> {
                 (best, left) = (current, None);
                 if shared.elapsed().as_secs_f64() > 0.2 {
                     shared = Instant::now();
-                    self.race.offer(NAME, haul.routes(&path.order()));
+                    self.race.suggest(NAME, haul.routes(&path.order()));
                 }
             }
         }
-        self.race.offer(NAME, haul.routes(&left.unwrap_or_else(|| path.order())));
+        self.race.suggest(NAME, haul.routes(&left.unwrap_or_else(|| path.order())));
     }
 
     /// A double bridge whose cuts are near each other on the route, or near each other in space.

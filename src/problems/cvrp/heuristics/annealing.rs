@@ -43,7 +43,7 @@ impl<'a> Ground<'a> {
         let nodes = deliveries.nodes();
         let near = deliveries.neighbours((2_000_000 / nodes).clamp(10, 100), race.stop());
         let start = greedy::top_up(deliveries, savings::join(deliveries, &near, race.stop()), race.stop());
-        race.offer("savings", deliveries.routes(&start));
+        race.suggest("savings", deliveries.routes(&start));
         let mean = |legs: &mut dyn Iterator<Item = (usize, usize)>| {
             let costs = legs.map(|(from, to)| deliveries.cost(from, to)).filter(|&cost| cost < FORBIDDEN);
             let (sum, count) = costs.fold((0.0, 0.0), |(sum, count), cost| (sum + cost as f64, count + 1.0));
@@ -195,7 +195,7 @@ impl<'a> Annealer<'a> {
             && !self.race.has_incumbent()
             && let Packing::Found(packed) = packing::pack(deliveries)
         {
-            self.race.offer(NAME, deliveries.routes(&packed));
+            self.race.suggest(NAME, deliveries.routes(&packed));
             plan = Some(packed);
         }
         self.rounds += 1;
@@ -239,7 +239,7 @@ impl<'a> Annealer<'a> {
 
     fn share(&self, fleet: &Fleet) {
         if fleet.excess == 0 && fleet.length + 0.5 < self.race.cutoff() as f64 {
-            self.race.offer(NAME, self.ground.deliveries.routes(fleet.plan()));
+            self.race.suggest(NAME, self.ground.deliveries.routes(fleet.plan()));
         }
     }
 }

@@ -34,7 +34,8 @@ pub(in super::super) fn run(circuits: &Circuits, race: &Race, most_sites: usize)
     let feasible = (0..costs.len())
         .take_while(|subset| subset % 4096 != 0 || !stop.is_due())
         .filter(|&subset| costs[subset] < FORBIDDEN);
-    let best = feasible.max_by_key(|&subset| (score(subset), Reverse(costs[subset]))).unwrap_or(0);
+    let best = feasible.max_by_key(|&subset| (score(subset), Reverse(costs[subset])));
+    let Some(best) = best else { return Ok(()) };
     if let Some(stops) = trips.stops(best, stop).filter(|_| !stop.is_due()) {
         race.offer(NAME, circuits.solution([stops]));
         race.prove(NAME, -score(best));

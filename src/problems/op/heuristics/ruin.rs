@@ -121,7 +121,8 @@ impl Landscape for Ruin {
     fn assess(&self, fleet: &Fleet) -> (f64, Option<Cost>) {
         let circuits = fleet.ground.circuits;
         let cost = -fleet.score - self.scores[circuits.depots[0]] as Cost;
-        (self.rate * fleet.cost(TRIP) as f64 - fleet.score as f64, (fleet.cost(TRIP) <= circuits.limit).then_some(cost))
+        let is_valid = fleet.cost(TRIP) <= circuits.limit && (circuits.allows_idle || fleet.size(TRIP) > 0);
+        (self.rate * fleet.cost(TRIP) as f64 - fleet.score as f64, is_valid.then_some(cost))
     }
 
     fn temperature(&self, fleet: &Fleet) -> f64 {

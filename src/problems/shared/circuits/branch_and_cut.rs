@@ -239,7 +239,7 @@ impl<L: Landscape> Model for Trips<'_, L> {
             {
                 (0, 2)
             }
-            // Staying at home has been offered, so a better solution leaves, and collects the depot's score as it does.
+            // The trip without sites has been offered, so a better solution leaves, and collects the depot's score as it does.
             Column::Visit { slot, node }
                 if is_depot(slot, node) && matches!(circuits.objective, Objective::Score(_)) =>
             {

@@ -23,6 +23,8 @@ pub(crate) struct Circuits<'a> {
     pub(crate) costs: &'a Costs<'a>,
     /// One per agent.
     pub(crate) depots: Vec<usize>,
+    /// The node that a return to the depot stands for, where the one trip is a path. It is no site.
+    pub(crate) end: Option<usize>,
     pub(crate) days: usize,
     /// The nodes that are no depot, ascending.
     pub(crate) sites: Vec<usize>,
@@ -57,6 +59,7 @@ impl<'a> Circuits<'a> {
         Self {
             costs,
             depots,
+            end: None,
             days: 1,
             sites,
             service: vec![0; nodes],
@@ -125,7 +128,10 @@ impl<'a> Circuits<'a> {
 
     /// The solution in which each slot has these stops.
     pub(crate) fn solution(&self, trips: impl IntoIterator<Item = Vec<usize>>) -> Vec<Route> {
-        let routes = trips.into_iter().enumerate().map(|(slot, stops)| {
+        let routes = trips.into_iter().enumerate().map(|(slot, mut stops)| {
+            if let Some((last, end)) = stops.last_mut().zip(self.end) {
+                *last = end;
+            }
             let (day, agent) = (Some(slot / self.agents()), Some(slot % self.agents()));
             match self.objective {
                 Objective::Score(_) => Some(Route::new(stops)),
@@ -140,7 +146,8 @@ impl<'a> Circuits<'a> {
     pub(crate) fn trips(&self, routes: Vec<Route>) -> Vec<Vec<usize>> {
         let mut trips: Vec<Vec<usize>> = (0..self.slots()).map(|slot| vec![self.depot(slot); 2]).collect();
         for Route { day, agent, stops, .. } in routes {
-            trips[day.unwrap_or(0) * self.agents() + agent.unwrap_or(0)] = stops;
+            let trip = &mut trips[day.unwrap_or(0) * self.agents() + agent.unwrap_or(0)];
+            trip.splice(1..1, stops[1..stops.len() - 1].iter().copied());
         }
         trips
     }

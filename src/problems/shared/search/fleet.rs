@@ -44,7 +44,7 @@ impl<'a> Ground<'a> {
 
     /// A site, and then the sites near it.
     pub(crate) fn around(&self, site: usize) -> impl Iterator<Item = usize> {
-        let others = self.near.at(site).map(|(other, _)| other).filter(|other| !self.circuits.depots.contains(other));
+        let others = self.near.at(site).map(|(other, _)| other).filter(|&other| !self.circuits.depots.contains(&other));
         std::iter::once(site).chain(others)
     }
 }

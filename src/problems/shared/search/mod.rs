@@ -184,7 +184,7 @@ impl<'a, L: Landscape> Annealer<'a, L> {
 
     fn share(&self) {
         if self.landscape.assess(&self.fleet).1.is_some_and(|cost| cost < self.race.cutoff()) {
-            self.race.offer(NAME, self.fleet.ground.circuits.solution(self.fleet.trips()));
+            self.race.suggest(NAME, self.fleet.ground.circuits.solution(self.fleet.trips()));
         }
     }
 }

@@ -24,7 +24,7 @@ pub(in super::super) fn run(task: &Task<Tsp>) -> Result<()> {
     let walks = walks(task, &sites);
     race.require_memory(NAME, walks.bytes())?;
     if sites.len() >= SLOW_SITES {
-        race.offer("greedy", vec![Route::new(greedy::build(&Graph::new(costs, rules), task))]);
+        race.suggest("greedy", vec![Route::new(greedy::build(&Graph::new(costs, rules), task))]);
     }
     if let Some(table) = walks.tabulate(race.stop()) {
         let all = (1 << sites.len()) - 1;

@@ -111,7 +111,7 @@ impl<'a> Chain<'a> {
         if self.optima.len() > 1 {
             let edges = tree_dp::union(graph, self.optima.iter().chain(&graph.incumbent(self.race)));
             match tree_dp::best_cycle(graph, edges, |_| 500 * graph.nodes() as u64, self.race).best {
-                Some(best) => best.iter().for_each(|order| _ = graph.offer(self.race, NAME, order)),
+                Some(best) => best.iter().for_each(|order| _ = graph.suggest(self.race, NAME, order)),
                 None => self.optima.truncate(self.optima.len() / 2),
             }
         }
@@ -159,7 +159,7 @@ impl<'a> Chain<'a> {
         }
         let length = graph.length(&order);
         if length < i128::from(self.race.cutoff()) {
-            graph.offer(self.race, NAME, &order);
+            graph.suggest(self.race, NAME, &order);
         }
         if self.follows && length < self.search.length {
             self.search.adopt(&order);

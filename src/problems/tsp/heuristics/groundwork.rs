@@ -34,7 +34,7 @@ impl<'a> Groundwork<'a> {
         let stop = race.stop();
         let near = neighbours::nearest(graph, 5, 1 + usize::from(graph.nodes() <= THOROUGH_NODES), stop);
         let mut order = Some(&near).filter(|_| !race.is_over()).map(|near| greedy::among(graph, near, stop))?;
-        graph.offer(race, "greedy", &order);
+        graph.suggest(race, "greedy", &order);
         order = graph.incumbent(race).unwrap_or(order);
 
         let nearby = (0..graph.nodes()).flat_map(|u| near.at(u).map(move |(v, _)| (u, v)));
@@ -48,7 +48,7 @@ impl<'a> Groundwork<'a> {
         let mut search = LinKernighan::new(graph, &this.candidates, &this.order);
         search.descend(stop);
         this.order = search.tour.order();
-        graph.offer(race, chained::NAME, &this.order);
+        graph.suggest(race, chained::NAME, &this.order);
 
         // The sparse graph is completed between stages, lest the penalties exploit the edges that it lacks.
         let (steps, ascent_stop) = (if graph.nodes() <= THOROUGH_NODES { 50 } else { 15 }, stop.after_share(0.2));
