@@ -37,7 +37,7 @@ fn without_column(cause: &str) -> &str {
 #[pyfunction]
 pub fn parse_instance(py: Python, entries: Entries) -> PyResult<Instance> {
     if let Some((name, _)) = entries.iter().find(|(name, _)| TABLE_SETTINGS.contains(&name.as_str())) {
-        return Err(InputError::new_err(format!("`{name}` is for a file that holds a table")));
+        return Err(InputError::new_err(format!("`{name}` says how to read a file, and none is given")));
     }
     by_lines(py, &entries, tourbound::parse_instance).map(|instance| Instance(instance.into()))
 }
