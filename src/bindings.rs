@@ -7,7 +7,7 @@ use crate::core::error::Result;
 use crate::formats::overrides::Overrides;
 use crate::formats::table::Layout;
 use crate::formats::{files, lines, parse_content, parse_draft};
-use crate::problems::Instance;
+use crate::solver::Instance;
 pub use crate::study::answers::{Answered, Attempt, seed_on, tabulate};
 
 /// The settings that say how to read a table.

@@ -16,15 +16,20 @@
 //!
 //! Nodes, agents and days are numbered by position, from 0.
 
-// Imports run one way: bindings -> cli -> study -> formats, verify -> problems -> engine -> core.
+// Imports run one way, down the floors of `docs/architecture.md`.
 #[doc(hidden)]
 pub mod bindings;
 mod cli;
 mod core;
 mod engine;
+mod fleets;
 mod formats;
+mod generate;
+mod plot;
 mod problems;
+mod solver;
 mod study;
+mod tours;
 mod verify;
 
 pub use crate::core::distances::Distances;
@@ -36,15 +41,17 @@ pub use crate::core::route::Route;
 pub use crate::formats::{
     Format, format_instance, format_outcome, parse_instance, parse_solution, read_instance, read_solution,
 };
+pub use crate::plot::solution::plot;
+pub use crate::problems::audit::Verdict;
 pub use crate::problems::collector::Collector;
 pub use crate::problems::cvrp::Cvrp;
 pub use crate::problems::latency::Latency;
+pub use crate::problems::method::MethodInfo;
 pub use crate::problems::mtsp::{Mtsp, MtspObjective};
 pub use crate::problems::op::Orienteering;
 pub use crate::problems::periodic::Periodic;
 pub use crate::problems::trips::Trips;
 pub use crate::problems::tsp::Tsp;
-pub use crate::problems::{Instance, MethodInfo, Problem, Verdict, check, merge, methods, solve};
-pub use crate::study::plot::plot;
+pub use crate::solver::{Instance, Problem, check, merge, methods, solve};
 pub use crate::study::{Report, Study, Summary};
 pub use crate::verify::{Verification, verify};

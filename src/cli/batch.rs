@@ -13,7 +13,7 @@ use super::{Exit, print, remark};
 use crate::core::error::Result;
 use crate::core::options::Options;
 use crate::formats::{self, Format, lines};
-use crate::problems;
+use crate::solver;
 use crate::study::parallel;
 
 /// The results that wait for an earlier one, and the exit status of each that has been passed on.
@@ -33,7 +33,7 @@ pub(super) fn solve(name: &str, text: &str, input: &Input, output: &Output, opti
     parallel::for_each(lines.len(), workers, &options, |at| {
         let (number, line) = lines[at];
         let solved = input.pose(&format!("{name}: line {number}"), line).and_then(|instance| {
-            let outcome = problems::solve(&instance, &options)?;
+            let outcome = solver::solve(&instance, &options)?;
             Ok((formats::format_outcome(&instance, &outcome, format)?, outcome.status.into()))
         });
         let result = solved.unwrap_or_else(|error| {

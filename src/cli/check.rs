@@ -15,7 +15,8 @@ use crate::core::options::Options;
 use crate::core::outcome::{Outcome, Status};
 use crate::formats::result_json::{self, number};
 use crate::formats::text::{headline, percent};
-use crate::problems::{self, Instance, Verdict};
+use crate::problems::audit::Verdict;
+use crate::solver::{self, Instance};
 
 /// Recompute a solution, and name every rule that it breaks
 #[derive(Args)]
@@ -41,11 +42,11 @@ impl Check {
         let started = Instant::now();
         let instance = self.input.read()?;
         let (routes, stated) = input::read_solution(&self.solution, &instance)?;
-        let verdict = problems::check(&instance, &routes);
+        let verdict = solver::check(&instance, &routes);
         let options = if verdict.valid { Options::new().warm_start(routes) } else { Options::new() };
         let reference = self
             .compare
-            .then(|| self.limits.apply(options, started, |options| problems::solve(&instance, options)))
+            .then(|| self.limits.apply(options, started, |options| solver::solve(&instance, options)))
             .transpose()?;
         print(&match self.format {
             Style::Text => as_text(&verdict, reference.as_ref()),

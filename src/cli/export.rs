@@ -9,7 +9,7 @@ use super::input::Input;
 use super::sink::Sink;
 use crate::core::error::{Error, Result};
 use crate::formats::linear::Linear;
-use crate::problems;
+use crate::solver;
 
 /// Write the instance's integer program, complete and compact, for another solver
 #[derive(Args)]
@@ -38,7 +38,7 @@ impl Export {
         let dialect =
             self.format.or(by_name).ok_or_else(|| Error::input("name the model .lp or .mps, or give --format"))?;
         let (instance, mut sink) = (self.input.read()?, Sink::open(path)?);
-        let model = Linear::new(&instance, problems::program(&instance)?);
+        let model = Linear::new(&instance, solver::program(&instance)?);
         sink.write(&match dialect {
             Dialect::Lp => model.as_lp(),
             Dialect::Mps => model.as_mps(),

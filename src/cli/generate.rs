@@ -11,8 +11,8 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::formats::tsplib_writer::{self, Numbers};
 use crate::formats::{files, restate};
-use crate::problems::{self, Instance};
-use crate::study::recipe::Recipe;
+use crate::generate::recipe::Recipe;
+use crate::solver::{self, Instance};
 
 /// Make random instances; the same seed gives the same bytes on every platform
 #[derive(Args)]
@@ -58,7 +58,7 @@ pub(super) struct Generate {
 impl Generate {
     pub(super) fn run(self) -> Result<Exit> {
         let recipe = self.recipe()?;
-        let tours = |tsp: &Instance| problems::solve(tsp, &Options::new()).map(|outcome| outcome.objective);
+        let tours = |tsp: &Instance| solver::solve(tsp, &Options::new()).map(|outcome| outcome.objective);
         let mut instances = (0..self.count as usize).map(|number| {
             recipe
                 .generate(number, &tours)?

@@ -17,7 +17,7 @@ use crate::formats::solutions::Solutions;
 use crate::formats::table::layout::{Decimal, Layout, Measure, Table, delimiter};
 use crate::formats::{self, files, lines};
 use crate::problems::cvrp::Cvrp;
-use crate::problems::{self, Instance, Problem};
+use crate::solver::{self, Instance, Problem};
 
 const TABLES: &str = "Tables";
 
@@ -172,7 +172,7 @@ fn read_solutions(path: &Path, instance: &Instance) -> Result<(String, Solutions
     let ([routes], Some(claim)) = (&solutions.all[..], Claim::in_text(&text)) else {
         return Ok((name, solutions, None));
     };
-    let objective = problems::check(instance, routes).objective;
+    let objective = solver::check(instance, routes).objective;
     solutions.warnings.extend(objective.and_then(|objective| claim.dispute(instance, routes, objective)));
     Ok((name, solutions, Some(claim.value)))
 }
@@ -182,7 +182,7 @@ fn warn(name: &str, solutions: &Solutions) {
 }
 
 fn require_valid(routes: &[Route], path: &Path, instance: &Instance, what: &str) -> Result<()> {
-    let Some(violation) = problems::check(instance, routes).violations.into_iter().next() else { return Ok(()) };
+    let Some(violation) = solver::check(instance, routes).violations.into_iter().next() else { return Ok(()) };
     let cause = format!("{what} is not a valid solution: {violation}; `tourbound check` says more");
     Err(Error::input(cause).in_file(&path.display().to_string()))
 }

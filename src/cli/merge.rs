@@ -11,7 +11,7 @@ use super::limits::Limits;
 use super::output::Output;
 use crate::core::error::Result;
 use crate::core::options::Options;
-use crate::problems;
+use crate::solver;
 
 /// Find the best solution in the union of some solutions (tsp, cvrp, trips)
 #[derive(Args)]
@@ -44,7 +44,7 @@ impl Merge {
         let solutions = solutions.collect::<Result<Vec<_>>>()?.concat();
         let runs = self.runs.map_or(if solutions.is_empty() { 10 } else { 0 }, usize::from);
         let outcome =
-            self.limits.apply(options, started, |options| problems::merge(&instance, &solutions, runs, options))?;
+            self.limits.apply(options, started, |options| solver::merge(&instance, &solutions, runs, options))?;
         self.output.write(&instance, outcome)
     }
 }

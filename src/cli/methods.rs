@@ -7,7 +7,8 @@ use clap::Args;
 use super::{Exit, Style, print};
 use crate::core::error::Result;
 use crate::formats::fields;
-use crate::problems::{self, MethodInfo};
+use crate::problems::method::MethodInfo;
+use crate::solver;
 
 /// List the methods
 #[derive(Args)]
@@ -23,7 +24,7 @@ pub(super) struct Methods {
 impl Methods {
     pub(super) fn run(self) -> Result<Exit> {
         let problem = self.problem.as_deref().map(fields::problem_name).transpose()?;
-        let mut methods = problems::methods();
+        let mut methods = solver::methods();
         methods.retain(|method| problem.is_none_or(|problem| method.problem == problem));
         print(&match self.format {
             Style::Text => table(&methods),

@@ -9,8 +9,8 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Outcome;
 use crate::formats::{self, Format, files, text};
-use crate::problems::Instance;
-use crate::study::plot::plot;
+use crate::plot::solution::plot;
+use crate::solver::Instance;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]

@@ -12,7 +12,7 @@ use super::{Exit, batch};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::formats::files;
-use crate::problems;
+use crate::solver;
 
 /// Find the best solution, and prove it; or that of each line of a JSON Lines file
 #[derive(Args)]
@@ -83,7 +83,7 @@ impl Solve {
         }
         options.warm_start =
             self.warm_start.map(|path| input::read_valid_solution(&path, &instance, "the warm start")).transpose()?;
-        let mut outcome = self.limits.apply(options, started, |options| problems::solve(&instance, options))?;
+        let mut outcome = self.limits.apply(options, started, |options| solver::solve(&instance, options))?;
         let written = self.certificate.zip(outcome.certificate.take()).map(|(path, proof)| files::write(&path, &proof));
         let exit = self.output.write(&instance, outcome)?;
         written.transpose().map(|_| exit)

@@ -12,3 +12,4 @@ pub(crate) mod profile;
 pub(crate) mod roads;
 pub(crate) mod route;
 pub(crate) mod scale;
+pub(crate) mod scene;

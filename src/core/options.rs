@@ -133,7 +133,7 @@ impl Options {
         Self { paths, ..self }
     }
 
-    /// For the TSP: fills in the outcome's [`certificate`](crate::Outcome::certificate). The method must be `auto` or
+    /// For the TSP: fills in the outcome's [`certificate`](super::outcome::Outcome::certificate). The method must be `auto` or
     /// `branch-and-cut`.
     pub fn certificate(self, certificate: bool) -> Self {
         Self { certificate, ..self }

@@ -88,7 +88,7 @@ pub struct Merging {
     pub seconds: f64,
 }
 
-/// The state of a running solve, as passed to [`Options::progress`](crate::Options::progress).
+/// The state of a running solve, as passed to [`Options::progress`](super::options::Options::progress).
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {

@@ -12,7 +12,7 @@ pub struct Route {
     pub stops: Vec<usize>,
     /// What the route costs. [`solve`](crate::solve) fills it in, and nothing relies on it in a route that you supply.
     pub cost: Option<f64>,
-    /// For each leg, the road network's nodes along it, if [`Options::paths`](crate::Options::paths) asked for them.
+    /// For each leg, the road network's nodes along it, if [`Options::paths`](super::options::Options::paths) asked for them.
     pub paths: Option<Vec<Vec<usize>>>,
     /// For the problem `latency`, the time at which each stop is reached. [`solve`](crate::solve) fills it in.
     pub arrivals: Option<Vec<f64>>,

@@ -20,7 +20,7 @@ use good_lp::{
 };
 use rustc_hash::FxHashMap;
 
-use super::highs::{Batch, Ending, Highs, Sightings};
+use super::lp::highs::{Batch, Ending, Highs, Sightings};
 use super::race::Race;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};

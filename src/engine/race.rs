@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use rand::SeedableRng;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::highs::Lease;
+use super::lp::highs::Lease;
 use super::stop::Stop;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};

@@ -1,7 +1,8 @@
 //! What a file leaves open about its problem, and amounts that are probably not the ones meant.
 
 use super::fields::Fields;
-use crate::problems::{MOST_AGENTS, Problem};
+use crate::problems::rules::MOST_AGENTS;
+use crate::solver::Problem;
 
 /// The `depots` of so many agents that share one.
 pub(super) fn agents_at(depot: usize, agents: usize) -> Result<Vec<usize>, String> {

@@ -6,7 +6,7 @@ use super::numbered_lines;
 use crate::core::distances::Distances;
 use crate::core::metric::Metric;
 use crate::core::route::Route;
-use crate::problems::{self, Instance};
+use crate::solver::{self, Instance};
 
 pub(crate) struct Claim {
     pub(crate) value: f64,
@@ -64,7 +64,7 @@ impl Claim {
         ];
         others.into_iter().find_map(|(metric, kind)| {
             let other = Instance::new(in_plane(metric)?, instance.problem().clone()).ok()?;
-            let fits = self.fits(problems::check(&other, routes).objective?);
+            let fits = self.fits(solver::check(&other, routes).objective?);
             fits.then(|| format!("{kind} would explain it: --metric {metric}"))
         })
     }

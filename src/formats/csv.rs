@@ -1,7 +1,7 @@
 //! A result as a table, one row per stop.
 
 use crate::core::outcome::Outcome;
-use crate::problems::{Instance, Problem};
+use crate::solver::{Instance, Problem};
 
 pub(super) fn write(instance: &Instance, outcome: &Outcome) -> String {
     let mut table = csv::Writer::from_writer(Vec::new());

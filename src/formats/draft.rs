@@ -10,7 +10,7 @@ use crate::core::error::{Error, Result};
 use crate::core::labels::{Labels, listing};
 use crate::core::metric::Metric;
 use crate::core::roads::Roads;
-use crate::problems::Instance;
+use crate::solver::Instance;
 
 pub(crate) struct Draft {
     pub(crate) name: Option<String>,

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use crate::core::error::{Error, Result, unknown};
-use crate::problems::Problem;
 use crate::problems::collector::Collector;
 use crate::problems::cvrp::Cvrp;
 use crate::problems::latency::Latency;
@@ -12,6 +11,7 @@ use crate::problems::op::Orienteering;
 use crate::problems::periodic::Periodic;
 use crate::problems::trips::Trips;
 use crate::problems::tsp::Tsp;
+use crate::solver::Problem;
 
 pub(crate) struct Field {
     /// As in JSON. The flag has hyphens for underscores.

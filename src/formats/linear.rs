@@ -6,7 +6,7 @@ use good_lp::{Expression, IntoAffineExpression, Variable, VariableDefinition, va
 use rustc_hash::FxHashMap;
 
 use crate::engine::milp::Program;
-use crate::problems::Instance;
+use crate::solver::Instance;
 
 /// A program in the user's own units and direction.
 pub(crate) struct Linear {

@@ -4,7 +4,7 @@ use super::json::{Whole, from_str};
 use super::tour;
 use crate::core::error::Result;
 use crate::core::route::Route;
-use crate::problems::{Instance, Problem};
+use crate::solver::{Instance, Problem};
 
 /// Each list is a route, with or without its ends: that of the next agent, and after the last agent of the next day.
 pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {

@@ -43,7 +43,7 @@ use self::token::{first_character, numbered_lines};
 use crate::core::error::{Error, Result};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
-use crate::problems::{Instance, Problem};
+use crate::solver::{Instance, Problem};
 
 /// The version of the JSON formats. A reader opens this one and all before it.
 const JSON_VERSION: usize = 1;

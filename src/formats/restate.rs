@@ -7,7 +7,7 @@ use super::result_json::number;
 use crate::core::distances::Distances;
 use crate::core::labels::Labels;
 use crate::problems::mtsp::MtspObjective;
-use crate::problems::{Instance, Problem};
+use crate::solver::{Instance, Problem};
 
 pub(crate) fn as_json(instance: &Instance) -> String {
     let mut document = Map::from_iter([("version".to_owned(), json!(JSON_VERSION))]);

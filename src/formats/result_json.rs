@@ -9,7 +9,7 @@ use super::json::{Whole, from_str};
 use crate::core::error::{Error, Result};
 use crate::core::outcome::{Merging, Outcome};
 use crate::core::route::Route;
-use crate::problems::Instance;
+use crate::solver::Instance;
 
 pub(crate) fn outcome(instance: &Instance, outcome: &Outcome) -> Value {
     let mut result = json!({

@@ -7,7 +7,7 @@ use super::token::Token;
 use crate::core::error::{Error, Result, excerpt};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
-use crate::problems::{Instance, Problem};
+use crate::solver::{Instance, Problem};
 
 fn begins(line: &str, word: &str) -> bool {
     line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))

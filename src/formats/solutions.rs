@@ -4,7 +4,7 @@ use super::token::first_character;
 use super::{lists, result_json, sol, tour};
 use crate::core::error::Result;
 use crate::core::route::Route;
-use crate::problems::{self, Instance};
+use crate::solver::{self, Instance};
 
 pub(crate) struct Solutions {
     /// At least one.
@@ -34,7 +34,7 @@ impl Solutions {
             return self.all.remove(0);
         }
         let cost = |routes: &Vec<Route>| {
-            let verdict = problems::check(instance, routes);
+            let verdict = solver::check(instance, routes);
             verdict.objective.filter(|_| verdict.valid).map(|objective| instance.goal.cost(objective))
         };
         let (cost, at) = self.all.iter().map(cost).zip(0..).min().unwrap_or_default();

@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 use crate::core::outcome::{Merging, Outcome, Status};
 use crate::core::route::Route;
 use crate::problems::periodic::Periodic;
-use crate::problems::{Instance, Problem};
+use crate::solver::{Instance, Problem};
 
 /// Such as `optimal 259045`.
 pub(crate) fn headline(outcome: &Outcome) -> String {

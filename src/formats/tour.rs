@@ -8,7 +8,7 @@ use crate::core::error::{Error, Result};
 use crate::core::labels::Labels;
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
-use crate::problems::{self, Instance, Problem};
+use crate::solver::{self, Instance, Problem};
 
 /// Reads a `.tour` file, or a bare list of numbers or labels. Several tours are the routes of one solution, unless the
 /// problem has one route or each is a whole solution.
@@ -46,7 +46,7 @@ pub(super) fn parse(text: &str, instance: &Instance) -> Result<Vec<Vec<Route>>> 
     Ok(match problem {
         _ if each.is_empty() => vec![Vec::new()],
         Problem::Periodic(_) => vec![each.concat()],
-        _ if has_trips && !each.iter().all(|routes| problems::check(instance, routes).valid) => {
+        _ if has_trips && !each.iter().all(|routes| solver::check(instance, routes).valid) => {
             vec![trips(tours, problem)]
         }
         _ => each,

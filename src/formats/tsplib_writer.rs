@@ -8,7 +8,7 @@ use crate::core::error::{Error, Result};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 use crate::core::scale::Scale;
-use crate::problems::{Instance, Problem};
+use crate::solver::{Instance, Problem};
 
 /// LKH multiplies each weight by its `PRECISION` of 100, and takes half of a 32-bit integer for infinity.
 const LARGEST_WEIGHT: f64 = 1e7;

@@ -1,7 +1,7 @@
 //! The steps that the problems' checkers have in common. They work on the user's own numbers.
 
-use super::{Instance, Rules};
 use crate::core::route::Route;
+use crate::core::scene::Scene;
 
 /// The result of [`check`](crate::check).
 #[derive(Clone, Debug)]
@@ -16,14 +16,18 @@ pub struct Verdict {
 }
 
 pub(crate) struct Audit<'a> {
-    pub(crate) instance: &'a Instance,
+    pub(crate) scene: Scene<'a>,
     violations: Vec<String>,
 }
 
 impl<'a> Audit<'a> {
-    pub(super) fn run(rules: &impl Rules, instance: &'a Instance, routes: &mut [Route]) -> Verdict {
-        let mut audit = Self { instance, violations: Vec::new() };
-        let nodes = instance.distances().nodes();
+    pub(super) fn run(
+        scene: Scene<'a>,
+        routes: &mut [Route],
+        check: impl FnOnce(&mut Self, &mut [Route]) -> f64,
+    ) -> Verdict {
+        let mut audit = Self { scene, violations: Vec::new() };
+        let nodes = scene.distances.nodes();
         for (at, route) in routes.iter().enumerate() {
             if route.stops.len() < 2 {
                 audit.report(format!("routes[{at}] must list both of its ends"));
@@ -34,7 +38,7 @@ impl<'a> Audit<'a> {
                 ));
             }
         }
-        let objective = audit.violations.is_empty().then(|| rules.check(&mut audit, routes));
+        let objective = audit.violations.is_empty().then(|| check(&mut audit, routes));
         let violations = audit.violations;
         Verdict { valid: violations.is_empty(), objective: objective.filter(|value| value.is_finite()), violations }
     }
@@ -44,13 +48,13 @@ impl<'a> Audit<'a> {
     }
 
     pub(crate) fn label(&self, node: usize) -> String {
-        self.instance.label(node)
+        self.scene.label(node)
     }
 
     /// The distances of a route's legs. Reports those that are forbidden.
     pub(crate) fn legs(&mut self, route: &Route) -> Vec<f64> {
         let leg = |(from, to)| {
-            let distance = self.instance.distances().between(from, to);
+            let distance = self.scene.distances.between(from, to);
             if distance.is_infinite() {
                 self.report(format!("the arc from {} to {} is forbidden", self.label(from), self.label(to)));
             }
@@ -60,7 +64,7 @@ impl<'a> Audit<'a> {
     }
 
     pub(crate) fn length(&mut self, route: &Route) -> f64 {
-        self.instance.scale.sum(self.legs(route))
+        self.scene.scale.sum(self.legs(route))
     }
 
     /// Reports a route, called `what`, that does not run from `start` to `end`.
@@ -90,11 +94,11 @@ impl<'a> Audit<'a> {
             }
             route.cost = Some(self.length(route));
         }
-        self.instance.scale.sum(routes.iter().filter_map(|route| route.cost))
+        self.scene.scale.sum(routes.iter().filter_map(|route| route.cost))
     }
 
     pub(crate) fn within_limit(&mut self, what: &str, cost: f64, limit: f64) {
-        if cost.is_finite() && !self.instance.scale.is_within(cost, limit) {
+        if cost.is_finite() && !self.scene.scale.is_within(cost, limit) {
             self.report(format!("{what} takes {cost}, over the limit of {limit}"));
         }
     }
@@ -112,7 +116,7 @@ impl<'a> Audit<'a> {
         routes: impl IntoIterator<Item = &'r Route>,
         terminals: &[usize],
     ) -> Vec<usize> {
-        let mut visits = vec![0; self.instance.distances().nodes()];
+        let mut visits = vec![0; self.scene.distances.nodes()];
         routes.into_iter().flat_map(Route::sites).for_each(|&site| visits[site] += 1);
         for &terminal in terminals {
             if std::mem::take(&mut visits[terminal]) > 0 {

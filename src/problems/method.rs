@@ -1,8 +1,13 @@
-//! Methods by name.
+//! Methods by name: what one is given, and how a problem lists its own.
 
-use super::{Rules, Task};
+use super::rules::Rules;
+use crate::core::costs::Costs;
 use crate::core::error::{Error, Result, unknown};
 use crate::core::options::Options;
+use crate::core::scene::Scene;
+use crate::engine::milp::Program;
+use crate::engine::race::Race;
+use crate::fleets::augmentation::Procedure;
 
 pub(crate) const PREFER: &str = "--prefer";
 pub(crate) const CONVEX_HULL: &str = "--convex-hull";
@@ -25,6 +30,32 @@ pub struct MethodInfo {
     pub summary: String,
 }
 
+/// What a method is given.
+pub(crate) struct Task<'a, R> {
+    pub(crate) rules: &'a R,
+    pub(crate) scene: Scene<'a>,
+    pub(crate) costs: &'a Costs<'a>,
+    pub(crate) race: &'a Race<'a>,
+}
+
+/// A problem that has methods.
+pub(crate) trait Solvable: Rules {
+    fn catalogue() -> Catalogue<Self>;
+
+    /// A chance to find a solution on a road network before the long wait for all its shortest paths.
+    fn before_all_distances(&self, _scene: Scene, _method: &Method<Self>, _race: &Race) {}
+}
+
+pub(crate) struct Catalogue<R> {
+    pub(crate) methods: Vec<Method<R>>,
+    /// The names that `--improve` takes.
+    pub(crate) improvements: Vec<&'static str>,
+    /// Settles what is trivial or plainly infeasible, before any method runs.
+    pub(crate) presolve: fn(&Task<R>, &Method<R>),
+    /// The integer program with all its constraints, polynomially many, and with names.
+    pub(crate) program: fn(&Task<R>) -> Result<Program>,
+}
+
 pub(crate) struct Method<R> {
     pub(crate) name: String,
     pub(crate) kind: Kind,
@@ -32,11 +63,11 @@ pub(crate) struct Method<R> {
     /// The optional settings that it takes, by their flags.
     settings: &'static [&'static str],
     is_listed: bool,
-    /// What `--improve` takes after it.
-    improvements: Vec<&'static str>,
+    /// What `--improve` takes after it, if not the catalogue's.
+    improvements: Option<Vec<&'static str>>,
     /// Whether it computes the distances that it needs by itself, and is given no costs.
-    pub(super) is_sparse: bool,
-    pub(super) run: Box<Run<R>>,
+    pub(crate) is_sparse: bool,
+    pub(crate) run: Box<Run<R>>,
 }
 
 type Run<R> = dyn Fn(&Task<R>) -> Result<()>;
@@ -58,7 +89,7 @@ impl<R: Rules> Method<R> {
             summary: summary.to_owned(),
             settings: &[],
             is_listed: true,
-            improvements: R::improvements(),
+            improvements: None,
             is_sparse: false,
             run: Box::new(run),
         }
@@ -69,35 +100,53 @@ impl<R: Rules> Method<R> {
     }
 
     pub(crate) fn improved_by(self, improvements: impl Into<Vec<&'static str>>) -> Self {
-        Self { improvements: improvements.into(), ..self }
+        Self { improvements: Some(improvements.into()), ..self }
     }
 
     pub(crate) fn sparse(self) -> Self {
         Self { is_sparse: true, ..self }
     }
 
-    pub(crate) fn listed_if(self, is_listed: bool) -> Self {
-        Self { is_listed, ..self }
+    /// One for each procedure of successive augmentation. Those known from the literature are listed.
+    pub(crate) fn augmenting(
+        run: fn(&Task<R>, Procedure) -> Result<()>,
+        settings: &'static [&'static str],
+    ) -> impl Iterator<Item = Self> {
+        Procedure::all().map(move |(name, summary, is_listed, procedure)| Self {
+            is_listed,
+            settings,
+            ..Self::new(Kind::Construction, &name, &summary, move |task| run(task, procedure))
+        })
     }
 
-    pub(super) fn listed() -> Vec<MethodInfo> {
-        let info = |Self { name, kind, summary, .. }| MethodInfo {
+    /// Ends the race for a cause that leaves no solution. Only an exact method may call that a proof.
+    pub(crate) fn give_up(&self, race: &Race, cause: String) {
+        if self.kind == Kind::Exact {
+            race.refute(cause)
+        } else {
+            race.explain(cause)
+        }
+        race.retire();
+    }
+}
+
+impl<R: Rules> Catalogue<R> {
+    pub(crate) fn listed(self) -> Vec<MethodInfo> {
+        let info = |Method { name, kind, summary, .. }| MethodInfo {
             name,
             problem: R::NAME.to_owned(),
             exact: kind == Kind::Exact,
             summary,
         };
-        R::methods().into_iter().filter(|method| method.is_listed).map(info).collect()
+        self.methods.into_iter().filter(|method| method.is_listed).map(info).collect()
     }
 
     /// The method that the options name, if the other options suit it.
-    pub(super) fn chosen(options: &Options) -> Result<Self> {
-        let mut methods = R::methods();
-        let Some(position) = methods.iter().position(|method| method.name == options.method) else {
-            let names = methods.iter().filter(|method| method.is_listed).map(|method| method.name.as_str());
+    pub(crate) fn chosen(&self, options: &Options) -> Result<&Method<R>> {
+        let Some(method) = self.methods.iter().find(|method| method.name == options.method) else {
+            let names = self.methods.iter().filter(|method| method.is_listed).map(|method| method.name.as_str());
             return Err(Error::input(unknown(&format!("{} method", R::NAME), &options.method, names)));
         };
-        let method = methods.swap_remove(position);
         for (setting, is_set) in [
             (PREFER, options.prefer.is_some()),
             (CONVEX_HULL, options.convex_hull),
@@ -114,7 +163,7 @@ impl<R: Rules> Method<R> {
                 )));
             }
         }
-        let known = method.improvements.clone();
+        let known = method.improvements.as_ref().unwrap_or(&self.improvements).clone();
         match options.improve.iter().find(|name| !known.contains(&name.as_str())) {
             Some(_) if known.is_empty() => Err(Error::input(format!("{} has no improvements to choose", R::NAME))),
             Some(name) => Err(Error::input(unknown(&format!("{} improvement", R::NAME), name, known))),

@@ -9,7 +9,7 @@ use super::journal::{Ending, Key, Reference};
 use super::statistics::Trial;
 use super::{Report, Study, seed};
 use crate::core::error::Result;
-use crate::problems::Instance;
+use crate::solver::Instance;
 
 /// An instance, what is known of its optimum, and what each method made of it.
 pub struct Answered {

@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::recipe::{Recipe, Tours};
 use crate::core::error::Result;
 use crate::formats::content::Content;
 use crate::formats::{files, lines};
-use crate::problems::Instance;
+use crate::generate::recipe::{Recipe, Tours};
+use crate::solver::Instance;
 
 #[derive(Clone)]
 pub(super) struct Case {

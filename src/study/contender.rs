@@ -13,7 +13,7 @@ use crate::core::options::Options;
 use crate::core::outcome::{Merging, Outcome, Status};
 use crate::core::route::Route;
 use crate::formats::{self, files};
-use crate::problems::{self, Instance};
+use crate::solver::{self, Instance};
 
 /// How long past its time limit a method that is not ours may take to answer.
 pub(super) const GRACE: Duration = Duration::from_millis(500);
@@ -103,8 +103,8 @@ impl Contender {
             options.clone().seed(seed).cancel(limits.cancel.clone()).memory_limit(limits.memory_limit)
         };
         let answer = match &self.entrant {
-            Entrant::Method(options) => ours(problems::solve(instance, &within(options)), options)?,
-            Entrant::Merge(runs, options) => ours(problems::merge(instance, &[], *runs, &within(options)), options)?,
+            Entrant::Method(options) => ours(solver::solve(instance, &within(options)), options)?,
+            Entrant::Merge(runs, options) => ours(solver::merge(instance, &[], *runs, &within(options)), options)?,
             Entrant::Program(program) => program.run(instance, seed, &limits.cancel)?,
             Entrant::Folder(folder) => match solution_in(folder, instance) {
                 Some(path) => read(&files::read(&path)?, instance),
@@ -130,7 +130,7 @@ impl Contender {
 
 pub(super) fn judge(instance: &Instance, key: Key, (routes, note): Answer, seconds: Option<f64>) -> Run {
     let failed = |ending, note| Run { key, ending, objective: None, seconds, note, routes: Vec::new() };
-    match routes.map(|routes| (problems::check(instance, &routes), routes)) {
+    match routes.map(|routes| (solver::check(instance, &routes), routes)) {
         Err(ending) => failed(ending, note),
         Ok((verdict, _)) if !verdict.valid => {
             failed(Ending::Invalid, verdict.violations[..verdict.violations.len().min(3)].join("; "))
@@ -168,7 +168,7 @@ fn ours(outcome: Result<Outcome>, options: &Options) -> Result<Answer> {
 pub(super) fn read(text: &str, instance: &Instance) -> Answer {
     match formats::parse_solution(text, instance) {
         _ if text.trim().is_empty() => (Err(Ending::NoSolution), "the answer is empty".to_owned()),
-        Ok(routes) if routes.is_empty() && !problems::check(instance, &routes).valid => {
+        Ok(routes) if routes.is_empty() && !solver::check(instance, &routes).valid => {
             (Err(Ending::NoSolution), "the answer has no routes".to_owned())
         }
         Ok(routes) => (Ok(routes), String::new()),

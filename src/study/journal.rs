@@ -18,7 +18,7 @@ use sha2::{Digest, Sha256};
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::formats::{files, restate};
-use crate::problems::Instance;
+use crate::solver::Instance;
 
 const VERSION: u32 = 1;
 

@@ -2,18 +2,12 @@
 
 pub(crate) mod answers;
 mod cases;
-mod chart;
 mod contender;
 mod findings;
-mod generator;
 mod journal;
-mod map;
-mod markup;
 pub(crate) mod parallel;
 mod plan;
-pub(crate) mod plot;
 mod program;
-pub(crate) mod recipe;
 mod report;
 mod runner;
 mod seed;
@@ -25,7 +19,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use statistics::Summary;
+pub use self::statistics::Summary;
 
 use self::cases::{Case, Source};
 use self::contender::{Contender, Entrant};
@@ -35,7 +29,7 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::route::Route;
 use crate::formats::files;
-use crate::problems::Instance;
+use crate::solver::Instance;
 
 /// Some methods on some instances, each solution checked and measured against the proved optimum.
 ///

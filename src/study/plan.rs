@@ -11,10 +11,10 @@ use super::Study;
 use super::cases::{Case, Source, Variant};
 use super::contender::{Contender, Entrant};
 use super::program::Program;
-use super::recipe::{OF_GENERATORS, Recipe};
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::options::Options;
 use crate::formats::fields::{FIELDS, Kind};
+use crate::generate::recipe::{OF_GENERATORS, Recipe};
 
 const VERSION: u32 = 1;
 const MOST_CASES: usize = 10_000_000;

@@ -11,7 +11,7 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Cancel;
 use crate::formats::tsplib_writer::{self, Numbers};
 use crate::formats::{files, restate};
-use crate::problems::Instance;
+use crate::solver::Instance;
 
 /// A program that prints more is stopped, before it fills the disk.
 const MOST_OUTPUT: u64 = 256 << 20;

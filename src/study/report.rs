@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::chart::{Chart, Series};
 use super::findings::{Breakdown, Findings, interval};
 use super::journal::{Ending, StoredRoute};
-use super::markup::{Markup, tag};
-use super::plot::draw;
 use super::runner::Runner;
 use super::statistics::Trial;
 use crate::core::error::Result;
+use crate::plot::chart::{Chart, Series};
+use crate::plot::markup::{Markup, tag};
+use crate::plot::solution::draw;
 
 const WORST_DRAWN: usize = 8;
 const FAILURES_LISTED: usize = 50;

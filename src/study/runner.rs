@@ -13,7 +13,7 @@ use super::statistics::Trial;
 use super::{Study, parallel};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
-use crate::problems::{self, Instance};
+use crate::solver::{self, Instance};
 
 /// The reference method of a study that only compares its methods with each other.
 const NO_REFERENCE: &str = "none";
@@ -78,7 +78,7 @@ impl<'a> Runner<'a> {
         if let Some(limits) = limits.filter(|_| !known.as_ref().is_some_and(|known| self.suffices(known))) {
             let (method, time_limit) = self.prover();
             let options = Options { time_limit: self.study.reference.time_limit, ..limits.clone().method(method) };
-            let outcome = problems::solve(instance, &options)?;
+            let outcome = solver::solve(instance, &options)?;
             let reference = Reference {
                 key,
                 method: method.to_owned(),

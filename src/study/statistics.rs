@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::journal::{Ending, Key, Reference, Run};
 use crate::core::error::{Error, Result};
-use crate::problems::Instance;
+use crate::solver::Instance;
 
 /// Real-valued objectives that differ by less than this share are the same: the checker's sums have that much noise.
 const NOISE: f64 = 1e-9;

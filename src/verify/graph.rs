@@ -10,7 +10,7 @@ use serde::Deserialize;
 
 use super::Checked;
 use super::document::Document;
-use crate::problems::{Instance, Problem};
+use crate::solver::{Instance, Problem};
 
 /// The edges of so many take 200 MB.
 const MOST_VERTICES: usize = 5000;

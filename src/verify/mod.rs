@@ -13,7 +13,7 @@ use self::graph::Graph;
 use crate::core::error::{Error, Result};
 use crate::core::outcome::Status;
 use crate::core::route::Route;
-use crate::problems::{Instance, Problem, check};
+use crate::solver::{Instance, Problem, check};
 
 /// What [`verify`] found.
 #[derive(Clone, Debug)]
@@ -34,7 +34,7 @@ pub struct Verification {
 /// A step of the verification, or why the proof is false.
 type Checked<T> = std::result::Result<T, String>;
 
-/// Checks a certificate, as [`Options::certificate`](crate::Options::certificate) asks for, against an instance.
+/// Checks a certificate, as [`Options::certificate`](crate::core::options::Options::certificate) asks for, against an instance.
 /// A false proof is no error, but a text that is no certificate is one.
 ///
 /// ```

@@ -32,7 +32,7 @@ fn a_tiny_file_with_huge_claims_is_refused_within_a_gigabyte() {
         (format!(r#"{{"problem": "periodic", {pair}, "days": 1000000000, "revisit": [1, 1]}}"#), "days"),
         (format!(r#"{{"problem": "trips", {pair}, "trip_size": 2, "counts": [0, 1000000000]}}"#), "items"),
         (format!(r#"{{"coords": {nested}"#), "line 1"),
-        (format!(r#"{{"labels": [{nested}"#), "recursion limit"),
+        (format!(r#"{{"labels": {nested}{}}}"#, "]".repeat(nested.len())), "recursion limit"),
     ] {
         std::fs::write(folder.path().join("file"), text).unwrap();
         shell("ulimit -v 1000000; tourbound solve file", folder.path()).assert_refuses(cause);

@@ -19,10 +19,10 @@ mod worker;
 
 use std::hash::Hash;
 
-pub(crate) use log::{Entry, Fork, Step};
-pub(crate) use safe::{Fixed, Margin, Pricing, WHOLE_GAP};
-pub(crate) use subproblem::{Subproblem, lp_unit};
-pub(crate) use worker::BranchAndCut;
+pub(crate) use self::log::{Entry, Fork, Step};
+pub(crate) use self::safe::{Fixed, Margin, Pricing, WHOLE_GAP};
+pub(crate) use self::subproblem::{Subproblem, lp_unit};
+pub(crate) use self::worker::BranchAndCut;
 
 use crate::core::costs::Cost;
 

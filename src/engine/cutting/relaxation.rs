@@ -9,7 +9,7 @@ use super::sparsify::{Equations, Terms};
 use super::subproblem::{Constraint, Role, Subproblem, Variable};
 use super::{EPSILON, Model, Range};
 use crate::core::costs::Cost;
-use crate::engine::highs::{Batch, Ending, Highs, Standing};
+use crate::engine::lp::highs::{Batch, Ending, Highs, Standing};
 use crate::engine::stop::Stop;
 
 /// Methods that return `None` have left the LP unusable.

@@ -14,10 +14,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::Model;
+use super::log::Step;
 use super::subproblem::{Subproblem, Variable};
-use super::{Model, Step};
 use crate::core::costs::{Cost, FORBIDDEN};
-use crate::engine::highs::Standing;
+use crate::engine::lp::highs::Standing;
 
 /// A cost times 2^[`FRACTION_BITS`].
 pub(crate) type Fixed = i128;

@@ -3,7 +3,7 @@
 //! On degree equations this finds, set by set, the better of "edges across" and "edges inside", and mixtures of the
 //! two. It typically removes two thirds of the non-zeros of a comb.
 
-use crate::engine::support::Adjacency;
+use crate::engine::graphs::support::Adjacency;
 
 /// Positions with their coefficients.
 pub(super) type Terms = Vec<(usize, i64)>;

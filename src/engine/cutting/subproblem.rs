@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Model, Range};
 use crate::core::scale::Scale;
-use crate::engine::highs::Standing;
+use crate::engine::lp::highs::Standing;
 
 pub(crate) struct Subproblem<M: Model> {
     pub(super) columns: Vec<Variable<M::Column>>,

@@ -12,7 +12,7 @@ use super::safe::Certificate;
 use super::subproblem::{Decision, Role, Subproblem};
 use super::{Effort, Model, Point, is_fractional, violation};
 use crate::core::costs::Cost;
-use crate::engine::highs::Ending;
+use crate::engine::lp::highs::Ending;
 use crate::engine::race::Race;
 use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
 

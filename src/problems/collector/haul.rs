@@ -5,17 +5,18 @@ use std::ops::Range;
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::error::Result;
 use crate::core::route::Route;
+use crate::core::scene::Scene;
+use crate::engine::graphs::support::Adjacency;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
-use crate::engine::support::Adjacency;
-use crate::problems::tsp::parts;
-use crate::problems::{Instance, Rules};
+use crate::problems::rules::Rules;
+use crate::tours::parts;
 
 pub(crate) type Load = i64;
 
 /// A problem that is a case of the collector's.
-pub(crate) trait Loaded: Rules + 'static {
-    fn haul<'a>(&self, instance: &Instance, costs: &'a Costs<'a>) -> Result<Haul<'a>>;
+pub(crate) trait Loaded: Rules {
+    fn haul<'a>(&self, scene: Scene, costs: &'a Costs<'a>) -> Result<Haul<'a>>;
 }
 
 /// The sites are numbered from 1. Node 0 is the start when it is left, and the end when it is reached.

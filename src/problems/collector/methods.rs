@@ -5,12 +5,13 @@ use super::haul::{Haul, Loaded};
 use super::heuristics::improvements::{self, Improvement};
 use super::heuristics::{divide, greedy, iterated};
 use super::model;
+use super::rules::Collector;
 use crate::core::error::Result;
 use crate::engine::milp::Program;
 use crate::engine::race::{Race, TOO_LARGE};
-use crate::problems::Task;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
-use crate::problems::method::{CLUSTER_SIZE, CLUSTER_TIME, Method};
+use crate::problems::method::{CLUSTER_SIZE, CLUSTER_TIME, Method, Task};
+use crate::problems::method::{Catalogue, Solvable};
 
 /// Up to here the subset DP is done before a search could be set up.
 const TINY_SITES: usize = 12;
@@ -18,7 +19,17 @@ const TINY_SITES: usize = 12;
 const IMPROVEMENTS: [(&str, Improvement); 3] =
     [("insert-opt", improvements::insert), ("swap", improvements::swap), ("2-opt", improvements::reverse)];
 
-pub(crate) fn all<R: Loaded>() -> Vec<Method<R>> {
+impl Solvable for Collector {
+    fn catalogue() -> Catalogue<Self> {
+        catalogue()
+    }
+}
+
+pub(crate) fn catalogue<R: Loaded>() -> Catalogue<R> {
+    Catalogue { methods: all(), improvements: IMPROVEMENTS.map(|(name, _)| name).into(), presolve, program }
+}
+
+fn all<R: Loaded>() -> Vec<Method<R>> {
     vec![
         method(Exact, "auto", "the method that suits the size; a route and a bound at any size", auto),
         method(
@@ -64,16 +75,12 @@ pub(crate) fn all<R: Loaded>() -> Vec<Method<R>> {
     ]
 }
 
-pub(crate) fn program<R: Loaded>(task: &Task<R>) -> Result<Program> {
-    Ok(model::compact(&task.rules.haul(task.instance, task.costs)?))
-}
-
-pub(crate) fn improvements() -> Vec<&'static str> {
-    IMPROVEMENTS.iter().map(|&(name, _)| name).collect()
+fn program<R: Loaded>(task: &Task<R>) -> Result<Program> {
+    Ok(model::compact(&task.rules.haul(task.scene, task.costs)?))
 }
 
 fn method<R: Loaded>(kind: Kind, name: &str, summary: &str, run: fn(&Haul, &Race) -> Result<()>) -> Method<R> {
-    Method::new(kind, name, summary, move |task: &Task<R>| run(&task.rules.haul(task.instance, task.costs)?, task.race))
+    Method::new(kind, name, summary, move |task: &Task<R>| run(&task.rules.haul(task.scene, task.costs)?, task.race))
 }
 
 /// Builds an order, given where the instance's nodes lie if it says.
@@ -82,8 +89,8 @@ type Build = fn(&Haul, Option<Vec<[f64; 2]>>, &Race) -> Result<Vec<usize>>;
 /// The method that builds an order and applies the chosen improvements to it.
 fn construction<R: Loaded>(name: &str, summary: &str, build: Build) -> Method<R> {
     Method::new(Construction, name, summary, move |task: &Task<R>| {
-        let (haul, race) = (task.rules.haul(task.instance, task.costs)?, task.race);
-        let order = build(&haul, task.instance.distances().positions(), race)?;
+        let (haul, race) = (task.rules.haul(task.scene, task.costs)?, task.race);
+        let order = build(&haul, task.scene.distances.positions(), race)?;
         let chosen =
             race.options.improve.iter().flat_map(|name| IMPROVEMENTS.into_iter().filter(move |known| known.0 == name));
         let steps: Vec<Improvement> = chosen.map(|(_, step)| step).collect();
@@ -96,8 +103,8 @@ fn construction<R: Loaded>(name: &str, summary: &str, build: Build) -> Method<R>
 }
 
 /// The other methods may assume two sites.
-pub(crate) fn presolve<R: Loaded>(task: &Task<R>, method: &Method<R>) {
-    if let Ok(haul) = task.rules.haul(task.instance, task.costs)
+fn presolve<R: Loaded>(task: &Task<R>, method: &Method<R>) {
+    if let Ok(haul) = task.rules.haul(task.scene, task.costs)
         && haul.sites().len() < 2
     {
         let order: Vec<usize> = haul.sites().collect();

@@ -3,11 +3,10 @@
 //! The methods work on a [`Haul`], so they serve any problem that can describe itself as one.
 
 mod exact;
-mod haul;
+pub(super) mod haul;
 mod heuristics;
 pub(super) mod methods;
 mod model;
 mod rules;
 
-pub(super) use haul::{Haul, Loaded};
-pub use rules::Collector;
+pub use self::rules::Collector;

@@ -7,10 +7,10 @@ use super::heuristics::iterated;
 use crate::core::costs::FORBIDDEN;
 use crate::core::error::Result;
 use crate::core::route::Route;
+use crate::engine::graphs::mincut::light_cuts;
+use crate::engine::graphs::support::Support;
 use crate::engine::milp::{self, LazyModel, Program, Values};
-use crate::engine::mincut::light_cuts;
 use crate::engine::race::Race;
-use crate::engine::support::Support;
 
 pub(super) const NAME: &str = "milp";
 

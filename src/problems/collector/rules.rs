@@ -1,16 +1,15 @@
 //! The problem's data and its checker.
 
-use super::{Haul, Loaded, methods};
+use super::haul::{Haul, Loaded};
 use crate::core::costs::Costs;
 use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale, WorkScales};
-use crate::engine::milp::Program;
+use crate::core::scene::Scene;
 use crate::problems::audit::Audit;
-use crate::problems::instance::{require_amount, require_amounts, require_node};
-use crate::problems::method::Method;
-use crate::problems::{Instance, Rules, Task};
+use crate::problems::rules::Rules;
+use crate::problems::rules::{require_amount, require_amounts, require_node};
 
 /// Pick up every site's weight on a route from `start` to `end`, with the least work: load times distance.
 ///
@@ -85,13 +84,13 @@ impl Rules for Collector {
 
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
         audit.single_route(routes);
-        let scale = audit.instance.goal.scale;
+        let scale = audit.scene.goal.scale;
         for route in &mut *routes {
             audit.ends("the route", route, self.start, self.end);
             // Each weight is carried for as far as the route goes on after it.
             let (mut onward, mut works) = (0.0, Vec::new());
             for (distance, (from, to)) in audit.legs(route).into_iter().zip(route.legs().collect::<Vec<_>>()).rev() {
-                onward = audit.instance.scale.sum([onward, distance, self.inner(to)]);
+                onward = audit.scene.scale.sum([onward, distance, self.inner(to)]);
                 works.push(self.weight(from) * onward);
             }
             route.cost = Some(scale.sum(works.into_iter().chain([self.start_weight * onward])));
@@ -99,27 +98,11 @@ impl Rules for Collector {
         audit.each_once(routes, &[self.start, self.end]);
         scale.sum(routes.iter().filter_map(|route| route.cost))
     }
-
-    fn methods() -> Vec<Method<Self>> {
-        methods::all()
-    }
-
-    fn program(task: &Task<Self>) -> Result<Program> {
-        methods::program(task)
-    }
-
-    fn improvements() -> Vec<&'static str> {
-        methods::improvements()
-    }
-
-    fn presolve(task: &Task<Self>, method: &Method<Self>) {
-        methods::presolve(task, method);
-    }
 }
 
 impl Loaded for Collector {
-    fn haul<'a>(&self, instance: &Instance, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
-        let scales = self.work_scales(instance.distances())?;
+    fn haul<'a>(&self, scene: Scene, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
+        let scales = self.work_scales(scene.distances)?;
         let sites = (0..costs.nodes()).filter(|&node| self.is_site(node));
         let sites =
             sites.map(|node| (node, scales.weight.units(self.weight(node)), scales.length.units(self.inner(node))));

@@ -5,20 +5,22 @@ use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
-use super::deliveries::{Capacitated, Deliveries, Plan, legs_of};
-use super::exact::branch_and_cut::{self, Leg};
-use super::exact::pricing::{Trip, partition};
-use super::heuristics::annealing::{self, Annealer, Ground};
-use super::heuristics::{savings, sweep};
+use super::capacitated::Capacitated;
 use super::methods::{self, EXACT_TOUR};
+use super::sweep;
 use crate::core::costs::FORBIDDEN;
 use crate::core::error::{Error, Result, unknown};
 use crate::core::outcome::Merging;
 use crate::core::route::Route;
 use crate::engine::cutting::Margin;
+use crate::engine::graphs::treewidth::{Budget, Cover, Decomposition, Depot, Link};
 use crate::engine::race::Race;
-use crate::engine::treewidth::{Budget, Cover, Decomposition, Depot, Link};
-use crate::problems::Task;
+use crate::fleets::deliveries::branch_and_cut::{self, Leg};
+use crate::fleets::deliveries::search::{self, Annealer, Ground};
+use crate::fleets::deliveries::{Deliveries, Plan, legs_of, savings};
+use crate::fleets::pricing::partition;
+use crate::fleets::pricing::rows::Trip;
+use crate::problems::method::Task;
 
 const TREE_DP: &str = "tree-dp";
 const PARTITIONING: &str = "set-partitioning";
@@ -29,15 +31,11 @@ const DP_WIDTH: usize = 9;
 const NODES: usize = 200;
 
 /// Merges the valid `solutions` and those of so many runs. `None` if there is no solution to merge.
-pub(in super::super) fn merge<R: Capacitated>(
-    task: &Task<R>,
-    solutions: &[&Vec<Route>],
-    runs: usize,
-) -> Result<Option<Merging>> {
+pub(crate) fn merge<R: Capacitated>(task: &Task<R>, solutions: &[&Vec<Route>], runs: usize) -> Result<Option<Merging>> {
     let (deliveries, race) = (&task.rules.deliveries(task.costs), task.race);
     let (mut inputs, mut seen): (Vec<Vec<Route>>, _) =
         (solutions.iter().map(|&routes| routes.clone()).collect(), FxHashSet::default());
-    if let Some(cause) = task.rules.obstacle(task.instance) {
+    if let Some(cause) = task.rules.obstacle(task.scene) {
         race.refute(cause);
         return Ok(None);
     }
@@ -45,23 +43,23 @@ pub(in super::super) fn merge<R: Capacitated>(
     let mut ground = None;
     race.nested(1, &|_| None, |apart| ground = Some(Ground::new(deliveries, apart)));
     let Some(ground) = ground else { return Ok(None) };
-    match race.options.runs_of.as_deref().unwrap_or(annealing::NAME) {
+    match race.options.runs_of.as_deref().unwrap_or(search::NAME) {
         _ if deliveries.customers().is_empty() => inputs.extend(vec![Vec::new(); runs]),
-        annealing::NAME => inputs.extend(anneal(&ground, race, runs, &mut seen)),
+        search::NAME => inputs.extend(anneal(&ground, race, runs, &mut seen)),
         sweep::NAME if runs > 0 => {
             let plans = [savings::build(deliveries, race.stop())].into_iter().chain(sweep::build(
                 deliveries,
-                task.instance,
+                task.scene,
                 runs - 1,
             )?);
             inputs.extend(plans.map(|plan| methods::finish(deliveries, plan, &[EXACT_TOUR.1], race)));
         }
         sweep::NAME => {}
-        other => return Err(Error::input(unknown("kind of run", other, [annealing::NAME, sweep::NAME]))),
+        other => return Err(Error::input(unknown("kind of run", other, [search::NAME, sweep::NAME]))),
     }
     inputs.retain(|routes| race.offer("input", routes.clone()));
     let Some(best_input) =
-        inputs.iter().filter_map(|routes| crate::check(task.instance, routes).objective).reduce(f64::min)
+        inputs.iter().filter_map(|routes| task.rules.judge(task.scene, &mut routes.clone()).objective).reduce(f64::min)
     else {
         race.explain("no run found a solution to merge");
         return Ok(None);

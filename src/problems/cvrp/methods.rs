@@ -1,21 +1,23 @@
 //! The list of methods, and what `auto` runs.
 
-use super::deliveries::{Capacitated, Deliveries, Plan};
-use super::exact::{bounds, branch_and_cut, exhaustive, pricing};
-use super::heuristics::agglomeration::{self, Linkage};
-use super::heuristics::annealing::{self, Ground};
-use super::heuristics::{greedy, savings, sweep};
-use super::model;
-use super::packing::{self, Packing};
+use super::agglomeration::{self, Linkage};
+use super::capacitated::Capacitated;
+use super::rules::Cvrp;
+use super::{greedy, sweep};
 use crate::core::costs::Costs;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
-use crate::problems::Task;
+use crate::fleets::deliveries::filling;
+use crate::fleets::deliveries::packing::{self, Packing};
+use crate::fleets::deliveries::search::{self, Ground};
+use crate::fleets::deliveries::{Deliveries, Plan, bounds, branch_and_cut, exhaustive, model, savings};
+use crate::fleets::pricing;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
-use crate::problems::method::Method;
-use crate::problems::tsp::parts;
+use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::method::{Method, Task};
+use crate::tours::parts;
 
 /// Up to here the subset DP is done before an LP could be set up.
 const TINY_CUSTOMERS: usize = 14;
@@ -32,7 +34,17 @@ const TWO_OPT: (&str, Reorder) = ("2-opt", parts::two_opt);
 pub(super) const EXACT_TOUR: (&str, Reorder) = ("exact-tour", parts::solve);
 const IMPROVEMENTS: [(&str, Reorder); 2] = [TWO_OPT, EXACT_TOUR];
 
-pub(crate) fn all<R: Capacitated>() -> Vec<Method<R>> {
+impl Solvable for Cvrp {
+    fn catalogue() -> Catalogue<Self> {
+        catalogue()
+    }
+}
+
+pub(crate) fn catalogue<R: Capacitated>() -> Catalogue<R> {
+    Catalogue { methods: all(), improvements: IMPROVEMENTS.map(|(name, _)| name).into(), presolve, program }
+}
+
+fn all<R: Capacitated>() -> Vec<Method<R>> {
     let agglomerative = |name: &str, summary: &str, linkage: Linkage| {
         construction(name, summary, Some(TWO_OPT), move |deliveries, task| {
             agglomeration::build(deliveries, linkage, task.race).map(|plan| vec![plan])
@@ -56,11 +68,11 @@ pub(crate) fn all<R: Capacitated>() -> Vec<Method<R>> {
         method(Exact, exhaustive::NAME, "a DP over the subsets of the customers; up to about 20", exhaustive::run),
         method(
             Search,
-            annealing::NAME,
+            search::NAME,
             "slack induction by string removals, under simulated annealing",
             |deliveries, race| {
                 let ground = Ground::new(deliveries, race);
-                race.on_all_threads(|thread| annealing::search(&ground, race, thread));
+                race.on_all_threads(|thread| search::search(&ground, race, thread));
                 Ok(())
             },
         ),
@@ -74,7 +86,7 @@ pub(crate) fn all<R: Capacitated>() -> Vec<Method<R>> {
             sweep::NAME,
             "the best of nine sweeps round the depot; then exact tours",
             Some(EXACT_TOUR),
-            |deliveries, task| sweep::build(deliveries, task.instance, SWEEPS).map(Iterator::collect),
+            |deliveries, task| sweep::build(deliveries, task.scene, SWEEPS).map(Iterator::collect),
         ),
         construction("nearest-item", "always goes on to the nearest customer that fits", None, |deliveries, task| {
             Ok(vec![greedy::nearest_item(deliveries, task.race.stop())])
@@ -99,12 +111,8 @@ pub(crate) fn all<R: Capacitated>() -> Vec<Method<R>> {
     ]
 }
 
-pub(crate) fn program<R: Capacitated>(task: &Task<R>) -> Result<Program> {
+fn program<R: Capacitated>(task: &Task<R>) -> Result<Program> {
     model::compact(&task.rules.deliveries(task.costs))
-}
-
-pub(crate) fn improvements() -> Vec<&'static str> {
-    IMPROVEMENTS.iter().map(|&(name, _)| name).collect()
 }
 
 fn method<R: Capacitated>(
@@ -147,10 +155,10 @@ fn construction<R: Capacitated>(
 pub(super) fn finish(deliveries: &Deliveries, plan: Plan, steps: &[Reorder], race: &Race) -> Vec<Route> {
     let reordered =
         |route: Route| Route::new(steps.iter().fold(route.stops, |stops, step| step(deliveries.costs, stops, race)));
-    deliveries.routes(greedy::top_up(deliveries, plan, race.stop())).into_iter().map(reordered).collect()
+    deliveries.routes(filling::top_up(deliveries, plan, race.stop())).into_iter().map(reordered).collect()
 }
 
-pub(crate) fn presolve<R: Capacitated>(task: &Task<R>, method: &Method<R>) {
+fn presolve<R: Capacitated>(task: &Task<R>, method: &Method<R>) {
     let (deliveries, race) = (task.rules.deliveries(task.costs), task.race);
     if deliveries.customers().is_empty() {
         race.offer(&method.name, Vec::new());
@@ -159,13 +167,8 @@ pub(crate) fn presolve<R: Capacitated>(task: &Task<R>, method: &Method<R>) {
         }
         return race.retire();
     }
-    if let Some(cause) = task.rules.obstacle(task.instance).or_else(|| small_fleet(task.rules, &deliveries)) {
-        if method.kind == Exact {
-            race.refute(cause)
-        } else {
-            race.explain(cause)
-        }
-        race.retire();
+    if let Some(cause) = task.rules.obstacle(task.scene).or_else(|| small_fleet(task.rules, &deliveries)) {
+        method.give_up(race, cause);
     }
 }
 
@@ -196,7 +199,7 @@ fn auto(deliveries: &Deliveries, race: &Race) -> Result<()> {
     let beside_heuristic = |prove: &(dyn Fn(usize) + Sync)| {
         race.on_all_threads(|thread| {
             if keeps_heuristic && thread + 1 == race.threads() {
-                annealing::search_for_share(&ground, race, thread, if thread == 0 { 0.8 } else { 1.0 });
+                search::search_for_share(&ground, race, thread, if thread == 0 { 0.8 } else { 1.0 });
             }
             prove(thread);
         });
@@ -204,7 +207,7 @@ fn auto(deliveries: &Deliveries, race: &Race) -> Result<()> {
     if race.is_over() {
         return Ok(());
     } else if branch_and_cut::require_room(deliveries, race).is_err() {
-        race.without_proof(|thread| annealing::search(&ground, race, thread));
+        race.without_proof(|thread| search::search(&ground, race, thread));
         return Ok(());
     }
     let cuts = branch_and_cut::Search::new(&ground, race);
@@ -244,6 +247,6 @@ fn by_cuts(deliveries: &Deliveries, race: &Race) -> Result<()> {
 fn warm_up<'a>(deliveries: &'a Deliveries<'a>, race: &Race) -> Ground<'a> {
     let ground = Ground::new(deliveries, race);
     bounds::prove(&ground, race);
-    annealing::warm_up(&ground, race);
+    search::warm_up(&ground, race);
     ground
 }

@@ -1,16 +1,16 @@
 //! The problem's data and its checker.
 
-use super::{Capacitated, Deliveries, methods};
+use super::capacitated::Capacitated;
 use crate::core::costs::Costs;
 use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
-use crate::engine::milp::Program;
+use crate::core::scene::Scene;
+use crate::fleets::deliveries::Deliveries;
 use crate::problems::audit::Audit;
-use crate::problems::instance::{require_amount, require_amounts, require_node};
-use crate::problems::method::Method;
-use crate::problems::{Instance, Rules, Task};
+use crate::problems::rules::Rules;
+use crate::problems::rules::{require_amount, require_amounts, require_node};
 
 /// Serve every customer once, by the shortest round trips whose demands fit a vehicle.
 ///
@@ -89,22 +89,6 @@ impl Rules for Cvrp {
         }
         length
     }
-
-    fn methods() -> Vec<Method<Self>> {
-        methods::all()
-    }
-
-    fn program(task: &Task<Self>) -> Result<Program> {
-        methods::program(task)
-    }
-
-    fn improvements() -> Vec<&'static str> {
-        methods::improvements()
-    }
-
-    fn presolve(task: &Task<Self>, method: &Method<Self>) {
-        methods::presolve(task, method);
-    }
 }
 
 impl Capacitated for Cvrp {
@@ -114,10 +98,10 @@ impl Capacitated for Cvrp {
         Deliveries::new(costs, self.depot, customers, scale.limit(self.capacity), self.vehicles)
     }
 
-    fn obstacle(&self, instance: &Instance) -> Option<String> {
+    fn obstacle(&self, scene: Scene) -> Option<String> {
         let (capacity, holds) = (self.capacity, self.holds());
         let node = self.customers().find(|&node| !holds(self.demands[node]))?;
-        Some(format!("node {} demands {}, over the capacity of {capacity}", instance.label(node), self.demands[node]))
+        Some(format!("node {} demands {}, over the capacity of {capacity}", scene.label(node), self.demands[node]))
     }
 
     fn cargo(&self) -> String {

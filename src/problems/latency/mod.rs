@@ -5,4 +5,4 @@
 
 mod rules;
 
-pub use rules::Latency;
+pub use self::rules::Latency;

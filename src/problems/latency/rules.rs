@@ -5,12 +5,13 @@ use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale, WorkScales};
-use crate::engine::milp::Program;
+use crate::core::scene::Scene;
 use crate::problems::audit::Audit;
-use crate::problems::collector::{Haul, Loaded, methods};
-use crate::problems::instance::{require_amounts, require_node};
-use crate::problems::method::Method;
-use crate::problems::{Instance, Rules, Task};
+use crate::problems::collector::haul::{Haul, Loaded};
+use crate::problems::collector::methods;
+use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::rules::Rules;
+use crate::problems::rules::{require_amounts, require_node};
 
 /// Visit every site on a route from `start`, so that the arrival times add up to the least.
 ///
@@ -63,17 +64,17 @@ impl Rules for Latency {
 
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
         audit.single_route(routes);
-        let (scale, mut closed) = (audit.instance.goal.scale, Vec::new());
+        let (scale, mut closed) = (audit.scene.goal.scale, Vec::new());
         for route in &mut *routes {
             let last = route.stops[route.stops.len() - 1];
-            let is_open = !self.return_leg && audit.instance.distances().nodes() > 1;
+            let is_open = !self.return_leg && audit.scene.distances.nodes() > 1;
             audit.ends("the route", route, self.start, if is_open { last } else { self.start });
             if is_open && last == self.start {
                 audit.report("the route returns to its start, which takes `return_leg`".to_owned());
             }
             let mut arrivals = vec![0.0];
             for distance in audit.legs(route) {
-                arrivals.push(audit.instance.scale.sum([arrivals[arrivals.len() - 1], distance]));
+                arrivals.push(audit.scene.scale.sum([arrivals[arrivals.len() - 1], distance]));
             }
             route.cost =
                 Some(scale.sum(route.stops.iter().zip(&arrivals).map(|(&stop, time)| self.weight(stop) * time)));
@@ -83,30 +84,20 @@ impl Rules for Latency {
         audit.each_once(&closed, &[self.start]);
         scale.sum(routes.iter().filter_map(|route| route.cost))
     }
-
-    fn methods() -> Vec<Method<Self>> {
-        methods::all()
-    }
-
-    fn program(task: &Task<Self>) -> Result<Program> {
-        methods::program(task)
-    }
-
-    fn improvements() -> Vec<&'static str> {
-        methods::improvements()
-    }
-
-    fn presolve(task: &Task<Self>, method: &Method<Self>) {
-        methods::presolve(task, method);
-    }
 }
 
 impl Loaded for Latency {
-    fn haul<'a>(&self, instance: &Instance, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
-        let scales = self.work_scales(instance.distances())?;
+    fn haul<'a>(&self, scene: Scene, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
+        let scales = self.work_scales(scene.distances)?;
         let weight = |node: usize| scales.weight.units(self.weight(node));
         let sites = (0..costs.nodes()).filter(|&node| node != self.start).map(|node| (node, weight(node), 0));
         Ok(Haul::forwards(costs, (self.start, self.start), sites, weight(self.start), scales.shift)
             .backwards(self.return_leg))
+    }
+}
+
+impl Solvable for Latency {
+    fn catalogue() -> Catalogue<Self> {
+        methods::catalogue()
     }
 }

@@ -4,16 +4,16 @@ use super::exact::{assignments, bounds, exhaustive};
 use super::heuristics::partition::Partition;
 use super::heuristics::ruin::Ruin;
 use super::heuristics::{constructions, improvements};
-use super::{Mtsp, MtspObjective};
+use super::rules::{Mtsp, MtspObjective};
 use crate::core::error::Result;
 use crate::engine::milp::Program;
-use crate::problems::Task;
+use crate::fleets::circuits::model::{self, Subtours};
+use crate::fleets::circuits::rings::Ground;
+use crate::fleets::circuits::tables::{self, Shares};
+use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, search};
 use crate::problems::method::Kind::{Construction, Exact, Search};
-use crate::problems::method::{Method, OUTLIER_THRESHOLD};
-use crate::problems::shared::circuits::model::Subtours;
-use crate::problems::shared::circuits::{Circuits, Objective, branch_and_cut, model};
-use crate::problems::shared::search::{self, Ground};
-use crate::problems::shared::tables::{self, Shares};
+use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::method::{Method, OUTLIER_THRESHOLD, Task};
 
 /// With fewer elementary steps than this, the subset DP is done before anything else could be set up.
 const INSTANT_STEPS: f64 = 3e7;
@@ -24,7 +24,18 @@ const SHORT_TRIP: usize = 17;
 /// Beyond this, the time is better spent on the local search and the min-sum bound.
 const PROVABLE_SITES: usize = 150;
 
-pub(super) fn all() -> Vec<Method<Mtsp>> {
+impl Solvable for Mtsp {
+    fn catalogue() -> Catalogue<Self> {
+        Catalogue {
+            methods: all(),
+            improvements: improvements::ALL.iter().map(|&(name, _)| name).collect(),
+            presolve,
+            program,
+        }
+    }
+}
+
+fn all() -> Vec<Method<Mtsp>> {
     let mut methods = vec![
         Method::new(Exact, "auto", "races the methods that suit the size; a solution and a bound at any size", auto),
         Method::new(
@@ -64,10 +75,6 @@ pub(super) fn all() -> Vec<Method<Mtsp>> {
     methods
 }
 
-pub(super) fn improvements() -> Vec<&'static str> {
-    improvements::ALL.iter().map(|&(name, _)| name).collect()
-}
-
 /// The method that partitions the sites, applies the chosen improvements, and solves each part as a TSP.
 fn partitioning(name: &str, summary: &str, construct: super::heuristics::partition::Step) -> Method<Mtsp> {
     let run = move |task: &Task<Mtsp>| {
@@ -95,7 +102,7 @@ fn circuits<'a>(task: &Task<'a, Mtsp>) -> Circuits<'a> {
     Circuits { allows_idle: task.rules.allow_idle, ..Circuits::new(task.costs, task.rules.depots.clone(), objective) }
 }
 
-pub(super) fn presolve(task: &Task<Mtsp>, method: &Method<Mtsp>) {
+fn presolve(task: &Task<Mtsp>, method: &Method<Mtsp>) {
     let circuits = circuits(task);
     if !circuits.allows_idle && circuits.sites.len() < circuits.agents() {
         let cause = format!(
@@ -103,17 +110,12 @@ pub(super) fn presolve(task: &Task<Mtsp>, method: &Method<Mtsp>) {
             circuits.agents(),
             circuits.sites.len()
         );
-        if method.kind == Exact {
-            task.race.refute(cause)
-        } else {
-            task.race.explain(cause)
-        }
-        task.race.retire();
+        method.give_up(task.race, cause);
     }
 }
 
-pub(super) fn program(task: &Task<Mtsp>) -> Result<Program> {
-    model::compact(&circuits(task), task.instance.scale)
+fn program(task: &Task<Mtsp>) -> Result<Program> {
+    model::compact(&circuits(task), task.scene.scale)
 }
 
 fn auto(task: &Task<Mtsp>) -> Result<()> {
@@ -192,7 +194,7 @@ fn by_milp(task: &Task<Mtsp>, subtours: Subtours) -> Result<()> {
 /// A first solution and a first bound, so that a run that is stopped early has both.
 fn warm_up<'a>(circuits: &'a Circuits, task: &Task<'a, Mtsp>, method: &str) -> Result<Ground<'a>> {
     let ground = Ground::new(circuits, task.race, method)?;
-    bounds::by_remotest_site(&ground, task.instance, task.race);
+    bounds::by_remotest_site(&ground, task.scene, task.race);
     search::warm_up::<Ruin>(&ground, task.race);
     Ok(ground)
 }

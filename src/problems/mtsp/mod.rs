@@ -5,4 +5,4 @@ mod heuristics;
 mod methods;
 mod rules;
 
-pub use rules::{Mtsp, MtspObjective};
+pub use self::rules::{Mtsp, MtspObjective};

@@ -1,15 +1,12 @@
 //! The problem's data and its checker.
 
-use super::methods;
 use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
-use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
-use crate::problems::instance::require_depots;
-use crate::problems::method::Method;
-use crate::problems::{Rules, Task};
+use crate::problems::rules::Rules;
+use crate::problems::rules::require_depots;
 
 /// Visit every site once, by one round trip per agent.
 ///
@@ -82,23 +79,7 @@ impl Rules for Mtsp {
         let lengths = routes.iter().filter_map(|route| route.cost);
         match self.objective {
             MtspObjective::MinMax => lengths.fold(0.0, f64::max),
-            MtspObjective::MinSum => audit.instance.scale.sum(lengths),
+            MtspObjective::MinSum => audit.scene.scale.sum(lengths),
         }
-    }
-
-    fn methods() -> Vec<Method<Self>> {
-        methods::all()
-    }
-
-    fn program(task: &Task<Self>) -> Result<Program> {
-        methods::program(task)
-    }
-
-    fn improvements() -> Vec<&'static str> {
-        methods::improvements()
-    }
-
-    fn presolve(task: &Task<Self>, method: &Method<Self>) {
-        methods::presolve(task, method);
     }
 }

@@ -1,26 +1,32 @@
 //! The list of methods, and what `auto` runs.
 
-use super::Orienteering;
-use super::exact::{exhaustive, knapsack};
-use super::heuristics::ruin::Ruin;
+use super::ruin::Ruin;
+use super::rules::Orienteering;
+use super::{exhaustive, knapsack};
 use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::core::route::Route;
-use crate::engine::dijkstra;
+use crate::engine::graphs::dijkstra;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
-use crate::problems::Task;
+use crate::fleets::augmentation::improvements;
+use crate::fleets::augmentation::{self, Procedure};
+use crate::fleets::circuits::rings::Ground;
+use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, model, search, tables};
 use crate::problems::method::Kind::{self, Exact, Search};
-use crate::problems::method::Method;
-use crate::problems::shared::augmentation::{self, Procedure};
-use crate::problems::shared::circuits::{Circuits, Objective, branch_and_cut, model};
-use crate::problems::shared::search::{self, Ground};
-use crate::problems::shared::tables;
+use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::method::{Method, Task};
 
 /// Up to here the subset DP is done before an LP could be set up.
 const TINY_SITES: usize = 16;
 
-pub(super) fn all() -> Vec<Method<Orienteering>> {
+impl Solvable for Orienteering {
+    fn catalogue() -> Catalogue<Self> {
+        Catalogue { methods: all(), improvements: improvements::names(improvements::EXCHANGE), presolve, program }
+    }
+}
+
+fn all() -> Vec<Method<Orienteering>> {
     let mut methods = vec![
         method(Exact, "auto", "the subset DP if tiny, else branch-and-cut beside the heuristic", auto),
         method(Exact, branch_and_cut::NAME, "connectivity and blossom cuts, branching on visits first", by_cuts),
@@ -35,7 +41,7 @@ pub(super) fn all() -> Vec<Method<Orienteering>> {
         ),
         method(Search, search::NAME, "ruin and recreate with 2-opt, under simulated annealing", search::run::<Ruin>),
     ];
-    methods.extend(augmentation::methods(augment, &[]));
+    methods.extend(Method::augmenting(augment, &[]));
     methods
 }
 
@@ -45,10 +51,10 @@ fn method(kind: Kind, name: &str, summary: &str, run: fn(&Circuits, &Race) -> Re
 
 /// Shows `work` the problem as a round trip. A path becomes one where every return to the depot leads to the end.
 fn posed<T>(task: &Task<Orienteering>, work: impl FnOnce(&Circuits) -> Result<T>) -> Result<T> {
-    let (Task { rules, costs, instance, race }, nodes) = (task, task.costs.nodes());
-    let score = |node: usize| instance.goal.scale.units_above(rules.score(node));
+    let (Task { rules, costs, scene, race }, nodes) = (task, task.costs.nodes());
+    let score = |node: usize| scene.goal.scale.units_above(rules.score(node));
     let mut scores: Vec<Cost> = (0..nodes).map(score).collect();
-    let (limit, revisit, depots) = (instance.scale.limit(rules.limit), vec![2; nodes], vec![rules.depot]);
+    let (limit, revisit, depots) = (scene.scale.limit(rules.limit), vec![2; nodes], vec![rules.depot]);
     let Some(end) = rules.other_end() else {
         return work(&Circuits { limit, revisit, ..Circuits::new(costs, depots, Objective::Score(scores)) });
     };
@@ -57,13 +63,13 @@ fn posed<T>(task: &Task<Orienteering>, work: impl FnOnce(&Circuits) -> Result<T>
     let closed = costs.returning_to(rules.depot, end);
     let mut circuits = Circuits::new(&closed, depots, Objective::Score(scores));
     circuits.sites.retain(|&site| site != end);
-    let allows_idle = instance.scale.is_within(instance.distances().between(rules.depot, end), rules.limit);
+    let allows_idle = scene.scale.is_within(scene.distances.between(rules.depot, end), rules.limit);
     work(&Circuits { limit, revisit, end: Some(end), allows_idle, ..circuits })
 }
 
 /// Offers the trip without sites, or if that is too long the shortest way to the end. The exact methods rely on it.
-pub(super) fn presolve(task: &Task<Orienteering>, method: &Method<Orienteering>) {
-    let (Task { rules, costs, instance, race }, end) = (task, task.rules.last_stop());
+fn presolve(task: &Task<Orienteering>, method: &Method<Orienteering>) {
+    let (Task { rules, costs, scene, race }, end) = (task, task.rules.last_stop());
     if race.offer("the trip without sites", vec![Route::new([rules.depot, end])]) {
         return;
     }
@@ -71,22 +77,17 @@ pub(super) fn presolve(task: &Task<Orienteering>, method: &Method<Orienteering>)
     let Some((length, stops)) = dijkstra::shortest_path(costs.nodes(), rules.depot, end, leg, race.stop()) else {
         return;
     };
-    if length <= instance.scale.limit(rules.limit) {
+    if length <= scene.scale.limit(rules.limit) {
         race.suggest("the shortest path", vec![Route::new(stops)]);
         return;
     }
-    let (from, to) = (instance.label(rules.depot), instance.label(end));
+    let (from, to) = (scene.label(rules.depot), scene.label(end));
     let cause = format!("no way from {from} to {to} keeps to the limit of {}", rules.limit);
-    if method.kind == Kind::Exact {
-        race.refute(cause)
-    } else {
-        race.explain(cause)
-    }
-    race.retire();
+    method.give_up(race, cause);
 }
 
-pub(super) fn program(task: &Task<Orienteering>) -> Result<Program> {
-    posed(task, |circuits| model::compact(circuits, task.instance.scale))
+fn program(task: &Task<Orienteering>) -> Result<Program> {
+    posed(task, |circuits| model::compact(circuits, task.scene.scale))
 }
 
 fn auto(circuits: &Circuits, race: &Race) -> Result<()> {

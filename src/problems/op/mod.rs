@@ -1,8 +1,9 @@
 //! The orienteering problem: collect the highest score on one round trip of limited length.
 
-mod exact;
-mod heuristics;
+mod exhaustive;
+mod knapsack;
 mod methods;
+mod ruin;
 mod rules;
 
 pub use rules::Orienteering;

@@ -1,16 +1,12 @@
 //! The problem's data and its checker.
 
-use super::methods;
 use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
-use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
-use crate::problems::instance::{require_amount, require_amounts, require_node};
-use crate::problems::method::Method;
-use crate::problems::shared::augmentation::improvements;
-use crate::problems::{Rules, Task};
+use crate::problems::rules::Rules;
+use crate::problems::rules::{require_amount, require_amounts, require_node};
 
 /// Collect the highest score on one trip that keeps to a limit on its length.
 ///
@@ -85,22 +81,6 @@ impl Rules for Orienteering {
                 audit.report(format!("node {} is visited {visits} times", audit.label(node)));
             }
         }
-        audit.instance.goal.scale.sum(scores)
-    }
-
-    fn methods() -> Vec<Method<Self>> {
-        methods::all()
-    }
-
-    fn improvements() -> Vec<&'static str> {
-        improvements::names(improvements::EXCHANGE)
-    }
-
-    fn program(task: &Task<Self>) -> Result<Program> {
-        methods::program(task)
-    }
-
-    fn presolve(task: &Task<Self>, method: &Method<Self>) {
-        methods::presolve(task, method);
+        audit.scene.goal.scale.sum(scores)
     }
 }

@@ -1,25 +1,32 @@
 //! The list of methods, and what `auto` runs.
 
-use super::Periodic;
 use super::exact::day_table::DayTable;
 use super::exact::{columns, daily, waiting};
-use super::heuristics::ruin::Ruin;
+use super::ruin::Ruin;
+use super::rules::Periodic;
 use crate::core::error::Result;
 use crate::engine::milp::Program;
-use crate::problems::Task;
+use crate::fleets::augmentation::improvements;
+use crate::fleets::augmentation::{self, Procedure, REGRET};
+use crate::fleets::circuits::rings::Ground;
+use crate::fleets::circuits::tables::{self, Shares};
+use crate::fleets::circuits::{Circuits, NO_LIMIT, Objective, branch_and_cut, model, search};
 use crate::problems::method::Kind::{Construction, Exact, Search};
-use crate::problems::method::{Method, PREFER};
-use crate::problems::shared::augmentation::{self, Procedure, REGRET};
-use crate::problems::shared::circuits::{Circuits, NO_LIMIT, Objective, branch_and_cut, model};
-use crate::problems::shared::search::{self, Ground};
-use crate::problems::shared::tables::{self, Shares};
+use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::method::{Method, PREFER, Task};
 
 /// The most elementary steps that `auto` spends on the table of days, and on the DP over it: a second or two each.
 const AFFORDABLE_STEPS: f64 = 1.5e9;
 /// With fewer steps than this, it is not worth looking for a schedule first.
 const INSTANT_STEPS: f64 = 3e7;
 
-pub(super) fn all() -> Vec<Method<Periodic>> {
+impl Solvable for Periodic {
+    fn catalogue() -> Catalogue<Self> {
+        Catalogue { methods: all(), improvements: improvements::names(improvements::MOVE_VISITS), presolve, program }
+    }
+}
+
+fn all() -> Vec<Method<Periodic>> {
     let mut methods = vec![
         Method::new(Exact, "auto", "the DP, branch-and-price or branch-and-cut, by size", auto),
         Method::new(
@@ -51,8 +58,7 @@ pub(super) fn all() -> Vec<Method<Periodic>> {
         .taking(&[PREFER]),
     ];
     // A visit that later ones count on cannot be taken back.
-    methods
-        .extend(augmentation::methods(augment, &[PREFER]).into_iter().filter(|method| !method.name.ends_with(REGRET)));
+    methods.extend(Method::augmenting(augment, &[PREFER]).filter(|method| !method.name.ends_with(REGRET)));
     methods.extend(Procedure::PARTITIONING.map(|(name, summary, procedure)| {
         Method::new(Construction, name, summary, move |task| augment(task, procedure)).taking(&[PREFER])
     }));
@@ -60,7 +66,7 @@ pub(super) fn all() -> Vec<Method<Periodic>> {
 }
 
 fn circuits<'a>(task: &Task<'a, Periodic>) -> Circuits<'a> {
-    let (Task { rules, costs, .. }, scale) = (task, task.instance.scale);
+    let (Task { rules, costs, .. }, scale) = (task, task.scene.scale);
     Circuits {
         days: rules.days,
         is_schedule: true,
@@ -71,17 +77,17 @@ fn circuits<'a>(task: &Task<'a, Periodic>) -> Circuits<'a> {
     }
 }
 
-pub(super) fn presolve(task: &Task<Periodic>, method: &Method<Periodic>) {
+fn presolve(task: &Task<Periodic>, method: &Method<Periodic>) {
     if method.kind == Exact
         && !task.race.has_incumbent()
-        && let Some(cause) = daily::obstacle(&circuits(task), task.instance, task.race)
+        && let Some(cause) = daily::obstacle(&circuits(task), task.rules.limit, task.scene, task.race)
     {
         task.race.refute(cause);
     }
 }
 
-pub(super) fn program(task: &Task<Periodic>) -> Result<Program> {
-    model::compact(&circuits(task), task.instance.scale)
+fn program(task: &Task<Periodic>) -> Result<Program> {
+    model::compact(&circuits(task), task.scene.scale)
 }
 
 fn auto(task: &Task<Periodic>) -> Result<()> {

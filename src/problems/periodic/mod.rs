@@ -3,8 +3,8 @@
 //! With one agent and no limit this is Alcock's PTSP-VDTW, with a limit his PMPP, and with several agents his MPMPP.
 
 mod exact;
-mod heuristics;
 mod methods;
+mod ruin;
 mod rules;
 
 pub use rules::Periodic;

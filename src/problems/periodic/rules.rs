@@ -2,17 +2,13 @@
 
 use std::collections::HashSet;
 
-use super::methods;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
-use crate::engine::milp::Program;
 use crate::problems::audit::Audit;
-use crate::problems::instance::{require_amount, require_amounts, require_depots, require_one_per_node};
-use crate::problems::method::Method;
-use crate::problems::shared::augmentation::improvements;
-use crate::problems::{Rules, Task};
+use crate::problems::rules::Rules;
+use crate::problems::rules::{require_amount, require_amounts, require_depots, require_one_per_node};
 
 /// Far above any real horizon.
 const MOST_SLOTS: usize = 100_000;
@@ -96,8 +92,8 @@ impl Rules for Periodic {
     }
 
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
-        let scale = audit.instance.scale;
-        let mut visited = vec![Vec::new(); audit.instance.distances().nodes()];
+        let scale = audit.scene.scale;
+        let mut visited = vec![Vec::new(); audit.scene.distances.nodes()];
         let mut slots = HashSet::new();
         for route in &mut *routes {
             let (day, agent) = (route.day.unwrap_or(0), route.agent.unwrap_or(0));
@@ -126,21 +122,5 @@ impl Rules for Periodic {
             self.check_waits(audit, site, &days);
         }
         scale.sum(routes.iter().filter_map(|route| route.cost))
-    }
-
-    fn methods() -> Vec<Method<Self>> {
-        methods::all()
-    }
-
-    fn improvements() -> Vec<&'static str> {
-        improvements::names(improvements::MOVE_VISITS)
-    }
-
-    fn program(task: &Task<Self>) -> Result<Program> {
-        methods::program(task)
-    }
-
-    fn presolve(task: &Task<Self>, method: &Method<Self>) {
-        methods::presolve(task, method);
     }
 }

@@ -4,4 +4,4 @@
 
 mod rules;
 
-pub use rules::Trips;
+pub use self::rules::Trips;

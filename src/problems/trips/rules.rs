@@ -5,12 +5,13 @@ use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
-use crate::engine::milp::Program;
+use crate::fleets::deliveries::Deliveries;
 use crate::problems::audit::Audit;
-use crate::problems::cvrp::{Capacitated, Deliveries, methods};
-use crate::problems::instance::{require_node, require_one_per_node};
-use crate::problems::method::Method;
-use crate::problems::{Rules, Task};
+use crate::problems::cvrp::capacitated::Capacitated;
+use crate::problems::cvrp::methods;
+use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::rules::Rules;
+use crate::problems::rules::{require_node, require_one_per_node};
 
 /// A solution lists every item, and the methods keep a few words for each.
 const MOST_ITEMS: usize = 200_000;
@@ -85,22 +86,6 @@ impl Rules for Trips {
         }
         length
     }
-
-    fn methods() -> Vec<Method<Self>> {
-        methods::all()
-    }
-
-    fn program(task: &Task<Self>) -> Result<Program> {
-        methods::program(task)
-    }
-
-    fn improvements() -> Vec<&'static str> {
-        methods::improvements()
-    }
-
-    fn presolve(task: &Task<Self>, method: &Method<Self>) {
-        methods::presolve(task, method);
-    }
 }
 
 impl Capacitated for Trips {
@@ -108,5 +93,11 @@ impl Capacitated for Trips {
         let items = (0..costs.nodes()).flat_map(|node| std::iter::repeat_n((node, 1), self.count(node)));
         let deliveries = Deliveries::new(costs, self.depot, items, self.trip_size.min(MOST_ITEMS) as Cost, None);
         if self.full_trips { deliveries.filled() } else { deliveries }
+    }
+}
+
+impl Solvable for Trips {
+    fn catalogue() -> Catalogue<Self> {
+        methods::catalogue()
     }
 }

@@ -3,15 +3,18 @@
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::exact::{branch_and_cut, enumeration, tree_dp};
-use super::graph::{self, Graph};
-use super::heuristics::chained::{self, Chain};
-use super::heuristics::groundwork::Groundwork;
-use super::parts::on_costs;
-use super::{Tsp, methods};
+use super::obstacles;
+use super::rules::Tsp;
 use crate::core::outcome::Merging;
 use crate::core::route::Route;
-use crate::problems::Task;
+use crate::problems::method::Task;
+use crate::problems::rules::Rules;
+use crate::tours::exact::proof;
+use crate::tours::exact::{branch_and_cut, enumeration, tree_dp};
+use crate::tours::graph::Graph;
+use crate::tours::heuristics::chained::{self, Chain};
+use crate::tours::heuristics::groundwork::Groundwork;
+use crate::tours::parts::on_costs;
 
 /// The DP's budget: up to a minute where it is sure to be the better method, and a moment beyond. There branch-and-cut
 /// often needs milliseconds where the DP would need minutes.
@@ -20,11 +23,11 @@ fn dp_steps(width: usize) -> u64 {
 }
 
 /// Merges the valid `tours`, given as stops, and those of so many runs. `None` if there is no tour to merge.
-pub(in super::super) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs: usize) -> Option<Merging> {
-    let Task { rules, costs, race, instance } = *task;
+pub(crate) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs: usize) -> Option<Merging> {
+    let Task { rules, costs, race, scene } = *task;
     if costs.nodes() <= 3 {
         if runs > 0 {
-            enumeration::search(task, chained::NAME);
+            enumeration::search(task.costs, task.rules.course(), task.race, chained::NAME);
         }
         let best = race.incumbent()?.swap_remove(0);
         let (count, edges) = (tours.len() + runs, best.legs().count());
@@ -38,16 +41,16 @@ pub(in super::super) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs
             trips: None,
             seconds: 0.0,
         });
-    } else if let Some(cause) = graph::obstacle(task) {
+    } else if let Some(cause) = obstacles::obstacle(task) {
         race.explain(cause);
         return None;
     }
 
     // The bound and the candidates come from a race apart, so that no tour from outside the union gets in.
-    let graph = Graph::new(costs, rules);
+    let graph = Graph::new(costs, rules.course());
     let mut groundwork = None;
     let (first, _) =
-        on_costs(costs, rules, race, 1, &|_| true, |apart| groundwork = Groundwork::new(&graph, apart, false));
+        on_costs(costs, rules.course(), race, 1, &|_| true, |apart| groundwork = Groundwork::new(&graph, apart, false));
     tours.extend(groundwork.iter().flat_map(|groundwork| make_tours(task, groundwork, runs)));
     if tours.is_empty() {
         // The time is up, or no run has found a way round the forbidden arcs.
@@ -56,7 +59,7 @@ pub(in super::super) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs
     tours.retain(|stops| race.offer(chained::NAME, vec![Route::new(stops.clone())]));
     let best_input = tours
         .iter()
-        .filter_map(|stops| crate::check(instance, &[Route::new(stops.clone())]).objective)
+        .filter_map(|stops| rules.judge(scene, &mut [Route::new(stops.clone())]).objective)
         .reduce(f64::min)?;
 
     let started = Instant::now();
@@ -81,9 +84,9 @@ pub(in super::super) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs
         graph.offer(race, tree_dp::NAME, &order);
     } else {
         let found = |stops: &[usize]| race.offer(branch_and_cut::NAME, vec![Route::new(stops)]);
-        let (_, bound) = on_costs(&union, rules, race, race.threads(), &found, |inner| {
+        let (_, bound) = on_costs(&union, rules.course(), race, race.threads(), &found, |inner| {
             race.incumbent().into_iter().for_each(|best| _ = inner.offer("input", best));
-            methods::prove(&Graph::new(&union, rules), inner);
+            proof::prove(&Graph::new(&union, rules.course()), inner);
         });
         (merging.solver, merging.is_solved) = (branch_and_cut::NAME.into(), bound >= race.cutoff());
     }
@@ -99,7 +102,7 @@ fn make_tours(task: &Task<Tsp>, groundwork: &Groundwork, runs: usize) -> Vec<Vec
     race.for_each(runs, |run| {
         if run == 0 || !stop.is_due() {
             let stop = stop.after_share((race.threads() as f64 / (runs - run) as f64).min(1.0));
-            let (best, _) = on_costs(costs, rules, race, 1, &|_| true, |alone| {
+            let (best, _) = on_costs(costs, rules.course(), race, 1, &|_| true, |alone| {
                 let mut chain = Chain::new(groundwork, alone, run);
                 chain.start_afresh();
                 while chain.advance() && chain.kicks < chained::usual_kicks(groundwork.graph.nodes()) && !stop.is_due()

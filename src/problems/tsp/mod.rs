@@ -1,16 +1,12 @@
-//! The travelling salesperson problem: symmetric or not, a tour or a path, with or without fixed edges.
+//! The travelling salesperson problem. Its solvers are those of [`tours`](crate::tours).
 
-mod exact;
-mod graph;
-mod heuristics;
-mod merging;
+mod augmentation;
+pub(crate) mod certificate;
+pub(crate) mod merging;
 mod methods;
 mod model;
-mod neighbours;
-mod one_tree;
-pub(crate) mod parts;
+mod obstacles;
 mod rules;
+mod sparse;
 
-pub(super) use exact::certificate::certify;
-pub(super) use merging::merge;
 pub use rules::Tsp;

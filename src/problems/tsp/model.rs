@@ -4,24 +4,24 @@ use std::collections::BTreeSet;
 
 use good_lp::{Constraint, Expression, ProblemVariables, Variable, constraint, variable};
 
-use super::Tsp;
-use super::graph::Graph;
-use super::heuristics::chained::Chain;
-use super::heuristics::groundwork::Groundwork;
+use super::rules::Tsp;
 use crate::core::costs::FORBIDDEN;
 use crate::core::error::Result;
 use crate::core::route::Route;
+use crate::engine::graphs::mincut::light_cuts;
+use crate::engine::graphs::support::Support;
 use crate::engine::milp::{self, LazyModel, Program, Values};
-use crate::engine::mincut::light_cuts;
-use crate::engine::support::Support;
-use crate::problems::Task;
+use crate::problems::method::Task;
+use crate::tours::graph::Graph;
+use crate::tours::heuristics::chained::Chain;
+use crate::tours::heuristics::groundwork::Groundwork;
 
 pub(super) const NAME: &str = "milp";
 
 pub(super) fn run(task: &Task<Tsp>) -> Result<()> {
     let (nodes, race) = (task.costs.nodes(), task.race);
     milp::require_room(race, NAME, (nodes * (nodes - 1)) >> usize::from(task.costs.is_symmetric()))?;
-    let graph = Graph::new(task.costs, task.rules);
+    let graph = Graph::new(task.costs, task.rules.course());
     graph.offer_any_tour(race);
     if let Some(groundwork) = Groundwork::new(&graph, race, false) {
         Chain::new(&groundwork, race, 0).warm_up();
@@ -54,7 +54,7 @@ pub(super) fn compact(Task { rules, costs, .. }: &Task<Tsp>) -> Program {
         let along = arcs.iter().filter(|&&(from, to, _)| costs.key(from, to) == costs.key(a, b));
         program.require(format!("fixed_{a}_{b}"), constraint!(along.map(|arc| arc.2).sum::<Expression>() >= 1));
     }
-    let sites = rules.sites(nodes);
+    let sites = rules.course().sites(nodes);
     program.accumulate(
         "place",
         sites.iter().map(|&site| (site, site.to_string(), 1.0)),
@@ -123,7 +123,7 @@ impl LazyModel for Dfj<'_> {
     }
 
     fn assignment(&self, routes: &[Route]) -> Vec<(Variable, f64)> {
-        let mut next = vec![self.graph.rules.start; self.graph.costs.nodes()];
+        let mut next = vec![self.graph.course.start; self.graph.costs.nodes()];
         routes[0].legs().for_each(|(from, to)| next[from] = to);
         let is_used =
             |from: usize, to: usize| next[from] == to || (self.graph.costs.is_symmetric() && next[to] == from);

@@ -2,17 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::{methods, model};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
-use crate::engine::milp::Program;
-use crate::engine::race::Race;
 use crate::problems::audit::Audit;
-use crate::problems::instance::require_node;
-use crate::problems::method::Method;
-use crate::problems::{Instance, Rules, Task};
+use crate::problems::rules::Rules;
+use crate::problems::rules::require_node;
+use crate::tours::course::Course;
 
 /// Visit every node once, by the shortest route from `start` to `end`.
 #[derive(Clone, Debug)]
@@ -37,14 +34,8 @@ impl Tsp {
         Self { start, end, fixed_edges: Vec::new() }
     }
 
-    /// The nodes other than the ends.
-    pub(super) fn sites(&self, nodes: usize) -> Vec<usize> {
-        (0..nodes).filter(|&node| node != self.start && node != self.end).collect()
-    }
-
-    /// The solution that visits the sites in this order.
-    pub(super) fn solution(&self, sites: impl IntoIterator<Item = usize>) -> Vec<Route> {
-        vec![Route::new([self.start].into_iter().chain(sites).chain([self.end]).collect::<Vec<_>>())]
+    pub(super) fn course(&self) -> Course<'_> {
+        Course { start: self.start, end: self.end, fixed_edges: &self.fixed_edges }
     }
 }
 
@@ -72,33 +63,13 @@ impl Rules for Tsp {
         audit.each_once(routes, &[self.start, self.end]);
         if !self.fixed_edges.is_empty() {
             let legs: HashSet<(usize, usize)> = routes.iter().flat_map(Route::legs).collect();
-            let is_symmetric = audit.instance.distances().is_symmetric();
+            let is_symmetric = audit.scene.distances.is_symmetric();
             for &(a, b) in &self.fixed_edges {
                 if !(legs.contains(&(a, b)) || (is_symmetric && legs.contains(&(b, a)))) {
                     audit.report(format!("the fixed edge from {} to {} is not used", audit.label(a), audit.label(b)));
                 }
             }
         }
-        audit.instance.scale.sum(routes.iter().filter_map(|route| route.cost))
-    }
-
-    fn methods() -> Vec<Method<Self>> {
-        methods::all()
-    }
-
-    fn program(task: &Task<Self>) -> Result<Program> {
-        Ok(model::compact(task))
-    }
-
-    fn improvements() -> Vec<&'static str> {
-        methods::IMPROVEMENTS.iter().map(|improvement| improvement.name).collect()
-    }
-
-    fn before_all_distances(&self, instance: &Instance, method: &Method<Self>, race: &Race) {
-        methods::before_all_distances(self, instance, method, race);
-    }
-
-    fn presolve(task: &Task<Self>, method: &Method<Self>) {
-        methods::presolve(task, method);
+        audit.scene.scale.sum(routes.iter().filter_map(|route| route.cost))
     }
 }

@@ -1,20 +1,20 @@
 //! The collector paper's branch and bound (5.4). A node fixes the end of the route, where the loads are heaviest.
 
-use super::super::haul::{Haul, Load};
-use super::super::heuristics::{greedy, improvements};
 use super::tree_bound;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::engine::race::Race;
 use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
+use crate::problems::collector::haul::{Haul, Load};
+use crate::problems::collector::heuristics::{greedy, improvements};
 
-pub(in super::super) const NAME: &str = "branch-and-bound";
+pub(crate) const NAME: &str = "branch-and-bound";
 
 const MOST_SITES: usize = u8::MAX as usize;
 /// An ending of up to so many sites is compared with its other orders.
 const COMPARED: usize = 5;
 
-pub(in super::super) fn run(haul: &Haul, race: &Race) -> Result<()> {
+pub(crate) fn run(haul: &Haul, race: &Race) -> Result<()> {
     super::require_sites(haul, NAME, MOST_SITES)?;
     let order = greedy::forwards(haul, race.stop());
     let steps = [improvements::insert, improvements::swap];

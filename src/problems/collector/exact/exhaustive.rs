@@ -1,15 +1,15 @@
 //! The Held-Karp recursion with loads: the sites visited decide the load, whatever their order. O(2^n n²).
 
-use super::super::haul::Haul;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
-use crate::engine::bits::members;
 use crate::engine::race::Race;
-use crate::engine::subsets::{MOST_SITES, Subset};
+use crate::engine::sets::bits::members;
+use crate::engine::sets::subsets::{MOST_SITES, Subset};
+use crate::problems::collector::haul::Haul;
 
-pub(in super::super) const NAME: &str = "exhaustive";
+pub(crate) const NAME: &str = "exhaustive";
 
-pub(in super::super) fn run(haul: &Haul, race: &Race) -> Result<()> {
+pub(crate) fn run(haul: &Haul, race: &Race) -> Result<()> {
     super::require_sites(haul, NAME, MOST_SITES)?;
     let (count, nodes, costs) = (haul.sites().len(), haul.nodes(), haul.table());
     race.require_memory(NAME, (count * size_of::<Cost>()) as f64 * (count as f64).exp2())?;

@@ -7,14 +7,14 @@
 //! With equal weights this is the collector paper's bound (5.4.3). The paper ties each weight to the tree's edge above
 //! its site, which can exceed the optimum when weights differ: a route need not reach a site by that edge.
 
-use super::super::haul::{Haul, Load};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
+use crate::problems::collector::haul::{Haul, Load};
 
 const NAME: &str = "spanning tree";
 
-pub(in super::super) fn prove(haul: &Haul, race: &Race, stop: &Stop) {
+pub(crate) fn prove(haul: &Haul, race: &Race, stop: &Stop) {
     if let Some(bound) = bound(haul, &haul.sites().collect::<Vec<_>>(), 0, stop) {
         race.prove(NAME, bound.min(race.cutoff()));
     }
@@ -46,7 +46,7 @@ pub(super) fn bound(haul: &Haul, sites: &[usize], end: usize, stop: &Stop) -> Op
 
 /// The edges of a minimum spanning tree by Prim's algorithm, each as a site, the node above it, and its length in the
 /// shorter direction. `None` if stopped.
-pub(in super::super) fn spanning_tree(
+pub(crate) fn spanning_tree(
     haul: &Haul,
     root: usize,
     sites: &[usize],

@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 
 use super::path::{Path, Piece, ahead, reversed};
+use crate::engine::graphs::support::Adjacency;
 use crate::engine::stop::Stop;
-use crate::engine::support::Adjacency;
 
 /// Stretches up to this long are always tried.
 const SHORT: usize = 3;

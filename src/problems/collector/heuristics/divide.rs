@@ -7,17 +7,17 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use super::super::exact::tree_bound::spanning_tree;
-use super::super::haul::{Haul, Load};
-use super::super::methods;
 use super::clusters::{Cluster, cluster};
 use super::improvements;
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::engine::race::Race;
+use crate::problems::collector::exact::tree_bound::spanning_tree;
+use crate::problems::collector::haul::{Haul, Load};
+use crate::problems::collector::methods;
 
-pub(in super::super) const NAME: &str = "divide-and-conquer";
+pub(crate) const NAME: &str = "divide-and-conquer";
 
 /// The paper's CUT and TMAX.
 const CLUSTER_SIZE: usize = 20;
@@ -25,7 +25,7 @@ const CLUSTER_TIME: Duration = Duration::from_secs(3);
 /// Where sites coincide, clustering can split off few at a time. Beyond this depth the rest is only improved.
 const DEEPEST: usize = 100;
 
-pub(in super::super) fn build(haul: &Haul, positions: Option<Vec<[f64; 2]>>, race: &Race) -> Result<Vec<usize>> {
+pub(crate) fn build(haul: &Haul, positions: Option<Vec<[f64; 2]>>, race: &Race) -> Result<Vec<usize>> {
     let positions = positions.ok_or_else(|| Error::Unsupported(format!("`{NAME}` needs coordinates")))?;
     let size = race.options.cluster_size.unwrap_or(CLUSTER_SIZE);
     if !(2..=100).contains(&size) {

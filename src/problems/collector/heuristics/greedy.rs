@@ -1,12 +1,12 @@
 //! The collector paper's two greedy rules (6 and 5.4.1), each O(n²).
 
-use super::super::exact::tree_bound::spanning_tree;
-use super::super::haul::Haul;
 use crate::core::costs::FORBIDDEN;
 use crate::engine::stop::Stop;
+use crate::problems::collector::exact::tree_bound::spanning_tree;
+use crate::problems::collector::haul::Haul;
 
 /// From the end backwards, where the loads are heaviest, always to the nearest site.
-pub(in super::super) fn backwards(haul: &Haul, stop: &Stop) -> Vec<usize> {
+pub(crate) fn backwards(haul: &Haul, stop: &Stop) -> Vec<usize> {
     let (mut left, mut order): (Vec<usize>, Vec<usize>) = (haul.sites().collect(), Vec::new());
     let mut next = 0;
     while let Some(at) = (0..left.len()).min_by_key(|&at| haul.distance(left[at], next)).filter(|_| !stop.is_due()) {
@@ -19,7 +19,7 @@ pub(in super::super) fn backwards(haul: &Haul, stop: &Stop) -> Vec<usize> {
 
 /// From the start, to the site for which the leg and the rest, estimated by a spanning tree, take the least work.
 /// Visiting a site takes its longest edge out of that tree.
-pub(in super::super) fn forwards(haul: &Haul, stop: &Stop) -> Vec<usize> {
+pub(crate) fn forwards(haul: &Haul, stop: &Stop) -> Vec<usize> {
     let (mut left, mut order): (Vec<usize>, Vec<usize>) = (haul.sites().collect(), Vec::new());
     let mut edges = spanning_tree(haul, 0, &left, stop).unwrap_or_default();
     edges.retain(|&(.., length)| length < FORBIDDEN);

@@ -1,27 +1,27 @@
 //! The collector paper's improvements (5.2.1, 5.2.2) and true 2-opt. Each tries all pairs of positions, in O(n²) a pass,
 //! and stops after a pass that gains less than a thousandth.
 
-use super::super::haul::{Haul, Load};
 use super::path::{Path, Piece, ahead, reversed};
 use crate::engine::stop::Stop;
+use crate::problems::collector::haul::{Haul, Load};
 
 /// The move that two positions stand for: some pieces, and how many of them count.
 #[derive(Clone, Copy)]
-pub(in super::super) struct Move([Piece; 3], usize);
+pub(crate) struct Move([Piece; 3], usize);
 
 /// The move for two different positions, if there is one.
-pub(in super::super) type Improvement = fn(usize, usize) -> Option<Move>;
+pub(crate) type Improvement = fn(usize, usize) -> Option<Move>;
 
 const LEAST_GAIN: f64 = 1e-3;
 
 /// Moves the site at one position to the other.
-pub(in super::super) fn insert(from: usize, to: usize) -> Option<Move> {
+pub(crate) fn insert(from: usize, to: usize) -> Option<Move> {
     let site = ahead(from, from);
     Some(Move(if from < to { [ahead(from + 1, to), site, site] } else { [site, ahead(to, from - 1), site] }, 2))
 }
 
 /// Exchanges two sites. The paper calls this 2-opt.
-pub(in super::super) fn swap(first: usize, last: usize) -> Option<Move> {
+pub(crate) fn swap(first: usize, last: usize) -> Option<Move> {
     if first + 1 < last {
         Some(Move([ahead(last, last), ahead(first + 1, last - 1), ahead(first, first)], 3))
     } else {
@@ -29,12 +29,12 @@ pub(in super::super) fn swap(first: usize, last: usize) -> Option<Move> {
     }
 }
 
-pub(in super::super) fn reverse(first: usize, last: usize) -> Option<Move> {
+pub(crate) fn reverse(first: usize, last: usize) -> Option<Move> {
     (first < last).then(|| Move([reversed(first, last); 3], 1))
 }
 
 /// Improves an order between two nodes, the first of which is left with this load.
-pub(in super::super) fn apply(
+pub(crate) fn apply(
     haul: &Haul,
     ends: (usize, usize),
     load: Load,

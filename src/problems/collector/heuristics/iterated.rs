@@ -6,15 +6,15 @@ use std::time::Instant;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::super::haul::Haul;
 use super::descent::Descent;
 use super::greedy;
 use super::path::{Path, ahead, reversed};
+use crate::engine::graphs::support::Adjacency;
 use crate::engine::race::{Race, Random};
 use crate::engine::stop::Stop;
-use crate::engine::support::Adjacency;
+use crate::problems::collector::haul::Haul;
 
-pub(in super::super) const NAME: &str = "heuristic";
+pub(crate) const NAME: &str = "heuristic";
 
 const NEIGHBOURS: usize = 5;
 /// The steps along neighbours from one cut of a kick to the next.
@@ -23,7 +23,7 @@ const WALK: usize = 6;
 const SMALL: usize = 150;
 
 /// Until the time limit, or without one for a few rounds. One thread first does `aside`, within a share of the time.
-pub(in super::super) fn run(haul: &Haul, race: &Race, aside: impl Fn(&Stop) + Sync) {
+pub(crate) fn run(haul: &Haul, race: &Race, aside: impl Fn(&Stop) + Sync) {
     race.suggest(NAME, haul.routes(&haul.sites().collect::<Vec<_>>()));
     let (near, sites) = (haul.neighbours(NEIGHBOURS, race.stop()), haul.sites().len());
     race.on_all_threads(|thread| {
@@ -43,13 +43,13 @@ pub(in super::super) fn run(haul: &Haul, race: &Race, aside: impl Fn(&Stop) + Sy
 }
 
 /// One short round, before an exact method.
-pub(in super::super) fn warm_up(haul: &Haul, race: &Race) {
+pub(crate) fn warm_up(haul: &Haul, race: &Race) {
     let sites = haul.sites().len();
     Search::new(haul, race, &haul.neighbours(NEIGHBOURS, race.stop()), usize::MAX).round(sites * sites / 8, &|| false);
 }
 
 /// Beside an exact method.
-pub(in super::super) fn run_until(haul: &Haul, race: &Race, thread: usize, is_done: impl Fn() -> bool) {
+pub(crate) fn run_until(haul: &Haul, race: &Race, thread: usize, is_done: impl Fn() -> bool) {
     let near = haul.neighbours(NEIGHBOURS, race.stop());
     let mut search = Search::new(haul, race, &near, thread);
     while !is_done() && !race.is_over() {

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::super::haul::{Haul, Load};
 use crate::core::costs::FORBIDDEN;
+use crate::problems::collector::haul::{Haul, Load};
 
 const BLOCK: usize = 64;
 

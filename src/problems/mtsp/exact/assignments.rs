@@ -12,16 +12,18 @@ use rustc_hash::FxHashMap;
 
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
-use crate::engine::bits::members;
 use crate::engine::race::Race;
+use crate::engine::sets::bits::members;
 use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
-use crate::problems::shared::circuits::{Circuits, Objective, shortest_paths};
-use crate::problems::shared::search::{Annealer, Ground};
-use crate::problems::tsp::parts;
+use crate::fleets::circuits::reach::shortest_paths;
+use crate::fleets::circuits::rings::Ground;
+use crate::fleets::circuits::search::Annealer;
+use crate::fleets::circuits::{Circuits, Objective};
+use crate::tours::parts;
 
-use super::super::heuristics::ruin::Ruin;
+use crate::problems::mtsp::heuristics::ruin::Ruin;
 
-pub(in super::super) const NAME: &str = "branch-and-bound";
+pub(crate) const NAME: &str = "branch-and-bound";
 /// The local search gets a slice every so many nodes, as the tree itself finds solutions only at its leaves.
 const SEARCH_INTERVAL: usize = 50;
 const MOST_SITES: usize = Set::BITS as usize;
@@ -29,7 +31,7 @@ const MOST_SITES: usize = Set::BITS as usize;
 /// Bit `i` stands for the `i`th site.
 type Set = u128;
 
-pub(in super::super) fn require_room(circuits: &Circuits) -> Result<()> {
+pub(crate) fn require_room(circuits: &Circuits) -> Result<()> {
     let sites = circuits.sites.len();
     if sites > MOST_SITES {
         return Err(Error::Unsupported(format!(
@@ -40,7 +42,7 @@ pub(in super::super) fn require_room(circuits: &Circuits) -> Result<()> {
 }
 
 /// Each thread leaves after `budget` nodes.
-pub(in super::super) fn search(ground: &Ground, race: &Race, budget: usize) {
+pub(crate) fn search(ground: &Ground, race: &Race, budget: usize) {
     let circuits = ground.circuits;
     let paths = |from| shortest_paths(circuits, from, |from, to| circuits.leg(from, to), race.stop());
     let Some(mut paths) = (0..circuits.nodes()).map(paths).collect::<Option<Vec<_>>>() else { return };

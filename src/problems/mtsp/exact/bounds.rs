@@ -1,11 +1,12 @@
 //! Bounds for any size: the remotest site, and the fleet's total as one tour.
 
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
+use crate::core::scene::Scene;
 use crate::engine::race::Race;
-use crate::problems::Instance;
-use crate::problems::shared::circuits::{Circuits, Objective, Reach};
-use crate::problems::shared::search::Ground;
-use crate::problems::tsp::parts;
+use crate::fleets::circuits::reach::Reach;
+use crate::fleets::circuits::rings::Ground;
+use crate::fleets::circuits::{Circuits, Objective};
+use crate::tours::parts;
 
 const REMOTEST: &str = "remotest site";
 const ONE_TOUR: &str = "min-sum tour";
@@ -19,7 +20,7 @@ fn share_of(circuits: &Circuits, total: Cost) -> Cost {
 }
 
 /// Some agent has to get to each site and back. And each site is entered from no nearer than its nearest neighbour.
-pub(in super::super) fn by_remotest_site(ground: &Ground, instance: &Instance, race: &Race) {
+pub(crate) fn by_remotest_site(ground: &Ground, scene: Scene, race: &Race) {
     let circuits = ground.circuits;
     let nearest = circuits.sites.iter().filter_map(|&site| ground.near.at(site).next()).map(|(_, cost)| cost);
     race.prove("nearest neighbours", share_of(circuits, nearest.sum()).min(race.cutoff()));
@@ -28,14 +29,14 @@ pub(in super::super) fn by_remotest_site(ground: &Ground, instance: &Instance, r
         && let Some((need, site)) = circuits.sites.iter().map(|&site| (Reach::least(&reaches, site), site)).max()
     {
         if need >= FORBIDDEN {
-            race.explain(format!("no trip can reach site {} and return", instance.label(site)));
+            race.explain(format!("no trip can reach site {} and return", scene.label(site)));
         }
         race.prove(REMOTEST, need.min(race.cutoff()));
     }
 }
 
 /// Whether the total is exactly that of [`as_one_tour`].
-pub(in super::super) fn is_one_tour(circuits: &Circuits) -> bool {
+pub(crate) fn is_one_tour(circuits: &Circuits) -> bool {
     circuits.nodes() <= MOST_NODES && circuits.depots.iter().all(|&depot| depot == circuits.depots[0])
 }
 
@@ -43,7 +44,7 @@ pub(in super::super) fn is_one_tour(circuits: &Circuits) -> bool {
 /// With several depots a copy is as near as the nearest of them, which makes the tour a relaxation.
 ///
 /// If `solves`, the tour is solved to optimality and cut into trips; otherwise it only gets its 1-tree bound.
-pub(in super::super) fn as_one_tour(circuits: &Circuits, race: &Race, solves: bool) {
+pub(crate) fn as_one_tour(circuits: &Circuits, race: &Race, solves: bool) {
     let (sites, costs) = (&circuits.sites, circuits.costs);
     let nodes = sites.len() + circuits.agents();
     if !(4..=MOST_NODES).contains(&nodes) || !race.has_memory(24.0 * (nodes * nodes) as f64) {

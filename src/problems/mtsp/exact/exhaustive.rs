@@ -2,10 +2,10 @@
 
 use crate::core::costs::FORBIDDEN;
 use crate::engine::race::Race;
-use crate::problems::shared::circuits::Circuits;
-use crate::problems::shared::tables::{NAME, Shares};
+use crate::fleets::circuits::Circuits;
+use crate::fleets::circuits::tables::{NAME, Shares};
 
-pub(in super::super) fn solve(circuits: &Circuits, race: &Race) {
+pub(crate) fn solve(circuits: &Circuits, race: &Race) {
     // No trip of a better solution reaches the cutoff, which leaves most subsets out.
     let circuits = &Circuits { limit: race.cutoff() - 1, ..circuits.clone() };
     let Some(shares) = Shares::new(circuits, circuits.sites.clone(), race.stop()) else { return };

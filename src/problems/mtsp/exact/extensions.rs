@@ -1,9 +1,9 @@
 //! What a round trip through some sites costs at least, with each possible further site.
 
 use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::sets::subsets::Walks;
 use crate::engine::stop::Stop;
-use crate::engine::subsets::Walks;
-use crate::problems::shared::tables::subsets_of;
+use crate::fleets::circuits::tables::subsets_of;
 
 /// About a millisecond of work.
 const MOST_TABULATED: usize = 14;

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use super::partition::{Partition, Step};
 use crate::engine::race::Race;
 
-pub(in super::super) const ALL: [(&str, &str, Step); 8] = [
+pub(crate) const ALL: [(&str, &str, Step); 8] = [
     ("random-balanced", "deals the sites out at random, in equal numbers", random_balanced),
     ("random-unbalanced", "gives each site to a random agent", random_unbalanced),
     ("bfs-local", "grows one tree after another by its nearest site, to equal sizes", |partition, race| {
@@ -42,7 +42,7 @@ fn random_balanced(partition: &mut Partition, race: &Race) {
     deal.take_while(|_| !race.is_over()).for_each(|(site, part)| partition.assign(site, part));
 }
 
-pub(in super::super) fn random_unbalanced(partition: &mut Partition, race: &Race) {
+pub(crate) fn random_unbalanced(partition: &mut Partition, race: &Race) {
     let (mut random, parts) = (race.random(0), partition.parts.len() as u32);
     for &site in partition.circuits.sites.iter().take_while(|_| !race.is_over()) {
         partition.assign(site, random.random_range(0..parts) as usize);

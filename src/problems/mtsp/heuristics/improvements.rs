@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::partition::{Partition, Step};
 use crate::engine::race::Race;
 
-pub(in super::super) const ALL: [(&str, Step); 7] = [
+pub(crate) const ALL: [(&str, Step); 7] = [
     ("transfer-and-swap", transfer_and_swap),
     ("transfer-outliers", transfer_outliers),
     ("swap-and-lock", |partition, race| _ = lock(partition, &all_parts(partition), best_swap, ANY_GAIN, race)),
@@ -138,7 +138,7 @@ fn swap_and_lock_pairwise(partition: &mut Partition, race: &Race) {
 
 /// Transfers and swaps, then outliers, until a partition comes round again. The two steps can undo each other, so the
 /// best partition that the first has left is the result.
-pub(in super::super) fn vandermeulen(partition: &mut Partition, race: &Race) {
+pub(crate) fn vandermeulen(partition: &mut Partition, race: &Race) {
     let (mut seen, mut best) = (FxHashSet::default(), (f64::INFINITY, partition.part_of.clone()));
     loop {
         transfer_and_swap(partition, race);

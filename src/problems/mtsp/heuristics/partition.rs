@@ -5,13 +5,13 @@
 
 use crate::core::error::Result;
 use crate::engine::race::Race;
-use crate::problems::shared::circuits::Circuits;
-use crate::problems::tsp::parts;
+use crate::fleets::circuits::Circuits;
+use crate::tours::parts;
 
 /// A construction or an improvement. It may end early if the race is over.
-pub(in super::super) type Step = fn(&mut Partition, &Race);
+pub(crate) type Step = fn(&mut Partition, &Race);
 
-pub(in super::super) struct Partition<'a> {
+pub(crate) struct Partition<'a> {
     pub(super) circuits: &'a Circuits<'a>,
     pub(super) parts: Vec<Part>,
     /// For each node.
@@ -45,7 +45,7 @@ impl Part {
 
 impl<'a> Partition<'a> {
     /// Each part holds only its depot.
-    pub(in super::super) fn new(circuits: &'a Circuits<'a>, race: &Race) -> Result<Self> {
+    pub(crate) fn new(circuits: &'a Circuits<'a>, race: &Race) -> Result<Self> {
         race.require_memory(&race.options.method, 24.0 * circuits.agents() as f64 * circuits.nodes() as f64)?;
         let mut partition = Self { circuits, parts: Vec::new(), part_of: vec![None; circuits.nodes()] };
         for &depot in &circuits.depots {
@@ -112,13 +112,13 @@ impl<'a> Partition<'a> {
     }
 
     /// Deals out the sites that a stopped construction has left. The ratings are not kept up, as no step will follow.
-    pub(in super::super) fn fill(&mut self) {
+    pub(crate) fn fill(&mut self) {
         let free: Vec<usize> = self.free_sites().collect();
         free.into_iter().zip((0..self.parts.len()).cycle()).for_each(|(site, part)| self.part_of[site] = Some(part));
     }
 
     /// Solves each part as a TSP. Where no agent may be idle, an empty part first takes the nearest site that can be spared.
-    pub(in super::super) fn trips(&self, race: &Race) -> Vec<Vec<usize>> {
+    pub(crate) fn trips(&self, race: &Race) -> Vec<Vec<usize>> {
         let circuits = self.circuits;
         let mut parts = vec![Vec::new(); circuits.agents()];
         circuits.sites.iter().for_each(|&site| parts[self.part_of[site].unwrap_or(0)].push(site));

@@ -8,15 +8,16 @@ use rand::seq::SliceRandom;
 
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::race::Random;
-use crate::problems::shared::circuits::Objective;
-use crate::problems::shared::search::{Fleet, Ground, Landscape};
+use crate::fleets::circuits::Objective;
+use crate::fleets::circuits::rings::{Fleet, Ground};
+use crate::fleets::circuits::search::Landscape;
 
 /// The weight of the plain mean.
 const TAUTNESS: f64 = 0.1;
 /// What an idle agent costs where none may be.
 const IDLE: f64 = FORBIDDEN as f64;
 
-pub(in super::super) struct Ruin {
+pub(crate) struct Ruin {
     /// The power is 2 to this. At 0 the mean is the plain one, which is the min-sum objective.
     squarings: u32,
     removed: Vec<usize>,

@@ -4,18 +4,19 @@
 //! 1 only if the day's entry has the site; the windows count these, and the search branches on them. The relaxation
 //! knows each day's true cost and limit, so all that it lacks is that the days fit together.
 
-use super::super::heuristics::ruin::Ruin;
 use super::day_table::DayTable;
 use crate::core::costs::{Cost, FORBIDDEN};
-use crate::engine::bits::members;
 use crate::engine::cutting::{BranchAndCut, Effort, Fixed, Model, Point, Pricing, Range, Subproblem, lp_unit};
 use crate::engine::race::Race;
-use crate::engine::subsets::Subset;
-use crate::problems::shared::search::{Annealer, Ground};
+use crate::engine::sets::bits::members;
+use crate::engine::sets::subsets::Subset;
+use crate::fleets::circuits::rings::Ground;
+use crate::fleets::circuits::search::Annealer;
+use crate::problems::periodic::ruin::Ruin;
 
-pub(in super::super) const NAME: &str = "branch-and-price";
+pub(crate) const NAME: &str = "branch-and-price";
 
-pub(in super::super) fn search(table: &DayTable, ground: &Ground, race: &Race) {
+pub(crate) fn search(table: &DayTable, ground: &Ground, race: &Race) {
     let (circuits, entries) = (table.circuits, undominated(&table.costs));
     let model = |thread| Cover { table, entries: &entries, race, annealer: Annealer::new(ground, race, thread + 1) };
     let places = (0..circuits.days).flat_map(|day| (0..table.choices.len()).map(move |choice| (day, choice)));

@@ -1,38 +1,37 @@
 //! What can be said without a search: plain causes of infeasibility, and a first bound.
 
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
+use crate::core::scene::Scene;
 use crate::engine::race::Race;
-use crate::problems::Instance;
-use crate::problems::shared::circuits::{Circuits, NO_LIMIT, Reach, shortest_paths};
-use crate::problems::shared::search::Ground;
-use crate::problems::tsp::parts;
+use crate::fleets::circuits::reach::{Reach, shortest_paths};
+use crate::fleets::circuits::rings::Ground;
+use crate::fleets::circuits::{Circuits, NO_LIMIT};
+use crate::tours::parts;
 
-pub(in super::super) const NAME: &str = "nearest neighbours";
+pub(crate) const NAME: &str = "nearest neighbours";
 /// The causes take shortest paths and a TSP proof, which is quick up to these sizes.
 const EXAMINED_NODES: usize = 3000;
 const DAILY_SITES: usize = 100;
 
 /// Each visit that is due costs its service, and at least the way from the site's nearest neighbour.
-pub(in super::super) fn bound(ground: &Ground) -> Cost {
+pub(crate) fn bound(ground: &Ground) -> Cost {
     let circuits = ground.circuits;
     let least = |site: usize| circuits.service[site] + ground.near.at(site).next().map_or(0, |(_, cost)| cost);
     circuits.sites.iter().map(|&site| (circuits.days / circuits.revisit[site]) as Cost * least(site)).sum()
 }
 
-pub(in super::super) fn obstacle(circuits: &Circuits, instance: &Instance, race: &Race) -> Option<String> {
+pub(crate) fn obstacle(circuits: &Circuits, limit: Option<f64>, scene: Scene, race: &Race) -> Option<String> {
     if circuits.nodes() * circuits.agents().isqrt() > EXAMINED_NODES {
         return None;
     }
-    let shortfall = |need: Cost| {
-        let limit = if let crate::Problem::Periodic(rules) = instance.problem() { rules.limit } else { None };
-        format!("{}, the limit is {}", instance.scale.value(need), limit.unwrap_or(f64::INFINITY))
-    };
+    let shortfall =
+        |need: Cost| format!("{}, the limit is {}", scene.scale.value(need), limit.unwrap_or(f64::INFINITY));
     let reaches = Reach::of_agents(circuits, race.stop())?;
     for &site in circuits.sites.iter().filter(|&&site| circuits.revisit[site] <= circuits.days) {
         match Reach::least(&reaches, site) {
-            FORBIDDEN.. => return Some(format!("no trip can reach site {} and return", instance.label(site))),
+            FORBIDDEN.. => return Some(format!("no trip can reach site {} and return", scene.label(site))),
             need if need > circuits.limit => {
-                return Some(format!("a trip to site {} needs {}", instance.label(site), shortfall(need)));
+                return Some(format!("a trip to site {} needs {}", scene.label(site), shortfall(need)));
             }
             _ => {}
         }

@@ -5,12 +5,12 @@
 
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::race::Race;
+use crate::engine::sets::subsets::Subset;
 use crate::engine::stop::Stop;
-use crate::engine::subsets::Subset;
-use crate::problems::shared::circuits::Circuits;
-use crate::problems::shared::tables::Shares;
+use crate::fleets::circuits::Circuits;
+use crate::fleets::circuits::tables::Shares;
 
-pub(in super::super) struct DayTable<'a> {
+pub(crate) struct DayTable<'a> {
     pub(super) circuits: &'a Circuits<'a>,
     /// The sites that are a choice. Bit `i` of a subset stands for `choices[i]`.
     pub(super) choices: Vec<usize>,
@@ -38,11 +38,11 @@ pub(super) fn choices(circuits: &Circuits) -> Vec<usize> {
 
 impl<'a> DayTable<'a> {
     /// Roughly the number of elementary steps that the table takes.
-    pub(in super::super) fn steps(circuits: &Circuits) -> f64 {
+    pub(crate) fn steps(circuits: &Circuits) -> f64 {
         Shares::steps(circuits, groups(circuits)[2].len())
     }
 
-    pub(in super::super) fn new(circuits: &'a Circuits<'a>, stop: &Stop) -> Option<Self> {
+    pub(crate) fn new(circuits: &'a Circuits<'a>, stop: &Stop) -> Option<Self> {
         let groups = groups(circuits);
         let shares = Shares::new(circuits, groups.concat(), stop)?;
         let [choices, never_due, daily] = groups;

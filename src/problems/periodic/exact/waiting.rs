@@ -8,19 +8,19 @@ use super::day_table::{DayTable, choices};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::engine::race::Race;
-use crate::engine::subsets::Subset;
-use crate::problems::shared::circuits::Circuits;
-use crate::problems::shared::tables::NAME;
+use crate::engine::sets::subsets::Subset;
+use crate::fleets::circuits::Circuits;
+use crate::fleets::circuits::tables::NAME;
 
 fn states(circuits: &Circuits) -> f64 {
     choices(circuits).iter().map(|&site| circuits.revisit[site] as f64).product()
 }
 
-pub(in super::super) fn steps(circuits: &Circuits) -> f64 {
+pub(crate) fn steps(circuits: &Circuits) -> f64 {
     states(circuits) * (circuits.days * (choices(circuits).len() + 4)) as f64
 }
 
-pub(in super::super) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
+pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
     race.require_memory(NAME, states(circuits) * ((circuits.days + 3) * size_of::<Cost>()) as f64)
 }
 
@@ -31,7 +31,7 @@ struct Digit {
     window: usize,
 }
 
-pub(in super::super) fn solve(table: &DayTable, race: &Race) {
+pub(crate) fn solve(table: &DayTable, race: &Race) {
     let mut digits = Vec::new();
     // The visits of each state.
     let mut visits: Vec<u32> = vec![0];

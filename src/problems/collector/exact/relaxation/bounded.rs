@@ -10,8 +10,8 @@ use super::NAME;
 use super::levels::{Levels, Sites};
 use super::paths::Paths;
 use crate::core::costs::{Cost, FORBIDDEN};
-use crate::engine::bits::members;
 use crate::engine::race::Race;
+use crate::engine::sets::bits::members;
 
 /// The last sites of a route.
 #[derive(Clone, Copy)]

@@ -3,9 +3,9 @@
 //! Each site raises the level by a whole step of at least 1. With equal or small whole weights the steps are the weights,
 //! and a level is a load. Otherwise they are the weights roughly, and a level stands for the least load that reaches it.
 
-use super::super::super::haul::{Haul, Load};
 use super::shifted;
 use crate::core::costs::{Cost, FORBIDDEN};
+use crate::problems::collector::haul::{Haul, Load};
 
 /// Bit i is site i, and bit 0 the start or the end.
 pub(super) type Sites = u128;

@@ -18,15 +18,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use self::levels::{Levels, Sites};
 use self::paths::Paths;
-use super::super::haul::Haul;
-use super::super::heuristics::iterated;
 use super::tree_bound;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
-use crate::engine::bits::members;
 use crate::engine::race::Race;
+use crate::engine::sets::bits::members;
+use crate::problems::collector::haul::Haul;
+use crate::problems::collector::heuristics::iterated;
 
-pub(in super::super) const NAME: &str = "ng-path";
+pub(crate) const NAME: &str = "ng-path";
 
 const MOST_SITES: usize = Sites::BITS as usize - 1;
 /// A site remembers so many neighbours at first.
@@ -41,12 +41,12 @@ const NEWEST: f64 = 0.15;
 const BYTES_PER_STATE: [usize; 2] = [600, 16];
 const BYTES_PER_LABEL: usize = 150;
 
-pub(in super::super) fn require_room(haul: &Haul, race: &Race) -> Result<()> {
+pub(crate) fn require_room(haul: &Haul, race: &Race) -> Result<()> {
     super::require_sites(haul, NAME, MOST_SITES)?;
     race.require_memory(NAME, (Levels::most(haul) * haul.nodes() * 500) as f64)
 }
 
-pub(in super::super) fn run(haul: &Haul, race: &Race) -> Result<()> {
+pub(crate) fn run(haul: &Haul, race: &Race) -> Result<()> {
     require_room(haul, race)?;
     tree_bound::prove(haul, race, race.stop());
     iterated::warm_up(haul, race);

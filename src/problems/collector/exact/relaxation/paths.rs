@@ -1,7 +1,7 @@
 //! The cheapest ng-paths from one end to each node of the levels, and the arcs that they rule out.
 
 use super::levels::{Levels, Sites};
-use crate::engine::bits::members;
+use crate::engine::sets::bits::members;
 use crate::engine::stop::Stop;
 
 /// A path between an end and a site, which it includes.

@@ -1,0 +1,20 @@
+//! What every problem's checker and methods know of an instance besides their own data.
+
+use super::distances::Distances;
+use super::labels::Labels;
+use super::scale::{Goal, Scale};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scene<'a> {
+    pub(crate) distances: &'a Distances,
+    pub(crate) labels: &'a Labels,
+    /// Of distances and times.
+    pub(crate) scale: Scale,
+    pub(crate) goal: Goal,
+}
+
+impl Scene<'_> {
+    pub(crate) fn label(&self, node: usize) -> String {
+        self.labels.of(node)
+    }
+}

@@ -1,0 +1,58 @@
+//! Shortest paths on a complete graph, in O(n²) and without a heap.
+
+use std::iter::successors;
+
+use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::stop::Stop;
+
+/// The least cost from `source` to each of the `open` nodes, by way of those; `FORBIDDEN` for the other nodes.
+/// `None` if stopped.
+pub(crate) fn shortest_paths(
+    nodes: usize,
+    source: usize,
+    open: Vec<usize>,
+    leg: impl Fn(usize, usize) -> Cost,
+    stop: &Stop,
+) -> Option<Vec<Cost>> {
+    Some(settle(nodes, source, open, leg, stop)?.into_iter().map(|(cost, _)| cost).collect())
+}
+
+/// The cost and the stops of a shortest path between two different nodes. `None` if stopped.
+pub(crate) fn shortest_path(
+    nodes: usize,
+    source: usize,
+    target: usize,
+    leg: impl Fn(usize, usize) -> Cost,
+    stop: &Stop,
+) -> Option<(Cost, Vec<usize>)> {
+    let tree = settle(nodes, source, (0..nodes).filter(|&node| node != source).collect(), leg, stop)?;
+    let mut stops: Vec<usize> = successors(Some(target), |&node| (node != source).then(|| tree[node].1)).collect();
+    stops.reverse();
+    Some((tree[target].0, stops))
+}
+
+/// Each node's least cost, and the node before it.
+fn settle(
+    nodes: usize,
+    source: usize,
+    mut open: Vec<usize>,
+    leg: impl Fn(usize, usize) -> Cost,
+    stop: &Stop,
+) -> Option<Vec<(Cost, usize)>> {
+    let (mut tree, mut last) = (vec![(FORBIDDEN, source); nodes], source);
+    tree[source].0 = 0;
+    while !open.is_empty() {
+        if open.len().is_multiple_of(64) && stop.is_due() {
+            return None;
+        }
+        for &node in &open {
+            let cost = tree[last].0 + leg(last, node);
+            if cost < tree[node].0 {
+                tree[node] = (cost, last);
+            }
+        }
+        let nearest = (0..open.len()).min_by_key(|&position| tree[open[position]].0)?;
+        last = open.swap_remove(nearest);
+    }
+    Some(tree)
+}

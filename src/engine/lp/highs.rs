@@ -1,0 +1,378 @@
+//! HiGHS as a persistent, interruptible solver. All of the solvers' `unsafe` is here.
+//!
+//! The `highs` crate owns the instance; `highs-sys` supplies what that crate lacks: deleting rows, bases, dual rays and
+//! callbacks. Every call passes the live instance, and slices whose lengths are checked or derived from it.
+//!
+//! HiGHS's own time limit runs on a clock that adds up over repeated solves, so a callback polls [`Stop`] instead.
+//!
+//! HiGHS keeps a thread pool per calling thread. The first run there fixes its size, and a later run that asks for
+//! another size fails. Our caller may use HiGHS too, so we borrow a pool that is there, and a [`Lease`] removes our own.
+#![allow(unsafe_code)]
+
+use std::cell::Cell;
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ptr::null_mut;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use highs_sys as ffi;
+
+use crate::engine::stop::Stop;
+
+pub(crate) struct Highs {
+    model: highs::Model,
+    /// Read by the callback, so declared after `model` to outlive it.
+    watch: Arc<Watch>,
+    /// That of the last run.
+    pool: Option<Pool>,
+    #[cfg(test)]
+    saboteur: super::faults::Saboteur,
+}
+
+// SAFETY: an instance keeps no thread-local state between calls, and `&mut self` serialises the calls.
+unsafe impl Send for Highs {}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pool {
+    /// Of one thread.
+    Own,
+    /// Of another size, which the caller chose.
+    Borrowed,
+}
+
+thread_local! {
+    static POOL: Cell<Option<Pool>> = const { Cell::new(None) };
+}
+
+impl Pool {
+    /// Found by an empty run that asks for one thread.
+    fn of_this_thread() -> Self {
+        let pool = POOL.get().unwrap_or_else(|| {
+            let mut probe = highs::Model::new(highs::ColProblem::new());
+            probe.set_option("threads", 1);
+            // SAFETY: only the instance is passed.
+            if unsafe { ffi::Highs_run(probe.as_mut_ptr()) } == ffi::STATUS_ERROR { Self::Borrowed } else { Self::Own }
+        });
+        POOL.set(Some(pool));
+        pool
+    }
+}
+
+/// Held for the length of a solve, so that it leaves no pool on the caller's thread.
+pub(crate) struct Lease {
+    is_outermost: bool,
+}
+
+impl Lease {
+    pub(crate) fn new() -> Self {
+        Self { is_outermost: POOL.get().is_none() }
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        if self.is_outermost && POOL.take() == Some(Pool::Own) {
+            // SAFETY: an instance uses the pool only during a run, and each run makes one if there is none.
+            unsafe { ffi::Highs_resetGlobalScheduler(1) };
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Optimal,
+    Infeasible,
+    IterationLimit,
+    Interrupted,
+    Failed,
+}
+
+/// Where a variable stands in a simplex basis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    AtLower,
+    Basic,
+    AtUpper,
+}
+
+/// The window into a running MIP solve.
+pub(crate) struct Watch {
+    stop: Stop,
+    sightings: Mutex<Sightings>,
+}
+
+#[derive(Default)]
+pub(crate) struct Sightings {
+    pub(crate) solutions: Vec<Vec<f64>>,
+    pub(crate) bounds: Vec<f64>,
+}
+
+impl Watch {
+    /// What the solve has come across since the last call.
+    pub(crate) fn take(&self) -> Sightings {
+        std::mem::take(&mut self.sightings.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+/// Rows or columns to add in one go, in compressed sparse form.
+#[derive(Default)]
+pub(crate) struct Batch {
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    starts: Vec<c_int>,
+    indices: Vec<c_int>,
+    values: Vec<f64>,
+}
+
+impl Batch {
+    pub(crate) fn push(&mut self, lower: f64, upper: f64, entries: impl IntoIterator<Item = (usize, f64)>) {
+        self.lower.push(lower);
+        self.upper.push(upper);
+        self.starts.push(self.indices.len() as c_int);
+        for (index, value) in entries {
+            self.indices.push(index as c_int);
+            self.values.push(value);
+        }
+    }
+}
+
+impl Highs {
+    /// An empty minimisation, set up for many small re-solves by the dual simplex method.
+    pub(crate) fn for_resolving(stop: &Stop) -> Self {
+        let mut highs = Self::new(highs::Model::new(highs::ColProblem::new()), stop);
+        highs.set("presolve", "off");
+        highs.set("simplex_scale_strategy", 0);
+        // Devex: exact steepest-edge weights would be rebuilt, at one solve per row, after every change.
+        highs.set("simplex_dual_edge_weight_strategy", 1);
+        highs
+    }
+
+    pub(crate) fn new(model: highs::Model, stop: &Stop) -> Self {
+        let watch = Arc::new(Watch { stop: stop.clone(), sightings: Mutex::default() });
+        let mut highs = Self {
+            model,
+            watch,
+            pool: None,
+            #[cfg(test)]
+            saboteur: super::faults::Saboteur::new(),
+        };
+        // SAFETY: `watch` has a stable address, and is dropped after the instance.
+        unsafe {
+            ffi::Highs_setCallback(highs.raw(), Some(callback), Arc::as_ptr(&highs.watch) as *mut c_void);
+            for kind in [
+                ffi::kHighsCallbackSimplexInterrupt,
+                ffi::kHighsCallbackMipInterrupt,
+                ffi::kHighsCallbackMipImprovingSolution,
+            ] {
+                ffi::Highs_startCallback(highs.raw(), kind);
+            }
+        }
+        highs
+    }
+
+    fn raw(&mut self) -> *mut c_void {
+        self.model.as_mut_ptr()
+    }
+
+    pub(crate) fn watch(&self) -> Arc<Watch> {
+        Arc::clone(&self.watch)
+    }
+
+    pub(crate) fn set(&mut self, option: &str, value: impl highs::HighsOptionValue) {
+        self.model.set_option(option, value);
+    }
+
+    /// Tells whether HiGHS took the rows. If not, it has added none.
+    #[must_use]
+    pub(crate) fn add_rows(&mut self, rows: &Batch) -> bool {
+        let Batch { lower, upper, starts, indices, values } = rows;
+        let (count, entries) = (lower.len() as c_int, values.len() as c_int);
+        // SAFETY: `Batch::push` keeps the lengths in step, and HiGHS checks the indices.
+        let status = unsafe {
+            let (starts, indices, values) = (starts.as_ptr(), indices.as_ptr(), values.as_ptr());
+            ffi::Highs_addRows(self.raw(), count, lower.as_ptr(), upper.as_ptr(), entries, starts, indices, values)
+        };
+        status != ffi::STATUS_ERROR
+    }
+
+    #[must_use]
+    pub(crate) fn add_columns(&mut self, costs: &[f64], columns: &Batch) -> bool {
+        let Batch { lower, upper, starts, indices, values } = columns;
+        assert_eq!(costs.len(), lower.len());
+        let (count, entries) = (lower.len() as c_int, values.len() as c_int);
+        // SAFETY: as in `add_rows`.
+        let status = unsafe {
+            let (costs, lower, upper) = (costs.as_ptr(), lower.as_ptr(), upper.as_ptr());
+            let (starts, indices, values) = (starts.as_ptr(), indices.as_ptr(), values.as_ptr());
+            ffi::Highs_addCols(self.raw(), count, costs, lower, upper, entries, starts, indices, values)
+        };
+        status != ffi::STATUS_ERROR
+    }
+
+    /// Deletes the rows that are marked. The others keep their order.
+    #[must_use]
+    pub(crate) fn delete_rows(&mut self, doomed: &[bool]) -> bool {
+        let mut mask: Vec<c_int> = doomed.iter().map(|&doomed| c_int::from(doomed)).collect();
+        // SAFETY: the mask has one entry per row.
+        mask.len() == self.model.num_rows()
+            && unsafe { ffi::Highs_deleteRowsByMask(self.raw(), mask.as_mut_ptr()) } != ffi::STATUS_ERROR
+    }
+
+    /// Deletes the columns that are marked. The others keep their order.
+    #[must_use]
+    pub(crate) fn delete_columns(&mut self, doomed: &[bool]) -> bool {
+        let mut mask: Vec<c_int> = doomed.iter().map(|&doomed| c_int::from(doomed)).collect();
+        // SAFETY: the mask has one entry per column.
+        mask.len() == self.model.num_cols()
+            && unsafe { ffi::Highs_deleteColsByMask(self.raw(), mask.as_mut_ptr()) } != ffi::STATUS_ERROR
+    }
+
+    pub(crate) fn bound_column(&mut self, column: usize, lower: f64, upper: f64) {
+        // SAFETY: HiGHS checks the index.
+        unsafe { ffi::Highs_changeColBounds(self.raw(), column as c_int, lower, upper) };
+    }
+
+    pub(crate) fn bound_row(&mut self, row: usize, lower: f64, upper: f64) {
+        // SAFETY: HiGHS checks the index.
+        unsafe { ffi::Highs_changeRowBounds(self.raw(), row as c_int, lower, upper) };
+    }
+
+    pub(crate) fn run(&mut self) -> Ending {
+        let pool = Pool::of_this_thread();
+        if self.pool.replace(pool) != Some(pool) {
+            // 0 accepts a pool of any size.
+            self.set("threads", i32::from(pool == Pool::Own));
+        }
+        // SAFETY: only the instance is passed.
+        let (call, status) = unsafe { (ffi::Highs_run(self.raw()), ffi::Highs_getModelStatus(self.raw())) };
+        let ending = match status {
+            // The status may be that of an earlier run.
+            _ if call == ffi::STATUS_ERROR => Ending::Failed,
+            ffi::MODEL_STATUS_OPTIMAL => Ending::Optimal,
+            // Every column is bounded, so there is no other way to be "unbounded or infeasible".
+            ffi::MODEL_STATUS_INFEASIBLE | ffi::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ending::Infeasible,
+            ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT => Ending::IterationLimit,
+            ffi::MODEL_STATUS_REACHED_INTERRUPT => Ending::Interrupted,
+            _ => Ending::Failed,
+        };
+        #[cfg(test)]
+        let ending = self.saboteur.ending(ending);
+        ending
+    }
+
+    /// Drops the basis and the solution, so that the next solve starts cold.
+    pub(crate) fn forget(&mut self) {
+        // SAFETY: only the instance is passed.
+        unsafe { ffi::Highs_clearSolver(self.raw()) };
+    }
+
+    pub(crate) fn objective(&mut self) -> f64 {
+        // SAFETY: only the instance is passed.
+        unsafe { ffi::Highs_getObjectiveValue(self.raw()) }
+    }
+
+    /// The dual bound of a MIP solve that has ended.
+    pub(crate) fn mip_bound(&mut self) -> f64 {
+        let mut bound = f64::NEG_INFINITY;
+        // SAFETY: the name is terminated, and one number is written.
+        unsafe { ffi::Highs_getDoubleInfoValue(self.raw(), c"mip_dual_bound".as_ptr(), &raw mut bound) };
+        bound
+    }
+
+    pub(crate) fn mip_nodes(&mut self) -> u64 {
+        const NAME: &CStr = c"mip_node_count";
+        let mut nodes = 0;
+        // SAFETY: the name is terminated, and one integer is written.
+        unsafe { ffi::Highs_getInt64InfoValue(self.raw(), NAME.as_ptr(), &raw mut nodes) };
+        nodes.max(0) as u64
+    }
+
+    /// The value of each column and the dual value of each row, straight after a solve.
+    pub(crate) fn solution(&mut self) -> (Vec<f64>, Vec<f64>) {
+        let (mut values, mut duals) = (vec![0.0; self.model.num_cols()], vec![0.0; self.model.num_rows()]);
+        // SAFETY: the buffers have the model's sizes, and HiGHS skips the null ones.
+        unsafe { ffi::Highs_getSolution(self.raw(), values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
+        #[cfg(test)]
+        self.saboteur.duals(&mut duals);
+        (values, duals)
+    }
+
+    /// The reduced cost of each column, straight after a solve.
+    pub(crate) fn reduced_costs(&mut self) -> Vec<f64> {
+        let mut reduced = vec![0.0; self.model.num_cols()];
+        // SAFETY: as in `solution`.
+        unsafe { ffi::Highs_getSolution(self.raw(), null_mut(), reduced.as_mut_ptr(), null_mut(), null_mut()) };
+        reduced
+    }
+
+    /// Offers the MIP solver a solution to start from.
+    pub(crate) fn suggest(&mut self, values: &[f64]) {
+        // A start that HiGHS turns down only makes the search longer.
+        let _ = self.model.try_set_solution(Some(values), None, None, None);
+    }
+
+    /// Row multipliers that show an infeasible LP to be so.
+    pub(crate) fn dual_ray(&mut self) -> Option<Vec<f64>> {
+        #[cfg(test)]
+        if let Some(ray) = self.saboteur.ray(self.model.num_rows()) {
+            return Some(ray);
+        }
+        let (mut found, mut ray) = (0, vec![0.0; self.model.num_rows()]);
+        // SAFETY: the buffer has one entry per row.
+        let status = unsafe { ffi::Highs_getDualRay(self.raw(), &raw mut found, ray.as_mut_ptr()) };
+        (status != ffi::STATUS_ERROR && found != 0).then_some(ray)
+    }
+
+    /// The standing of each column and of each row, straight after a solve.
+    pub(crate) fn basis(&mut self) -> (Vec<Standing>, Vec<Standing>) {
+        let (mut columns, mut rows) = (vec![0; self.model.num_cols()], vec![0; self.model.num_rows()]);
+        // SAFETY: the buffers have the model's sizes.
+        unsafe { ffi::Highs_getBasis(self.raw(), columns.as_mut_ptr(), rows.as_mut_ptr()) };
+        let standing = |code: c_int| match code {
+            ffi::kHighsBasisStatusBasic => Standing::Basic,
+            ffi::kHighsBasisStatusUpper => Standing::AtUpper,
+            _ => Standing::AtLower,
+        };
+        (columns.into_iter().map(standing).collect(), rows.into_iter().map(standing).collect())
+    }
+
+    /// Suggests where the next solve starts. HiGHS repairs a basis that is singular or of the wrong size.
+    pub(crate) fn set_basis(&mut self, columns: impl Iterator<Item = Standing>, rows: impl Iterator<Item = Standing>) {
+        let code = |standing: Standing| match standing {
+            Standing::AtLower => ffi::kHighsBasisStatusLower,
+            Standing::Basic => ffi::kHighsBasisStatusBasic,
+            Standing::AtUpper => ffi::kHighsBasisStatusUpper,
+        };
+        let (columns, rows): (Vec<c_int>, Vec<c_int>) = (columns.map(code).collect(), rows.map(code).collect());
+        if columns.len() == self.model.num_cols() && rows.len() == self.model.num_rows() {
+            // SAFETY: the lengths were just checked.
+            unsafe { ffi::Highs_setBasis(self.raw(), columns.as_ptr(), rows.as_ptr()) };
+        }
+    }
+}
+
+unsafe extern "C" fn callback(
+    kind: c_int,
+    _message: *const c_char,
+    output: *const ffi::HighsCallbackDataOut,
+    input: *mut ffi::HighsCallbackDataIn,
+    watch: *mut c_void,
+) {
+    // SAFETY: `watch` is the pointer given in `Highs::new`, and HiGHS lends the other two for the length of the call.
+    let (watch, output, input) = unsafe { (&*watch.cast::<Watch>(), output.as_ref(), input.as_mut()) };
+    let sightings = || watch.sightings.lock().unwrap_or_else(PoisonError::into_inner);
+    match (kind, output) {
+        (ffi::kHighsCallbackMipImprovingSolution, Some(output)) if !output.mip_solution.is_null() => {
+            // SAFETY: HiGHS gives the solution with its length.
+            let values = unsafe { std::slice::from_raw_parts(output.mip_solution, output.mip_solution_size as usize) };
+            return sightings().solutions.push(values.to_vec());
+        }
+        (ffi::kHighsCallbackMipImprovingSolution, _) => return,
+        (ffi::kHighsCallbackMipInterrupt, Some(output)) if output.mip_dual_bound.is_finite() => {
+            sightings().bounds.push(output.mip_dual_bound);
+        }
+        _ => {}
+    }
+    if let Some(input) = input {
+        input.user_interrupt = c_int::from(watch.stop.is_due());
+    }
+}

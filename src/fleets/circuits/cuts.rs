@@ -1,0 +1,184 @@
+//! The cuts of round trips that choose their sites (after Fischetti, Salazar and Toth, 1998), and their separation.
+//!
+//! Each cut counts how often the trips of a range of slots cross a set of sites, in either direction. No depot is in
+//! the set, so every trip crosses it an even number of times.
+
+use std::ops::Range;
+
+use super::{Circuits, Objective};
+use crate::core::costs::Cost;
+use crate::engine::graphs::flow::Network;
+use crate::engine::graphs::odd_cuts::odd_cuts;
+use crate::engine::graphs::support::{Adjacency, Support};
+use crate::engine::sets::node_set::NodeSet;
+use crate::engine::stop::Stop;
+
+const VIOLATED: f64 = 2e-3;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Cut {
+    pub(crate) slots: Range<usize>,
+    pub(crate) set: NodeSet,
+    pub(crate) reason: Reason,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Reason {
+    /// Two crossings for each visit of this site, which is in the set.
+    Visit(usize),
+    /// Two crossings outright: the slots are a revisit window of a site in the set, or else the nodes outside the set
+    /// score too little to beat the incumbent.
+    Needed,
+    /// A blossom. These legs between sites cross the set and are odd in number, and the slots lie within one day, so
+    /// each is driven at most once. If all are driven, some other leg must cross.
+    Odd(Vec<(usize, usize)>),
+}
+
+/// Sets without the depot that are crossed less than a site in them demands, each with its most demanding site.
+pub(crate) fn cut_off(support: &Support, depot: usize, mut demands: Vec<(usize, f64)>) -> Vec<(usize, NodeSet)> {
+    demands.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (mut network, mut is_covered, mut sets) = (Network::new(support), vec![false; support.nodes()], Vec::new());
+    for (site, demand) in demands.into_iter().take_while(|&(_, demand)| demand > VIOLATED) {
+        if !is_covered[site]
+            && let Some((_, side)) = network.cut_below(site, depot, demand - VIOLATED)
+        {
+            side.iter().for_each(|&node| is_covered[node] = true);
+            sets.push((site, NodeSet::new(side.iter().copied())));
+        }
+    }
+    sets
+}
+
+/// One round of separation.
+pub(crate) struct Separator<'a> {
+    pub(crate) circuits: &'a Circuits<'a>,
+    pub(crate) near: &'a Adjacency<Cost>,
+    /// The legs of each slot with their values.
+    pub(crate) legs: Vec<Vec<(usize, usize, f64)>>,
+    pub(crate) cutoff: Cost,
+    pub(crate) stop: &'a Stop,
+    pub(crate) cuts: Vec<Cut>,
+}
+
+impl Separator<'_> {
+    /// The legs of some slots together, with all depots as the first.
+    fn support(&self, slots: Range<usize>) -> Support {
+        let depots = &self.circuits.depots;
+        let merge = |node: usize| if depots.contains(&node) { depots[0] } else { node };
+        let legs = self.legs[slots].iter().flatten().map(|&(u, v, value)| (merge(u), merge(v), value));
+        Support::merged(self.circuits.nodes(), legs.collect())
+    }
+
+    /// The set with each unvisited site whose nearest visited node is in it. That keeps the violation, and keeps the
+    /// LP from dodging the cut through those sites.
+    fn widened(&self, set: &NodeSet, support: &Support) -> NodeSet {
+        let unvisited = self.circuits.sites.iter().copied().filter(|&site| support.count(site) == 0);
+        let nearest = |site: usize| self.near.at(site).map(|(other, _)| other).find(|&other| support.count(other) > 0);
+        NodeSet::new(set.iter().chain(unvisited.filter(|&site| nearest(site).is_some_and(|other| set.contains(other)))))
+    }
+
+    /// Each trip is connected to its depot.
+    pub(crate) fn connect_trips(&mut self) {
+        let Circuits { sites, depots, .. } = self.circuits;
+        for slot in (0..self.legs.len()).take_while(|_| !self.stop.is_due()) {
+            let (slots, support) = (slot..slot + 1, self.support(slot..slot + 1));
+            let degrees: Vec<f64> = (0..support.nodes()).map(|node| support.degree(node)).collect();
+            // Pairs first: these say that a leg is driven no more than its ends are visited.
+            for (u, v, value) in support.edges().filter(|&(u, v, _)| u != depots[0] && v != depots[0]) {
+                let (lesser, greater) = if degrees[u] < degrees[v] { (u, v) } else { (v, u) };
+                if 2.0 * value > degrees[lesser] + VIOLATED {
+                    self.cuts.push(Cut {
+                        slots: slots.clone(),
+                        set: NodeSet::new([u, v]),
+                        reason: Reason::Visit(greater),
+                    });
+                }
+            }
+            for (site, set) in cut_off(&support, depots[0], sites.iter().map(|&site| (site, degrees[site])).collect()) {
+                let set = self.widened(&set, &support);
+                self.cuts.push(Cut { slots: slots.clone(), set, reason: Reason::Visit(site) });
+            }
+        }
+    }
+
+    /// Each revisit window reaches its site. One such cut does the work of one per slot.
+    pub(crate) fn connect_windows(&mut self) {
+        let circuits = self.circuits;
+        let mut lengths: Vec<usize> = circuits.sites.iter().map(|&site| circuits.revisit[site]).collect();
+        lengths.sort_unstable();
+        lengths.dedup();
+        for length in lengths.into_iter().filter(|&length| length <= circuits.days && length * circuits.agents() > 1) {
+            for first in (0..=circuits.days - length).take_while(|_| !self.stop.is_due()) {
+                let slots = circuits.slots_of(first..first + length);
+                let due =
+                    circuits.sites.iter().filter(|&&site| circuits.revisit[site] == length).map(|&site| (site, 2.0));
+                let sets = cut_off(&self.support(slots.clone()), circuits.depots[0], due.collect());
+                self.cuts.extend(sets.into_iter().map(|(_, set)| Cut {
+                    slots: slots.clone(),
+                    set,
+                    reason: Reason::Needed,
+                }));
+            }
+        }
+    }
+
+    /// The trip leaves any part of the map that scores too little. The parts tried are the depot's sides of light cuts.
+    pub(crate) fn leave_poor_parts(&mut self) {
+        let Objective::Score(scores) = &self.circuits.objective else { return };
+        let (support, depot) = (self.support(0..1), self.circuits.depots[0]);
+        let mut network = Network::new(&support);
+        let visited = || self.circuits.sites.iter().copied().filter(|&site| support.count(site) > 0);
+        for site in visited().take_while(|_| !self.stop.is_due()) {
+            let Some((_, side)) = network.cut_below(depot, site, 2.0 - 0.05) else { continue };
+            let near_side = NodeSet::new(side.iter().copied());
+            let is_poor = |set: &NodeSet| {
+                set.iter().map(|node| scores[node]).sum::<Cost>() - scores.iter().sum::<Cost>() >= self.cutoff
+            };
+            let far_side = self.widened(&NodeSet::new(visited().filter(|&node| !near_side.contains(node))), &support);
+            if let Some(set) = [far_side, near_side.complement(scores.len())].into_iter().find(is_poor) {
+                self.cuts.push(Cut { slots: 0..1, set, reason: Reason::Needed });
+            }
+        }
+    }
+
+    pub(crate) fn find_blossoms(&mut self) {
+        let circuits = self.circuits;
+        let days = (0..circuits.days).filter(|_| circuits.agents() > 1).map(|day| circuits.slots_of(day..day + 1));
+        for slots in (0..circuits.slots()).map(|slot| slot..slot + 1).chain(days).take_while(|_| !self.stop.is_due()) {
+            let (support, depot) = (self.support(slots.clone()), circuits.depots[0]);
+            for (handle, teeth) in odd_cuts(&support, self.stop) {
+                if teeth.iter().all(|&(u, v)| u != depot && v != depot) {
+                    let handle = NodeSet::new(handle);
+                    let inside =
+                        circuits.sites.iter().copied().filter(|&site| handle.contains(site) != handle.contains(depot));
+                    self.cuts.push(Cut { slots: slots.clone(), set: NodeSet::new(inside), reason: Reason::Odd(teeth) });
+                }
+            }
+        }
+    }
+}
+
+impl Cut {
+    /// Checks the structure that the cut's validity rests on, whatever the separator did.
+    pub(crate) fn is_sound(&self, circuits: &Circuits, cutoff: Cost) -> bool {
+        let is_site = |node: &usize| !circuits.depots.contains(node);
+        self.set.iter().all(|node| is_site(&node))
+            && match (&self.reason, &circuits.objective) {
+                (Reason::Visit(site), _) => self.set.contains(*site),
+                (Reason::Needed, Objective::Score(scores)) => {
+                    -self.set.complement(scores.len()).iter().map(|node| scores[node]).sum::<Cost>() >= cutoff
+                }
+                (Reason::Needed, _) => self
+                    .set
+                    .iter()
+                    .any(|site| circuits.windows(site).any(|window| circuits.slots_of(window) == self.slots)),
+                (Reason::Odd(teeth), _) => {
+                    let is_new = |at: usize, u, v| !teeth[..at].contains(&(u, v)) && !teeth[..at].contains(&(v, u));
+                    let crosses = |u, v| is_site(&u) && is_site(&v) && self.set.contains(u) != self.set.contains(v);
+                    teeth.len() % 2 == 1
+                        && self.slots.start / circuits.agents() == (self.slots.end - 1) / circuits.agents()
+                        && teeth.iter().enumerate().all(|(at, &(u, v))| crosses(u, v) && is_new(at, u, v))
+                }
+            }
+    }
+}

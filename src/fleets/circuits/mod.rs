@@ -1,0 +1,187 @@
+//! Round trips that choose their sites: the structure that orienteering, periodic and multi-agent routing share.
+//!
+//! A problem describes itself as [`Circuits`], and gets an integer program, a branch-and-cut and the ground for its
+//! local search. A *slot* is one agent on one day, and makes at most one trip. Slots are numbered day by day, so that
+//! the slots of consecutive days are a range.
+
+pub(crate) mod branch_and_cut;
+mod cuts;
+pub(crate) mod model;
+pub(crate) mod reach;
+pub(crate) mod rings;
+pub(crate) mod search;
+pub(crate) mod tables;
+
+use std::ops::Range;
+
+use crate::core::costs::{Cost, Costs, FORBIDDEN};
+use crate::core::route::Route;
+
+/// The limit of trips that have none. It still rules out forbidden arcs.
+pub(crate) const NO_LIMIT: Cost = FORBIDDEN - 1;
+
+#[derive(Clone)]
+pub(crate) struct Circuits<'a> {
+    pub(crate) costs: &'a Costs<'a>,
+    /// One per agent.
+    pub(crate) depots: Vec<usize>,
+    /// The node that a return to the depot stands for, where the one trip is a path. It is no site.
+    pub(crate) end: Option<usize>,
+    pub(crate) days: usize,
+    /// The nodes that are no depot, ascending.
+    pub(crate) sites: Vec<usize>,
+    /// Per node, 0 at a depot. It counts towards a trip's cost.
+    pub(crate) service: Vec<Cost>,
+    /// Per node: every run of this many days must hold a visit. More than `days` leaves the site optional.
+    /// No site is visited twice on one day.
+    pub(crate) revisit: Vec<usize>,
+    /// On the cost of each trip. On real data it errs on the generous side, and the checker has the last word.
+    pub(crate) limit: Cost,
+    pub(crate) objective: Objective,
+    pub(crate) allows_idle: bool,
+    /// Whether routes name their day, and idle ones are left out.
+    pub(crate) is_schedule: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum Objective {
+    /// The total cost of the trips.
+    Total,
+    /// The cost of the dearest trip.
+    Longest,
+    /// Less the scores of the nodes on the one trip, the depot's included.
+    Score(Vec<Cost>),
+}
+
+impl<'a> Circuits<'a> {
+    /// One day on which every site is visited, without service or limit.
+    pub(crate) fn new(costs: &'a Costs<'a>, depots: Vec<usize>, objective: Objective) -> Self {
+        let nodes = costs.nodes();
+        let sites = (0..nodes).filter(|node| !depots.contains(node)).collect();
+        Self {
+            costs,
+            depots,
+            end: None,
+            days: 1,
+            sites,
+            service: vec![0; nodes],
+            revisit: vec![1; nodes],
+            limit: NO_LIMIT,
+            allows_idle: true,
+            is_schedule: false,
+            objective,
+        }
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        self.costs.nodes()
+    }
+
+    pub(crate) fn agents(&self) -> usize {
+        self.depots.len()
+    }
+
+    pub(crate) fn slots(&self) -> usize {
+        self.days * self.agents()
+    }
+
+    pub(crate) fn depot(&self, slot: usize) -> usize {
+        self.depots[slot % self.agents()]
+    }
+
+    pub(crate) fn slots_of(&self, days: Range<usize>) -> Range<usize> {
+        days.start * self.agents()..days.end * self.agents()
+    }
+
+    /// The runs of days that must each hold a visit of the site.
+    pub(crate) fn windows(&self, site: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let length = self.revisit[site];
+        (0..(self.days + 1).saturating_sub(length)).map(move |first| first..first + length)
+    }
+
+    /// How many visits the windows of all sites count together.
+    pub(crate) fn window_terms(&self) -> usize {
+        self.sites.iter().map(|&site| self.windows(site).count() * self.revisit[site] * self.agents()).sum()
+    }
+
+    /// The cost of going to a node and serving it.
+    #[inline]
+    pub(crate) fn leg(&self, from: usize, to: usize) -> Cost {
+        self.costs.get(from, to) + self.service[to]
+    }
+
+    /// What it adds to serve a site on the way between two nodes.
+    #[inline]
+    pub(crate) fn detour(&self, from: usize, site: usize, to: usize) -> Cost {
+        self.leg(from, site) + self.costs.get(site, to) - self.costs.get(from, to)
+    }
+
+    /// Of a trip, which may take any number of forbidden arcs.
+    pub(crate) fn cost(&self, stops: &[usize]) -> i128 {
+        stops.windows(2).map(|leg| i128::from(self.leg(leg[0], leg[1]))).sum()
+    }
+
+    /// No valid trip costs more.
+    fn dearest_trip(&self) -> Cost {
+        let nodes = self.sites.iter().chain(&self.depots).copied();
+        let dearest = |from| nodes.clone().map(|to| self.leg(from, to)).filter(|&cost| cost < FORBIDDEN).max();
+        nodes.clone().filter_map(dearest).sum()
+    }
+
+    /// The solution in which each slot has these stops.
+    pub(crate) fn solution(&self, trips: impl IntoIterator<Item = Vec<usize>>) -> Vec<Route> {
+        let routes = trips.into_iter().enumerate().map(|(slot, mut stops)| {
+            if let Some((last, end)) = stops.last_mut().zip(self.end) {
+                *last = end;
+            }
+            let (day, agent) = (Some(slot / self.agents()), Some(slot % self.agents()));
+            match self.objective {
+                Objective::Score(_) => Some(Route::new(stops)),
+                _ if self.is_schedule => (stops.len() > 2).then(|| Route { day, agent, ..Route::new(stops) }),
+                _ => Some(Route { agent, ..Route::new(stops) }),
+            }
+        });
+        routes.flatten().collect()
+    }
+
+    /// The stops of each slot in a valid solution.
+    pub(crate) fn trips(&self, routes: Vec<Route>) -> Vec<Vec<usize>> {
+        let mut trips: Vec<Vec<usize>> = (0..self.slots()).map(|slot| vec![self.depot(slot); 2]).collect();
+        for Route { day, agent, stops, .. } in routes {
+            let trip = &mut trips[day.unwrap_or(0) * self.agents() + agent.unwrap_or(0)];
+            trip.splice(1..1, stops[1..stops.len() - 1].iter().copied());
+        }
+        trips
+    }
+
+    /// The slot before this one on its day that has the same depot. The two could swap their trips.
+    fn twin(&self, slot: usize) -> Option<usize> {
+        (slot - slot % self.agents()..slot).rev().find(|&other| self.depot(other) == self.depot(slot))
+    }
+
+    /// The sites by which twins are told apart, the remotest first. Of two twins, the earlier is the one whose trip has
+    /// the first of these that either has. Every solution can be so arranged.
+    fn landmarks(&self) -> Vec<usize> {
+        let remoteness = |site: usize| self.depots.iter().map(|&depot| self.costs.get(depot, site)).min();
+        let mut sites = self.sites.clone();
+        sites.sort_by_cached_key(|&site| std::cmp::Reverse(remoteness(site)));
+        sites.truncate(30);
+        sites
+    }
+
+    /// The trip of a slot whose legs, each as often as it is driven, are these. They may be given either way round on
+    /// symmetric costs. What is not connected to the depot is left out, for the checker to miss.
+    fn trace(&self, slot: usize, mut legs: Vec<(usize, usize)>) -> Vec<usize> {
+        let mut stops = vec![self.depot(slot)];
+        let mut here = self.depot(slot);
+        while let Some(leg) =
+            legs.iter().position(|&(from, to)| from == here || (self.costs.is_symmetric() && to == here))
+        {
+            let (from, to) = legs.swap_remove(leg);
+            here = from + to - here;
+            stops.push(here);
+        }
+        stops.extend((stops.len() == 1).then_some(here));
+        stops
+    }
+}

@@ -1,0 +1,179 @@
+//! Subset tables of round trips, and the best way to share a subset among agents.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use crate::core::costs::{Cost, FORBIDDEN};
+use crate::core::error::{Error, Result};
+use crate::engine::race::Race;
+use crate::engine::sets::bits::members;
+use crate::engine::sets::subsets::{MOST_SITES, Subset, Walks};
+use crate::engine::stop::Stop;
+
+use super::{Circuits, Objective};
+
+pub(crate) const NAME: &str = "exhaustive";
+
+/// The round trips of one depot through every subset of some sites.
+pub(crate) struct Trips<'a> {
+    circuits: &'a Circuits<'a>,
+    depot: usize,
+    sites: &'a [usize],
+}
+
+impl<'a> Trips<'a> {
+    pub(crate) fn new(circuits: &'a Circuits<'a>, depot: usize, sites: &'a [usize]) -> Self {
+        Self { circuits, depot, sites }
+    }
+
+    /// Refuses sites whose table would not fit, together with `arrays` more arrays of one cost per subset.
+    pub(crate) fn require_room(&self, race: &Race, arrays: usize) -> Result<()> {
+        let count = self.sites.len();
+        if count > MOST_SITES {
+            return Err(Error::Unsupported(format!(
+                "`{NAME}` takes at most {MOST_SITES} sites, and this instance has {count}"
+            )));
+        }
+        race.require_memory(
+            NAME,
+            self.walks(self.sites).bytes() + ((arrays + 1) * size_of::<Cost>()) as f64 * (count as f64).exp2(),
+        )
+    }
+
+    fn walks(&self, sites: &[usize]) -> Walks {
+        Walks::new(self.depot, sites, self.depot, |from, to| self.circuits.leg(from, to))
+    }
+
+    /// The cost of each subset's best trip, with service; [`FORBIDDEN`] where none keeps to the limit.
+    pub(crate) fn costs(&self, stop: &Stop) -> Option<Vec<Cost>> {
+        let table = self.walks(self.sites).tabulate(stop)?;
+        let within_limit =
+            |subset| Some(table.cost(subset)).filter(|&cost| cost <= self.circuits.limit).unwrap_or(FORBIDDEN);
+        let mut costs: Vec<Cost> = (0..1 << self.sites.len()).map(within_limit).collect();
+        if !self.circuits.allows_idle {
+            costs[0] = FORBIDDEN;
+        }
+        Some(costs)
+    }
+
+    /// The stops of a subset's best trip. They come from a table of that subset alone, so that no large one is kept.
+    pub(crate) fn stops(&self, subset: Subset, stop: &Stop) -> Option<Vec<usize>> {
+        let sites: Vec<usize> = members(subset).map(|site| self.sites[site]).collect();
+        let order = self.walks(&sites).tabulate(stop)?.order((1 << sites.len()) - 1);
+        Some([self.depot].into_iter().chain(order.into_iter().map(|site| sites[site])).chain([self.depot]).collect())
+    }
+}
+
+/// Every subset of `set`, from the whole down to the empty one.
+pub(crate) fn subsets_of(set: Subset) -> impl Iterator<Item = Subset> {
+    std::iter::successors(Some(set), move |&subset| subset.checked_sub(1).map(|lower| lower & set))
+}
+
+/// The least cost at which the agents together visit exactly a given subset of some sites, each site once.
+///
+/// Adding an agent is a subset convolution, O(3^k) for k sites. The last agent is added only for the subsets asked for.
+pub(crate) struct Shares<'a> {
+    circuits: &'a Circuits<'a>,
+    sites: Vec<usize>,
+    /// The cost of each subset from each depot.
+    alone: FxHashMap<usize, Vec<Cost>>,
+    /// The costs of the first two agents, the first three, and so on up to all but the last.
+    teams: Vec<Vec<Cost>>,
+}
+
+impl<'a> Shares<'a> {
+    /// Roughly the number of elementary steps that it takes to cost all subsets that have some `fixed` sites.
+    pub(crate) fn steps(circuits: &Circuits, fixed: usize) -> f64 {
+        let (sites, fixed, agents) = (circuits.sites.len() as f64, fixed as f64, circuits.agents() as f64);
+        let tours = (circuits.nodes() - circuits.sites.len()) as f64 * sites.exp2() * sites * 6.0;
+        let last_agent = if agents > 1.0 { 3f64.powf(sites - fixed) * fixed.exp2() } else { 0.0 };
+        tours + last_agent + if agents > 2.0 { (agents - 2.0) * 3f64.powf(sites) } else { 0.0 }
+    }
+
+    pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
+        Trips::new(circuits, circuits.depots[0], &circuits.sites).require_room(race, 2 * circuits.agents())
+    }
+
+    pub(crate) fn new(circuits: &'a Circuits<'a>, sites: Vec<usize>, stop: &Stop) -> Option<Self> {
+        let mut shares = Self { circuits, sites, alone: FxHashMap::default(), teams: Vec::new() };
+        for &depot in &circuits.depots {
+            if let Entry::Vacant(entry) = shares.alone.entry(depot) {
+                entry.insert(Trips::new(circuits, depot, &shares.sites).costs(stop)?);
+            }
+        }
+        for count in 2..circuits.agents() {
+            let mut joint = vec![FORBIDDEN; 1 << shares.sites.len()];
+            convolve(shares.first(count - 1), shares.agent(count - 1), &mut joint, join(circuits), stop)?;
+            shares.teams.push(joint);
+        }
+        Some(shares)
+    }
+
+    fn agent(&self, agent: usize) -> &[Cost] {
+        &self.alone[&self.circuits.depots[agent]]
+    }
+
+    fn first(&self, count: usize) -> &[Cost] {
+        if count == 1 { self.agent(0) } else { &self.teams[count - 2] }
+    }
+
+    /// The best cost of `subset` for the first `count` agents, and the share of the last of them.
+    fn split(&self, count: usize, subset: Subset) -> (Cost, Subset) {
+        if count == 1 {
+            return (self.agent(0)[subset], subset);
+        }
+        let (team, agent) = (self.first(count - 1), self.agent(count - 1));
+        subsets_of(subset)
+            .map(|share| (join(self.circuits)(team[subset ^ share], agent[share]), share))
+            .fold((FORBIDDEN, 0), Ord::min)
+    }
+
+    pub(crate) fn cost(&self, subset: Subset) -> Cost {
+        self.split(self.circuits.agents(), subset).0
+    }
+
+    /// The stops of each agent for a subset that they can visit.
+    pub(crate) fn trips(&self, mut subset: Subset, stop: &Stop) -> Option<Vec<Vec<usize>>> {
+        let mut trips = Vec::new();
+        for (agent, &depot) in self.circuits.depots.iter().enumerate().rev() {
+            let share = self.split(agent + 1, subset).1;
+            trips.insert(0, Trips::new(self.circuits, depot, &self.sites).stops(share, stop)?);
+            subset ^= share;
+        }
+        Some(trips)
+    }
+}
+
+/// How the costs of two groups of agents make the cost of both.
+fn join(circuits: &Circuits) -> impl Fn(Cost, Cost) -> Cost + Copy {
+    let is_longest = matches!(circuits.objective, Objective::Longest);
+    move |a, b| if is_longest { a.max(b) } else { a + b }
+}
+
+/// Lowers `joint[s]` to the least join of `a[t]` and `b[s - t]`. It recurses on the highest site, which goes to neither, to `a` or
+/// to `b`; that stays in the cache, and skips the many blocks that a limit leaves empty.
+fn convolve(
+    a: &[Cost],
+    b: &[Cost],
+    joint: &mut [Cost],
+    join: impl Fn(Cost, Cost) -> Cost + Copy,
+    stop: &Stop,
+) -> Option<()> {
+    if joint.len() <= 16 {
+        for (set, joint) in joint.iter_mut().enumerate() {
+            *joint = subsets_of(set).map(|share| join(a[set ^ share], b[share])).fold(*joint, Cost::min);
+        }
+        return Some(());
+    }
+    if [a, b].iter().any(|costs| costs.iter().all(|&cost| cost >= FORBIDDEN)) {
+        return Some(());
+    } else if joint.len() == 1 << 10 && stop.is_due() {
+        return None;
+    }
+    let half = joint.len() / 2;
+    let (without, with) = joint.split_at_mut(half);
+    convolve(&a[..half], &b[..half], without, join, stop)?;
+    convolve(&a[half..], &b[..half], with, join, stop)?;
+    convolve(&a[..half], &b[half..], with, join, stop)
+}

@@ -1,0 +1,178 @@
+//! Rounded capacity cuts: a set of customers is entered at least as often as its demand fills a vehicle, and at least once.
+//!
+//! The components of the support settle an integral point. For a fractional one, a tabu search grows a set from each
+//! customer, and lingers wherever its demand is just over some number of vehicles (Augerat et al., 1998).
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use rustc_hash::FxHashMap;
+
+use super::{Deliveries, Load};
+use crate::engine::graphs::support::Support;
+use crate::engine::race::Random;
+use crate::engine::sets::node_set::{Marks, NodeSet};
+use crate::engine::stop::Stop;
+
+/// In crossings, of which a trip makes two.
+const LEAST_VIOLATION: f64 = 0.02;
+/// The moves made at each multiple of the capacity, and how long a moved customer stays put.
+const LINGER: usize = 12;
+const TABU: usize = 4;
+/// Looks at a customer, in one call.
+const EFFORT: usize = 6_000_000;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Cut {
+    pub(crate) set: NodeSet,
+    pub(crate) trips: i64,
+}
+
+impl Cut {
+    /// It is valid for any set of one or more customers.
+    pub(crate) fn new(deliveries: &Deliveries, set: NodeSet) -> Self {
+        assert!(set.len() > 0 && !set.contains(0));
+        Self { trips: deliveries.trips_for(set.iter().map(|customer| deliveries.demands[customer]).sum()), set }
+    }
+}
+
+/// The violated cuts among the components that the depot holds together.
+pub(crate) fn of_components(deliveries: &Deliveries, support: &Support) -> Vec<Cut> {
+    let between_customers = support.edges().filter(|&(from, ..)| from != 0);
+    let components = Support::new(support.nodes(), between_customers).components(|value| value > 1e-6);
+    let cuts = components.into_iter().skip(1).map(|set| Cut::new(deliveries, NodeSet::new(set)));
+    let mut marks = Marks::new(support.nodes());
+    cuts.filter(|cut| support.boundary(&cut.set, &mut marks) < 2.0 * cut.trips as f64 - LEAST_VIOLATION).collect()
+}
+
+/// Violated cuts, the best first.
+pub(crate) fn separate(deliveries: &Deliveries, support: &Support, random: &mut Random, stop: &Stop) -> Vec<Cut> {
+    let mut search = Search::new(deliveries, support);
+    let mut seeds: Vec<usize> = deliveries.customers().collect();
+    seeds.shuffle(random);
+    for seed in seeds {
+        if search.looks > EFFORT || stop.is_due() {
+            break;
+        }
+        search.grow(seed, random);
+    }
+    let mut found: Vec<(NodeSet, f64)> = search.found.into_iter().collect();
+    // A small set makes a sparse row.
+    let merit = |(set, violation): &(NodeSet, f64)| violation / (set.len() as f64).powf(0.25);
+    found.sort_by(|a, b| merit(b).total_cmp(&merit(a)).then_with(|| a.0.cmp(&b.0)));
+    let mut cuts = of_components(deliveries, support);
+    for (set, _) in found {
+        let shared = |other: &NodeSet| set.iter().filter(|&customer| other.contains(customer)).count();
+        let is_like = |cut: &Cut| 20 * shared(&cut.set) > 17 * set.len().max(cut.set.len());
+        if cuts.len() < 100 && !cuts.iter().any(is_like) {
+            cuts.push(Cut::new(deliveries, set));
+        }
+    }
+    cuts
+}
+
+struct Search<'a> {
+    deliveries: &'a Deliveries<'a>,
+    support: &'a Support,
+    is_inside: Vec<bool>,
+    /// For each customer, the value of its edges into the set.
+    ties: Vec<f64>,
+    size: usize,
+    load: Load,
+    boundary: f64,
+    looks: usize,
+    found: FxHashMap<NodeSet, f64>,
+}
+
+impl<'a> Search<'a> {
+    fn new(deliveries: &'a Deliveries<'a>, support: &'a Support) -> Self {
+        let (is_inside, ties) = (vec![false; support.nodes()], vec![0.0; support.nodes()]);
+        Self {
+            deliveries,
+            support,
+            is_inside,
+            ties,
+            size: 0,
+            load: 0,
+            boundary: 0.0,
+            looks: 0,
+            found: FxHashMap::default(),
+        }
+    }
+
+    /// The load and the boundary of the set with this customer added or removed. Every customer has degree two.
+    #[inline]
+    fn flipped(&self, customer: usize) -> (Load, f64) {
+        let (demand, change) = (self.deliveries.demands[customer], 2.0 - 2.0 * self.ties[customer]);
+        if self.is_inside[customer] {
+            (self.load - demand, self.boundary - change)
+        } else {
+            (self.load + demand, self.boundary + change)
+        }
+    }
+
+    fn flip(&mut self, customer: usize) {
+        (self.load, self.boundary) = self.flipped(customer);
+        self.is_inside[customer] ^= true;
+        let sign = if self.is_inside[customer] { 1 } else { -1 };
+        self.size = self.size.saturating_add_signed(sign);
+        self.support.at(customer).for_each(|(other, value)| self.ties[other] += sign as f64 * value);
+    }
+
+    fn grow(&mut self, seed: usize, random: &mut Random) {
+        let (customers, capacity) = (self.deliveries.customers(), self.deliveries.capacity as f64);
+        self.is_inside.fill(false);
+        self.ties.fill(0.0);
+        (self.size, self.load, self.boundary) = (0, 0, 0.0);
+        self.flip(seed);
+        // How much a large demand attracts, and how far the load may stray from the multiple.
+        let (pull, stray) =
+            (random.random_range(0.0..1.5) / capacity.max(1.0), random.random_range(0.15..0.5) * capacity);
+        let (mut free_at, mut step) = (vec![0; customers.end], 0);
+        for multiple in 1..=self.deliveries.fewest_trips() {
+            let (target, mut lingered) = (multiple as f64 * capacity, 0);
+            // The most violated set near this multiple.
+            let mut best: (f64, Option<NodeSet>) = (LEAST_VIOLATION, None);
+            while lingered < LINGER && self.looks <= 2 * EFFORT {
+                let is_near = self.load as f64 >= target - stray;
+                let (mut chosen, mut violated) = ((f64::INFINITY, 0), (best.0, 0));
+                for customer in customers.clone() {
+                    let ((load, boundary), is_removal) = (self.flipped(customer), self.is_inside[customer]);
+                    if is_removal && self.size == 1 {
+                        continue;
+                    }
+                    let trips = if load as f64 > target {
+                        multiple + 1
+                    } else if load as f64 > target - capacity {
+                        multiple
+                    } else {
+                        1
+                    };
+                    if 2.0 * trips as f64 - boundary > violated.0 + 1e-9 {
+                        violated = (2.0 * trips as f64 - boundary, customer);
+                    }
+                    let may_move = if is_removal {
+                        load as f64 >= target - stray
+                    } else {
+                        !is_near || load as f64 <= target + stray
+                    };
+                    let rating = boundary - pull * load as f64;
+                    if may_move && free_at[customer] <= step && rating < chosen.0 {
+                        chosen = (rating, customer);
+                    }
+                }
+                if violated.1 != 0 {
+                    let members = customers.clone().filter(|&other| self.is_inside[other] != (other == violated.1));
+                    best = (violated.0, Some(NodeSet::new(members)));
+                }
+                (step, lingered, self.looks) =
+                    (step + 1, lingered + usize::from(is_near), self.looks + customers.len());
+                if chosen.1 == 0 {
+                    break;
+                }
+                self.flip(chosen.1);
+                free_at[chosen.1] = if is_near { step + TABU } else { 0 };
+            }
+            self.found.extend(best.1.map(|set| (set, best.0)));
+        }
+    }
+}

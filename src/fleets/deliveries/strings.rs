@@ -1,0 +1,256 @@
+//! One step of slack induction by string removals (Christiaens and Vanden Berghe, 2020).
+//!
+//! Strings of customers are taken out of a few neighbouring trips, and put back one by one where they cost least. Here a
+//! trip may be overloaded at a price, which lets the search move when the fleet has little room to spare.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use super::search::Ground;
+use super::{Load, Plan};
+use crate::engine::race::Random;
+
+/// The mean number of customers removed, and the longest string.
+const REMOVED: f64 = 10.0;
+const LONGEST: f64 = 10.0;
+/// The chance of overlooking the best place so far.
+const BLINK: u32 = u32::MAX / 100;
+/// Among many trips, those of so many neighbours are tried.
+const NEARBY: usize = 20;
+const NOWHERE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Stop {
+    node: u32,
+    /// The cost of the leg to it.
+    leg: f64,
+}
+
+/// Its last stop is the depot.
+#[derive(Default)]
+struct Trip {
+    stops: Vec<Stop>,
+    length: f64,
+}
+
+/// A solution that can go back to how it was before the last step.
+pub(crate) struct Fleet<'a> {
+    ground: &'a Ground<'a>,
+    trips: Vec<Trip>,
+    loads: Vec<Load>,
+    trip_of: Vec<u32>,
+    pub(crate) length: f64,
+    /// By how much the loads exceed the capacity, in all.
+    pub(crate) excess: Load,
+    removed: Vec<usize>,
+    /// The trips that the last step changed, with their loads before it. `originals` has what they were.
+    changed: Vec<(usize, Load)>,
+    originals: Vec<Trip>,
+    before: (f64, Load),
+}
+
+impl<'a> Fleet<'a> {
+    /// Starts from the heaviest trips of a plan for which there are vehicles, and inserts the other customers.
+    pub(crate) fn new(ground: &'a Ground<'a>, mut plan: Plan, penalty: f64, random: &mut Random) -> Self {
+        let deliveries = ground.deliveries;
+        plan.sort_by_cached_key(|trip| std::cmp::Reverse(deliveries.load(trip)));
+        let removed = plan.split_off(deliveries.vehicles.min(plan.len())).concat();
+        let (trips, loads, changed, originals, before) = Default::default();
+        let trip_of = vec![NOWHERE; deliveries.nodes()];
+        let mut fleet = Self {
+            ground,
+            trips,
+            loads,
+            trip_of,
+            length: 0.0,
+            excess: 0,
+            removed: Vec::new(),
+            changed,
+            originals,
+            before,
+        };
+        for customers in plan {
+            let trip = fleet.open_trip();
+            customers.into_iter().enumerate().for_each(|(at, customer)| fleet.insert(customer, trip, at));
+        }
+        for customer in removed {
+            let (trip, at) = fleet.cheapest_place(customer, penalty, random);
+            fleet.insert(customer, trip, at);
+        }
+        fleet.length = fleet.trips.iter_mut().map(Trip::measure).sum();
+        fleet.excess = fleet.loads.iter().map(|&load| (load - deliveries.capacity).max(0)).sum();
+        fleet
+    }
+
+    pub(crate) fn plan(&self) -> Plan {
+        self.trips.iter().map(Trip::customers).filter(|trip| !trip.is_empty()).collect()
+    }
+
+    /// The trips that the last step made and that are within the capacity.
+    pub(crate) fn new_trips(&self) -> impl Iterator<Item = Vec<usize>> {
+        let fitting = self.changed.iter().filter(|&&(trip, _)| self.loads[trip] <= self.ground.deliveries.capacity);
+        fitting.map(|&(trip, _)| self.trips[trip].customers()).filter(|trip| !trip.is_empty())
+    }
+
+    /// `penalty` is the price of a unit of excess.
+    pub(crate) fn step(&mut self, penalty: f64, random: &mut Random) {
+        self.before = (self.length, self.excess);
+        self.changed.clear();
+        self.ruin(random);
+        self.recreate(penalty, random);
+        let excess = |load: Load| (load - self.ground.deliveries.capacity).max(0);
+        for (&(trip, load), original) in self.changed.iter().zip(&self.originals) {
+            self.length += self.trips[trip].measure() - original.length;
+            self.excess += excess(self.loads[trip]) - excess(load);
+        }
+    }
+
+    pub(crate) fn revert(&mut self) {
+        (self.length, self.excess) = self.before;
+        for ((trip, load), original) in self.changed.drain(..).zip(&mut self.originals) {
+            std::mem::swap(&mut self.trips[trip], original);
+            self.loads[trip] = load;
+            self.trips[trip].stops.iter().for_each(|stop| self.trip_of[stop.node as usize] = trip as u32);
+        }
+    }
+
+    fn open_trip(&mut self) -> usize {
+        self.trips.push(Trip { stops: vec![Stop { node: 0, leg: 0.0 }], length: 0.0 });
+        self.loads.push(0);
+        self.trips.len() - 1
+    }
+
+    /// Notes what a trip was, and tells whether this is its first change.
+    fn touch(&mut self, trip: usize) -> bool {
+        let is_first = self.changed.iter().all(|&(other, _)| other != trip);
+        if is_first {
+            if self.originals.len() == self.changed.len() {
+                self.originals.push(Trip::default());
+            }
+            let original = &mut self.originals[self.changed.len()];
+            original.stops.clone_from(&self.trips[trip].stops);
+            original.length = self.trips[trip].length;
+            self.changed.push((trip, self.loads[trip]));
+        }
+        is_first
+    }
+
+    fn ruin(&mut self, random: &mut Random) {
+        let (ground, customers) = (self.ground, self.ground.deliveries.customers());
+        let longest = LONGEST.min((customers.len() as f64 / ground.deliveries.fewest_trips() as f64).max(1.0));
+        let strings = random.random_range(1.0..4.0 * REMOVED / (1.0 + longest)) as usize;
+        let seed = random.random_range(customers);
+        for customer in [seed].into_iter().chain(ground.near.at(seed).map(|(other, ())| other)) {
+            let trip = self.trip_of[customer];
+            if self.changed.len() == strings {
+                break;
+            } else if trip != NOWHERE && self.touch(trip as usize) {
+                self.remove_string(trip as usize, customer, longest, random);
+            }
+        }
+    }
+
+    /// Half the time the string is split: a stretch inside it stays.
+    fn remove_string(&mut self, trip: usize, customer: usize, longest: f64, random: &mut Random) {
+        let stops = &mut self.trips[trip].stops;
+        let (size, at) = (stops.len() - 1, stops.iter().position(|stop| stop.node as usize == customer).unwrap_or(0));
+        let count = (random.random_range(1.0..longest.min(size as f64) + 1.0) as usize).min(size);
+        let mut kept = usize::from(1 < count && count < size && random.random::<bool>());
+        while kept > 0 && count + kept < size && random.random::<u32>() > u32::MAX / 10 {
+            kept += 1;
+        }
+        let span = count + kept;
+        let first = random.random_range((at + 1).saturating_sub(span)..=at.min(size - span));
+        let gap = first + if kept > 0 { random.random_range(1..count) } else { count };
+        for range in [gap + kept..first + span, first..gap] {
+            let start = range.start;
+            for Stop { node, .. } in stops.drain(range) {
+                self.trip_of[node as usize] = NOWHERE;
+                self.loads[trip] -= self.ground.deliveries.demands[node as usize];
+                self.removed.push(node as usize);
+            }
+            let before = start.checked_sub(1).map_or(0, |at| stops[at].node as usize);
+            stops[start].leg = self.ground.cost(before, stops[start].node as usize);
+        }
+    }
+
+    fn recreate(&mut self, penalty: f64, random: &mut Random) {
+        let (ground, mut removed) = (self.ground, std::mem::take(&mut self.removed));
+        match random.random_range(0..11) {
+            0..4 => removed.shuffle(random),
+            4..8 => removed.sort_by_key(|&customer| -ground.deliveries.demands[customer]),
+            8..10 => removed.sort_by(|&a, &b| ground.cost(0, b).total_cmp(&ground.cost(0, a))),
+            _ => removed.sort_by(|&a, &b| ground.cost(0, a).total_cmp(&ground.cost(0, b))),
+        }
+        for customer in removed.drain(..) {
+            let (trip, at) = self.cheapest_place(customer, penalty, random);
+            self.touch(trip);
+            self.insert(customer, trip, at);
+        }
+        self.removed = removed;
+    }
+
+    /// The trips that the step has changed go first: they have room, and their best place rules out most overloads.
+    fn cheapest_place(&mut self, customer: usize, penalty: f64, random: &mut Random) -> (usize, usize) {
+        let (ground, deliveries) = (self.ground, self.ground.deliveries);
+        let demand = deliveries.demands[customer];
+        let alone = ground.cost(0, customer) + ground.cost(customer, 0);
+        let has_spare = self.trips.len() < deliveries.vehicles;
+        let mut best = (if has_spare { alone + f64::MIN_POSITIVE } else { f64::INFINITY }, usize::MAX, 0);
+        let changed = self.changed.iter().map(|&(trip, _)| trip);
+        let mut try_trip = |trip: usize, is_changed: bool| {
+            let surcharge = penalty * (self.loads[trip] + demand - deliveries.capacity).clamp(0, demand) as f64;
+            if surcharge >= best.0 || (!is_changed && self.changed.iter().any(|&(other, _)| other == trip)) {
+                return;
+            }
+            ground.scan(
+                customer,
+                self.trips[trip].stops.iter().map(|stop| (stop.node as usize, stop.leg)),
+                |at, detour| {
+                    if detour + surcharge < best.0 && (best.0 == f64::INFINITY || random.random::<u32>() > BLINK) {
+                        best = (detour + surcharge, trip, at);
+                    }
+                },
+            );
+        };
+        changed.for_each(|trip| try_trip(trip, true));
+        if self.trips.len() <= 12 {
+            (0..self.trips.len()).for_each(|trip| try_trip(trip, false));
+        } else {
+            // Among many trips, only those that pass nearby are worth a look, and one other for its ends.
+            let mut last = [NOWHERE; 4];
+            for (other, ()) in ground.near.at(customer).take(NEARBY) {
+                let trip = self.trip_of[other];
+                if trip != NOWHERE && !last.contains(&trip) {
+                    last = [trip, last[0], last[1], last[2]];
+                    try_trip(trip as usize, false);
+                }
+            }
+            try_trip((customer + self.length as usize % 1021) % self.trips.len(), false);
+        }
+        if best.1 != usize::MAX {
+            return (best.1, best.2);
+        }
+        (self.trips.iter().position(|trip| trip.stops.len() == 1).unwrap_or_else(|| self.open_trip()), 0)
+    }
+
+    fn insert(&mut self, customer: usize, trip: usize, at: usize) {
+        let stops = &mut self.trips[trip].stops;
+        let before = at.checked_sub(1).map_or(0, |at| stops[at].node as usize);
+        stops[at].leg = self.ground.cost(customer, stops[at].node as usize);
+        stops.insert(at, Stop { node: customer as u32, leg: self.ground.cost(before, customer) });
+        self.loads[trip] += self.ground.deliveries.demands[customer];
+        self.trip_of[customer] = trip as u32;
+    }
+}
+
+impl Trip {
+    fn measure(&mut self) -> f64 {
+        self.length = self.stops.iter().map(|stop| stop.leg).sum();
+        self.length
+    }
+
+    fn customers(&self) -> Vec<usize> {
+        self.stops[..self.stops.len() - 1].iter().map(|stop| stop.node as usize).collect()
+    }
+}

@@ -1,0 +1,6 @@
+//! Routes that choose their sites.
+
+pub(crate) mod augmentation;
+pub(crate) mod circuits;
+pub(crate) mod deliveries;
+pub(crate) mod pricing;

@@ -1,0 +1,110 @@
+//! A solution as an SVG picture: a panel per day, a colour per agent or trip, and skipped sites in grey.
+
+use super::map;
+use super::markup::{Markup, colour, picture, polyline, tag};
+use crate::core::route::Route;
+use crate::solver::{self, Instance, Problem};
+
+const MARGIN: f64 = 22.0;
+const TITLE: f64 = 28.0;
+/// Labels are written out up to so many nodes, and are tooltips up to so many.
+const LABELLED: usize = 40;
+const TIPPED: usize = 1000;
+/// Panels times nodes. Days beyond that are left out, and the title says so.
+const MOST_DOTS: usize = 500_000;
+const SKIPPED: &str = "#c4c4c4";
+
+/// An SVG picture of some routes, which need not be valid. Nodes without coordinates are laid out by their distances.
+///
+/// ```
+/// let instance = tourbound::parse_instance(r#"{"coords": [[0, 0], [0, 3], [4, 0]]}"#)?;
+/// let outcome = tourbound::solve(&instance, &tourbound::Options::new())?;
+/// assert!(tourbound::plot(&instance, &outcome.routes).starts_with("<svg"));
+/// # Ok::<(), tourbound::Error>(())
+/// ```
+pub fn plot(instance: &Instance, routes: &[Route]) -> String {
+    let verdict = solver::check(instance, routes);
+    let value =
+        verdict.objective.filter(|_| verdict.valid).map_or("no valid solution".to_owned(), |value| value.to_string());
+    draw(instance, routes, &format!("{}: {value}", instance.name().unwrap_or(instance.problem().name()))).into_string()
+}
+
+pub(crate) fn draw(instance: &Instance, routes: &[Route], title: &str) -> Markup {
+    let nodes = instance.distances().nodes();
+    let days = if let Problem::Periodic(periodic) = instance.problem() { Some(periodic.days) } else { None };
+    let panels = days.unwrap_or(1).min(MOST_DOTS / nodes).clamp(1, 400);
+    let columns = (panels as f64).sqrt().ceil();
+    let (positions, [width, height]) = fitted(map::positions(instance.distances()), (640.0 / columns).max(260.0));
+    let height = height + if days.is_some() { 14.0 } else { 0.0 };
+
+    let title = days
+        .filter(|&days| days > panels)
+        .map_or(title.to_owned(), |days| format!("{title} (the first {panels} of {days} days)"));
+    let mut out = tag("text").at([("x", 8.0), ("y", 20.0)]).with("font-size", 16).around(&title);
+    for day in 0..panels {
+        let (x, y) = (day as f64 % columns * width, TITLE + (day as f64 / columns).floor() * height);
+        let is_drawn = |route: &&Route| {
+            (days.is_none() || route.day.unwrap_or(0) == day) && route.stops.iter().all(|&stop| stop < nodes)
+        };
+        let routes: Vec<&Route> = routes.iter().filter(is_drawn).collect();
+        let mut frame = Markup::default();
+        if days.is_some() {
+            let idle = if routes.iter().all(|route| route.sites().is_empty()) { ": idle" } else { "" };
+            let border = tag("rect").at([("x", 3.0), ("y", 3.0), ("width", width - 6.0), ("height", height - 6.0)]);
+            frame += border.with("fill", "none").with("stroke", "#ddd").empty();
+            frame += tag("text").at([("x", 10.0), ("y", height - 10.0)]).around(format!("day {day}{idle}"));
+        }
+        let group = tag("g").with("class", "panel").with("transform", format!("translate({x:.0} {y:.0})"));
+        out += group.around(frame + panel(instance, &positions, &routes));
+    }
+    picture(columns * width, TITLE + (panels as f64 / columns).ceil() * height, &title, out)
+}
+
+/// The positions in pixels, and the size of the panel that holds them.
+fn fitted(positions: Vec<[f64; 2]>, side: f64) -> (Vec<[f64; 2]>, [f64; 2]) {
+    let along = |axis: usize| positions.iter().map(move |position| position[axis]);
+    let [low, high] = [f64::min, f64::max].map(|pick| [0, 1].map(|axis| along(axis).reduce(pick).unwrap_or(0.0)));
+    let spans = [0, 1].map(|axis| high[axis] - low[axis]);
+    let zoom = Some((side - 2.0 * MARGIN) / spans[0].max(spans[1])).filter(|zoom| zoom.is_finite()).unwrap_or(0.0);
+    let pixel =
+        |&[x, y]: &[f64; 2]| [(side - spans[0] * zoom) / 2.0 + (x - low[0]) * zoom, MARGIN + (high[1] - y) * zoom];
+    (positions.iter().map(pixel).collect(), [side, (spans[1] * zoom + 2.0 * MARGIN).ceil()])
+}
+
+fn panel(instance: &Instance, positions: &[[f64; 2]], routes: &[&Route]) -> Markup {
+    let (mut out, mut fills) = (Markup::default(), vec![SKIPPED; positions.len()]);
+    let radius = (32.0 / (positions.len() as f64).sqrt()).clamp(0.5, 4.0);
+    for (number, route) in routes.iter().enumerate() {
+        let colour = colour(route.agent.unwrap_or(number));
+        route.stops.iter().for_each(|&stop| fills[stop] = colour);
+        let line =
+            polyline(route.stops.iter().map(|&stop| positions[stop])).with("fill", "none").with("stroke", colour);
+        out += line.at([("stroke-width", (radius / 2.0).max(0.5))]).with("stroke-linejoin", "round").empty();
+        // An arrowhead on the first leg shows the direction.
+        if let Some([[x, y], [to_x, to_y]]) =
+            route.legs().map(|(from, to)| [positions[from], positions[to]]).find(|[from, to]| from != to)
+        {
+            let (angle, x, y) = ((to_y - y).atan2(to_x - x).to_degrees(), (x + to_x) / 2.0, (y + to_y) / 2.0);
+            let place = format!("translate({x:.1} {y:.1}) rotate({angle:.0})");
+            out += tag("path").with("d", "M5 0L-4 4V-4Z").with("fill", colour).with("transform", place).empty();
+        }
+    }
+    let ends: Vec<usize> = instance.problem().terminals().into_iter().flat_map(|(start, end)| [start, end]).collect();
+    let tip = |node: usize| {
+        if positions.len() <= TIPPED { tag("title").around(instance.label(node)) } else { Markup::default() }
+    };
+    for (node, &[x, y]) in positions.iter().enumerate().filter(|(node, _)| !ends.contains(node)) {
+        out += tag("circle").at([("cx", x), ("cy", y), ("r", radius)]).with("fill", fills[node]).around(tip(node));
+    }
+    for (node, &[x, y]) in positions.iter().enumerate() {
+        if ends.contains(&node) {
+            out +=
+                tag("rect").at([("x", x - 5.0), ("y", y - 5.0), ("width", 10.0), ("height", 10.0)]).around(tip(node));
+        }
+        if positions.len() <= LABELLED {
+            let text = tag("text").at([("x", x), ("y", y - 8.0)]).with("text-anchor", "middle");
+            out += text.with("font-size", 10).with("fill", "#444").around(instance.label(node));
+        }
+    }
+    out
+}

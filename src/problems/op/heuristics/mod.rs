@@ -1,3 +1,0 @@
-//! Trips without proof. The constructions are those of `shared::augmentation`.
-
-pub(super) mod ruin;

@@ -1,3 +1,0 @@
-//! Schedules without proof. The constructions are those of `shared::augmentation`.
-
-pub(super) mod ruin;

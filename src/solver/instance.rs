@@ -1,0 +1,146 @@
+//! A problem together with its distances, validated once.
+
+use super::problem::{Problem, with_rules};
+use crate::core::distances::Distances;
+use crate::core::error::{Error, Result};
+use crate::core::labels::{Labels, listing};
+use crate::core::scale::{Goal, Scale};
+use crate::core::scene::Scene;
+use crate::problems::rules::Rules;
+
+/// One instance of a problem. Nodes are numbered by position, from 0.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub(crate) name: Option<String>,
+    pub(crate) labels: Labels,
+    /// Of distances and times.
+    pub(crate) scale: Scale,
+    pub(crate) goal: Goal,
+    /// What the input calls the nodes of its road network; empty if it numbers them from 0.
+    pub(crate) road_names: Vec<String>,
+    /// The input's sites that were left out as unreachable, by position in the input, ascending, with their labels.
+    pub(crate) dropped: Vec<(usize, String)>,
+    pub(crate) warnings: Vec<String>,
+    distances: Distances,
+    problem: Problem,
+}
+
+impl Instance {
+    /// Fails if the problem's data do not fit the nodes, or if an objective could be too large to be exact, or if a
+    /// site of a road network cannot be reached from any depot or cannot get back.
+    pub fn new(distances: Distances, problem: impl Into<Problem>) -> Result<Self> {
+        let instance = Self::unconnected(distances, problem.into())?;
+        instance.require_reachable().map(|()| instance)
+    }
+
+    /// As [`Self::new`], but it lets unreachable sites pass.
+    pub(crate) fn unconnected(mut distances: Distances, problem: Problem) -> Result<Self> {
+        // What a fixed edge means depends on it.
+        if matches!(&problem, Problem::Tsp(tsp) if !tsp.fixed_edges.is_empty()) {
+            distances.settle_symmetry();
+        }
+        let (scale, goal) = with_rules!(&problem, rules => rules.scales(&distances))?;
+        Ok(Self {
+            name: None,
+            labels: Labels::Positions,
+            scale,
+            goal,
+            road_names: Vec::new(),
+            dropped: Vec::new(),
+            warnings: Vec::new(),
+            distances,
+            problem,
+        })
+    }
+
+    pub(crate) fn scene(&self) -> Scene<'_> {
+        Scene { distances: &self.distances, labels: &self.labels, scale: self.scale, goal: self.goal }
+    }
+
+    /// The sites of a road network that no route can pass, ascending.
+    pub(crate) fn unreachable(&self) -> Vec<usize> {
+        let Some(roads) = self.distances.roads() else { return Vec::new() };
+        let mut lost: Vec<usize> = (0..self.distances.nodes()).collect();
+        for (start, end) in self.problem.terminals() {
+            if !lost.is_empty() {
+                let (out, back) = (roads.survey(start, true), roads.survey(end, false));
+                lost.retain(|&site| out[site].is_infinite() || (back[site].is_infinite() && !self.problem.is_open()));
+            }
+        }
+        lost
+    }
+
+    pub(crate) fn require_reachable(&self) -> Result<()> {
+        let lost = self.unreachable();
+        if lost.is_empty() {
+            return Ok(());
+        }
+        let sites = listing(lost.iter().map(|&site| self.label(site)));
+        Err(Error::input(format!(
+            "these sites cannot be reached from the depot, or cannot get back to it: {sites}; --drop-unreachable goes on without them"
+        )))
+    }
+
+    /// With this limit on its trips, if its problem has one. No scale depends on that.
+    pub(crate) fn with_limit(mut self, limit: f64) -> Self {
+        match &mut self.problem {
+            Problem::Orienteering(op) => op.limit = limit,
+            Problem::Periodic(periodic) => periodic.limit = Some(limit),
+            _ => {}
+        }
+        self
+    }
+
+    /// Whether its lengths have no unit in which all sums of them are exact.
+    pub(crate) fn is_real_valued(&self) -> bool {
+        !self.scale.is_exact()
+    }
+
+    pub(crate) fn road_name(&self, node: usize) -> String {
+        self.road_names.get(node).cloned().unwrap_or_else(|| node.to_string())
+    }
+
+    /// A node's position in the input, which is its own unless sites were dropped.
+    pub(crate) fn position(&self, node: usize) -> usize {
+        self.dropped.iter().fold(node, |position, &(dropped, _)| position + usize::from(dropped <= position))
+    }
+
+    /// The node at a position of the input.
+    pub(crate) fn node_at(&self, position: usize) -> Result<usize> {
+        match self.dropped.binary_search_by_key(&position, |&(dropped, _)| dropped) {
+            Ok(at) => Err(Error::input(format!(
+                "the solution visits {}, which was dropped as unreachable",
+                self.dropped[at].1
+            ))),
+            Err(before) => Ok(position - before),
+        }
+    }
+
+    /// The name that its file gave it.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// What its file says that is legal but probably not meant, such as a rounding metric on the unit square.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The distances between its nodes.
+    pub fn distances(&self) -> &Distances {
+        &self.distances
+    }
+
+    /// The problem posed on them.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// What the input calls a node: its TSPLIB id or its label, or else its position.
+    ///
+    /// # Panics
+    /// May panic if the node does not exist.
+    pub fn label(&self, node: usize) -> String {
+        self.labels.of(node)
+    }
+}

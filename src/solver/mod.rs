@@ -1,0 +1,15 @@
+//! Instances, and what to do with one: solve it, merge solutions, check a solution. The only floor that names every problem.
+
+mod conduct;
+#[cfg(test)]
+mod fault_tests;
+mod instance;
+mod merging;
+mod problem;
+mod solving;
+
+pub use self::instance::Instance;
+pub use self::merging::merge;
+pub use self::problem::{Problem, methods};
+pub(crate) use self::solving::program;
+pub use self::solving::{check, solve};
