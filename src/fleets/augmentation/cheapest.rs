@@ -10,7 +10,8 @@ use crate::core::costs::Cost;
 use crate::core::kdtree::{Cell, KdTree, Probe};
 use crate::core::metric::Point;
 use crate::engine::race::Race;
-use crate::fleets::circuits::{Circuits, NO_LIMIT, Objective};
+use crate::fleets::circuits::{Circuits, Objective};
+use crate::fleets::rules::NO_LIMIT;
 
 /// What a site would add to a leg, and the site.
 type Offer = (Cost, usize);
@@ -38,7 +39,7 @@ pub(super) fn grow(circuits: &Circuits, mut stops: Vec<usize>, race: &Race) -> V
             continue;
         }
         cost += i128::from(added);
-        if circuits.limit < NO_LIMIT && cost > i128::from(circuits.limit) {
+        if circuits.limit() < NO_LIMIT && cost > i128::from(circuits.limit()) {
             break;
         }
         let earliest = stops.iter().position(|&from| offers[from] == offer).unwrap_or(0);

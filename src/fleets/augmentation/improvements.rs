@@ -41,7 +41,7 @@ fn exchange(circuits: &Circuits, scores: &[Cost], stops: &mut Vec<usize>, race: 
             if stops.contains(&site) {
                 continue;
             }
-            let room = i128::from(circuits.limit) - circuits.cost(stops);
+            let room = i128::from(circuits.limit()) - circuits.cost(stops);
             let (elsewhere, place) = cheapest_place(circuits, stops, site);
             let exchanges = stops.windows(3).zip(1..).map(|(around, at)| {
                 let instead = circuits.detour(around[0], site, around[2]);
@@ -83,7 +83,7 @@ fn move_visit(
     slots: &mut Vec<usize>,
     visit: usize,
 ) -> bool {
-    let fits = |stops: &[usize], added: Cost| circuits.cost(stops) + i128::from(added) <= i128::from(circuits.limit);
+    let fits = |stops: &[usize], added: Cost| circuits.cost(stops) + i128::from(added) <= i128::from(circuits.limit());
     let (home, window) = (slots[visit], circuits.revisit[site]);
     let Some(at) = trips[home].iter().position(|&stop| stop == site) else { return false };
     let saved = circuits.detour(trips[home][at - 1], site, trips[home][at + 1]);

@@ -19,10 +19,11 @@ pub(crate) use self::hull::convex_hull;
 use self::partial::Partial;
 use self::procedure::{Expansion, Preference, Selection};
 pub(crate) use self::procedure::{Procedure, REGRET};
-use super::circuits::{Circuits, NO_LIMIT, Objective};
+use super::circuits::{Circuits, Objective};
 use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::engine::race::Race;
+use crate::fleets::rules::NO_LIMIT;
 
 /// Without a time limit, Search and Bound gives up after about this many elementary steps.
 const BACKTRACKING_WORK: usize = 200_000_000;
@@ -129,7 +130,7 @@ impl Mechanism<'_> {
                 Outlook::Complete => break,
                 Outlook::Next(choice) => {
                     path.push((choice, self.free_from[choice.site]));
-                    let (tour, limit) = (&mut self.tours[choice.slot], i128::from(self.circuits.limit));
+                    let (tour, limit) = (&mut self.tours[choice.slot], i128::from(self.circuits.limit()));
                     tour.insert(choice.site);
                     if self.has_regret
                         && let Some(stop) = tour.regretted(choice.site)
@@ -179,7 +180,7 @@ impl Mechanism<'_> {
     /// The best potential visit that keeps to the limit, among those that rank after `tried`.
     fn outlook(&self, tried: Option<Choice>) -> Outlook {
         let circuits = self.circuits;
-        let looks_ahead = circuits.limit < NO_LIMIT && !self.is_partitioning;
+        let looks_ahead = circuits.limit() < NO_LIMIT && !self.is_partitioning;
         let (mut best, mut is_due) = (None::<Choice>, false);
         for &site in &circuits.sites {
             let slots = circuits.slots_of(self.potential_days(site));

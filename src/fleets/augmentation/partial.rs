@@ -3,7 +3,8 @@
 use super::procedure::{Expansion, Procedure, Selection};
 use crate::core::costs::Cost;
 use crate::engine::race::Race;
-use crate::fleets::circuits::{Circuits, NO_LIMIT, Objective};
+use crate::fleets::circuits::{Circuits, Objective};
+use crate::fleets::rules::NO_LIMIT;
 use crate::tours::parts;
 
 pub(super) struct Partial<'a> {
@@ -48,7 +49,7 @@ impl<'a> Partial<'a> {
     /// The views are incomplete if the race is over.
     pub(super) fn new(circuits: &'a Circuits<'a>, procedure: Procedure, stops: Vec<usize>, race: &Race) -> Self {
         let Procedure { selection, expansion } = procedure;
-        let is_limited = circuits.limit < NO_LIMIT;
+        let is_limited = circuits.limit() < NO_LIMIT;
         let mut tour = Self {
             circuits,
             procedure,
@@ -98,7 +99,7 @@ impl<'a> Partial<'a> {
 
     /// Whether the tour keeps to the limit if the expansion rule adds the site.
     pub(super) fn fits(&self, site: usize) -> bool {
-        self.cost + i128::from(self.added(site, self.leg_for(site))) <= i128::from(self.circuits.limit)
+        self.cost + i128::from(self.added(site, self.leg_for(site))) <= i128::from(self.circuits.limit())
     }
 
     fn added(&self, site: usize, leg: usize) -> Cost {

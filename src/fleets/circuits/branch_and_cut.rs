@@ -5,14 +5,15 @@ use std::ops::Range as Slots;
 use super::cuts::{Cut, Reason, Separator};
 use super::reach::Reach;
 use super::rings::Ground;
-use super::search::{Annealer, Landscape};
-use super::{Circuits, NO_LIMIT, Objective};
+use super::search::{self, Moves};
+use super::{Circuits, Objective};
 use crate::core::costs::Cost;
 use crate::core::error::{Error, Result};
 use crate::engine::cutting::{BranchAndCut, Effort, Model, Point, Range, Subproblem, lp_unit};
 use crate::engine::graphs::support::Adjacency;
 use crate::engine::race::Race;
 use crate::engine::sets::node_set::Marks;
+use crate::fleets::rules::NO_LIMIT;
 
 pub(crate) const NAME: &str = "branch-and-cut";
 /// All legs are listed, and priced at every node until their reduced costs remove them.
@@ -36,11 +37,10 @@ pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
 }
 
 /// Threads without a node go on with the local search. No solution costs less than `bound`.
-pub(crate) fn search<L: Landscape>(ground: &Ground, race: &Race, bound: Cost) {
+pub(crate) fn search<M: Moves>(ground: &Ground, race: &Race, bound: Cost) {
     let circuits = ground.circuits;
     let Some(layout) = Layout::new(circuits, race) else { return };
-    let model =
-        |thread| Trips::<L> { ground, race, layout: &layout, annealer: Annealer::new(ground, race, thread + 1) };
+    let model = |thread| Trips::<M> { ground, race, layout: &layout, annealer: search::new(ground, race, thread + 1) };
 
     let mut is_driven = rustc_hash::FxHashSet::default();
     for stops in circuits.trips(race.incumbent().unwrap_or_default()) {
@@ -121,15 +121,15 @@ impl Layout {
     fn new(circuits: &Circuits, race: &Race) -> Option<Self> {
         let reaches = Reach::of_agents(circuits, race.stop())?;
         let limit = if let Objective::Score(_) = circuits.objective {
-            circuits.limit
+            circuits.limit()
         } else {
-            circuits.limit.min(race.cutoff() - 1).min(circuits.dearest_trip())
+            circuits.limit().min(race.cutoff() - 1).min(circuits.dearest_trip())
         };
         Some(Self {
             reaches,
             limit,
             landmarks: circuits.landmarks(),
-            grain: (circuits.limit >> 24) + 1,
+            grain: (circuits.limit() >> 24) + 1,
             step: (limit >> 6).max(1),
         })
     }
@@ -170,7 +170,7 @@ impl Layout {
             for node in self.nodes(circuits, slot) {
                 rows.extend(directions.iter().map(|&leaves| Row::Degree { slot, node, leaves }));
             }
-            rows.extend((circuits.limit < NO_LIMIT).then_some(Row::Limit { slot }));
+            rows.extend((circuits.limit() < NO_LIMIT).then_some(Row::Limit { slot }));
             rows.extend(matches!(circuits.objective, Objective::Longest).then_some(Row::Span { slot }));
             if let Some(twin) = circuits.twin(slot) {
                 rows.extend((0..self.landmarks.len()).map(|rank| Row::Precedence { slot, twin, rank }));
@@ -187,11 +187,11 @@ impl Layout {
     }
 }
 
-struct Trips<'a, L> {
+struct Trips<'a, M> {
     ground: &'a Ground<'a>,
     race: &'a Race<'a>,
     layout: &'a Layout,
-    annealer: Annealer<'a, L>,
+    annealer: search::Search<'a, M>,
 }
 
 /// Node `v` of slot `s` has the number `s * nodes + v`.
@@ -203,7 +203,7 @@ struct Index {
     marks: Marks,
 }
 
-impl<L> Trips<'_, L> {
+impl<M> Trips<'_, M> {
     fn legs(&self, point: &[(Column, f64)]) -> Vec<Vec<(usize, usize, f64)>> {
         let mut legs = vec![Vec::new(); self.ground.circuits.slots()];
         for &(column, value) in point {
@@ -215,7 +215,7 @@ impl<L> Trips<'_, L> {
     }
 }
 
-impl<L: Landscape> Model for Trips<'_, L> {
+impl<M: Moves> Model for Trips<'_, M> {
     type Column = Column;
     type Row = Row;
     type Index = Index;
@@ -224,7 +224,7 @@ impl<L: Landscape> Model for Trips<'_, L> {
         let circuits = self.ground.circuits;
         match (column, &circuits.objective) {
             (Column::Leg { from, to, .. }, Objective::Total) => circuits.costs.get(from as usize, to as usize),
-            (Column::Visit { node, .. }, Objective::Total) => circuits.service[node as usize],
+            (Column::Visit { node, .. }, Objective::Total) => circuits.rules.time.service[node as usize],
             (Column::Visit { node, .. }, Objective::Score(scores)) => -scores[node as usize],
             (Column::Longest, _) => self.layout.step,
             _ => 0,
@@ -272,7 +272,7 @@ impl<L: Landscape> Model for Trips<'_, L> {
 
     fn magnitude(&self, row: &Row) -> i64 {
         match row {
-            Row::Limit { .. } => self.ground.circuits.limit / self.layout.grain / 64 + 2,
+            Row::Limit { .. } => self.ground.circuits.limit() / self.layout.grain / 64 + 2,
             Row::Span { .. } => self.layout.step + 1,
             _ => 1,
         }
@@ -318,13 +318,13 @@ impl<L: Landscape> Model for Trips<'_, L> {
             }
             Row::Limit { slot } | Row::Span { slot } => {
                 let (grain, allowance) = match row {
-                    Row::Limit { .. } => (*grain, (visit(slot, circuits.depot(slot)), circuits.limit / grain)),
+                    Row::Limit { .. } => (*grain, (visit(slot, circuits.depot(slot)), circuits.limit() / grain)),
                     _ => (1, (*longest, *step)),
                 };
                 for from in 0..circuits.nodes() {
                     let leaving = legs(slot, from).filter(|&(_, (_, is_leaving))| is_leaving);
                     leaving.for_each(|(to, (position, _))| term(position, circuits.costs.get(from, to) / grain));
-                    term(visit(slot, from), circuits.service[from] / grain);
+                    term(visit(slot, from), circuits.rules.time.service[from] / grain);
                 }
                 term(allowance.0, -allowance.1);
             }
@@ -385,7 +385,7 @@ impl<L: Landscape> Model for Trips<'_, L> {
             Column::Visit { slot, node } => Some((slot as usize, node as usize, value)),
             _ => None,
         });
-        self.annealer.follow(visits.collect(), depth);
+        search::follow(&mut self.annealer, visits.collect(), depth);
     }
 
     fn priority(&self, column: Column) -> u8 {

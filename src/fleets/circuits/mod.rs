@@ -16,9 +16,7 @@ use std::ops::Range;
 
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::route::Route;
-
-/// The limit of trips that have none. It still rules out forbidden arcs.
-pub(crate) const NO_LIMIT: Cost = FORBIDDEN - 1;
+use crate::fleets::rules::TripRules;
 
 #[derive(Clone)]
 pub(crate) struct Circuits<'a> {
@@ -30,13 +28,11 @@ pub(crate) struct Circuits<'a> {
     pub(crate) days: usize,
     /// The nodes that are no depot, ascending.
     pub(crate) sites: Vec<usize>,
-    /// Per node, 0 at a depot. It counts towards a trip's cost.
-    pub(crate) service: Vec<Cost>,
     /// Per node: every run of this many days must hold a visit. More than `days` leaves the site optional.
     /// No site is visited twice on one day.
     pub(crate) revisit: Vec<usize>,
-    /// On the cost of each trip. On real data it errs on the generous side, and the checker has the last word.
-    pub(crate) limit: Cost,
+    /// A trip's cost is its time. There is no load, and a limit on the length only where there is no service.
+    pub(crate) rules: TripRules,
     pub(crate) objective: Objective,
     pub(crate) allows_idle: bool,
     /// Whether routes name their day, and idle ones are left out.
@@ -64,13 +60,18 @@ impl<'a> Circuits<'a> {
             end: None,
             days: 1,
             sites,
-            service: vec![0; nodes],
             revisit: vec![1; nodes],
-            limit: NO_LIMIT,
+            rules: TripRules::none(nodes),
             allows_idle: true,
             is_schedule: false,
             objective,
         }
+    }
+
+    /// On the cost of each trip.
+    #[inline]
+    pub(crate) fn limit(&self) -> Cost {
+        self.rules.time.limit.min(self.rules.length.limit)
     }
 
     pub(crate) fn nodes(&self) -> usize {
@@ -107,7 +108,7 @@ impl<'a> Circuits<'a> {
     /// The cost of going to a node and serving it.
     #[inline]
     pub(crate) fn leg(&self, from: usize, to: usize) -> Cost {
-        self.costs.get(from, to) + self.service[to]
+        self.costs.get(from, to) + self.rules.time.service[to]
     }
 
     /// What it adds to serve a site on the way between two nodes.

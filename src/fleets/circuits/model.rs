@@ -5,8 +5,8 @@ use good_lp::{Constraint, Expression, Variable, constraint, variable};
 use rustc_hash::FxHashMap;
 
 use super::rings::Ground;
-use super::search::{self, Landscape};
-use super::{Circuits, NO_LIMIT, Objective, cuts};
+use super::search::{self, Moves};
+use super::{Circuits, Objective, cuts};
 use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::core::route::Route;
@@ -14,6 +14,7 @@ use crate::core::scale::Scale;
 use crate::engine::graphs::support::Support;
 use crate::engine::milp::{self, LazyModel, Program, Values};
 use crate::engine::race::Race;
+use crate::fleets::rules::NO_LIMIT;
 
 pub(crate) const NAME: &str = "milp";
 pub(crate) const MTZ_NAME: &str = "milp-mtz";
@@ -27,10 +28,10 @@ pub(crate) enum Subtours {
 }
 
 /// The method: a warm start by the problem's local search, then the model. One that would be too large is refused first.
-pub(crate) fn run<L: Landscape>(circuits: &Circuits, subtours: Subtours, race: &Race) -> Result<()> {
+pub(crate) fn run<M: Moves>(circuits: &Circuits, subtours: Subtours, race: &Race) -> Result<()> {
     let arcs = circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2));
     milp::require_room(race, NAME, arcs.max(circuits.window_terms() / 4))?;
-    search::warm_up::<L>(&Ground::new(circuits, race, NAME)?, race);
+    search::warm_up::<M>(&Ground::new(circuits, race, NAME)?, race);
     let (program, model) = Model::formulate(circuits, subtours, race.cutoff(), milp::unit_for);
     milp::solve(race, if subtours == Subtours::Lazy { NAME } else { MTZ_NAME }, program, &model);
     Ok(())
@@ -73,7 +74,7 @@ impl Trip {
             trip.visits[node] = Some(program.variables.add(variable().binary().name(format!("z{tag}_{node}"))))
         });
         for (from, to) in nodes().flat_map(|from| nodes().map(move |to| (from, to))) {
-            if from != to && circuits.leg(from, to) <= circuits.limit {
+            if from != to && circuits.leg(from, to) <= circuits.limit() {
                 let driven = program.variables.add(variable().binary().name(format!("x{tag}_{from}_{to}")));
                 degrees[from][0] += driven;
                 degrees[to][1] += driven;
@@ -112,7 +113,7 @@ impl<'a> Model<'a> {
     ) -> (Program, Self) {
         let mut program = Program::default();
         let one = program.variables.add(variable().integer().clamp(1, 1).name("one"));
-        let limit = (circuits.limit < NO_LIMIT).then(|| circuits.limit.min(circuits.dearest_trip()) as f64);
+        let limit = (circuits.limit() < NO_LIMIT).then(|| circuits.limit().min(circuits.dearest_trip()) as f64);
         let trips: Vec<Trip> = (0..circuits.slots()).map(|slot| Trip::new(circuits, slot, &mut program)).collect();
         // (3.4)
         for (slot, (trip, limit)) in trips.iter().filter_map(|trip| Some((trip, limit?))).enumerate() {

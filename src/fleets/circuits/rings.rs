@@ -132,7 +132,7 @@ impl<'a> Fleet<'a> {
 
     #[inline]
     fn detour(&self, before: usize, site: usize, after: usize) -> Cost {
-        let Circuits { costs, service, .. } = self.ground.circuits;
+        let (costs, service) = (self.ground.circuits.costs, &self.ground.circuits.rules.time.service);
         costs.get(before, site) + service[site] + costs.get(site, after) - costs.get(before, after)
     }
 

@@ -1,28 +1,19 @@
-//! Ruin and recreate under simulated annealing (Schrimpf et al., 2000; Christiaens and Vanden Berghe, 2020).
-//!
-//! A problem supplies the moves as a [`Landscape`]. The [`Annealer`] runs them in rounds, each from a new start and from
-//! hot to cold, and has Lin-Kernighan reorder long trips as a round cools.
-
-use std::time::Instant;
-
-use rand::RngExt;
+//! Round trips as a landscape for the [annealer](crate::fleets::annealer). A problem supplies the [`Moves`], and
+//! Lin-Kernighan reorders long trips as a round cools.
 
 use super::Circuits;
 use super::rings::{Fleet, Ground};
 use crate::core::costs::Cost;
 use crate::core::error::Result;
+use crate::core::route::Route;
 use crate::engine::race::{Race, Random};
+use crate::fleets::annealer::{self, Annealer, Landscape, NAME, SLICE, Tempo};
 use crate::tours::parts;
 
-pub(crate) const NAME: &str = "heuristic";
-/// The first temperature of a round over its last.
-const COOLING: f64 = 100.0;
-/// The steps between two looks at the clock, the temperature and the landscape's weights.
-const SLICE: usize = 50;
 /// Shorter trips are in good order without Lin-Kernighan.
 const LONG_TRIP: usize = 60;
 
-pub(crate) trait Landscape {
+pub(crate) trait Moves {
     fn new(ground: &Ground) -> Self;
 
     /// Makes a solution of any fleet, breaking the limit if it must.
@@ -41,135 +32,50 @@ pub(crate) trait Landscape {
     fn adapt(&mut self, fleet: &Fleet, progress: f64);
 }
 
-/// The method `heuristic`: until the time limit, or without one for a few rounds.
-pub(crate) fn run<L: Landscape>(circuits: &Circuits, race: &Race) -> Result<()> {
+pub(crate) type Search<'a, M> = Annealer<'a, Walk<'a, M>>;
+
+/// The method `heuristic`.
+pub(crate) fn run<M: Moves>(circuits: &Circuits, race: &Race) -> Result<()> {
     let ground = Ground::new(circuits, race, NAME)?;
-    race.on_all_threads(|thread| search::<L>(&ground, race, thread));
+    race.on_all_threads(|thread| new::<M>(&ground, race, thread).search(1.0));
     Ok(())
 }
 
-pub(crate) fn search<L: Landscape>(ground: &Ground, race: &Race, thread: usize) {
-    let mut annealer = Annealer::<L>::new(ground, race, thread);
-    let is_timed = race.options.time_limit.is_some();
-    let sites = ground.circuits.sites.len();
-    // Small instances do best with many short rounds, large ones with a single long one.
-    annealer.round_steps = if is_timed { (2 * sites * sites).max(100 * sites) } else { (100 * sites).min(100_000) };
-    annealer.watches_clock = is_timed;
-    let patience = if is_timed { 10 + sites * sites / 8 } else { 2 };
-    let (mut cutoff, mut fruitful_round) = (race.cutoff(), 0);
-    while annealer.rounds <= fruitful_round + patience && (is_timed || annealer.rounds <= 4) && annealer.advance() {
-        if race.cutoff() < cutoff {
-            (cutoff, fruitful_round) = (race.cutoff(), annealer.rounds);
-        }
-    }
+pub(crate) fn warm_up<M: Moves>(ground: &Ground, race: &Race) {
+    annealer::warm_up(race, 20_000, || Walk::<M>::new(ground, race));
 }
 
-/// One short round on every thread, before an exact method.
-pub(crate) fn warm_up<L: Landscape>(ground: &Ground, race: &Race) {
-    race.on_all_threads(|thread| {
-        let mut annealer = Annealer::<L>::new(ground, race, usize::MAX - thread);
-        annealer.round_steps = annealer.round_steps.min(20_000);
-        while annealer.advance() && annealer.round.is_some() {}
+pub(crate) fn new<'a, M: Moves>(ground: &'a Ground<'a>, race: &'a Race<'a>, stream: usize) -> Search<'a, M> {
+    Annealer::new(Walk::new(ground, race), race, stream)
+}
+
+/// Builds a solution from the visits that an LP point mostly makes, as (slot, node, value), and improves it a little.
+pub(super) fn follow<M: Moves>(search: &mut Search<M>, mut visits: Vec<(usize, usize, f64)>, depth: u32) {
+    let circuits = search.landscape.fleet.ground.circuits;
+    visits.retain(|&(slot, node, value)| value > 0.501 && node != circuits.depot(slot));
+    visits.sort_by(|a, b| b.2.total_cmp(&a.2));
+    let steps = if depth == 0 { 10 * circuits.sites.len() } else { 2 * SLICE };
+    search.follow(steps, (0.5, 0.5), |Walk { moves, fleet, .. }, random| {
+        fleet.load(&circuits.trips(Vec::new()));
+        for (slot, site, _) in visits {
+            fleet.insert(slot, site, fleet.cheapest_place(slot, site).1);
+        }
+        fleet.untangle();
+        moves.complete(fleet, random);
     });
 }
 
-pub(crate) struct Annealer<'a, L> {
+pub(crate) struct Walk<'a, M> {
     race: &'a Race<'a>,
-    landscape: L,
+    moves: M,
     fleet: Fleet<'a>,
-    random: Random,
-    round: Option<Round>,
-    rounds: usize,
-    round_steps: usize,
-    /// Whether a round cools faster where it would not end before the time limit.
-    watches_clock: bool,
-}
-
-#[derive(Clone, Copy)]
-struct Round {
-    steps: usize,
-    temperature: f64,
-    began: Instant,
     /// The progress at which long trips are next reordered.
     next_polish: f64,
 }
 
-impl<'a, L: Landscape> Annealer<'a, L> {
-    pub(crate) fn new(ground: &'a Ground<'a>, race: &'a Race<'a>, stream: usize) -> Self {
-        let (landscape, fleet, random) = (L::new(ground), Fleet::new(ground), race.random(stream));
-        let round_steps = 30 * ground.circuits.sites.len();
-        Self { race, landscape, fleet, random, round: None, rounds: 0, round_steps, watches_clock: false }
-    }
-
-    /// Works for a moment, and tells whether there is a point in going on.
-    pub(crate) fn advance(&mut self) -> bool {
-        let mut round = self.round.unwrap_or_else(|| self.begin());
-        let by_clock = self.race.stop().share_used(round.began).filter(|_| self.watches_clock).unwrap_or(0.0) / 0.98;
-        let progress = by_clock.max(round.steps as f64 / self.round_steps.max(1) as f64);
-        self.walk(SLICE, round.temperature, progress);
-        round.steps += SLICE;
-        if progress >= round.next_polish {
-            self.polish();
-            round.next_polish += 0.14;
-        }
-        self.round = (progress < 1.0).then_some(round);
-        if self.round.is_none() && !self.watches_clock {
-            self.round_steps += self.round_steps / 4;
-        }
-        self.share();
-        !self.race.is_over() && !self.fleet.ground.circuits.sites.is_empty()
-    }
-
-    /// Every third round, from the first, goes on from the incumbent.
-    fn begin(&mut self) -> Round {
-        let (circuits, began) = (self.fleet.ground.circuits, Instant::now());
-        let incumbent = self.race.incumbent().filter(|_| self.rounds.is_multiple_of(3));
-        self.fleet.load(&circuits.trips(incumbent.unwrap_or_default()));
-        self.landscape.complete(&mut self.fleet, &mut self.random);
-        self.share();
-        self.polish();
-        self.rounds += 1;
-        Round { steps: 0, temperature: self.landscape.temperature(&self.fleet), began, next_polish: 0.7 }
-    }
-
-    /// Builds a solution from the visits that an LP point mostly makes, as (slot, node, value), and improves it a little.
-    pub(crate) fn follow(&mut self, mut visits: Vec<(usize, usize, f64)>, depth: u32) {
-        let circuits = self.fleet.ground.circuits;
-        self.fleet.load(&circuits.trips(Vec::new()));
-        visits.retain(|&(slot, node, value)| value > 0.501 && node != circuits.depot(slot));
-        visits.sort_by(|a, b| b.2.total_cmp(&a.2));
-        for (slot, site, _) in visits {
-            let (_, after) = self.fleet.cheapest_place(slot, site);
-            self.fleet.insert(slot, site, after);
-        }
-        self.fleet.untangle();
-        self.landscape.complete(&mut self.fleet, &mut self.random);
-        let temperature = self.landscape.temperature(&self.fleet);
-        self.walk(if depth == 0 { 10 * circuits.sites.len() } else { 2 * SLICE }, temperature, 0.5);
-        self.share();
-        self.round = None;
-    }
-
-    fn walk(&mut self, steps: usize, first_temperature: f64, progress: f64) {
-        let temperature = first_temperature / COOLING.powf(progress);
-        // Handing in a large solution takes longer than a step, so that waits for the end of the slice.
-        let is_small = self.fleet.ground.circuits.nodes() <= 300;
-        self.landscape.adapt(&self.fleet, progress);
-        let mut energy = self.landscape.assess(&self.fleet).0;
-        let (race, has_sites) = (self.race, !self.fleet.ground.circuits.sites.is_empty());
-        for _ in (0..steps).take_while(|_| has_sites && !race.is_over()) {
-            self.fleet.commit();
-            self.landscape.perturb(&mut self.fleet, &mut self.random);
-            let (trial, cost) = self.landscape.assess(&self.fleet);
-            if is_small && cost.is_some_and(|cost| cost < self.race.cutoff()) {
-                self.share();
-            }
-            if trial <= energy - temperature * self.random.random::<f64>().ln() {
-                energy = trial;
-            } else {
-                self.fleet.revert();
-            }
-        }
+impl<'a, M: Moves> Walk<'a, M> {
+    fn new(ground: &'a Ground<'a>, race: &'a Race<'a>) -> Self {
+        Self { race, moves: M::new(ground), fleet: Fleet::new(ground), next_polish: 1.0 }
     }
 
     fn polish(&mut self) {
@@ -179,10 +85,49 @@ impl<'a, L: Landscape> Annealer<'a, L> {
             self.fleet.load(&trips.collect::<Vec<_>>());
         }
     }
+}
 
-    fn share(&self) {
-        if self.landscape.assess(&self.fleet).1.is_some_and(|cost| cost < self.race.cutoff()) {
-            self.race.suggest(NAME, self.fleet.ground.circuits.solution(self.fleet.trips()));
+impl<M: Moves> Landscape for Walk<'_, M> {
+    /// Small instances do best with many short rounds, large ones with a single long one.
+    fn tempo(&self) -> Tempo {
+        let sites = self.fleet.ground.circuits.sites.len();
+        let timed = (sites * (2 * sites).max(100), 10 + sites * sites / 8);
+        Tempo { sites, cooling: 100.0, brief: 30 * sites, untimed: ((100 * sites).min(100_000), 4), timed }
+    }
+
+    fn begin(&mut self, start: Option<Vec<Route>>, _: usize, random: &mut Random) {
+        self.fleet.load(&self.fleet.ground.circuits.trips(start.unwrap_or_default()));
+        self.moves.complete(&mut self.fleet, random);
+        self.polish();
+        self.next_polish = 0.7;
+    }
+
+    fn temperature(&self) -> f64 {
+        self.moves.temperature(&self.fleet)
+    }
+
+    fn adapt(&mut self, progress: f64, _: f64) {
+        if progress >= self.next_polish {
+            self.polish();
+            self.next_polish += 0.14;
         }
+        self.moves.adapt(&self.fleet, progress);
+    }
+
+    fn perturb(&mut self, random: &mut Random) {
+        self.fleet.commit();
+        self.moves.perturb(&mut self.fleet, random);
+    }
+
+    fn assess(&self) -> (f64, Option<Cost>) {
+        self.moves.assess(&self.fleet)
+    }
+
+    fn revert(&mut self) {
+        self.fleet.revert();
+    }
+
+    fn routes(&self) -> Vec<Route> {
+        self.fleet.ground.circuits.solution(self.fleet.trips())
     }
 }

@@ -49,7 +49,7 @@ impl<'a> Trips<'a> {
     pub(crate) fn costs(&self, stop: &Stop) -> Option<Vec<Cost>> {
         let table = self.walks(self.sites).tabulate(stop)?;
         let within_limit =
-            |subset| Some(table.cost(subset)).filter(|&cost| cost <= self.circuits.limit).unwrap_or(FORBIDDEN);
+            |subset| Some(table.cost(subset)).filter(|&cost| cost <= self.circuits.limit()).unwrap_or(FORBIDDEN);
         let mut costs: Vec<Cost> = (0..1 << self.sites.len()).map(within_limit).collect();
         if !self.circuits.allows_idle {
             costs[0] = FORBIDDEN;

@@ -1,7 +1,7 @@
 //! A bound for any size, so that a run that is stopped early has one.
 
 use super::Deliveries;
-use super::search::Ground;
+use super::ground::Ground;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::graphs::dijkstra;
 use crate::engine::race::Race;
@@ -40,8 +40,9 @@ fn radial(deliveries: &Deliveries, race: &Race) -> Option<Cost> {
         race.explain("the forbidden arcs leave a customer without a way from the depot and back");
         return Some(FORBIDDEN);
     }
-    let weighted =
-        |customer: usize| i128::from(out[customer] + back[customer]) * i128::from(deliveries.demands[customer]);
-    let total = deliveries.customers().map(weighted).sum::<i128>() / i128::from(deliveries.capacity.max(1));
+    let weighted = |customer: usize| {
+        i128::from(out[customer] + back[customer]) * i128::from(deliveries.rules.load.demands[customer])
+    };
+    let total = deliveries.customers().map(weighted).sum::<i128>() / i128::from(deliveries.rules.load.capacity.max(1));
     Some(total.min(i128::from(FORBIDDEN - 1)) as Cost)
 }

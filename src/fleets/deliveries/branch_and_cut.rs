@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashSet;
 
 use super::capacity_cuts::{self, Cut};
-use super::search::{Annealer, Ground};
+use super::ground::Ground;
+use super::search;
 use super::{Deliveries, legs_of};
 use crate::core::costs::Cost;
 use crate::core::error::{Error, Result};
@@ -70,7 +71,7 @@ impl<'a> Search<'a> {
 
     /// Works until the search is done, the race is over or this thread has had so many nodes.
     pub(crate) fn work(&self, thread: usize, nodes: usize) {
-        let annealer = self.margins.is_none().then(|| Annealer::new(self.ground, self.race, thread));
+        let annealer = self.margins.is_none().then(|| search::new(self.ground, self.race, thread));
         let margins = self.margins.clone();
         self.tree.work_for(thread, Legs { annealer, margins, ..Legs::new(self.ground, self.race, thread) }, nodes);
     }
@@ -120,7 +121,7 @@ struct Legs<'a> {
     deliveries: &'a Deliveries<'a>,
     race: &'a Race<'a>,
     random: Random,
-    annealer: Option<Annealer<'a>>,
+    annealer: Option<search::Search<'a>>,
     margins: Option<Margins>,
 }
 
@@ -210,12 +211,14 @@ impl Model for Legs<'_> {
         for seed in deliveries.customers().step_by(1 + deliveries.nodes() / 150) {
             let (mut ties, mut set, mut boundary) = (vec![0.0; support.nodes()], Vec::new(), 0.0);
             let mut next = Some(seed);
-            while let Some(customer) = next.filter(|_| deliveries.load(&set) <= deliveries.capacity && boundary < 3.5) {
+            while let Some(customer) =
+                next.filter(|_| deliveries.load(&set) <= deliveries.rules.load.capacity && boundary < 3.5)
+            {
                 boundary += 2.0 - 2.0 * std::mem::replace(&mut ties[customer], f64::NEG_INFINITY);
                 support.at(customer).for_each(|(other, value)| ties[other] += value);
                 set.push(customer);
                 let (offset, load) = ((boundary - 2.9_f64).abs(), deliveries.load(&set));
-                if offset < 0.6 && load <= deliveries.capacity {
+                if offset < 0.6 && load <= deliveries.rules.load.capacity {
                     rated.push(((offset + 0.2) / (load + 1) as f64, NodeSet::new(set.iter().copied())));
                 }
                 next = deliveries
@@ -244,6 +247,6 @@ impl Model for Legs<'_> {
     }
 
     fn idle(&mut self) -> bool {
-        self.annealer.as_mut().is_some_and(Annealer::advance)
+        self.annealer.as_mut().is_some_and(search::Search::advance)
     }
 }

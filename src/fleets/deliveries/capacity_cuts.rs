@@ -31,7 +31,13 @@ impl Cut {
     /// It is valid for any set of one or more customers.
     pub(crate) fn new(deliveries: &Deliveries, set: NodeSet) -> Self {
         assert!(set.len() > 0 && !set.contains(0));
-        Self { trips: deliveries.trips_for(set.iter().map(|customer| deliveries.demands[customer]).sum()), set }
+        Self {
+            trips: deliveries
+                .rules
+                .load
+                .trips_for(set.iter().map(|customer| deliveries.rules.load.demands[customer]).sum()),
+            set,
+        }
     }
 }
 
@@ -102,7 +108,7 @@ impl<'a> Search<'a> {
     /// The load and the boundary of the set with this customer added or removed. Every customer has degree two.
     #[inline]
     fn flipped(&self, customer: usize) -> (Load, f64) {
-        let (demand, change) = (self.deliveries.demands[customer], 2.0 - 2.0 * self.ties[customer]);
+        let (demand, change) = (self.deliveries.rules.load.demands[customer], 2.0 - 2.0 * self.ties[customer]);
         if self.is_inside[customer] {
             (self.load - demand, self.boundary - change)
         } else {
@@ -119,7 +125,7 @@ impl<'a> Search<'a> {
     }
 
     fn grow(&mut self, seed: usize, random: &mut Random) {
-        let (customers, capacity) = (self.deliveries.customers(), self.deliveries.capacity as f64);
+        let (customers, capacity) = (self.deliveries.customers(), self.deliveries.rules.load.capacity as f64);
         self.is_inside.fill(false);
         self.ties.fill(0.0);
         (self.size, self.load, self.boundary) = (0, 0, 0.0);

@@ -63,8 +63,8 @@ impl Partitions<'_> {
         }
         let at = (fleet.map_or(0, |vehicles| vehicles - 1) << (self.deliveries.nodes() - 1)) + left;
         if self.known[at] == 0 {
-            let load = members(left).map(|site| self.deliveries.demands[site + 1]).sum();
-            let fits = fleet.is_none_or(|vehicles| self.deliveries.trips_for(load) <= vehicles as i64);
+            let load = members(left).map(|site| self.deliveries.rules.load.demands[site + 1]).sum();
+            let fits = fleet.is_none_or(|vehicles| self.deliveries.rules.load.trips_for(load) <= vehicles as i64);
             self.known[at] = 1 + if fits { self.first_trip(left, fleet)?.0 } else { FORBIDDEN };
         }
         Some(self.known[at] - 1)
@@ -73,7 +73,7 @@ impl Partitions<'_> {
     /// The least cost of these customers, and the trip of the first of them in it.
     fn first_trip(&mut self, left: Subset, fleet: Option<usize>) -> Option<(Cost, Subset)> {
         let (first, rest) = (left.trailing_zeros() as usize, fleet.map(|vehicles| vehicles - 1));
-        let room = self.deliveries.capacity - self.deliveries.demands[first + 1];
+        let room = self.deliveries.rules.load.capacity - self.deliveries.rules.load.demands[first + 1];
         self.grow(1 << first, left ^ (1 << first), room, left, rest)
     }
 
@@ -92,7 +92,7 @@ impl Partitions<'_> {
         }
         let mut best = ((self.trips.cost(trip) + self.least(left ^ trip, rest)?).min(FORBIDDEN), trip);
         for site in members(open) {
-            let room = room - self.deliveries.demands[site + 1];
+            let room = room - self.deliveries.rules.load.demands[site + 1];
             if room >= 0 {
                 best = best.min(self.grow(trip | 1 << site, open >> site >> 1 << site << 1, room, left, rest)?);
             }

@@ -7,12 +7,12 @@ use crate::engine::stop::Stop;
 pub(crate) fn in_order(deliveries: &Deliveries, customers: impl Iterator<Item = usize>) -> Plan {
     let (mut plan, mut room) = (Plan::new(), 0);
     for customer in customers {
-        let demand = deliveries.demands[customer];
+        let demand = deliveries.rules.load.demands[customer];
         match plan.last_mut().filter(|_| demand <= room) {
             Some(trip) => trip.push(customer),
             None => {
                 plan.push(vec![customer]);
-                room = deliveries.capacity;
+                room = deliveries.rules.load.capacity;
             }
         }
         room -= demand;
@@ -22,7 +22,7 @@ pub(crate) fn in_order(deliveries: &Deliveries, customers: impl Iterator<Item = 
 
 /// Where all trips but one must be full: the longest short trip takes the nearest items of the other short ones, and so on.
 pub(crate) fn top_up(deliveries: &Deliveries, plan: Plan, stop: &Stop) -> Plan {
-    let size = deliveries.capacity as usize;
+    let size = deliveries.rules.load.capacity as usize;
     let (mut full, mut short): (Plan, Plan) =
         plan.into_iter().partition(|trip| !deliveries.is_filled || trip.len() == size);
     while short.len() > 1 && !stop.is_due() {

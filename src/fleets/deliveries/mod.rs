@@ -5,11 +5,12 @@ pub(crate) mod branch_and_cut;
 pub(crate) mod capacity_cuts;
 pub(crate) mod exhaustive;
 pub(crate) mod filling;
+pub(crate) mod ground;
 pub(crate) mod model;
 pub(crate) mod packing;
 pub(crate) mod savings;
 pub(crate) mod search;
-pub(crate) mod strings;
+mod strings;
 
 use std::ops::Range;
 
@@ -18,6 +19,7 @@ use crate::core::route::Route;
 use crate::engine::graphs::support::Adjacency;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
+use crate::fleets::rules::{self, TripRules};
 use crate::tours::parts;
 
 pub(crate) type Load = i64;
@@ -30,9 +32,8 @@ pub(crate) struct Deliveries<'a> {
     pub(crate) costs: &'a Costs<'a>,
     /// The instance's node for each.
     pub(crate) places: Vec<usize>,
-    /// On real data they are rounded down and the capacity errs on the generous side; the checker has the last word.
-    pub(crate) demands: Vec<Load>,
-    pub(crate) capacity: Load,
+    /// By customer. Only the load has a limit.
+    pub(crate) rules: TripRules,
     /// At most one per customer.
     pub(crate) vehicles: usize,
     /// Whether at most one trip may have room left.
@@ -55,7 +56,8 @@ impl<'a> Deliveries<'a> {
         demands.iter_mut().for_each(|demand| *demand /= divisor);
         let capacity = (capacity / divisor).min(demands.iter().sum());
         let vehicles = vehicles.unwrap_or(usize::MAX).min(places.len() - 1);
-        Self { costs, places, demands, capacity, vehicles, is_filled: false, ballast: None }
+        let rules = TripRules { load: rules::Load { demands, capacity }, ..TripRules::none(places.len()) };
+        Self { costs, places, rules, vehicles, is_filled: false, ballast: None }
     }
 
     /// Demands that all trips but one are full, where every demand is 1.
@@ -64,12 +66,13 @@ impl<'a> Deliveries<'a> {
     /// room. It stands at the depot and can only be a trip's first stop, so it changes no length.
     pub(crate) fn filled(mut self) -> Self {
         let items = self.nodes() - 1;
-        (self.is_filled, self.vehicles) = (true, items.div_ceil(self.capacity.max(1) as usize));
-        let room = self.vehicles as Load * self.capacity - items as Load;
+        (self.is_filled, self.vehicles) = (true, items.div_ceil(self.rules.load.capacity.max(1) as usize));
+        let room = self.vehicles as Load * self.rules.load.capacity - items as Load;
         if room > 1 {
             self.ballast = Some(self.nodes());
             self.places.push(self.places[0]);
-            self.demands.push(room);
+            self.rules.load.demands.push(room);
+            self.rules.time.service.push(0);
         }
         self
     }
@@ -105,10 +108,7 @@ impl<'a> Deliveries<'a> {
     pub(crate) fn is_usable(&self, from: usize, to: usize) -> bool {
         let are_alike = from != 0 && to != 0 && self.places[from] == self.places[to];
         let is_in_order = !are_alike || to == from + 1 || (self.is_symmetric() && from == to + 1);
-        from != to
-            && is_in_order
-            && self.demands[from] + self.demands[to] <= self.capacity
-            && self.cost(from, to) < FORBIDDEN
+        from != to && is_in_order && self.rules.allows_leg(from, to, self.cost(from, to))
     }
 
     /// The usable legs. On symmetric costs each is listed once, from its lower end.
@@ -123,17 +123,12 @@ impl<'a> Deliveries<'a> {
         if self.is_symmetric() && to < from { (to, from) } else { (from, to) }
     }
 
-    /// How many trips it takes to bring this load to one or more customers, at the least.
-    pub(crate) fn trips_for(&self, load: Load) -> i64 {
-        ((load + self.capacity - 1) / self.capacity.max(1)).max(1)
-    }
-
     pub(crate) fn fewest_trips(&self) -> i64 {
-        self.trips_for(self.demands.iter().sum())
+        self.rules.load.trips_for(self.rules.load.total())
     }
 
     pub(crate) fn load(&self, trip: &[usize]) -> Load {
-        trip.iter().map(|&customer| self.demands[customer]).sum()
+        trip.iter().map(|&customer| self.rules.load.demands[customer]).sum()
     }
 
     /// [`FORBIDDEN`] along a forbidden leg.

@@ -3,7 +3,8 @@
 use good_lp::{Constraint, Expression, ProblemVariables, Variable, constraint, variable};
 use rustc_hash::FxHashMap;
 
-use super::search::{self, Ground};
+use super::ground::Ground;
+use super::search;
 use super::{Deliveries, capacity_cuts, legs_of};
 use crate::core::error::Result;
 use crate::core::route::Route;
@@ -52,13 +53,16 @@ pub(crate) fn compact(deliveries: &Deliveries) -> Result<Program> {
             program.require("fleet".to_owned(), constraint!(leaving <= deliveries.vehicles as f64));
         }
     }
-    let unit = (deliveries.capacity as f64 / 1e4).log2().ceil().exp2().max(1.0);
+    let unit = (deliveries.rules.load.capacity as f64 / 1e4).log2().ceil().exp2().max(1.0);
     let loads = deliveries
         .customers()
-        .map(|customer| (customer, names[customer].clone(), deliveries.demands[customer] as f64 / unit));
-    program.accumulate("load", loads, deliveries.capacity as f64 / unit, arcs.iter().copied());
+        .map(|customer| (customer, names[customer].clone(), deliveries.rules.load.demands[customer] as f64 / unit));
+    program.accumulate("load", loads, deliveries.rules.load.capacity as f64 / unit, arcs.iter().copied());
     // Loads that are 0, or within a solver's tolerance of it, would let a cycle pass.
-    if deliveries.customers().any(|customer| deliveries.demands[customer] <= deliveries.capacity / 10_000) {
+    if deliveries
+        .customers()
+        .any(|customer| deliveries.rules.load.demands[customer] <= deliveries.rules.load.capacity / 10_000)
+    {
         let steps = deliveries.customers().map(|customer| (customer, names[customer].clone(), 1.0));
         program.accumulate("place", steps, nodes as f64 - 1.0, arcs.into_iter());
     }

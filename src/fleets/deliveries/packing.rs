@@ -17,8 +17,15 @@ pub(crate) enum Packing {
 
 /// No trip has more than j demands above 1/(j + 1) of the capacity.
 pub(crate) fn fewest_vehicles(deliveries: &Deliveries) -> usize {
-    let above =
-        |j: usize| deliveries.demands.iter().filter(|&&demand| demand * (j as Load + 1) > deliveries.capacity).count();
+    let above = |j: usize| {
+        deliveries
+            .rules
+            .load
+            .demands
+            .iter()
+            .filter(|&&demand| demand * (j as Load + 1) > deliveries.rules.load.capacity)
+            .count()
+    };
     (1..=20).map(|j| above(j).div_ceil(j)).fold(deliveries.fewest_trips() as usize, usize::max)
 }
 
@@ -27,10 +34,12 @@ pub(crate) fn pack(deliveries: &Deliveries) -> Packing {
     if order.len() > MOST_CUSTOMERS {
         return Packing::Undecided;
     }
-    order.sort_by_key(|&customer| Reverse(deliveries.demands[customer]));
-    let spare = i128::from(deliveries.capacity) * deliveries.vehicles as i128 - i128::from(deliveries.load(&order));
-    let rooms = vec![deliveries.capacity; deliveries.vehicles];
-    let mut search = Search { demands: &deliveries.demands, plan: vec![Vec::new(); rooms.len()], rooms, steps: STEPS };
+    order.sort_by_key(|&customer| Reverse(deliveries.rules.load.demands[customer]));
+    let spare =
+        i128::from(deliveries.rules.load.capacity) * deliveries.vehicles as i128 - i128::from(deliveries.load(&order));
+    let rooms = vec![deliveries.rules.load.capacity; deliveries.vehicles];
+    let mut search =
+        Search { demands: &deliveries.rules.load.demands, plan: vec![Vec::new(); rooms.len()], rooms, steps: STEPS };
     match search.place(&order, spare) {
         Some(true) => Packing::Found(search.plan),
         Some(false) => Packing::Impossible,

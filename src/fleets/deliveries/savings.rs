@@ -29,7 +29,7 @@ pub(crate) fn join(deliveries: &Deliveries, near: &Adjacency<()>, stop: &Stop) -
     savings.sort_unstable();
 
     let (mut trips, mut loads, mut count) =
-        (UnionFind::new(customers.end), deliveries.demands.clone(), customers.len());
+        (UnionFind::new(customers.end), deliveries.rules.load.demands.clone(), customers.len());
     // Each customer's neighbours before and after it, 0 for the depot. On symmetric costs the two are in no order.
     let mut links = vec![[0; 2]; customers.end];
     for (Reverse(saving), from, to) in savings {
@@ -40,7 +40,7 @@ pub(crate) fn join(deliveries: &Deliveries, near: &Adjacency<()>, stop: &Stop) -
         let load = loads[trips.find_mut(from)] + loads[trips.find_mut(to)];
         if let Some((after, before)) = free(from, 1).zip(free(to, 0))
             && (saving >= 0 || count > deliveries.vehicles)
-            && load <= deliveries.capacity
+            && load <= deliveries.rules.load.capacity
             && trips.union(from, to)
         {
             (links[from][after], links[to][before], loads[trips.find(from)], count) = (to, from, load, count - 1);

@@ -6,9 +6,10 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::search::Ground;
+use super::ground::Ground;
 use super::{Load, Plan};
 use crate::engine::race::Random;
+use crate::fleets::rules::Resource;
 
 /// The mean number of customers removed, and the longest string.
 const REMOVED: f64 = 10.0;
@@ -34,14 +35,14 @@ struct Trip {
 }
 
 /// A solution that can go back to how it was before the last step.
-pub(crate) struct Fleet<'a> {
+pub(super) struct Fleet<'a> {
     ground: &'a Ground<'a>,
     trips: Vec<Trip>,
     loads: Vec<Load>,
     trip_of: Vec<u32>,
-    pub(crate) length: f64,
+    pub(super) length: f64,
     /// By how much the loads exceed the capacity, in all.
-    pub(crate) excess: Load,
+    pub(super) excess: Load,
     removed: Vec<usize>,
     /// The trips that the last step changed, with their loads before it. `originals` has what they were.
     changed: Vec<(usize, Load)>,
@@ -50,62 +51,56 @@ pub(crate) struct Fleet<'a> {
 }
 
 impl<'a> Fleet<'a> {
-    /// Starts from the heaviest trips of a plan for which there are vehicles, and inserts the other customers.
-    pub(crate) fn new(ground: &'a Ground<'a>, mut plan: Plan, penalty: f64, random: &mut Random) -> Self {
-        let deliveries = ground.deliveries;
-        plan.sort_by_cached_key(|trip| std::cmp::Reverse(deliveries.load(trip)));
-        let removed = plan.split_off(deliveries.vehicles.min(plan.len())).concat();
-        let (trips, loads, changed, originals, before) = Default::default();
-        let trip_of = vec![NOWHERE; deliveries.nodes()];
-        let mut fleet = Self {
-            ground,
-            trips,
-            loads,
-            trip_of,
-            length: 0.0,
-            excess: 0,
-            removed: Vec::new(),
-            changed,
-            originals,
-            before,
-        };
-        for customers in plan {
-            let trip = fleet.open_trip();
-            customers.into_iter().enumerate().for_each(|(at, customer)| fleet.insert(customer, trip, at));
-        }
-        for customer in removed {
-            let (trip, at) = fleet.cheapest_place(customer, penalty, random);
-            fleet.insert(customer, trip, at);
-        }
-        fleet.length = fleet.trips.iter_mut().map(Trip::measure).sum();
-        fleet.excess = fleet.loads.iter().map(|&load| (load - deliveries.capacity).max(0)).sum();
-        fleet
+    pub(super) fn new(ground: &'a Ground<'a>) -> Self {
+        let (trips, loads, removed, changed, originals, before) = Default::default();
+        let trip_of = vec![NOWHERE; ground.deliveries.nodes()];
+        Self { ground, trips, loads, trip_of, length: 0.0, excess: 0, removed, changed, originals, before }
     }
 
-    pub(crate) fn plan(&self) -> Plan {
+    /// Starts again from the heaviest trips of a plan for which there are vehicles, and inserts the other customers.
+    pub(super) fn load(&mut self, mut plan: Plan, penalty: f64, random: &mut Random) {
+        let deliveries = self.ground.deliveries;
+        *self = Self::new(self.ground);
+        plan.sort_by_cached_key(|trip| std::cmp::Reverse(deliveries.load(trip)));
+        for customers in plan.into_iter().take(deliveries.vehicles) {
+            let trip = self.open_trip();
+            customers.into_iter().enumerate().for_each(|(at, customer)| self.insert(customer, trip, at));
+        }
+        for customer in deliveries.customers() {
+            if self.trip_of[customer] == NOWHERE {
+                let (trip, at) = self.cheapest_place(customer, penalty, random);
+                self.insert(customer, trip, at);
+            }
+        }
+        self.length = self.trips.iter_mut().map(Trip::measure).sum();
+        self.excess = self.loads.iter().map(|&load| deliveries.rules.load.excess(load)).sum();
+    }
+
+    pub(super) fn plan(&self) -> Plan {
         self.trips.iter().map(Trip::customers).filter(|trip| !trip.is_empty()).collect()
     }
 
     /// The trips that the last step made and that are within the capacity.
-    pub(crate) fn new_trips(&self) -> impl Iterator<Item = Vec<usize>> {
-        let fitting = self.changed.iter().filter(|&&(trip, _)| self.loads[trip] <= self.ground.deliveries.capacity);
+    pub(super) fn new_trips(&self) -> impl Iterator<Item = Vec<usize>> {
+        let fitting =
+            self.changed.iter().filter(|&&(trip, _)| self.loads[trip] <= self.ground.deliveries.rules.load.capacity);
         fitting.map(|&(trip, _)| self.trips[trip].customers()).filter(|trip| !trip.is_empty())
     }
 
     /// `penalty` is the price of a unit of excess.
-    pub(crate) fn step(&mut self, penalty: f64, random: &mut Random) {
+    pub(super) fn step(&mut self, penalty: f64, random: &mut Random) {
         self.before = (self.length, self.excess);
         self.changed.clear();
         self.ruin(random);
         self.recreate(penalty, random);
-        let excess = |load: Load| (load - self.ground.deliveries.capacity).max(0);
+        let excess = |load: Load| self.ground.deliveries.rules.load.excess(load);
         for (&(trip, load), original) in self.changed.iter().zip(&self.originals) {
             self.length += self.trips[trip].measure() - original.length;
             self.excess += excess(self.loads[trip]) - excess(load);
         }
     }
 
-    pub(crate) fn revert(&mut self) {
+    pub(super) fn revert(&mut self) {
         (self.length, self.excess) = self.before;
         for ((trip, load), original) in self.changed.drain(..).zip(&mut self.originals) {
             std::mem::swap(&mut self.trips[trip], original);
@@ -166,7 +161,7 @@ impl<'a> Fleet<'a> {
             let start = range.start;
             for Stop { node, .. } in stops.drain(range) {
                 self.trip_of[node as usize] = NOWHERE;
-                self.loads[trip] -= self.ground.deliveries.demands[node as usize];
+                self.loads[trip] -= self.ground.deliveries.rules.load.demands[node as usize];
                 self.removed.push(node as usize);
             }
             let before = start.checked_sub(1).map_or(0, |at| stops[at].node as usize);
@@ -178,7 +173,7 @@ impl<'a> Fleet<'a> {
         let (ground, mut removed) = (self.ground, std::mem::take(&mut self.removed));
         match random.random_range(0..11) {
             0..4 => removed.shuffle(random),
-            4..8 => removed.sort_by_key(|&customer| -ground.deliveries.demands[customer]),
+            4..8 => removed.sort_by_key(|&customer| -ground.deliveries.rules.load.demands[customer]),
             8..10 => removed.sort_by(|&a, &b| ground.cost(0, b).total_cmp(&ground.cost(0, a))),
             _ => removed.sort_by(|&a, &b| ground.cost(0, a).total_cmp(&ground.cost(0, b))),
         }
@@ -193,13 +188,14 @@ impl<'a> Fleet<'a> {
     /// The trips that the step has changed go first: they have room, and their best place rules out most overloads.
     fn cheapest_place(&mut self, customer: usize, penalty: f64, random: &mut Random) -> (usize, usize) {
         let (ground, deliveries) = (self.ground, self.ground.deliveries);
-        let demand = deliveries.demands[customer];
+        let demand = deliveries.rules.load.demands[customer];
         let alone = ground.cost(0, customer) + ground.cost(customer, 0);
         let has_spare = self.trips.len() < deliveries.vehicles;
         let mut best = (if has_spare { alone + f64::MIN_POSITIVE } else { f64::INFINITY }, usize::MAX, 0);
         let changed = self.changed.iter().map(|&(trip, _)| trip);
         let mut try_trip = |trip: usize, is_changed: bool| {
-            let surcharge = penalty * (self.loads[trip] + demand - deliveries.capacity).clamp(0, demand) as f64;
+            let surcharge =
+                penalty * (self.loads[trip] + demand - deliveries.rules.load.capacity).clamp(0, demand) as f64;
             if surcharge >= best.0 || (!is_changed && self.changed.iter().any(|&(other, _)| other == trip)) {
                 return;
             }
@@ -239,7 +235,7 @@ impl<'a> Fleet<'a> {
         let before = at.checked_sub(1).map_or(0, |at| stops[at].node as usize);
         stops[at].leg = self.ground.cost(customer, stops[at].node as usize);
         stops.insert(at, Stop { node: customer as u32, leg: self.ground.cost(before, customer) });
-        self.loads[trip] += self.ground.deliveries.demands[customer];
+        self.loads[trip] += self.ground.deliveries.rules.load.demands[customer];
         self.trip_of[customer] = trip as u32;
     }
 }

@@ -19,7 +19,8 @@ use self::node::{Node, Work};
 use self::rows::Row;
 use self::rows::Trip;
 use super::deliveries::Deliveries;
-use super::deliveries::search::{Annealer, Ground};
+use super::deliveries::ground::Ground;
+use super::deliveries::search;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::engine::race::{Race, Random};
@@ -59,7 +60,9 @@ impl<'a> Search<'a> {
         let deliveries = ground.deliveries;
         let nodes = deliveries.nodes();
         // Light customers all remember each other. Otherwise a walk could circle among them almost for ever.
-        let is_light = |&customer: &usize| deliveries.demands[customer] * 2 * nodes as i64 <= deliveries.capacity;
+        let is_light = |&customer: &usize| {
+            deliveries.rules.load.demands[customer] * 2 * nodes as i64 <= deliveries.rules.load.capacity
+        };
         let light: Bits = deliveries.customers().filter(is_light).collect();
         let remembers = (0..nodes).map(|node| {
             let near: Bits = ground.near.at(node).take(REMEMBERED).map(|(other, ())| other).collect();
@@ -91,7 +94,7 @@ impl<'a> Search<'a> {
     }
 
     pub(crate) fn work(&self, thread: usize) {
-        let (annealer, random) = (Annealer::new(self.ground, self.race, thread), self.race.random(thread));
+        let (annealer, random) = (search::new(self.ground, self.race, thread), self.race.random(thread));
         self.tree.work(thread, &mut Worker { search: self, thread, annealer, random });
     }
 
@@ -107,7 +110,7 @@ impl<'a> Search<'a> {
 struct Worker<'s, 'a> {
     search: &'s Search<'a>,
     thread: usize,
-    annealer: Annealer<'a>,
+    annealer: search::Search<'a>,
     random: Random,
 }
 

@@ -304,7 +304,7 @@ impl<'w, 's, 'a> Work<'w, 's, 'a> {
 
     fn branch(mut self) -> Option<Vec<Child<Node>>> {
         if self.visit.depth == 0 && self.race.threads() == 1 {
-            self.worker.annealer.run_rounds(4);
+            (0..4).for_each(|_| _ = self.worker.annealer.run_round());
         }
         self.master.solve()?;
         let (gap, first) = (self.gap(), self.node.rows.len());

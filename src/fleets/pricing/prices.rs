@@ -13,6 +13,7 @@ use super::rows::{Count, Row};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::sets::bits::Bits;
 use crate::fleets::deliveries::Deliveries;
+use crate::fleets::rules::Load;
 
 pub(super) struct Prices<'a> {
     pub(super) network: Network<'a>,
@@ -64,7 +65,7 @@ impl<'a> Prices<'a> {
             }
         }
         prices.iter_mut().zip(usable).filter(|(_, is_usable)| !**is_usable).for_each(|(price, _)| *price = BLOCKED);
-        let Deliveries { demands, capacity, vehicles, .. } = deliveries;
+        let (Load { demands, capacity }, vehicles) = (&deliveries.rules.load, &deliveries.vehicles);
         let is_symmetric = deliveries.is_symmetric();
         let network = Network { demands, capacity: *capacity, remembers, prices, is_symmetric, parities };
         Some(Self { network, shift, value, vehicles: *vehicles as i128 })

@@ -22,11 +22,11 @@ pub(crate) fn build(deliveries: &Deliveries, linkage: Linkage, race: &Race) -> R
     let row = |a: usize| (0..a).map(|b| (deliveries.cost(a, b) + deliveries.cost(b, a)) as f64).collect();
     let mut below: Vec<Vec<f64>> = (0..nodes).take_while(|_| !race.is_over()).map(row).collect();
     let (mut clusters, mut loads): (Plan, _) =
-        ((0..nodes).map(|node| vec![node]).collect(), deliveries.demands.clone());
+        ((0..nodes).map(|node| vec![node]).collect(), deliveries.rules.load.demands.clone());
     let (mut open, mut chain): (Vec<usize>, Vec<usize>) = (deliveries.real_customers().collect(), Vec::new());
     while let Some(&first) = open.first().filter(|_| !race.is_over()) {
         let a = chain.pop().unwrap_or(first);
-        let fitting = open.iter().copied().filter(|&b| b != a && loads[a] + loads[b] <= deliveries.capacity);
+        let fitting = open.iter().copied().filter(|&b| b != a && loads[a] + loads[b] <= deliveries.rules.load.capacity);
         // Among equals the one before in the chain wins, so that the chain cannot circle.
         let distance = |b: usize| below[a.max(b)][a.min(b)];
         let is_further = |b: usize| chain.last() != Some(&b);

@@ -20,15 +20,15 @@ pub(crate) fn farthest_first(deliveries: &Deliveries, stop: &Stop) -> Plan {
 /// Makes one trip after another, each time adding the customer of least rank that fits, the first among equals.
 fn fill(deliveries: &Deliveries, stop: &Stop, rank: impl Fn(&[usize], usize) -> i64) -> Plan {
     let (mut left, mut plan): (Vec<usize>, Plan) = (deliveries.real_customers().collect(), Plan::new());
-    let (mut trip, mut room) = (Vec::new(), deliveries.capacity);
+    let (mut trip, mut room) = (Vec::new(), deliveries.rules.load.capacity);
     while !left.is_empty() && !stop.is_due() {
-        let fitting = (0..left.len()).filter(|&at| trip.is_empty() || deliveries.demands[left[at]] <= room);
+        let fitting = (0..left.len()).filter(|&at| trip.is_empty() || deliveries.rules.load.demands[left[at]] <= room);
         if let Some(at) = fitting.min_by_key(|&at| rank(&trip, left[at])) {
-            room -= deliveries.demands[left[at]];
+            room -= deliveries.rules.load.demands[left[at]];
             trip.push(left.remove(at));
         } else {
             plan.push(std::mem::take(&mut trip));
-            room = deliveries.capacity;
+            room = deliveries.rules.load.capacity;
         }
     }
     plan.extend(in_order(deliveries, trip.into_iter().chain(left)));

@@ -15,8 +15,10 @@ use crate::core::route::Route;
 use crate::engine::cutting::Margin;
 use crate::engine::graphs::treewidth::{Budget, Cover, Decomposition, Depot, Link};
 use crate::engine::race::Race;
+use crate::fleets::annealer;
 use crate::fleets::deliveries::branch_and_cut::{self, Leg};
-use crate::fleets::deliveries::search::{self, Annealer, Ground};
+use crate::fleets::deliveries::ground::Ground;
+use crate::fleets::deliveries::search;
 use crate::fleets::deliveries::{Deliveries, Plan, legs_of, savings};
 use crate::fleets::pricing::partition;
 use crate::fleets::pricing::rows::Trip;
@@ -43,9 +45,9 @@ pub(crate) fn merge<R: Capacitated>(task: &Task<R>, solutions: &[&Vec<Route>], r
     let mut ground = None;
     race.nested(1, &|_| None, |apart| ground = Some(Ground::new(deliveries, apart)));
     let Some(ground) = ground else { return Ok(None) };
-    match race.options.runs_of.as_deref().unwrap_or(search::NAME) {
+    match race.options.runs_of.as_deref().unwrap_or(annealer::NAME) {
         _ if deliveries.customers().is_empty() => inputs.extend(vec![Vec::new(); runs]),
-        search::NAME => inputs.extend(anneal(&ground, race, runs, &mut seen)),
+        annealer::NAME => inputs.extend(anneal(&ground, race, runs, &mut seen)),
         sweep::NAME if runs > 0 => {
             let plans = [savings::build(deliveries, race.stop())].into_iter().chain(sweep::build(
                 deliveries,
@@ -55,7 +57,7 @@ pub(crate) fn merge<R: Capacitated>(task: &Task<R>, solutions: &[&Vec<Route>], r
             inputs.extend(plans.map(|plan| methods::finish(deliveries, plan, &[EXACT_TOUR.1], race)));
         }
         sweep::NAME => {}
-        other => return Err(Error::input(unknown("kind of run", other, [search::NAME, sweep::NAME]))),
+        other => return Err(Error::input(unknown("kind of run", other, [annealer::NAME, sweep::NAME]))),
     }
     inputs.retain(|routes| race.offer("input", routes.clone()));
     let Some(best_input) =
@@ -102,11 +104,11 @@ fn anneal(ground: &Ground, race: &Race, runs: usize, seen: &mut FxHashSet<Vec<us
         for run in (thread..runs).step_by(race.threads()).take_while(|&run| run == 0 || !stop.is_due()) {
             let (share, mut trips) = (1.0 / (runs - run).div_ceil(race.threads()) as f64, None);
             let (best, _) = race.nested_until(&stop.after_share(share), 1, &referee, |alone| {
-                let mut annealer = Annealer::new(ground, alone, run);
-                (annealer.seen, annealer.clock) = (Some(FxHashSet::default()), Some(alone.stop().clone()));
+                let mut annealer = search::new(ground, alone, run);
+                (annealer.landscape.seen, annealer.clock) = (Some(FxHashSet::default()), Some(alone.stop().clone()));
                 annealer.round_steps *= 2;
-                annealer.run_rounds(1);
-                trips = annealer.seen;
+                annealer.run_round();
+                trips = annealer.landscape.seen;
             });
             results.lock().unwrap_or_else(PoisonError::into_inner).push((run, best, trips));
         }
@@ -148,11 +150,13 @@ fn choose_trips(deliveries: &Deliveries, race: &Race, trips: impl Iterator<Item 
 /// Loads multiply the DP's entries, so it drops those whose legs already take up the whole gap of the union's LP.
 fn by_tree_dp(deliveries: &Deliveries, race: &Race, legs: Vec<Margin<Leg>>) -> Option<()> {
     // A link carries the demands of both its ends, so a trip's links carry twice its load.
-    let capacity =
-        u32::try_from(2 * deliveries.capacity).ok().filter(|_| deliveries.is_symmetric() && !legs.is_empty())?;
+    let capacity = u32::try_from(2 * deliveries.rules.load.capacity)
+        .ok()
+        .filter(|_| deliveries.is_symmetric() && !legs.is_empty())?;
     let links = |Margin { column: Leg(u, v), bounds: (lower, upper), share }: Margin<Leg>| {
         let (u, v) = (u as usize, v as usize);
-        let (cost, load) = (deliveries.cost(u, v), (deliveries.demands[u] + deliveries.demands[v]) as u32);
+        let (cost, load) =
+            (deliveries.cost(u, v), (deliveries.rules.load.demands[u] + deliveries.rules.load.demands[v]) as u32);
         (0..upper).map(move |copy| Link {
             ends: (u, v),
             cost,

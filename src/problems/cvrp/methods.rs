@@ -9,9 +9,11 @@ use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
+use crate::fleets::annealer;
 use crate::fleets::deliveries::filling;
+use crate::fleets::deliveries::ground::Ground;
 use crate::fleets::deliveries::packing::{self, Packing};
-use crate::fleets::deliveries::search::{self, Ground};
+use crate::fleets::deliveries::search;
 use crate::fleets::deliveries::{Deliveries, Plan, bounds, branch_and_cut, exhaustive, model, savings};
 use crate::fleets::pricing;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
@@ -68,11 +70,11 @@ fn all<R: Capacitated>() -> Vec<Method<R>> {
         method(Exact, exhaustive::NAME, "a DP over the subsets of the customers; up to about 20", exhaustive::run),
         method(
             Search,
-            search::NAME,
+            annealer::NAME,
             "slack induction by string removals, under simulated annealing",
             |deliveries, race| {
                 let ground = Ground::new(deliveries, race);
-                race.on_all_threads(|thread| search::search(&ground, race, thread));
+                race.on_all_threads(|thread| search::new(&ground, race, thread).search(1.0));
                 Ok(())
             },
         ),
@@ -199,7 +201,7 @@ fn auto(deliveries: &Deliveries, race: &Race) -> Result<()> {
     let beside_heuristic = |prove: &(dyn Fn(usize) + Sync)| {
         race.on_all_threads(|thread| {
             if keeps_heuristic && thread + 1 == race.threads() {
-                search::search_for_share(&ground, race, thread, if thread == 0 { 0.8 } else { 1.0 });
+                search::new(&ground, race, thread).search(if thread == 0 { 0.8 } else { 1.0 });
             }
             prove(thread);
         });
@@ -207,7 +209,7 @@ fn auto(deliveries: &Deliveries, race: &Race) -> Result<()> {
     if race.is_over() {
         return Ok(());
     } else if branch_and_cut::require_room(deliveries, race).is_err() {
-        race.without_proof(|thread| search::search(&ground, race, thread));
+        race.without_proof(|thread| search::new(&ground, race, thread).search(1.0));
         return Ok(());
     }
     let cuts = branch_and_cut::Search::new(&ground, race);

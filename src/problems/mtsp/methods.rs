@@ -7,6 +7,7 @@ use super::heuristics::{constructions, improvements};
 use super::rules::{Mtsp, MtspObjective};
 use crate::core::error::Result;
 use crate::engine::milp::Program;
+use crate::fleets::annealer;
 use crate::fleets::circuits::model::{self, Subtours};
 use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::tables::{self, Shares};
@@ -57,7 +58,7 @@ fn all() -> Vec<Method<Mtsp>> {
             by_milp(task, Subtours::Ordered)
         }),
         Method::new(Exact, tables::NAME, "a DP over the subsets of the sites; up to about 20", by_subsets),
-        Method::new(Search, search::NAME, "string removals and tail exchanges, under simulated annealing", |task| {
+        Method::new(Search, annealer::NAME, "string removals and tail exchanges, under simulated annealing", |task| {
             search::run::<Ruin>(&circuits(task), task.race)
         }),
     ];
@@ -157,7 +158,7 @@ fn auto(task: &Task<Mtsp>) -> Result<()> {
             if thread == 0 {
                 bounds::as_one_tour(&circuits, race, false);
             }
-            search::search::<Ruin>(&ground, race, thread);
+            search::new::<Ruin>(&ground, race, thread).search(1.0);
         });
     }
     Ok(())

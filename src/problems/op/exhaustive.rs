@@ -21,7 +21,8 @@ pub(crate) fn run(circuits: &Circuits, race: &Race, most_sites: usize) -> Result
     let (Objective::Score(scores), Some(reach)) = (&circuits.objective, Reach::new(circuits, depot, stop)) else {
         return Ok(());
     };
-    let sites: Vec<usize> = circuits.sites.iter().copied().filter(|&site| reach.site(site) <= circuits.limit).collect();
+    let sites: Vec<usize> =
+        circuits.sites.iter().copied().filter(|&site| reach.site(site) <= circuits.limit()).collect();
     if sites.len() > most_sites {
         return Ok(());
     }

@@ -15,7 +15,7 @@ pub(crate) fn bound(ground: &Ground) -> Cost {
     let mut items: Vec<(i128, i128)> =
         circuits.sites.iter().map(|&site| item(site)).filter(|&(score, _)| score > 0).collect();
     items.sort_by(|a, b| (b.0 * a.1).cmp(&(a.0 * b.1)));
-    let (mut total, mut room) = (i128::from(scores[circuits.depots[0]]), i128::from(circuits.limit));
+    let (mut total, mut room) = (i128::from(scores[circuits.depots[0]]), i128::from(circuits.limit()));
     for (score, weight) in items {
         total += if weight <= room { score } else { score * room / weight };
         room = (room - weight).max(0);

@@ -9,10 +9,12 @@ use crate::core::route::Route;
 use crate::engine::graphs::dijkstra;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
+use crate::fleets::annealer;
 use crate::fleets::augmentation::improvements;
 use crate::fleets::augmentation::{self, Procedure};
 use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, model, search, tables};
+use crate::fleets::rules::{Length, TripRules};
 use crate::problems::method::Kind::{self, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, Task};
@@ -39,7 +41,7 @@ fn all() -> Vec<Method<Orienteering>> {
             "the best subset in the Held-Karp table; up to about 24 sites in reach",
             |circuits, race| exhaustive::run(circuits, race, usize::MAX),
         ),
-        method(Search, search::NAME, "ruin and recreate with 2-opt, under simulated annealing", search::run::<Ruin>),
+        method(Search, annealer::NAME, "ruin and recreate with 2-opt, under simulated annealing", search::run::<Ruin>),
     ];
     methods.extend(Method::augmenting(augment, &[]));
     methods
@@ -54,9 +56,10 @@ fn posed<T>(task: &Task<Orienteering>, work: impl FnOnce(&Circuits) -> Result<T>
     let (Task { rules, costs, scene, race }, nodes) = (task, task.costs.nodes());
     let score = |node: usize| scene.goal.scale.units_above(rules.score(node));
     let mut scores: Vec<Cost> = (0..nodes).map(score).collect();
-    let (limit, revisit, depots) = (scene.scale.limit(rules.limit), vec![2; nodes], vec![rules.depot]);
+    let trip = TripRules { length: Length { limit: scene.scale.limit(rules.limit) }, ..TripRules::none(nodes) };
+    let (revisit, depots) = (vec![2; nodes], vec![rules.depot]);
     let Some(end) = rules.other_end() else {
-        return work(&Circuits { limit, revisit, ..Circuits::new(costs, depots, Objective::Score(scores)) });
+        return work(&Circuits { rules: trip, revisit, ..Circuits::new(costs, depots, Objective::Score(scores)) });
     };
     race.require_memory(&race.options.method, (size_of::<Cost>() * nodes * nodes) as f64)?;
     scores[rules.depot] += std::mem::take(&mut scores[end]);
@@ -64,7 +67,7 @@ fn posed<T>(task: &Task<Orienteering>, work: impl FnOnce(&Circuits) -> Result<T>
     let mut circuits = Circuits::new(&closed, depots, Objective::Score(scores));
     circuits.sites.retain(|&site| site != end);
     let allows_idle = scene.scale.is_within(scene.distances.between(rules.depot, end), rules.limit);
-    work(&Circuits { limit, revisit, end: Some(end), allows_idle, ..circuits })
+    work(&Circuits { rules: trip, revisit, end: Some(end), allows_idle, ..circuits })
 }
 
 /// Offers the trip without sites, or if that is too long the shortest way to the end. The exact methods rely on it.
@@ -103,7 +106,7 @@ fn auto(circuits: &Circuits, race: &Race) -> Result<()> {
     }
     let ground = Ground::new(circuits, race, "auto")?;
     race.prove(knapsack::NAME, knapsack::bound(&ground));
-    race.without_proof(|thread| search::search::<Ruin>(&ground, race, thread));
+    race.without_proof(|thread| search::new::<Ruin>(&ground, race, thread).search(1.0));
     Ok(())
 }
 

@@ -10,7 +10,7 @@ use crate::core::costs::Cost;
 use crate::engine::race::Random;
 use crate::fleets::circuits::Objective;
 use crate::fleets::circuits::rings::{Fleet, Ground};
-use crate::fleets::circuits::search::Landscape;
+use crate::fleets::circuits::search::Moves;
 
 const TRIP: usize = 0;
 
@@ -24,7 +24,7 @@ pub(crate) struct Ruin {
 impl Ruin {
     /// Inserts those of the wanted sites that fit, the most profitable first.
     fn refill(&mut self, fleet: &mut Fleet, random: &mut Random) {
-        let (limit, noise) = (fleet.ground.circuits.limit, random.random_range(0.0..1.0));
+        let (limit, noise) = (fleet.ground.circuits.limit(), random.random_range(0.0..1.0));
         self.wanted.sort_unstable();
         self.wanted.dedup();
         let mut rated = Vec::new();
@@ -47,7 +47,7 @@ impl Ruin {
 
     /// Drops the sites that pay least until the trip fits, those in `spared` last.
     fn trim(&mut self, fleet: &mut Fleet, spared: &[usize]) {
-        while fleet.cost(TRIP) > fleet.ground.circuits.limit {
+        while fleet.cost(TRIP) > fleet.ground.circuits.limit() {
             let burden = |site: usize| {
                 let burden = fleet.saving(TRIP, site) as f64 / (self.scores[site] + 1e-9);
                 (!spared.contains(&site), burden)
@@ -74,7 +74,7 @@ impl Ruin {
     }
 }
 
-impl Landscape for Ruin {
+impl Moves for Ruin {
     fn new(ground: &Ground) -> Self {
         let scores = if let Objective::Score(scores) = &ground.circuits.objective { &scores[..] } else { &[] };
         Self { scores: scores.iter().map(|&score| score as f64).collect(), rate: 0.0, wanted: Vec::new() }
@@ -122,7 +122,7 @@ impl Landscape for Ruin {
     fn assess(&self, fleet: &Fleet) -> (f64, Option<Cost>) {
         let circuits = fleet.ground.circuits;
         let cost = -fleet.score - self.scores[circuits.depots[0]] as Cost;
-        let is_valid = fleet.cost(TRIP) <= circuits.limit && (circuits.allows_idle || fleet.size(TRIP) > 0);
+        let is_valid = fleet.cost(TRIP) <= circuits.limit() && (circuits.allows_idle || fleet.size(TRIP) > 0);
         (self.rate * fleet.cost(TRIP) as f64 - fleet.score as f64, is_valid.then_some(cost))
     }
 
@@ -131,6 +131,6 @@ impl Landscape for Ruin {
     }
 
     fn adapt(&mut self, fleet: &Fleet, _: f64) {
-        self.rate = 0.7 * fleet.score as f64 / (fleet.ground.circuits.limit as f64 + 1.0);
+        self.rate = 0.7 * fleet.score as f64 / (fleet.ground.circuits.limit() as f64 + 1.0);
     }
 }

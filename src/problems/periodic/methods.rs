@@ -6,11 +6,14 @@ use super::ruin::Ruin;
 use super::rules::Periodic;
 use crate::core::error::Result;
 use crate::engine::milp::Program;
+use crate::fleets::annealer;
 use crate::fleets::augmentation::improvements;
 use crate::fleets::augmentation::{self, Procedure, REGRET};
 use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::tables::{self, Shares};
-use crate::fleets::circuits::{Circuits, NO_LIMIT, Objective, branch_and_cut, model, search};
+use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, model, search};
+use crate::fleets::rules::NO_LIMIT;
+use crate::fleets::rules::{Time, TripRules};
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, PREFER, Task};
@@ -45,7 +48,7 @@ fn all() -> Vec<Method<Periodic>> {
         Method::new(Exact, tables::NAME, "a DP over the days, on the table of all subsets' best trips", exhaustive),
         Method::new(
             Search,
-            search::NAME,
+            annealer::NAME,
             "ruin and recreate that re-chooses visit days, under simulated annealing",
             |task| search::run::<Ruin>(&circuits(task), task.race),
         ),
@@ -67,12 +70,13 @@ fn all() -> Vec<Method<Periodic>> {
 
 fn circuits<'a>(task: &Task<'a, Periodic>) -> Circuits<'a> {
     let (Task { rules, costs, .. }, scale) = (task, task.scene.scale);
+    let service = (0..costs.nodes()).map(|node| scale.units(rules.service(node))).collect();
+    let time = Time { service, limit: rules.limit.map_or(NO_LIMIT, |limit| scale.limit(limit)) };
     Circuits {
         days: rules.days,
         is_schedule: true,
-        service: (0..costs.nodes()).map(|node| scale.units(rules.service(node))).collect(),
         revisit: rules.revisit.iter().map(|&days| days.clamp(1, rules.days + 1)).collect(),
-        limit: rules.limit.map_or(NO_LIMIT, |limit| scale.limit(limit)),
+        rules: TripRules { time, ..TripRules::none(costs.nodes()) },
         ..Circuits::new(costs, rules.depots.clone(), Objective::Total)
     }
 }
@@ -95,7 +99,7 @@ fn auto(task: &Task<Periodic>) -> Result<()> {
     let (table_steps, dp_steps) = (DayTable::steps(&circuits), waiting::steps(&circuits));
     let has_table = table_steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race).is_ok();
     // Whole days give the smaller tree but the denser LP. With one agent that pays only while the table is small.
-    let prefers_columns = circuits.agents() > 1 || (circuits.limit < NO_LIMIT && circuits.sites.len() <= 20);
+    let prefers_columns = circuits.agents() > 1 || (circuits.limit() < NO_LIMIT && circuits.sites.len() <= 20);
     if has_table
         && race.takes_shortcuts()
         && dp_steps <= AFFORDABLE_STEPS
@@ -113,7 +117,7 @@ fn auto(task: &Task<Periodic>) -> Result<()> {
     }
     let ground = Ground::new(&circuits, race, "auto")?;
     race.prove(daily::NAME, daily::bound(&ground));
-    race.without_proof(|thread| search::search::<Ruin>(&ground, race, thread));
+    race.without_proof(|thread| search::new::<Ruin>(&ground, race, thread).search(1.0));
     Ok(())
 }
 

@@ -11,7 +11,8 @@ use rand::seq::SliceRandom;
 use crate::core::costs::Cost;
 use crate::engine::race::Random;
 use crate::fleets::circuits::rings::{Fleet, Ground};
-use crate::fleets::circuits::search::Landscape;
+use crate::fleets::circuits::search::Moves;
+use crate::fleets::rules::Resource;
 
 pub(crate) struct Ruin {
     /// The price of each unit over the limit.
@@ -35,7 +36,7 @@ struct Day {
 
 impl Ruin {
     fn excess(fleet: &Fleet, cost: Cost) -> f64 {
-        (cost - fleet.ground.circuits.limit).max(0) as f64
+        fleet.ground.circuits.rules.time.excess(cost) as f64
     }
 
     /// Adds the cheapest visits that, with those it has, serve all of the site's windows.
@@ -156,7 +157,7 @@ impl Ruin {
     }
 }
 
-impl Landscape for Ruin {
+impl Moves for Ruin {
     fn new(ground: &Ground) -> Self {
         let days = ground.circuits.days;
         Self {

@@ -4,10 +4,12 @@ use crate::core::costs::FORBIDDEN;
 use crate::engine::race::Race;
 use crate::fleets::circuits::Circuits;
 use crate::fleets::circuits::tables::{NAME, Shares};
+use crate::fleets::rules::{Length, TripRules};
 
 pub(crate) fn solve(circuits: &Circuits, race: &Race) {
     // No trip of a better solution reaches the cutoff, which leaves most subsets out.
-    let circuits = &Circuits { limit: race.cutoff() - 1, ..circuits.clone() };
+    let rules = TripRules { length: Length { limit: race.cutoff() - 1 }, ..circuits.rules.clone() };
+    let circuits = &Circuits { rules, ..circuits.clone() };
     let Some(shares) = Shares::new(circuits, circuits.sites.clone(), race.stop()) else { return };
     let all = (1 << circuits.sites.len()) - 1;
     let optimum = shares.cost(all);
@@ -16,5 +18,5 @@ pub(crate) fn solve(circuits: &Circuits, race: &Race) {
     {
         race.offer(NAME, circuits.solution(trips));
     }
-    race.prove(NAME, optimum.min(circuits.limit + 1).min(race.cutoff()));
+    race.prove(NAME, optimum.min(circuits.limit() + 1).min(race.cutoff()));
 }

@@ -10,7 +10,7 @@ use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::race::Random;
 use crate::fleets::circuits::Objective;
 use crate::fleets::circuits::rings::{Fleet, Ground};
-use crate::fleets::circuits::search::Landscape;
+use crate::fleets::circuits::search::Moves;
 
 /// The weight of the plain mean.
 const TAUTNESS: f64 = 0.1;
@@ -116,7 +116,7 @@ fn agent_of(fleet: &Fleet, site: usize) -> Option<usize> {
     (0..fleet.ground.circuits.agents()).find(|&agent| fleet.visits(agent, site))
 }
 
-impl Landscape for Ruin {
+impl Moves for Ruin {
     fn new(_: &Ground) -> Self {
         Self { squarings: 0, removed: Vec::new() }
     }

@@ -11,14 +11,14 @@ use crate::engine::race::Race;
 use crate::engine::sets::bits::members;
 use crate::engine::sets::subsets::Subset;
 use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::search::Annealer;
+use crate::fleets::circuits::search;
 use crate::problems::periodic::ruin::Ruin;
 
 pub(crate) const NAME: &str = "branch-and-price";
 
 pub(crate) fn search(table: &DayTable, ground: &Ground, race: &Race) {
     let (circuits, entries) = (table.circuits, undominated(&table.costs));
-    let model = |thread| Cover { table, entries: &entries, race, annealer: Annealer::new(ground, race, thread + 1) };
+    let model = |thread| Cover { table, entries: &entries, race, annealer: search::new(ground, race, thread + 1) };
     let places = (0..circuits.days).flat_map(|day| (0..table.choices.len()).map(move |choice| (day, choice)));
     let mut rows: Vec<Row> = (0..circuits.days).map(Row::Day).collect();
     rows.extend(places.clone().map(|(day, choice)| Row::Link { day, choice }));
@@ -72,7 +72,7 @@ struct Cover<'a> {
     table: &'a DayTable<'a>,
     entries: &'a [(u32, Cost)],
     race: &'a Race<'a>,
-    annealer: Annealer<'a, Ruin>,
+    annealer: search::Search<'a, Ruin>,
 }
 
 /// The positions of one day's columns.

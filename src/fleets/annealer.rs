@@ -1,0 +1,200 @@
+//! Ruin and recreate under simulated annealing (Schrimpf et al., 2000; Christiaens and Vanden Berghe, 2020).
+//!
+//! A [`Landscape`] holds one solution and knows the moves. The [`Annealer`] runs them in rounds, each from a new start and
+//! from hot to cold, and hands the race what beats its cutoff.
+
+use std::time::Instant;
+
+use rand::RngExt;
+
+use crate::core::costs::Cost;
+use crate::core::route::Route;
+use crate::engine::race::{Race, Random};
+use crate::engine::stop::Stop;
+
+pub(crate) const NAME: &str = "heuristic";
+/// The steps between two looks at the clock, the temperature and the landscape's weights.
+pub(crate) const SLICE: usize = 50;
+/// With more sites, handing in a solution takes longer than a step, so it waits for the end of a slice.
+const FEW_SITES: usize = 300;
+
+pub(crate) trait Landscape {
+    fn tempo(&self) -> Tempo;
+
+    /// Starts the round of this number from a valid solution, or else afresh.
+    fn begin(&mut self, start: Option<Vec<Route>>, round: usize, random: &mut Random);
+
+    /// The worsening that is worth accepting at the start of a round.
+    fn temperature(&self) -> f64;
+
+    /// Prepares a slice. The progress of a round goes from 0 to 1, and `valid` is the share of the last slice's steps that
+    /// ended in a valid solution.
+    fn adapt(&mut self, progress: f64, valid: f64);
+
+    /// Ruins a part of the solution, and recreates it.
+    fn perturb(&mut self, random: &mut Random);
+
+    /// What the search minimises, and the solution's cost if it is valid.
+    fn assess(&self) -> (f64, Option<Cost>);
+
+    /// Is shown by how much each step has worsened the solution, before it is taken or not.
+    fn notice(&mut self, _worsening: f64, _temperature: f64) {}
+
+    /// Takes the last step back.
+    fn revert(&mut self);
+
+    fn routes(&self) -> Vec<Route>;
+}
+
+/// How long the rounds on a landscape are, in steps, and how many it is worth.
+#[derive(Clone, Copy)]
+pub(crate) struct Tempo {
+    pub(crate) sites: usize,
+    /// The first temperature of a round over its last.
+    pub(crate) cooling: f64,
+    /// The first round beside an exact method. Later ones grow.
+    pub(crate) brief: usize,
+    /// Without a time limit: the first round, and the most rounds.
+    pub(crate) untimed: (usize, usize),
+    /// With one: each round, and after how many fruitless ones more are unlikely to help.
+    pub(crate) timed: (usize, usize),
+}
+
+/// One brief round on every thread, before an exact method.
+pub(crate) fn warm_up<L: Landscape>(race: &Race, most_steps: usize, landscape: impl Fn() -> L + Sync) {
+    race.on_all_threads(|thread| {
+        let mut annealer = Annealer::new(landscape(), race, usize::MAX - thread);
+        annealer.round_steps = annealer.round_steps.min(most_steps);
+        annealer.run_round();
+    });
+}
+
+pub(crate) struct Annealer<'a, L> {
+    pub(crate) landscape: L,
+    race: &'a Race<'a>,
+    tempo: Tempo,
+    random: Random,
+    round: Option<Round>,
+    /// Those that have ended.
+    rounds: usize,
+    pub(crate) round_steps: usize,
+    /// A round cools faster where it would not end before this is due.
+    pub(crate) clock: Option<Stop>,
+}
+
+#[derive(Clone, Copy)]
+struct Round {
+    steps: usize,
+    temperature: f64,
+    began: Instant,
+    valid: f64,
+}
+
+impl<'a, L: Landscape> Annealer<'a, L> {
+    pub(crate) fn new(landscape: L, race: &'a Race<'a>, stream: usize) -> Self {
+        let (tempo, random) = (landscape.tempo(), race.random(stream));
+        Self { landscape, race, tempo, random, round: None, rounds: 0, round_steps: tempo.brief, clock: None }
+    }
+
+    /// The method `heuristic`: for this share of the time that is left, or without a time limit for a few rounds.
+    pub(crate) fn search(mut self, share: f64) {
+        let Tempo { untimed, timed, .. } = self.tempo;
+        self.clock = self.race.options.time_limit.map(|_| self.race.stop().after_share(share));
+        let (steps, most, patience) =
+            if self.clock.is_some() { (timed.0, usize::MAX, timed.1) } else { (untimed.0, untimed.1, 2) };
+        self.round_steps = steps;
+        let (mut cutoff, mut fruitful) = (self.race.cutoff(), 0);
+        while self.rounds < most.min(fruitful + patience) && self.run_round() {
+            if self.race.cutoff() < cutoff {
+                (cutoff, fruitful) = (self.race.cutoff(), self.rounds);
+            }
+        }
+    }
+
+    /// As [`Self::advance`], to the end of a round.
+    pub(crate) fn run_round(&mut self) -> bool {
+        while self.advance() {
+            if self.round.is_none() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Works for a moment, and tells whether there is a point in going on.
+    pub(crate) fn advance(&mut self) -> bool {
+        if self.round.is_none() && self.race.is_over() && self.race.has_incumbent() {
+            return false;
+        }
+        let mut round = self.round.unwrap_or_else(|| self.begin());
+        let by_clock = self.clock.as_ref().and_then(|clock| clock.share_used(round.began)).unwrap_or(0.0) / 0.98;
+        let progress = by_clock.max(round.steps as f64 / self.round_steps.max(1) as f64);
+        self.walk(&mut round, progress);
+        let slices = if progress > 0.9 { 1 + self.tempo.sites / 2500 } else { 1 + self.tempo.sites / 100 };
+        let goes_on = self.tempo.sites > 0 && !self.clock.as_ref().unwrap_or(self.race.stop()).is_due();
+        if round.steps.is_multiple_of(SLICE * slices) || progress >= 1.0 || !goes_on {
+            self.share();
+        }
+        self.round = (progress < 1.0).then_some(round);
+        if self.round.is_none() {
+            self.rounds += 1;
+            self.round_steps += if self.clock.is_none() { self.round_steps / 3 } else { 0 };
+        }
+        goes_on
+    }
+
+    /// Drops the round in hand, has `build` make a solution, and anneals that for so many steps over a span of progress.
+    pub(crate) fn follow(&mut self, steps: usize, span: (f64, f64), build: impl FnOnce(&mut L, &mut Random)) {
+        build(&mut self.landscape, &mut self.random);
+        let mut round = self.first_step();
+        while round.steps < steps && !self.race.is_over() {
+            let progress = span.0 + (span.1 - span.0) * round.steps as f64 / steps as f64;
+            self.walk(&mut round, progress);
+        }
+        self.share();
+        self.round = None;
+    }
+
+    /// Every third round, from the first, goes on from the incumbent.
+    fn begin(&mut self) -> Round {
+        let (start, began) = (self.race.incumbent().filter(|_| self.rounds.is_multiple_of(3)), Instant::now());
+        self.landscape.begin(start, self.rounds, &mut self.random);
+        self.share();
+        Round { began, ..self.first_step() }
+    }
+
+    fn first_step(&self) -> Round {
+        Round { steps: 0, temperature: self.landscape.temperature(), began: Instant::now(), valid: 0.5 }
+    }
+
+    /// One slice.
+    fn walk(&mut self, round: &mut Round, progress: f64) {
+        let (temperature, sites) = (round.temperature / self.tempo.cooling.powf(progress), self.tempo.sites);
+        self.landscape.adapt(progress, round.valid);
+        let (mut current, mut valid) = (self.landscape.assess(), 0);
+        for _ in 0..SLICE {
+            if sites == 0 || (sites > FEW_SITES && self.race.is_over()) {
+                break;
+            }
+            self.landscape.perturb(&mut self.random);
+            let (trial, cost) = self.landscape.assess();
+            if sites <= FEW_SITES && cost.is_some_and(|cost| cost < self.race.cutoff()) {
+                self.share();
+            }
+            self.landscape.notice(trial - current.0, temperature);
+            if trial <= current.0 - temperature * self.random.random::<f64>().ln() {
+                current = (trial, cost);
+            } else {
+                self.landscape.revert();
+            }
+            valid += usize::from(current.1.is_some());
+        }
+        (round.steps, round.valid) = (round.steps + SLICE, valid as f64 / SLICE as f64);
+    }
+
+    fn share(&self) {
+        if self.landscape.assess().1.is_some_and(|cost| cost < self.race.cutoff()) {
+            self.race.suggest(NAME, self.landscape.routes());
+        }
+    }
+}
