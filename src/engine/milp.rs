@@ -9,6 +9,8 @@
 //! - It completes a partial start by a MIP with the whole values fixed, and takes whatever an earlier solve left behind as
 //!   such a start. So each run begins with a cleared solver, and a start is given only if it fixes every integer column.
 //! - An interrupted run drops open nodes. So nothing is believed that arrives after the race is over.
+//!
+//! Its presolve stays off. About one small model in 5,000 is reduced wrongly, and is then called infeasible.
 
 use std::collections::BTreeMap;
 use std::sync::mpsc;
@@ -173,13 +175,13 @@ impl<M: LazyModel> Solver<'_, M> {
             self.prove(highs.objective());
             let cuts = self.model.separate(&self.values(&highs.solution().0));
             if cuts.is_empty() {
+                self.fix_dear_columns(&mut highs);
                 break;
             }
             self.add(&mut highs, &cuts)?;
         }
 
         highs.set("solve_relaxation", false);
-        highs.set("presolve", "choose");
         highs.set("mip_rel_gap", 0.0);
         highs.set("mip_abs_gap", 0.0);
         let mut gives_start = true;
@@ -203,7 +205,7 @@ impl<M: LazyModel> Solver<'_, M> {
             self.prove(highs.objective().min(highs.mip_bound()));
             let violated = self.examine(&highs.solution().0);
             if violated.is_empty() && start.is_some() {
-                // Where its presolve improves on a start, HiGHS may report the better objective with the start's values.
+                // HiGHS has been seen to report a better objective with the start's values.
                 gives_start = false;
             } else if violated.is_empty() {
                 return self.race.is_over().then_some(());
@@ -212,6 +214,17 @@ impl<M: LazyModel> Solver<'_, M> {
             self.add(&mut highs, &cuts)?;
         }
         Some(())
+    }
+
+    /// After the last LP: fixes the integer columns whose reduced cost alone would take a solution past the incumbent.
+    fn fix_dear_columns(&self, highs: &mut Highs) {
+        let cutoff = self.race.cutoff() as f64 / self.unit;
+        let gap = cutoff - highs.objective() + TOLERANCE * (1.0 + cutoff.abs());
+        for (column, (reduced, domain)) in highs.reduced_costs().into_iter().zip(&self.domains).enumerate() {
+            if domain.is_integer() && reduced > gap && self.race.has_incumbent() {
+                highs.bound_column(column, domain.get_min(), domain.get_min());
+            }
+        }
     }
 
     /// The incumbent, if it gives every integer column a value that HiGHS can fix.
@@ -226,7 +239,7 @@ impl<M: LazyModel> Solver<'_, M> {
         start.iter().zip(&self.domains).all(is_fixed).then_some(start)
     }
 
-    /// One MIP solve. It runs on a thread of its own because HiGHS's presolve and sub-MIPs ignore interrupts: when
+    /// One MIP solve. It runs on a thread of its own because HiGHS's sub-MIPs ignore interrupts: when
     /// time is up we walk away, and the thread ends at HiGHS's next check.
     fn search(&self, mut highs: Highs, cuts: &mut Vec<Constraint>) -> Option<(Highs, Ending)> {
         let watch = highs.watch();
