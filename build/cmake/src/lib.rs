@@ -20,9 +20,8 @@ pub struct Config {
 impl Config {
     /// The project in a folder of the crate that is being built.
     pub fn new(source: impl AsRef<Path>) -> Self {
-        let msvc = env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|name| name == "msvc");
         // A section per function lets the linker drop what is never called.
-        let flags = if msvc { "" } else { "-w -ffunction-sections -fdata-sections" };
+        let flags = if is_msvc() { "" } else { "-w -ffunction-sections -fdata-sections" };
         Self {
             source: source.as_ref().to_owned(),
             profile: "Release".into(),
@@ -87,6 +86,7 @@ impl Config {
             .arg(format!("-DCMAKE_BUILD_TYPE={}", self.profile))
             .args(["-DCMAKE_POSITION_INDEPENDENT_CODE=ON", "-DBUILD_TESTING=OFF"])
             .args(["-DCMAKE_UNITY_BUILD=ON", "-DCMAKE_UNITY_BUILD_BATCH_SIZE=24"])
+            .args((!is_msvc()).then_some("-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG"))
             .args(&self.arguments));
         let jobs = env::var("NUM_JOBS").unwrap_or_else(|_| "1".into());
         run(Command::new("cmake").arg("--build").arg(&folder).args([
@@ -99,6 +99,10 @@ impl Config {
         ]));
         out
     }
+}
+
+fn is_msvc() -> bool {
+    env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|name| name == "msvc")
 }
 
 fn run(command: &mut Command) {
