@@ -18,6 +18,10 @@ use highs_sys as ffi;
 
 use crate::engine::stop::Stop;
 
+// What is said here and in `milp` of HiGHS's ways was read from this version's source, and is tested on it.
+#[cfg(feature = "installed-highs")]
+const _: () = assert!(ffi::HIGHS_VERSION_MAJOR == 1 && ffi::HIGHS_VERSION_MINOR == 16, "tourbound needs HiGHS 1.16");
+
 pub(crate) struct Highs {
     model: highs::Model,
     /// Read by the callback, so declared after `model` to outlive it.
