@@ -4,9 +4,11 @@ use std::path::Path;
 
 pub use crate::cli::main as run_command_line;
 use crate::core::error::Result;
-use crate::formats::overrides::Overrides;
-use crate::formats::table::Layout;
-use crate::formats::{files, lines, parse_content, parse_draft};
+use crate::formats::drafts::layout::Layout;
+use crate::formats::readers::overrides::Overrides;
+use crate::formats::syntax::files;
+use crate::formats::syntax::token::numbered_lines;
+use crate::formats::{parse_content, parse_draft};
 use crate::solver::Instance;
 pub use crate::study::answers::{Answered, Attempt, seed_on, tabulate};
 
@@ -26,7 +28,7 @@ pub fn read_instances(path: &Path, overrides: &str, layout: &str) -> Result<Vec<
     let of_line =
         |(number, line)| parse_draft(line, &overrides.posing).and_then(pose).map_err(|error| error.moved_to(number));
     let instances = match content.json_lines(path) {
-        Some(text) => lines::split(text).map(of_line).collect(),
+        Some(text) => numbered_lines(text).map(of_line).collect(),
         None => parse_content(&content, &overrides.posing).and_then(pose).map(|instance| vec![instance]),
     };
     instances.map_err(|error| error.in_file(&path.display().to_string()))

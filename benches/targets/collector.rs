@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 use serde_json::json;
 
+use crate::case::{Case, UNKNOWN};
 use crate::data;
-use crate::harness::{Bench, Case, Suite, UNKNOWN, run, uniform};
+use crate::harness::{Bench, Suite, run, uniform};
 
 pub const SUITES: &[Suite] = &[
     ("collector-20", twenty),

@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 use std::process::Command;
 
-use crate::harness::{Bench, Case, Suite, geometric_mean, measure, run};
+use crate::case::Case;
+use crate::harness::{Bench, Suite, geometric_mean, measure, run};
 use crate::{data, peer};
 
 pub const SUITES: &[Suite] = &[

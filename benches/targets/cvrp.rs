@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use crate::harness::{Bench, Case, Suite, UNKNOWN, command, uniform};
+use crate::case::{Case, UNKNOWN};
+use crate::harness::{Bench, Suite, command, uniform};
 use crate::peer;
 
 pub const SUITES: &[Suite] = &[

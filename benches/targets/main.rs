@@ -6,6 +6,7 @@
 //!
 //! It runs the suites whose names start with a prefix, or all. A wrong value fails the run; a missed target is reported.
 
+mod case;
 mod collector;
 mod concorde;
 mod cvrp;

@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use crate::harness::{Bench, Case, Suite, UNKNOWN, run, uniform};
+use crate::case::{Case, UNKNOWN};
+use crate::harness::{Bench, Suite, run, uniform};
 
 pub const SUITES: &[Suite] = &[
     ("mtsp-15", thesis),

@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use crate::harness::{Bench, Case, Suite, UNKNOWN, uniform};
+use crate::case::{Case, UNKNOWN};
+use crate::harness::{Bench, Suite, uniform};
 
 pub const SUITES: &[Suite] = &[
     ("op-oplib", |bench| bench.proofs(&oplib(), 60.0)),

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 use tourbound::{Problem, Route};
 
-use crate::harness::{Answer, Case};
+use crate::case::{Answer, Case};
 
 /// CP-SAT needs eight workers for its full portfolio, and on two cores does better with them than with two.
 const WORKERS: usize = 8;

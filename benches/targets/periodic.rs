@@ -5,7 +5,8 @@ use std::time::Instant;
 use serde_json::{Value, json};
 use tourbound::{Options, Status};
 
-use crate::harness::{Bench, Case, Suite, UNKNOWN, uniform};
+use crate::case::{Case, UNKNOWN};
+use crate::harness::{Bench, Suite, uniform};
 
 pub const SUITES: &[Suite] = &[
     ("periodic-thesis", thesis),

@@ -3,7 +3,8 @@
 use rand::{RngExt, SeedableRng};
 use serde_json::json;
 
-use crate::harness::{Bench, Case, Suite, UNKNOWN, command};
+use crate::case::{Case, UNKNOWN};
+use crate::harness::{Bench, Suite, command};
 
 pub const SUITES: &[Suite] = &[("sparse-merge", merge), ("sparse-roads", roads), ("sparse-stopping", stopping)];
 

@@ -6,7 +6,8 @@ use std::process::Command;
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::harness::{Bench, Case, Suite, UNKNOWN, measure, run, uniform};
+use crate::case::{Case, UNKNOWN};
+use crate::harness::{Bench, Suite, measure, run, uniform};
 use crate::peer;
 
 pub const SUITES: &[Suite] = &[

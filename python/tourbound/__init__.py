@@ -9,11 +9,11 @@ Nodes, agents and days are numbered by position, from 0.
 
 from ._checking import Verdict, Verification, check, verify
 from ._comparing import Comparison, Summary, compare
-from ._errors import Error, InputError, InternalError, Interrupted, UnsupportedError
+from ._errors import Error, InputError, InternalError, UnsupportedError
 from ._instances import Instance
 from ._native import VERSION as _VERSION
 from ._results import Result, Route
-from ._solving import solve, solve_many
+from ._solving import Interrupted, solve, solve_many
 
 __version__ = _VERSION
 __all__ = [

@@ -2,16 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ._results import Result
+from typing import Any
 
 
 class Error(Exception):
     """The base of tourbound's errors. From `solve_many`, `results` has those of the other instances."""
 
-    results: Sequence["Result | None"] = ()
+    results: Sequence[Any] = ()  # Each is a `Result` or `None`.
 
 
 class InputError(Error, ValueError):
@@ -24,14 +21,6 @@ class UnsupportedError(Error, ValueError):
 
 class InternalError(Error, RuntimeError):
     """A self-check failed, so the result was withheld. This is a bug in tourbound."""
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C. `results` has each instance's best solution and bound so far, or `None` where there is no result."""
-
-    def __init__(self, results: Sequence["Result | None"] = ()) -> None:
-        super().__init__()
-        self.results = results
 
 
 def printable(text: str) -> str:

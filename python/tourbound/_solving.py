@@ -6,12 +6,20 @@ from functools import partial
 from typing import Any
 
 from . import _native
-from ._errors import Error, Interrupted
+from ._errors import Error
 from ._instances import Instance, Path, Source, many, one
 from ._results import Result, Solution, result_of, stated
 from ._salvage import Answer, Salvage
 
 _OPTIONS = frozenset(_native.OPTIONS.split())
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C. `results` has each instance's best solution and bound so far, or `None` where there is no result."""
+
+    def __init__(self, results: Sequence[Result | None] = ()) -> None:
+        super().__init__()
+        self.results = results
 
 
 def solve(

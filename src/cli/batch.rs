@@ -5,14 +5,16 @@ use std::sync::{Mutex, PoisonError};
 
 use serde_json::json;
 
+use super::exit::Exit;
 use super::input::Input;
 use super::live::Tally;
 use super::output::Output;
-use super::sink::Sink;
-use super::{Exit, print, remark};
+use super::sink::{Sink, print, remark};
 use crate::core::error::Result;
 use crate::core::options::Options;
-use crate::formats::{self, Format, lines};
+use crate::formats::syntax::files;
+use crate::formats::syntax::token::numbered_lines;
+use crate::formats::{self, Format};
 use crate::solver;
 use crate::study::parallel;
 
@@ -26,7 +28,7 @@ struct Queue {
 
 /// A line that is no instance, or that the method refuses, gets an error in its place, and the others go on.
 pub(super) fn solve(name: &str, text: &str, input: &Input, output: &Output, options: &Options) -> Result<Exit> {
-    let (lines, format): (Vec<(usize, &str)>, _) = (lines::split(text).collect(), output.prepare_many()?);
+    let (lines, format): (Vec<(usize, &str)>, _) = (numbered_lines(text).collect(), output.prepare_many()?);
     let (workers, options) = parallel::share(&options.clone().paths(output.paths), lines.len());
     let (queue, tally) =
         (Mutex::new(Queue { waiting: BTreeMap::new(), exits: Vec::new(), kept: String::new() }), Tally::start());
@@ -62,7 +64,7 @@ pub(super) fn solve(name: &str, text: &str, input: &Input, output: &Output, opti
     })?;
     drop(tally);
     let Queue { exits, kept, .. } = queue.into_inner().unwrap_or_else(PoisonError::into_inner);
-    if let Some(Err(error)) = output.file().map(|path| formats::files::write(path, &kept)) {
+    if let Some(Err(error)) = output.file().map(|path| files::write(path, &kept)) {
         return print(&kept).and(Err(error));
     } else if exits.len() < lines.len() {
         remark(&format!("stopped after {} of {} instances", exits.len(), lines.len()));

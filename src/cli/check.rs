@@ -7,14 +7,16 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::json;
 
+use super::exit::Exit;
 use super::input::{self, Input};
 use super::limits::Limits;
-use super::{Exit, Style, print};
+use super::sink::print;
+use super::style::Style;
 use crate::core::error::Result;
 use crate::core::options::Options;
 use crate::core::outcome::{Outcome, Status};
-use crate::formats::result_json::{self, number};
-use crate::formats::text::{headline, percent};
+use crate::formats::results::result_json::{self, number};
+use crate::formats::results::text::{headline, percent};
 use crate::problems::audit::Verdict;
 use crate::solver::{self, Instance};
 

@@ -1,9 +1,10 @@
 //! `tourbound completions`
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::{Command, Exit, print};
+use super::exit::Exit;
+use super::sink::print;
 use crate::core::error::Result;
 
 /// Print the script that completes commands and flags in a shell
@@ -14,9 +15,9 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(self) -> Result<Exit> {
+    pub(super) fn run(self, mut commands: Command) -> Result<Exit> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Command::command(), "tourbound", &mut script);
+        clap_complete::generate(self.shell, &mut commands, "tourbound", &mut script);
         print(&String::from_utf8_lossy(&script)).map(|()| Exit::Success)
     }
 }

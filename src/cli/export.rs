@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::Exit;
+use super::exit::Exit;
 use super::input::Input;
 use super::sink::Sink;
 use crate::core::error::{Error, Result};
-use crate::formats::linear::Linear;
+use crate::formats::exports::linear::Linear;
 use crate::solver;
 
 /// Write the instance's integer program, complete and compact, for another solver

@@ -3,8 +3,8 @@
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use crate::core::metric::Metric;
-use crate::formats::fields::{FIELDS, Field, Kind};
-use crate::formats::posing::Posing;
+use crate::formats::drafts::fields::{FIELDS, Field, Kind};
+use crate::formats::drafts::posing::Posing;
 use crate::problems::rules::MOST_AGENTS;
 
 pub(super) const HEADING: &str = "Problem (nodes are named by the input's own labels)";

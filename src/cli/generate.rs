@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::exit::Exit;
 use super::flags::ProblemFlags;
-use super::sink::Sink;
-use super::{Exit, remark};
+use super::sink::{Sink, remark};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
-use crate::formats::tsplib_writer::{self, Numbers};
-use crate::formats::{files, restate};
+use crate::formats::exports::restate;
+use crate::formats::exports::tsplib_writer::{self, Numbers};
+use crate::formats::syntax::files;
 use crate::generate::recipe::Recipe;
 use crate::solver::{self, Instance};
 

@@ -3,8 +3,10 @@
 use clap::Args;
 use serde_json::json;
 
+use super::exit::Exit;
 use super::input::Input;
-use super::{Exit, Style, print};
+use super::sink::print;
+use super::style::Style;
 use crate::core::error::Result;
 use crate::core::profile::{self, Triangles};
 use crate::formats::format_instance;

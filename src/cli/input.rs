@@ -5,17 +5,20 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::flags::{HEADING, ProblemFlags};
-use super::remark;
+use super::sink::remark;
 use crate::core::error::{Error, Result};
 use crate::core::labels::listing;
 use crate::core::route::Route;
-use crate::formats::claim::Claim;
-use crate::formats::content::Content;
-use crate::formats::draft::Draft;
-use crate::formats::posing::Posing;
-use crate::formats::solutions::Solutions;
-use crate::formats::table::layout::{Decimal, Layout, Measure, Table, delimiter};
-use crate::formats::{self, files, lines};
+use crate::formats;
+use crate::formats::drafts::draft::Draft;
+use crate::formats::drafts::layout::{Decimal, Layout, Measure, Table, delimiter};
+use crate::formats::drafts::posing::Posing;
+use crate::formats::readers::dimacs;
+use crate::formats::results::claim::Claim;
+use crate::formats::results::solutions::Solutions;
+use crate::formats::syntax::content::Content;
+use crate::formats::syntax::files;
+use crate::formats::syntax::token::numbered_lines;
 use crate::problems::cvrp::Cvrp;
 use crate::solver::{self, Instance, Problem};
 
@@ -74,7 +77,7 @@ impl Input {
 
     pub(super) fn read(&self) -> Result<Instance> {
         let (name, content) = self.load()?;
-        match self.json_lines(&content).into_iter().flat_map(lines::split).take(2).collect::<Vec<_>>()[..] {
+        match self.json_lines(&content).into_iter().flat_map(numbered_lines).take(2).collect::<Vec<_>>()[..] {
             [] => self.pose_content(&name, &content),
             [(_, only)] => self.pose(&name, only),
             _ => Err(Error::input("there are several instances, and this command takes one").in_file(&name)),
@@ -124,7 +127,7 @@ impl Input {
         }
         if let Some(path) = &self.coords {
             let (name, text) = read(path)?;
-            draft.network("--coords")?.read_positions(&text).map_err(|error| error.in_file(&name))?;
+            dimacs::read_positions(draft.network("--coords")?, &text).map_err(|error| error.in_file(&name))?;
         }
         if self.drop_unreachable {
             draft.network("--drop-unreachable")?;

@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::core::options::Options;
 use crate::core::outcome::Progress;
-use crate::formats::text::percent;
+use crate::formats::results::text::percent;
 
 /// Clears the line when dropped.
 pub(super) struct LiveLine(Option<ProgressBar>);

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::Exit;
+use super::exit::Exit;
 use super::input::{self, Input};
 use super::limits::Limits;
 use super::output::Output;

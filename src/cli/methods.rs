@@ -4,9 +4,11 @@ use std::fmt::Write;
 
 use clap::Args;
 
-use super::{Exit, Style, print};
+use super::exit::Exit;
+use super::sink::print;
+use super::style::Style;
 use crate::core::error::Result;
-use crate::formats::fields;
+use crate::formats::drafts::fields;
 use crate::problems::method::MethodInfo;
 use crate::solver;
 

@@ -3,6 +3,7 @@
 mod batch;
 mod check;
 mod completions;
+mod exit;
 mod export;
 mod flags;
 mod generate;
@@ -17,15 +18,15 @@ mod signals;
 mod sink;
 mod solve;
 mod study;
+mod style;
 mod verify;
 
 use std::ffi::OsString;
 
-use clap::{Parser, ValueEnum};
+use clap::{CommandFactory, Parser};
 
+use self::exit::{EXIT_HELP, Exit};
 use self::sink::remark;
-use crate::core::error::Result;
-use crate::core::outcome::Status;
 
 /// Exact and heuristic solvers for routing problems, with bounds that can be trusted.
 #[derive(Parser)]
@@ -41,39 +42,6 @@ enum Command {
     Info(info::Info),
     Methods(methods::Methods),
     Completions(completions::Completions),
-}
-
-const EXIT_HELP: &str = "Exit status:
-  0  a solution is reported, or the check passed
-  1  check or verify rejects its input
-  2  bad usage, a bad file, or an instance outside the method's limits
-  3  the instance is proved infeasible
-  4  there is no solution yet: a limit came first, or a heuristic found none";
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Exit {
-    Success = 0,
-    Rejected = 1,
-    BadInput = 2,
-    Infeasible = 3,
-    NoSolution = 4,
-}
-
-impl From<Status> for Exit {
-    fn from(status: Status) -> Self {
-        match status {
-            Status::Optimal | Status::Feasible => Self::Success,
-            Status::Infeasible => Self::Infeasible,
-            Status::Unknown => Self::NoSolution,
-        }
-    }
-}
-
-/// The formats of the commands that do not write routes.
-#[derive(Clone, Copy, ValueEnum)]
-enum Style {
-    Text,
-    Json,
 }
 
 /// Runs the `tourbound` command on these arguments, the first of which is its name, and gives its exit status.
@@ -100,14 +68,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Export(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Methods(command) => command.run(),
-        Command::Completions(command) => command.run(),
+        Command::Completions(command) => command.run(Command::command()),
     };
     exit.unwrap_or_else(|error| {
         remark(&format!("error: {error}"));
         Exit::BadInput
     }) as u8
-}
-
-fn print(text: &str) -> Result<()> {
-    sink::Sink::open(None)?.write(text).map(drop)
 }

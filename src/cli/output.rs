@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::{Exit, print, remark};
+use super::exit::Exit;
+use super::sink::{print, remark};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Outcome;
-use crate::formats::{self, Format, files, text};
+use crate::formats::results::text;
+use crate::formats::syntax::files;
+use crate::formats::{self, Format};
 use crate::plot::solution::plot;
 use crate::solver::Instance;
 

@@ -6,9 +6,13 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::core::error::{Result, printable};
-use crate::formats::files::{self, Staged};
+use crate::formats::syntax::files::{self, Staged};
 
 pub(super) struct Sink(Option<Staged>);
+
+pub(super) fn print(text: &str) -> Result<()> {
+    Sink::open(None)?.write(text).map(drop)
+}
 
 /// Writes a line to standard error, if that is open.
 pub(super) fn remark(line: &str) {

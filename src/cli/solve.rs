@@ -5,13 +5,14 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
+use super::batch;
+use super::exit::Exit;
 use super::input::{self, Input};
 use super::limits::{self, Limits};
 use super::output::Output;
-use super::{Exit, batch};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
-use crate::formats::files;
+use crate::formats::syntax::files;
 use crate::solver;
 
 /// Find the best solution, and prove it; or that of each line of a JSON Lines file

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use clap::Args;
 
+use super::exit::Exit;
 use super::limits::Resources;
 use super::live::Tally;
-use super::{Exit, print, remark};
+use super::sink::{print, remark};
 use crate::core::error::Result;
 use crate::core::options::Options;
 

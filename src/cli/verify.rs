@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
+use super::exit::Exit;
 use super::input::{self, Input};
-use super::{Exit, Style, print};
+use super::sink::print;
+use super::style::Style;
 use crate::core::error::Result;
 use crate::core::outcome::Status;
-use crate::formats::result_json::number;
+use crate::formats::results::result_json::number;
 use crate::verify::{Verification, verify};
 
 /// Check the proof that `solve --certificate` wrote, in integers and without a solver

@@ -1,52 +1,27 @@
 //! Reading instances and solutions, and writing results. `docs/formats.md` describes each format.
 
-mod assumptions;
-mod chao;
-pub(crate) mod claim;
-pub(crate) mod content;
-pub(crate) mod csv;
-pub(crate) mod draft;
-pub(crate) mod encoding;
-pub(crate) mod fields;
-pub(crate) mod files;
-mod he_hao;
-pub(crate) mod instance_json;
-mod json;
-mod keywords;
-pub(crate) mod linear;
-pub(crate) mod lines;
-mod lists;
-pub(crate) mod network;
-mod other_json;
-pub(crate) mod overrides;
-pub(crate) mod posing;
-pub(crate) mod restate;
-pub(crate) mod result_json;
-mod sol;
-pub(crate) mod solutions;
-mod suspicions;
-pub(crate) mod table;
-pub(crate) mod text;
-mod token;
-mod tour;
-mod tsplib;
-pub(crate) mod tsplib_writer;
-mod unread;
+pub(crate) mod drafts;
+pub(crate) mod exports;
+pub(crate) mod readers;
+pub(crate) mod results;
+pub(crate) mod syntax;
 
 use std::path::Path;
 
-use self::content::Content;
-use self::draft::Draft;
-use self::posing::Posing;
-use self::solutions::Solutions;
-use self::token::{first_character, numbered_lines};
+use self::drafts::draft::Draft;
+use self::drafts::layout::Layout;
+use self::drafts::posing::Posing;
+use self::exports::restate;
+use self::readers::{chao, dimacs, he_hao, other_json, table, tsplib, unread};
+use self::results::solutions::Solutions;
+use self::results::{csv, result_json, sol, text, tour};
+use self::syntax::content::Content;
+use self::syntax::token::first_character;
+use self::syntax::{files, json};
 use crate::core::error::{Error, Result};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
 use crate::solver::{Instance, Problem};
-
-/// The version of the JSON formats. A reader opens this one and all before it.
-const JSON_VERSION: usize = 1;
 
 /// A way to write an [`Outcome`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -107,12 +82,12 @@ pub(crate) fn parse_content(content: &Content, posing: &Posing) -> Result<Draft>
 pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
     let text = text.trim_start_matches('\u{feff}');
     let (first, is_table) =
-        (first_character(text)?, posing.layout != table::Layout { costs: posing.layout.costs, ..Default::default() });
+        (first_character(text)?, posing.layout != Layout { costs: posing.layout.costs, ..Default::default() });
     let draft = match first {
         '[' if is_table => None,
         '{' | '[' => Some(other_json::parse(text, posing)),
         _ if posing.layout.costs.is_some() => return Err(other_json::needless_choice()),
-        _ if !is_table && network::is_dimacs(text) => Some(network::parse_dimacs(text)),
+        _ if !is_table && dimacs::recognises(text) => Some(dimacs::parse(text)),
         _ => {
             json::refuse_wrapped(text)?;
             unread::refuse(text)?;

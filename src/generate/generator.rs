@@ -9,9 +9,9 @@ use super::recipe::Recipe;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::metric::Metric;
 use crate::engine::race::Random;
-use crate::formats::draft::{Draft, Places};
-use crate::formats::fields::{self, FIELDS, Kind, Value};
-use crate::formats::network::Network;
+use crate::formats::drafts::draft::{Draft, Places};
+use crate::formats::drafts::fields::{self, FIELDS, Kind, Value};
+use crate::formats::drafts::network::Network;
 
 const MOST_NODES: usize = 1_000_000;
 

@@ -1,4 +1,5 @@
 //! Random instances, and the settings that pose a generated or a stored one.
 
-pub(crate) mod generator;
+mod generator;
+pub(crate) mod instances;
 pub(crate) mod recipe;

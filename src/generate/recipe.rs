@@ -5,18 +5,9 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::generator;
 use crate::core::error::{Error, Result, excerpt, unknown};
-use crate::core::options::Options;
-use crate::formats::content::Content;
-use crate::formats::draft::Draft;
-use crate::formats::fields::{self, FIELDS, Field, Kind, Value};
-use crate::formats::posing::Posing;
-use crate::formats::table::Layout;
-use crate::problems::mtsp::Mtsp;
-use crate::problems::rules::MOST_AGENTS;
-use crate::problems::tsp::Tsp;
-use crate::solver::{self, Instance, Problem};
+use crate::formats::drafts::fields::{self, FIELDS};
+use crate::formats::drafts::layout::Layout;
 
 pub(crate) const OF_GENERATORS: [&str; 6] = ["preset", "layout", "nodes", "side", "decimals", "seed"];
 const OF_ANY: [&str; 9] =
@@ -44,22 +35,9 @@ const PRESETS: [(&str, &str); 9] = [
 
 /// Each value is text, as a flag would have it.
 #[derive(Clone, Default)]
-pub(crate) struct Recipe(BTreeMap<&'static str, String>);
-
-/// The length of a TSP instance's best tour. `None` if it is not to be had now.
-pub(crate) type Tours<'a> = &'a dyn Fn(&Instance) -> Result<Option<f64>>;
+pub(crate) struct Recipe(pub(super) BTreeMap<&'static str, String>);
 
 impl Recipe {
-    /// Reads an instance, with the columns of a table that its problem uses.
-    pub(crate) fn parse(&self, content: &Content) -> Result<Draft> {
-        let (layout, metric) =
-            (Layout::of(|key| self.text(key).map(String::from))?, self.text("metric").map(str::parse).transpose()?);
-        crate::formats::parse_content(
-            content,
-            &Posing { problem: self.get("problem")?, metric, layout, ..Posing::default() },
-        )
-    }
-
     /// The setting of this name.
     pub(crate) fn key(name: &str) -> Result<&'static str> {
         let known = OF_GENERATORS.into_iter().chain(OF_ANY).chain(FIELDS.iter().map(|field| field.name));
@@ -114,58 +92,5 @@ impl Recipe {
 
     pub(crate) fn problem(&self) -> Result<Option<&'static str>> {
         self.text("problem").map(fields::problem_name).transpose()
-    }
-
-    pub(crate) fn generate(&self, number: usize, tours: Tours) -> Result<Option<Instance>> {
-        if let Some(key) = Layout::SETTINGS.into_iter().find(|key| self.0.contains_key(key)) {
-            return Err(Error::input(format!("`{key}` is for `files`, not for generators")));
-        }
-        let fixed = self.0.iter().filter(|(_, text)| !text.contains("..")).map(|(&key, text)| (key, text.clone()));
-        Self(fixed.collect()).pose(generator::draft(self, number)?, tours)
-    }
-
-    /// `None` if the limit depends on a tour that is not to be had now.
-    pub(crate) fn pose(&self, mut draft: Draft, tours: Tours) -> Result<Option<Instance>> {
-        if let Some(nodes) = self.within("first_nodes", 1..=draft.nodes())? {
-            draft.truncate(nodes)?;
-        }
-        if let Some(share) = self.within::<f64>("start_share", 0.0..=1.0)? {
-            let start = ((share * draft.nodes() as f64 + 1e-9) as usize).min(draft.nodes().saturating_sub(1));
-            ["start", "depot"].into_iter().for_each(|field| draft.fields.set(field, Value::Node(start)));
-        }
-        let fields = FIELDS.iter().filter_map(|field| Some((field, self.text(field.name)?.to_owned())));
-        let is_range = |field: &Field, text: &str| matches!(field.kind, Kind::PerNode) && text.contains("..");
-        let fields = fields.filter(|(field, text)| !is_range(field, text)).collect();
-        let (metric, agents) =
-            (self.text("metric").map(str::parse).transpose()?, self.within("agents", 1..=MOST_AGENTS)?);
-        Posing { problem: self.get("problem")?, metric, agents, fields, ..Posing::default() }.apply(&mut draft)?;
-        generator::draw(self, 0, &[], &mut draft)?;
-        if self.get("own_depots")? == Some(true) {
-            let agents = agents.ok_or_else(|| Error::input("`own_depots` needs `agents`"))?;
-            draft.fields.set("depots", Value::Nodes((0..agents).collect()));
-        }
-        if self.within("load_unit", 1..=usize::MAX)?.is_some_and(|unit| !draft.fields.count_loads_in(unit)) {
-            return Err(Error::input("`load_unit` needs `demands` and a `capacity`"));
-        }
-        let Some(share) = self.within("limit_share", 0.0..=1e6)? else { return draft.finish().map(Some) };
-        draft.fields.set("limit", Value::Number(0.0));
-        let instance = draft.finish()?;
-        let depots = match instance.problem() {
-            Problem::Periodic(periodic) => periodic.depots.clone(),
-            Problem::Orienteering(op) => vec![op.depot],
-            other => return Err(Error::input(format!("`limit_share` means nothing for the problem {}", other.name()))),
-        };
-        let distances = instance.distances().clone();
-        let length = match self.text("limit_of").unwrap_or("tour") {
-            "tour" => tours(&Instance::new(distances, Tsp::tour())?)?,
-            "partition" => {
-                let options = Options::new().method("average-length-subgraph").threads(1);
-                solver::solve(&Instance::new(distances, Mtsp::new(depots))?, &options)?.objective
-            }
-            other => return Err(Error::input(unknown("`limit_of`", other, ["tour", "partition"]))),
-        };
-        // Nine digits leave out the noise of a real-valued sum, which depends on the tour's direction.
-        let rounded = |limit: f64| format!("{limit:.8e}").parse().unwrap_or(limit);
-        Ok(length.map(|length| instance.with_limit(rounded(share * length))))
     }
 }

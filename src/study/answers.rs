@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::cases::{Case, Source};
-use super::contender::{self, Contender, Entrant};
-use super::findings::Findings;
+use super::contender::{Contender, Entrant};
+use super::design::Study;
+use super::findings::{Findings, Report};
 use super::journal::{Ending, Key, Reference};
 use super::statistics::Trial;
-use super::{Report, Study, seed};
+use super::{judging, seed};
 use crate::core::error::Result;
 use crate::solver::Instance;
 
@@ -46,11 +47,11 @@ pub fn tabulate(methods: Vec<String>, instances: Vec<Answered>) -> Result<(Repor
         let key = Key::of_instance(&instance);
         let run = |(attempt, seconds)| {
             let answer = match attempt {
-                Attempt::Solution(text) => contender::read(&text, &instance),
+                Attempt::Solution(text) => judging::read(&text, &instance),
                 Attempt::Crashed(note) => (Err(Ending::Crashed), note),
                 Attempt::Refused(note) => (Err(Ending::Refused), note),
             };
-            contender::judge(&instance, key, answer, Some(seconds))
+            judging::judge(&instance, key, answer, Some(seconds))
         };
         let (method, routes) = Default::default();
         let reference =

@@ -4,9 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::core::error::Result;
-use crate::formats::content::Content;
-use crate::formats::{files, lines};
-use crate::generate::recipe::{Recipe, Tours};
+use crate::formats::syntax::content::Content;
+use crate::formats::syntax::files;
+use crate::formats::syntax::token::numbered_lines;
+use crate::generate::instances::Tours;
+use crate::generate::recipe::Recipe;
 use crate::solver::Instance;
 
 #[derive(Clone)]
@@ -36,7 +38,7 @@ impl Source {
     pub(super) fn all_in(path: &Path) -> Result<Vec<Self>> {
         let (content, path) = (files::load(path)?, Arc::<Path>::from(path));
         let Some(text) = content.json_lines(&path) else { return Ok(vec![Self::File(path)]) };
-        Ok(lines::split(text).map(|(number, line)| Self::Line(path.clone(), number, line.into())).collect())
+        Ok(numbered_lines(text).map(|(number, line)| Self::Line(path.clone(), number, line.into())).collect())
     }
 }
 

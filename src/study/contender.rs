@@ -3,20 +3,18 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::journal::{Ending, Key, Run, StoredRoute};
+use super::journal::{Ending, Key, Run};
+use super::judging::{Answer, GRACE, judge, read};
 use super::program::Program;
 use super::seed;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::{Merging, Outcome, Status};
 use crate::core::route::Route;
-use crate::formats::{self, files};
+use crate::formats::syntax::files;
 use crate::solver::{self, Instance};
-
-/// How long past its time limit a method that is not ours may take to answer.
-pub(super) const GRACE: Duration = Duration::from_millis(500);
 
 #[derive(Clone)]
 pub(super) struct Contender {
@@ -35,9 +33,6 @@ pub(super) enum Entrant {
     Folder(PathBuf),
     Closure(Arc<Closure>),
 }
-
-/// Routes to be checked, or why there are none; and a note.
-pub(super) type Answer = (Result<Vec<Route>, Ending>, String);
 
 impl Contender {
     pub(super) fn is_ours(&self) -> bool {
@@ -128,19 +123,6 @@ impl Contender {
     }
 }
 
-pub(super) fn judge(instance: &Instance, key: Key, (routes, note): Answer, seconds: Option<f64>) -> Run {
-    let failed = |ending, note| Run { key, ending, objective: None, seconds, note, routes: Vec::new() };
-    match routes.map(|routes| (solver::check(instance, &routes), routes)) {
-        Err(ending) => failed(ending, note),
-        Ok((verdict, _)) if !verdict.valid => {
-            failed(Ending::Invalid, verdict.violations[..verdict.violations.len().min(3)].join("; "))
-        }
-        Ok((verdict, routes)) => {
-            Run { objective: verdict.objective, routes: StoredRoute::all(routes), ..failed(Ending::Valid, note) }
-        }
-    }
-}
-
 /// A fault in the options is the study's own, and stops it.
 fn ours(outcome: Result<Outcome>, options: &Options) -> Result<Answer> {
     let outcome = match outcome {
@@ -163,17 +145,6 @@ fn ours(outcome: Result<Outcome>, options: &Options) -> Result<Answer> {
         && options.time_limit.is_some_and(|limit| outcome.seconds >= limit.as_secs_f64());
     let failure = if is_late { Ending::Timeout } else { Ending::NoSolution };
     Ok((outcome.objective.map(|_| outcome.routes).ok_or(failure), note))
-}
-
-pub(super) fn read(text: &str, instance: &Instance) -> Answer {
-    match formats::parse_solution(text, instance) {
-        _ if text.trim().is_empty() => (Err(Ending::NoSolution), "the answer is empty".to_owned()),
-        Ok(routes) if routes.is_empty() && !solver::check(instance, &routes).valid => {
-            (Err(Ending::NoSolution), "the answer has no routes".to_owned())
-        }
-        Ok(routes) => (Ok(routes), String::new()),
-        Err(error) => (Err(Ending::Invalid), error.to_string()),
-    }
 }
 
 fn solution_in(folder: &Path, instance: &Instance) -> Option<PathBuf> {

@@ -2,9 +2,27 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::contender::Contender;
+use super::design::Study;
 use super::statistics::{Summary, Trial};
-use super::{Report, Study};
-use crate::formats::csv::inert;
+use crate::formats::results::csv::inert;
+
+/// The result of [`Study::run`]. It displays as a table.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// One per method, in the study's order.
+    pub summaries: Vec<Summary>,
+    /// How many instances are not finished: those of other shards, and those that a cancellation came before.
+    pub pending: usize,
+    table: String,
+}
+
+impl std::fmt::Display for Report {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.table)
+    }
+}
 
 pub(super) struct Findings<'a> {
     pub(super) study: &'a Study,
@@ -24,7 +42,7 @@ pub(super) struct Breakdown {
 impl<'a> Findings<'a> {
     pub(super) fn new(study: &'a Study, trials: Vec<Trial>) -> Self {
         let summaries = |trials: &[&Trial]| {
-            let summary = |(method, contender): (usize, &super::Contender)| {
+            let summary = |(method, contender): (usize, &Contender)| {
                 Summary::new(&contender.name, method, trials, study.failure_gap)
             };
             study.contenders.iter().enumerate().map(summary).collect::<Vec<_>>()

@@ -17,7 +17,8 @@ use sha2::{Digest, Sha256};
 
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
-use crate::formats::{files, restate};
+use crate::formats::exports::restate;
+use crate::formats::syntax::files;
 use crate::solver::Instance;
 
 const VERSION: u32 = 1;

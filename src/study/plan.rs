@@ -7,13 +7,13 @@ use std::time::Duration;
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use super::Study;
 use super::cases::{Case, Source, Variant};
 use super::contender::{Contender, Entrant};
+use super::design::Study;
 use super::program::Program;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::options::Options;
-use crate::formats::fields::{FIELDS, Kind};
+use crate::formats::drafts::fields::{FIELDS, Kind};
 use crate::generate::recipe::{OF_GENERATORS, Recipe};
 
 const VERSION: u32 = 1;

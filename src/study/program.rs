@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
-use super::contender::{self, Answer, GRACE};
 use super::journal::{Ending, Key};
+use super::judging::{self, Answer, GRACE};
 use crate::core::error::{Error, Result};
 use crate::core::options::Cancel;
-use crate::formats::tsplib_writer::{self, Numbers};
-use crate::formats::{files, restate};
+use crate::formats::exports::restate;
+use crate::formats::exports::tsplib_writer::{self, Numbers};
+use crate::formats::syntax::files;
 use crate::solver::Instance;
 
 /// A program that prints more is stopped, before it fills the disk.
@@ -89,7 +90,7 @@ impl Program {
             std::thread::sleep((started.elapsed() / 50).clamp(Duration::from_micros(200), Duration::from_millis(20)));
         };
         if status.success() {
-            return Ok(contender::read(&files::read(&out)?, instance));
+            return Ok(judging::read(&files::read(&out)?, instance));
         }
         let complaint = fs::read(&err).map_err(&failure)?;
         let complaint = String::from_utf8_lossy(&complaint);

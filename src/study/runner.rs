@@ -7,10 +7,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::contender::judge;
+use super::design::Study;
 use super::journal::{Ending, Journal, Key, Reference, Run, StoredRoute};
+use super::judging::judge;
+use super::parallel;
 use super::statistics::Trial;
-use super::{Study, parallel};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::solver::{self, Instance};

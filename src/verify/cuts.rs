@@ -1,7 +1,6 @@
 //! That each cut holds for every Hamiltonian cycle.
 
-use super::Checked;
-use super::document::{Cut, Set};
+use super::document::{Checked, Cut, Set};
 
 /// The DP over so many cells takes a million words.
 const MOST_CELLS: usize = 17;

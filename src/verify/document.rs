@@ -2,10 +2,12 @@
 
 use serde::Deserialize;
 
-use super::graph::Unit;
 use crate::core::error::{Error, Result, excerpt};
 
 const VERSION: u64 = 1;
+
+/// A step of the verification, or why the proof is false.
+pub(super) type Checked<T> = std::result::Result<T, String>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -25,6 +27,42 @@ pub(super) struct Document {
     pub(super) cuts: Vec<Cut>,
     /// In preorder.
     pub(super) tree: Vec<Node>,
+}
+
+/// What 1 stands for in a certificate's costs.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Unit {
+    /// 10 to the minus this. Each distance must be a whole number of units.
+    Decimals(u8),
+    /// 2 to the minus this. Distances are rounded down.
+    Bits(i16),
+}
+
+impl Unit {
+    fn per_one(self) -> f64 {
+        match self {
+            Self::Decimals(places) => 10_f64.powi(places.into()),
+            Self::Bits(bits) => 2_f64.powi(bits.into()),
+        }
+    }
+
+    /// For the report only.
+    pub(super) fn value(self, units: i64) -> f64 {
+        units as f64 / self.per_one()
+    }
+
+    /// A distance in units, rounded down and rounded up.
+    pub(super) fn count(self, distance: f64) -> Checked<(i64, i64)> {
+        let scaled = distance * self.per_one();
+        let (below, nearest) = (scaled as i64, (scaled + 0.5) as i64);
+        match self {
+            _ if !self.per_one().is_normal() || scaled >= 2_f64.powi(53) => Err("the unit is out of range".to_owned()),
+            Self::Bits(_) => Ok((below, below + i64::from(self.value(below) < distance))),
+            Self::Decimals(..=15) if self.value(nearest) == distance => Ok((nearest, nearest)),
+            Self::Decimals(_) => Err(format!("the distance {distance} is not a whole number of units")),
+        }
+    }
 }
 
 /// Runs of numbers, each from its first up to but without its second.

@@ -8,7 +8,7 @@ mod document;
 mod graph;
 mod tree;
 
-use self::document::Document;
+use self::document::{Checked, Document};
 use self::graph::Graph;
 use crate::core::error::{Error, Result};
 use crate::core::outcome::Status;
@@ -30,9 +30,6 @@ pub struct Verification {
     /// Why it is not valid.
     pub fault: Option<String>,
 }
-
-/// A step of the verification, or why the proof is false.
-type Checked<T> = std::result::Result<T, String>;
 
 /// Checks a certificate, as [`Options::certificate`](crate::core::options::Options::certificate) asks for, against an instance.
 /// A false proof is no error, but a text that is no certificate is one.

@@ -4,9 +4,8 @@
 //! either shows that it cannot exist, or tells of some edges whether it has them. A proof holds if every leaf, or a node
 //! above it, meets a step of the first kind.
 
-use super::Checked;
 use super::cuts::{Inequality, members};
-use super::document::{Branch, Node, Step};
+use super::document::{Branch, Checked, Node, Step};
 use super::graph::{Edge, Graph};
 
 /// Multipliers are in units of cost over 2 to this.

@@ -164,7 +164,9 @@ fn a_problem_imports_only_the_sibling_that_it_is_posed_as() {
 #[test]
 fn no_files_import_each_other_in_a_circle() {
     assert_eq!(circles(python_imports(&sources("python/tourbound", "py"))), Imports::new());
-    assert_eq!(circles(rust_imports(&sources("benches/targets", "rs"))), Imports::new());
+    let mut benches = sources("benches/targets", "rs");
+    benches.insert("data".into(), String::new()); // Its file is the tests'.
+    assert_eq!(circles(rust_imports(&benches)), Imports::new());
     assert_eq!(circles(rust_imports(&sources("src", "rs"))), Imports::new());
 }
 

@@ -1,0 +1,29 @@
+//! The exit status.
+
+use crate::core::outcome::Status;
+
+pub(super) const EXIT_HELP: &str = "Exit status:
+  0  a solution is reported, or the check passed
+  1  check or verify rejects its input
+  2  bad usage, a bad file, or an instance outside the method's limits
+  3  the instance is proved infeasible
+  4  there is no solution yet: a limit came first, or a heuristic found none";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exit {
+    Success = 0,
+    Rejected = 1,
+    BadInput = 2,
+    Infeasible = 3,
+    NoSolution = 4,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Optimal | Status::Feasible => Self::Success,
+            Status::Infeasible => Self::Infeasible,
+            Status::Unknown => Self::NoSolution,
+        }
+    }
+}

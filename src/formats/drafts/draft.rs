@@ -1,0 +1,184 @@
+//! An instance as a file states it, before flags have had their say.
+
+use rustc_hash::FxHashMap;
+
+use super::fields::{self, Fields};
+use super::network::Network;
+use super::{assumptions, suspicions};
+use crate::core::distances::Distances;
+use crate::core::error::{Error, Result};
+use crate::core::labels::{Labels, listing};
+use crate::core::metric::Metric;
+use crate::core::roads::Roads;
+use crate::solver::Instance;
+
+pub(crate) struct Draft {
+    pub(crate) name: Option<String>,
+    pub(crate) labels: Labels,
+    pub(crate) places: Places,
+    pub(crate) problem: String,
+    pub(crate) fields: Fields,
+    /// Whether to leave out the sites of a road network that no route can visit, rather than refuse them.
+    pub(crate) drops_unreachable: bool,
+    /// Whether files of its kind are in use with several objectives, so that a warning should name the one taken.
+    pub(crate) is_objective_open: bool,
+    /// What is legal but probably not meant.
+    pub(crate) warnings: Vec<String>,
+}
+
+pub(crate) enum Places {
+    Coords(Vec<Vec<f64>>, Metric),
+    Matrix(Distances),
+    Roads(Network),
+}
+
+impl Draft {
+    pub(crate) fn new(places: Places, problem: &str) -> Self {
+        let labels = if let Places::Roads(network) = &places { site_labels(network) } else { Labels::Positions };
+        let (fields, warnings) = Default::default();
+        Self {
+            name: None,
+            labels,
+            places,
+            problem: problem.to_owned(),
+            fields,
+            drops_unreachable: false,
+            is_objective_open: false,
+            warnings,
+        }
+    }
+
+    /// Until sites are chosen, every node is one.
+    pub(crate) fn of_network(mut network: Network) -> Self {
+        network.sites = network.nodes_in_order();
+        Self::new(Places::Roads(network), "tsp")
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        match &self.places {
+            Places::Coords(coords, _) => coords.len(),
+            Places::Matrix(distances) => distances.nodes(),
+            Places::Roads(network) => network.sites.len(),
+        }
+    }
+
+    pub(crate) fn set_metric(&mut self, metric: Metric) -> Result<()> {
+        let Places::Coords(_, current) = &mut self.places else {
+            return Err(Error::input("a metric needs coordinates, and this instance has a matrix or a graph"));
+        };
+        *current = metric;
+        Ok(())
+    }
+
+    /// Forbids the arcs of a matrix that cost this much or more.
+    pub(crate) fn forbid(&mut self, least: f64) -> Result<()> {
+        let Places::Matrix(distances) = &mut self.places else { return Err(Error::input("--forbid needs a matrix")) };
+        let nodes = distances.nodes();
+        let entries = (0..nodes * nodes).map(|at| distances.between(at / nodes, at % nodes));
+        let entries = entries.map(|entry| if entry >= least { f64::INFINITY } else { entry }).collect();
+        let display = distances.display.take();
+        *distances = Distances::from_square(nodes, entries)?;
+        distances.display = display;
+        Ok(())
+    }
+
+    /// Keeps only the first nodes.
+    pub(crate) fn truncate(&mut self, nodes: usize) -> Result<()> {
+        let fields = self.fields.among((0..nodes).map(Some));
+        let (Places::Coords(coords, _), Ok(fields)) = (&mut self.places, fields) else {
+            return Err(Error::input("only an instance with coordinates can be cut short, and not before its depot"));
+        };
+        coords.truncate(nodes);
+        match &mut self.labels {
+            Labels::Positions => {}
+            Labels::Ids(ids) => ids.truncate(nodes),
+            Labels::Names(names) => names.truncate(nodes),
+        }
+        self.fields = fields;
+        Ok(())
+    }
+
+    /// Says where the nodes of a matrix or a graph lie.
+    pub(crate) fn set_display(&mut self, positions: Vec<[f64; 2]>) -> Result<()> {
+        let (entries, nodes) = (positions.len(), self.nodes());
+        match &mut self.places {
+            Places::Coords(..) => return Err(Error::input("`display` is for a `matrix` or a `graph`")),
+            _ if entries != nodes => {
+                return Err(Error::input(format!("`display` has {entries} entries for {nodes} nodes")));
+            }
+            Places::Matrix(distances) => distances.display = Some(positions),
+            Places::Roads(network) => network.positions = network.sites.iter().copied().zip(positions).collect(),
+        }
+        Ok(())
+    }
+
+    /// The road network, for a flag that needs one.
+    pub(crate) fn network(&mut self, flag: &str) -> Result<&mut Network> {
+        match &mut self.places {
+            Places::Roads(network) => Ok(network),
+            _ => Err(Error::input(format!("{flag} needs a road network"))),
+        }
+    }
+
+    /// Makes the nodes of these names the sites. The fields follow their sites to the new positions.
+    pub(crate) fn set_sites<'n>(&mut self, names: impl Iterator<Item = &'n str>) -> Result<()> {
+        let network = self.network("--sites")?;
+        let sites =
+            names.map(|name| network.known_node(name).map_err(|cause| Error::input(format!("--sites: {cause}"))));
+        let sites: Vec<usize> = sites.collect::<Result<_>>()?;
+        let former: FxHashMap<usize, usize> = network.sites.iter().copied().zip(0..network.sites.len()).rev().collect();
+        let positions: Vec<_> = sites.iter().map(|node| former.get(node).copied()).collect();
+        network.sites = sites;
+        self.labels = site_labels(network);
+        self.fields = self.fields.among(positions).map_err(|field| {
+            Error::input(format!(
+                "--sites: the file's `{field}` names a site that is left out, or has no entry for one that is added"
+            ))
+        })?;
+        Ok(())
+    }
+
+    pub(crate) fn finish(self) -> Result<Instance> {
+        let problem = self.fields.pose(fields::problem_name(&self.problem)?)?;
+        let (distances, mut network) = match self.places {
+            Places::Coords(coords, metric) => (Distances::from_coords(coords, metric)?, Network::default()),
+            Places::Matrix(distances) => (distances, Network::default()),
+            Places::Roads(network) => (on_roads(&network)?, network),
+        };
+        let mut instance = Instance::unconnected(distances, problem)?;
+        (instance.name, instance.labels, instance.road_names) =
+            (self.name, self.labels, std::mem::take(&mut network.names));
+        instance.warnings = self.warnings;
+        instance.warnings.extend(suspicions::of(instance.distances()));
+        let objective = assumptions::objective(instance.problem(), &self.fields).filter(|_| self.is_objective_open);
+        instance.warnings.extend(objective.into_iter().chain(assumptions::single_precision(instance.problem())));
+        let lost = if self.drops_unreachable { instance.unreachable() } else { Vec::new() };
+        if lost.is_empty() {
+            return instance.require_reachable().map(|()| instance);
+        } else if lost.contains(&self.fields.home()) {
+            return Err(Error::input("no road leads from the start to the end"));
+        }
+        let kept: Vec<usize> = (0..network.sites.len()).filter(|site| lost.binary_search(site).is_err()).collect();
+        let fields = self.fields.among(kept.iter().copied().map(Some)).map_err(|field| {
+            let sites = listing(lost.iter().map(|&site| instance.label(site)));
+            Error::input(format!("`{field}` names a site that cannot be dropped, and these are unreachable: {sites}"))
+        })?;
+
+        network.sites = kept.iter().map(|&site| network.sites[site]).collect();
+        let mut rest = Instance::new(on_roads(&network)?, fields.pose(instance.problem().name())?)?;
+        rest.labels = Labels::Names(kept.iter().map(|&site| instance.label(site)).collect());
+        rest.dropped = lost.into_iter().map(|site| (site, instance.label(site))).collect();
+        (rest.name, rest.road_names, rest.warnings) = (instance.name, instance.road_names, instance.warnings);
+        Ok(rest)
+    }
+}
+
+fn site_labels(network: &Network) -> Labels {
+    Labels::Names(network.sites.iter().map(|&node| network.names[node].clone()).collect())
+}
+
+fn on_roads(network: &Network) -> Result<Distances> {
+    let mut roads = Roads::new(&network.edges, network.is_directed, network.sites.clone())?;
+    roads.positions = network.sites.iter().map(|node| network.positions.get(node).copied()).collect();
+    Distances::from_roads(roads)
+}

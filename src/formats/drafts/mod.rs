@@ -1,0 +1,9 @@
+//! An instance between its file and the solver: what the file states, and what the user says about it.
+
+pub(crate) mod assumptions;
+pub(crate) mod draft;
+pub(crate) mod fields;
+pub(crate) mod layout;
+pub(crate) mod network;
+pub(crate) mod posing;
+pub(crate) mod suspicions;

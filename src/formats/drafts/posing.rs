@@ -1,0 +1,80 @@
+//! What flags, or a study's settings, say about an instance: they set or override the fields of its file.
+
+use super::draft::Draft;
+use super::fields::{self, FIELDS, Field, Kind, Value};
+use super::layout::Layout;
+use crate::core::error::{Error, Result, excerpt};
+use crate::core::metric::Metric;
+
+#[derive(Clone, Default)]
+pub(crate) struct Posing {
+    pub(crate) problem: Option<String>,
+    pub(crate) metric: Option<Metric>,
+    pub(crate) layout: Layout,
+    /// Entries of a matrix from this size up are forbidden arcs.
+    pub(crate) forbid: Option<f64>,
+    /// So many agents at the first depot.
+    pub(crate) agents: Option<usize>,
+    /// The text is kept until the instance's labels are known.
+    pub(crate) fields: Vec<(&'static Field, String)>,
+}
+
+impl Posing {
+    pub(crate) fn apply(&self, draft: &mut Draft) -> Result<()> {
+        let problem = fields::problem_name(self.problem.as_ref().unwrap_or(&draft.problem))?;
+        problem.clone_into(&mut draft.problem);
+        if let Some(metric) = self.metric {
+            draft.set_metric(metric)?;
+        }
+        self.forbid.map(|least| draft.forbid(least)).transpose()?;
+        for (field, text) in &self.fields {
+            let fault = |cause: String| Error::input(format!("--{} {cause}", field.flag()));
+            if !field.problems.contains(&problem) {
+                return Err(fault(format!("means nothing for the problem {problem}")));
+            }
+            let value = parse(field.kind, text, draft).map_err(fault)?;
+            draft.fields.set(field.name, value);
+        }
+        if let Some(agents) = self.agents {
+            if !FIELDS.iter().any(|field| field.name == "depots" && field.problems.contains(&problem)) {
+                return Err(Error::input(format!("--agents means nothing for the problem {problem}")));
+            } else if self.fields.iter().any(|(field, list)| field.name == "depots" && list.contains(',')) {
+                return Err(Error::input("--depots lists one depot per agent, so with --agents it takes a single one"));
+            }
+            draft.fields.set("depots", Value::Nodes(vec![draft.fields.home(); agents]));
+        }
+        Ok(())
+    }
+}
+
+fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
+    let node = |label: &str| {
+        draft.labels.find(label.trim(), draft.nodes()).ok_or_else(|| {
+            let (first, last) = (draft.labels.of(0), draft.labels.of(draft.nodes() - 1));
+            format!("names `{}`, but the nodes are called {first} to {last}", excerpt(label))
+        })
+    };
+    let edge = |ends: &str| {
+        let (a, b) = ends.split_once(':').ok_or_else(|| format!("takes pairs like A:B, not `{}`", excerpt(ends)))?;
+        Ok((node(a)?, node(b)?))
+    };
+    let number = |text: &str| text.trim().parse().map_err(|_| format!("takes numbers, not `{}`", excerpt(text)));
+    if draft.nodes() == 0 {
+        return Err("needs an instance that has nodes".to_owned());
+    }
+    Ok(match kind {
+        Kind::Node => Value::Node(node(text)?),
+        Kind::Nodes => Value::Nodes(text.split(',').map(node).collect::<Result<_, _>>()?),
+        Kind::Count => {
+            Value::Count(text.parse().map_err(|_| format!("takes a whole number, not `{}`", excerpt(text)))?)
+        }
+        Kind::Number => Value::Number(number(text)?),
+        Kind::Switch => {
+            Value::Switch(text.parse().map_err(|_| format!("takes true or false, not `{}`", excerpt(text)))?)
+        }
+        Kind::Word => Value::Word(text.to_owned()),
+        Kind::PerNode if text.contains(',') => Value::PerNode(text.split(',').map(number).collect::<Result<_, _>>()?),
+        Kind::PerNode => Value::PerNode(vec![number(text)?; draft.nodes()]),
+        Kind::Edges => Value::Edges(text.split(',').map(edge).collect::<Result<_, String>>()?),
+    })
+}

@@ -1,0 +1,11 @@
+//! One reader per format of instances. Each gives a draft.
+
+pub(crate) mod chao;
+pub(crate) mod dimacs;
+pub(crate) mod he_hao;
+pub(crate) mod instance_json;
+pub(crate) mod other_json;
+pub(crate) mod overrides;
+pub(crate) mod table;
+pub(crate) mod tsplib;
+pub(crate) mod unread;

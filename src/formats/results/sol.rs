@@ -1,0 +1,99 @@
+//! CVRPLIB's `.sol`: one line per route, with the stops between its ends by position from 0, and then the cost.
+
+use std::fmt::Write;
+
+use crate::core::error::{Error, Result, excerpt};
+use crate::core::outcome::Outcome;
+use crate::core::route::Route;
+use crate::formats::syntax::token::{Token, numbered_lines};
+use crate::solver::{Instance, Problem};
+
+fn begins(line: &str, word: &str) -> bool {
+    line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+}
+
+pub(crate) fn recognises(text: &str) -> bool {
+    begins(text.trim_start(), "cost") || numbered_lines(text).any(|(_, line)| begins(line, "route"))
+}
+
+/// Such as `Time: 3.2`, or `Routes: 5`, which is their number.
+fn is_remark(line: &str) -> bool {
+    line.starts_with(char::is_alphabetic) && (!begins(line, "route") || begins(line, "routes")) && !line.contains('#')
+}
+
+/// A warning for each remark that ends in a list of numbers, as a route under another name would.
+pub(crate) fn warnings(text: &str) -> Vec<String> {
+    let is_list = |line: &str| {
+        line.split([' ', '\t', ':'])
+            .rev()
+            .filter(|word| !word.is_empty())
+            .take_while(|word| word.parse::<u64>().is_ok())
+            .count()
+            > 1
+    };
+    let doubtful = numbered_lines(text).filter(|(_, line)| is_remark(line) && is_list(line));
+    doubtful
+        .map(|(number, line)| {
+            format!("line {number}: `{}` is passed over, as it does not begin with `Route`", excerpt(line))
+        })
+        .collect()
+}
+
+/// The agent of each route: by the routes' numbers from 1 where those ascend, so that one may be left out.
+fn agents(text: &str, most: usize) -> Option<Vec<usize>> {
+    let number = |line: &str| line.split(':').next()?.trim_matches(|c: char| !c.is_ascii_digit()).parse::<usize>().ok();
+    let agent = |(_, line)| number(line)?.checked_sub(1).filter(|&agent| agent < most);
+    let agents: Vec<usize> =
+        numbered_lines(text).filter(|(_, line)| !is_remark(line)).map(agent).collect::<Option<_>>()?;
+    agents.is_sorted_by(|a, b| a < b).then_some(agents)
+}
+
+/// Other tools also number from 1, list the ends, and add lines like `Time: 3.2`.
+pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
+    let numbers = |(line, text): (usize, &str)| {
+        let (_, sites) = text.split_once(':').filter(|_| begins(text, "route")).ok_or_else(|| {
+            Error::at_line(line, format!("expected `Route #1: ...` or `Cost ...`, not `{}`", excerpt(text)))
+        })?;
+        let words = Token { line, text: sites }.words();
+        words.map(|word| Ok(word.whole("a node's number")? as usize)).collect::<Result<Vec<usize>>>()
+    };
+    let lists = numbered_lines(text).filter(|(_, line)| !is_remark(line)).map(numbers).collect::<Result<Vec<_>>>()?;
+    let (all, positions) = (|| lists.iter().flatten(), instance.distances().nodes() + instance.dropped.len());
+    // From 1, the last node has a number that is no position, and the depot's is not among the sites.
+    let depot = instance.position(instance.problem().ends(0).0) + 1;
+    let is_from_1 = all().max() == Some(&positions)
+        && all().all(|&number| number > 0)
+        && lists.iter().all(|list| list.iter().skip(1).rev().skip(1).all(|&number| number != depot));
+
+    let (has_agents, is_open) = (matches!(instance.problem(), Problem::Mtsp(_)), instance.problem().is_open());
+    let route = |(agent, list): (usize, &Vec<usize>)| {
+        let (start, end) = instance.problem().ends(agent);
+        let sites = list.iter().map(|number| instance.node_at(number - usize::from(is_from_1)));
+        let sites = sites.collect::<Result<Vec<usize>>>()?;
+        let inner = sites.strip_prefix(&[start]).unwrap_or(&sites);
+        let inner = inner.strip_suffix(&[end]).unwrap_or(inner);
+        let stops = [&[start], inner, &[end][..usize::from(!is_open)]].concat();
+        Ok(Route { agent: has_agents.then_some(agent), ..Route::new(stops) })
+    };
+    let agents = agents(text, instance.problem().agents()).filter(|_| has_agents);
+    agents.unwrap_or_else(|| (0..lists.len()).collect()).into_iter().zip(&lists).map(route).collect()
+}
+
+pub(crate) fn write(instance: &Instance, outcome: &Outcome) -> String {
+    let mut out = String::new();
+    let mut lines: Vec<&[usize]> = Vec::new();
+    for route in &outcome.routes {
+        // A route's number stands for its agent, so an agent without a route gets an empty line.
+        let line = route.agent.unwrap_or(lines.len());
+        lines.resize(lines.len().max(line + 1), &[]);
+        lines[line] =
+            if instance.problem().is_open() { route.stops.get(1..).unwrap_or_default() } else { route.sites() };
+    }
+    for (number, sites) in (1..).zip(lines) {
+        let _ = write!(out, "Route #{number}:");
+        sites.iter().for_each(|&site| _ = write!(out, " {}", instance.position(site)));
+        out.push('\n');
+    }
+    outcome.objective.into_iter().for_each(|objective| _ = writeln!(out, "Cost {objective}"));
+    out
+}

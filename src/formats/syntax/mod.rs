@@ -1,0 +1,10 @@
+//! From bytes to words: files, encodings, lines, and what all JSON shares.
+
+pub(crate) mod content;
+pub(crate) mod encoding;
+pub(crate) mod files;
+pub(crate) mod json;
+pub(crate) mod keywords;
+pub(crate) mod lines;
+pub(crate) mod token;
+pub(crate) mod version;

@@ -1,0 +1,83 @@
+//! Follows a recipe to an instance: a random one, or a file's with a problem posed on it.
+
+use super::generator;
+use super::recipe::Recipe;
+use crate::core::error::{Error, Result, unknown};
+use crate::core::options::Options;
+use crate::formats::drafts::draft::Draft;
+use crate::formats::drafts::fields::{FIELDS, Field, Kind, Value};
+use crate::formats::drafts::layout::Layout;
+use crate::formats::drafts::posing::Posing;
+use crate::formats::syntax::content::Content;
+use crate::problems::mtsp::Mtsp;
+use crate::problems::rules::MOST_AGENTS;
+use crate::problems::tsp::Tsp;
+use crate::solver::{self, Instance, Problem};
+
+/// The length of a TSP instance's best tour. `None` if it is not to be had now.
+pub(crate) type Tours<'a> = &'a dyn Fn(&Instance) -> Result<Option<f64>>;
+
+impl Recipe {
+    /// Reads an instance, with the columns of a table that its problem uses.
+    pub(crate) fn parse(&self, content: &Content) -> Result<Draft> {
+        let (layout, metric) =
+            (Layout::of(|key| self.text(key).map(String::from))?, self.text("metric").map(str::parse).transpose()?);
+        crate::formats::parse_content(
+            content,
+            &Posing { problem: self.get("problem")?, metric, layout, ..Posing::default() },
+        )
+    }
+
+    pub(crate) fn generate(&self, number: usize, tours: Tours) -> Result<Option<Instance>> {
+        if let Some(key) = Layout::SETTINGS.into_iter().find(|key| self.0.contains_key(key)) {
+            return Err(Error::input(format!("`{key}` is for `files`, not for generators")));
+        }
+        let fixed = self.0.iter().filter(|(_, text)| !text.contains("..")).map(|(&key, text)| (key, text.clone()));
+        Self(fixed.collect()).pose(generator::draft(self, number)?, tours)
+    }
+
+    /// `None` if the limit depends on a tour that is not to be had now.
+    pub(crate) fn pose(&self, mut draft: Draft, tours: Tours) -> Result<Option<Instance>> {
+        if let Some(nodes) = self.within("first_nodes", 1..=draft.nodes())? {
+            draft.truncate(nodes)?;
+        }
+        if let Some(share) = self.within::<f64>("start_share", 0.0..=1.0)? {
+            let start = ((share * draft.nodes() as f64 + 1e-9) as usize).min(draft.nodes().saturating_sub(1));
+            ["start", "depot"].into_iter().for_each(|field| draft.fields.set(field, Value::Node(start)));
+        }
+        let fields = FIELDS.iter().filter_map(|field| Some((field, self.text(field.name)?.to_owned())));
+        let is_range = |field: &Field, text: &str| matches!(field.kind, Kind::PerNode) && text.contains("..");
+        let fields = fields.filter(|(field, text)| !is_range(field, text)).collect();
+        let (metric, agents) =
+            (self.text("metric").map(str::parse).transpose()?, self.within("agents", 1..=MOST_AGENTS)?);
+        Posing { problem: self.get("problem")?, metric, agents, fields, ..Posing::default() }.apply(&mut draft)?;
+        generator::draw(self, 0, &[], &mut draft)?;
+        if self.get("own_depots")? == Some(true) {
+            let agents = agents.ok_or_else(|| Error::input("`own_depots` needs `agents`"))?;
+            draft.fields.set("depots", Value::Nodes((0..agents).collect()));
+        }
+        if self.within("load_unit", 1..=usize::MAX)?.is_some_and(|unit| !draft.fields.count_loads_in(unit)) {
+            return Err(Error::input("`load_unit` needs `demands` and a `capacity`"));
+        }
+        let Some(share) = self.within("limit_share", 0.0..=1e6)? else { return draft.finish().map(Some) };
+        draft.fields.set("limit", Value::Number(0.0));
+        let instance = draft.finish()?;
+        let depots = match instance.problem() {
+            Problem::Periodic(periodic) => periodic.depots.clone(),
+            Problem::Orienteering(op) => vec![op.depot],
+            other => return Err(Error::input(format!("`limit_share` means nothing for the problem {}", other.name()))),
+        };
+        let distances = instance.distances().clone();
+        let length = match self.text("limit_of").unwrap_or("tour") {
+            "tour" => tours(&Instance::new(distances, Tsp::tour())?)?,
+            "partition" => {
+                let options = Options::new().method("average-length-subgraph").threads(1);
+                solver::solve(&Instance::new(distances, Mtsp::new(depots))?, &options)?.objective
+            }
+            other => return Err(Error::input(unknown("`limit_of`", other, ["tour", "partition"]))),
+        };
+        // Nine digits leave out the noise of a real-valued sum, which depends on the tour's direction.
+        let rounded = |limit: f64| format!("{limit:.8e}").parse().unwrap_or(limit);
+        Ok(length.map(|length| instance.with_limit(rounded(share * length))))
+    }
+}
