@@ -124,10 +124,9 @@ fn improvements_lower_the_worst_average_length() {
             assert!(worst(&after(&[improvement])) < worst(&after(&[])), "{improvement}");
         }
         assert!(after(&["swap-and-lock"]).iter().all(|sites| sites.len() == 7));
-        // The greedy pass is the start of the whole one, and the pairwise passes go on until none helps.
+        // The greedy pass is the start of the whole one.
         let greedy = worst(&after(&["transfer-and-lock-greedy"]));
         assert!((worst(&after(&["transfer-and-lock"])) - 1e-6..=worst(&after(&[])) + 1e-6).contains(&greedy));
-        assert!(is_close(worst(&after(&["swap-and-lock-pairwise"; 2])), worst(&after(&["swap-and-lock-pairwise"]))));
 
         // After transfer-and-swap, no transfer helps its two parts.
         let settled = after(&["transfer-and-swap"]);
@@ -138,6 +137,15 @@ fn improvements_lower_the_worst_average_length() {
                 assert!(moved > average(from, &settled[from]).max(average(to, &settled[to])) - 1e-6);
             }
         }
+    });
+}
+
+#[test]
+fn two_agents_are_one_pair_and_get_one_pass_of_swaps() {
+    for_seeds(20, |random| {
+        let instance = instance(&json!({"problem": "mtsp", "coords": plane(random, 16, 100), "depots": [0, 1]}));
+        let after = |name: &str| parts(&instance, Options::new().method("random-balanced").improve([name]));
+        assert_eq!(after("swap-and-lock-pairwise"), after("swap-and-lock"));
     });
 }
 

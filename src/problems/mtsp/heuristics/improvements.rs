@@ -126,12 +126,16 @@ fn lock(partition: &mut Partition, parts: &[usize], find: Finder, least_gain: f6
     }
 }
 
-/// A pass of swaps for each pair of parts, and all over again while any has helped its pair.
+/// A pass of swaps for each pair of parts. A pair's pass is redone once that of another has changed one of its parts.
 fn swap_and_lock_pairwise(partition: &mut Partition, race: &Race) {
-    let mut is_improving = true;
+    let (mut checked, mut is_improving) = (FxHashSet::default(), true);
     while std::mem::take(&mut is_improving) {
-        for pair in pairs(partition, all_parts(partition)).into_iter().take_while(|_| !race.is_over()) {
-            is_improving |= lock(partition, &pair, best_swap, ANY_GAIN, race);
+        for [a, b] in pairs(partition, all_parts(partition)).into_iter().take_while(|_| !race.is_over()) {
+            let pair = [a.min(b), a.max(b)];
+            if checked.insert(pair) && lock(partition, &pair, best_swap, ANY_GAIN, race) {
+                checked.retain(|other| *other == pair || !(other.contains(&a) || other.contains(&b)));
+                is_improving = true;
+            }
         }
     }
 }
