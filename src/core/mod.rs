@@ -1,6 +1,7 @@
 //! The vocabulary that every layer shares: distances, costs, routes, results, options and errors.
 
 pub(crate) mod costs;
+mod decimals;
 pub(crate) mod distances;
 pub(crate) mod error;
 pub(crate) mod kdtree;

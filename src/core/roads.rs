@@ -8,8 +8,8 @@ use std::sync::{Mutex, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
+use super::decimals::decimals;
 use super::error::{Error, Result};
-use super::scale::decimals;
 
 const NONE: u32 = u32::MAX;
 const UNREACHED: u64 = u64::MAX;

@@ -3,7 +3,7 @@
 //! A scale is chosen so that no objective exceeds 2^53 units. Sums then overflow neither an `i64` nor the mantissa of
 //! an `f64`, and JSON carries them without loss.
 
-use super::costs::Cost;
+use super::decimals::decimals;
 use super::distances::Distances;
 use super::error::{Error, Result};
 
@@ -11,7 +11,6 @@ use super::error::{Error, Result};
 const WHOLE_ROOM: f64 = (1u64 << 53) as f64;
 /// The same on other data. The spare bits let a decimal survive its trip through an `f64`.
 const FRACTION_ROOM: f64 = (1u64 << 50) as f64;
-const MOST_DECIMALS: i32 = 15;
 const SUMMATION_NOISE: f64 = 1e-14;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,7 +18,7 @@ pub(crate) struct Scale {
     /// Units per 1: a power of ten on exact data, a power of two on real data.
     factor: f64,
     /// By how many units an objective can exceed the sum of its rounded terms. Zero on exact data.
-    rounding: Cost,
+    rounding: i64,
 }
 
 impl Scale {
@@ -53,7 +52,7 @@ impl Scale {
             _ => {
                 let exponent = (FRACTION_ROOM / total).log2().floor().min(900.0) as i32;
                 // A unit for rounding each term down, and one for each floating-point addition of the checker.
-                Ok(Self { factor: 2f64.powi(exponent), rounding: 2 * terms as Cost })
+                Ok(Self { factor: 2f64.powi(exponent), rounding: 2 * terms as i64 })
             }
         }
     }
@@ -73,20 +72,20 @@ impl Scale {
         self.factor
     }
 
-    pub(crate) fn rounding(self) -> Cost {
+    pub(crate) fn rounding(self) -> i64 {
         self.rounding
     }
 
     /// A non-negative value in units: exactly on exact data, rounded down on real data.
     #[inline]
-    pub(crate) fn units(self, value: f64) -> Cost {
+    pub(crate) fn units(self, value: f64) -> i64 {
         let scaled = value * self.factor;
-        (if self.is_exact() && self.factor > 1.0 { scaled + 0.5 } else { scaled }) as Cost
+        (if self.is_exact() && self.factor > 1.0 { scaled + 0.5 } else { scaled }) as i64
     }
 
     /// As [`Self::units`], but never too few.
-    pub(crate) fn units_above(self, value: f64) -> Cost {
-        self.units(value) + Cost::from(self.value(self.units(value)) < value)
+    pub(crate) fn units_above(self, value: f64) -> i64 {
+        self.units(value) + i64::from(self.value(self.units(value)) < value)
     }
 
     /// Whether a sum keeps to a limit. A real sum is allowed the noise of its floating-point additions.
@@ -95,16 +94,16 @@ impl Scale {
     }
 
     /// The most units that the terms of a sum within this limit can add up to.
-    pub(crate) fn limit(self, limit: f64) -> Cost {
+    pub(crate) fn limit(self, limit: f64) -> i64 {
         let limit = limit.min(WHOLE_ROOM / self.factor);
         if self.is_exact() {
-            self.units(limit) - Cost::from(self.value(self.units(limit)) > limit)
+            self.units(limit) - i64::from(self.value(self.units(limit)) > limit)
         } else {
             self.units(limit * (1.0 + SUMMATION_NOISE)) + self.rounding
         }
     }
 
-    pub(crate) fn value(self, units: Cost) -> f64 {
+    pub(crate) fn value(self, units: i64) -> f64 {
         units as f64 / self.factor
     }
 
@@ -149,7 +148,7 @@ impl WorkScales {
         // Each term is off by its own rounding, and by what its load and its length lost in theirs.
         let lost = (longest * weight.rounding as f64 + heaviest * length.rounding.min(2) as f64) / shift.exp2();
         let lost = if total == 0.0 { 0.0 } else { lost };
-        let work = Scale { factor: factor / shift.exp2(), rounding: terms as Cost * (4 + lost.ceil() as Cost) };
+        let work = Scale { factor: factor / shift.exp2(), rounding: terms as i64 * (4 + lost.ceil() as i64) };
         Ok(Self { length, weight, work, shift: shift as u32 })
     }
 }
@@ -159,7 +158,7 @@ impl WorkScales {
 pub(crate) struct Goal {
     pub(crate) scale: Scale,
     /// -1 where more is better.
-    sign: Cost,
+    sign: i64,
 }
 
 impl Goal {
@@ -180,29 +179,15 @@ impl Goal {
         self.sign as f64 * self.scale.factor
     }
 
-    pub(crate) fn cost(self, objective: f64) -> Cost {
+    pub(crate) fn cost(self, objective: f64) -> i64 {
         self.sign * self.scale.units(objective)
     }
 
     /// A bound on the cost as one on the objective, which is never negative. Rounding may not take it past `objective`.
-    pub(crate) fn bound(self, cost: Cost, objective: Option<f64>) -> f64 {
+    pub(crate) fn bound(self, cost: i64, objective: Option<f64>) -> f64 {
         let bound = self.scale.value((self.sign * cost).max(0));
         objective.map_or(bound, |objective| if self.sign > 0 { bound.min(objective) } else { bound.max(objective) })
     }
-}
-
-/// The fewest decimal places that write all the values, if there is such a number.
-pub(super) fn decimals(values: impl Iterator<Item = f64>) -> Option<i32> {
-    let (mut digits, mut factor) = (0, 1.0);
-    for value in values {
-        while value != value as i64 as f64 && (value * factor).round() / factor != value {
-            (digits, factor) = (digits + 1, factor * 10.0);
-            if digits > MOST_DECIMALS {
-                return None;
-            }
-        }
-    }
-    Some(digits)
 }
 
 #[cfg(test)]

@@ -22,7 +22,8 @@ use good_lp::{
 };
 use rustc_hash::FxHashMap;
 
-use super::lp::highs::{Batch, Ending, Highs, Sightings};
+use super::lp::Ending;
+use super::lp::highs::{Batch, Highs, Sightings};
 use super::race::Race;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};

@@ -7,3 +7,4 @@ pub(crate) mod heuristics;
 pub(crate) mod neighbours;
 pub(crate) mod one_tree;
 pub(crate) mod parts;
+pub(crate) mod sparse;

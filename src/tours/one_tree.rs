@@ -305,8 +305,8 @@ mod tests {
     use crate::core::costs::Costs;
     use crate::core::distances::Distances;
     use crate::core::metric::Metric;
+    use crate::core::scale::Scale;
     use crate::engine::race::Random;
-    use crate::solver::Instance;
     use crate::tours::course::Course;
 
     #[test]

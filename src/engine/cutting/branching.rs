@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::model::{Model, Range, RowSplit, is_fractional};
 use super::relaxation::Relaxation;
 use super::subproblem::{Constraint, Decision, Role};
-use super::{Model, Range, RowSplit, is_fractional};
 use crate::engine::race::Race;
 
 /// After this many probes, a column's pseudo-costs are taken at their word.

@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::safe::Fixed;
+use super::model::Fixed;
 use crate::core::costs::Cost;
 
 /// The nodes by their numbers. The root's is 0.

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
-use super::{Model, Point, violation};
+use super::model::{Model, Point, violation};
 
 /// A cut with less slack than this is worth handing to the separator, which may bend it into a violated one.
 const NEARLY_TIGHT: f64 = 0.3;

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::model::{EPSILON, Model, Range};
 use super::safe::Certificate;
 use super::sparsify::{Equations, Terms};
 use super::subproblem::{Constraint, Role, Subproblem, Variable};
-use super::{EPSILON, Model, Range};
 use crate::core::costs::Cost;
-use crate::engine::lp::highs::{Batch, Ending, Highs, Standing};
+use crate::engine::lp::Ending;
+use crate::engine::lp::highs::{Batch, Highs, Standing};
 use crate::engine::stop::Stop;
 
 /// Methods that return `None` have left the LP unusable.

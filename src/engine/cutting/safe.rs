@@ -14,52 +14,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::Model;
 use super::log::Step;
+use super::model::{FRACTION_BITS, Fixed, Margin, Model, Pricing, WHOLE_GAP};
 use super::subproblem::{Subproblem, Variable};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::lp::highs::Standing;
 
-/// A cost times 2^[`FRACTION_BITS`].
-pub(crate) type Fixed = i128;
-
-const FRACTION_BITS: u32 = 44;
 /// Multipliers are refused unless Σ |y_i| (magnitude_i 2^20 + |b_i|) stays below this. Then no reduced cost overflows.
 const HEADROOM: f64 = (1u128 << 124) as f64;
-
-/// The gap between a bound and the cutoff, in the units of [`Margin::share`].
-pub(crate) const WHOLE_GAP: i32 = 1 << 20;
-
-/// What a bound says about a column. In a solution that beats the cutoff, the shares that are paid add up to less than the gap.
-pub(crate) struct Margin<C> {
-    pub(crate) column: C,
-    pub(crate) bounds: (i64, i64),
-    /// Paid for each step above the lower bound if it is positive, and for each below the upper if it is negative.
-    pub(crate) share: i32,
-}
-
-/// A model's view of one pricing pass.
-pub(crate) struct Pricing<'a, M: Model> {
-    /// The rows whose multiplier is not zero.
-    pub(crate) multipliers: &'a [(&'a M::Row, Fixed)],
-    with_costs: bool,
-    threshold: Fixed,
-    take: &'a mut dyn FnMut(M::Column, Fixed) -> bool,
-}
-
-impl<M: Model> Pricing<'_, M> {
-    /// What a column of this cost starts from, before the multipliers are subtracted.
-    #[inline]
-    pub(crate) fn fixed(&self, cost: Cost) -> Fixed {
-        if self.with_costs { Fixed::from(cost) << FRACTION_BITS } else { 0 }
-    }
-
-    /// Reports a column's reduced cost, and tells whether to go on.
-    #[inline]
-    pub(crate) fn show(&mut self, column: M::Column, reduced: Fixed) -> bool {
-        reduced >= self.threshold || (self.take)(column, reduced)
-    }
-}
 
 /// The evaluated bound of one set of multipliers on one subproblem.
 pub(super) struct Certificate<M: Model> {
@@ -191,8 +153,8 @@ impl<M: Model> Certificate<M> {
                 && variable.standing == Standing::AtLower
                 && (variable.lower == 0 && (0, variable.upper) == model.bounds(variable.column))
                 && !model.is_resident(variable.column)
- // The reserve is thinned by what a whole step would cost.
- && model.is_integer(variable.column)
+                // The reserve is thinned by what a whole step would cost.
+                && model.is_integer(variable.column)
         };
         let shelved: Vec<M::Column> = problem.columns.extract_if(.., is_idle).map(|variable| variable.column).collect();
         problem.reserve = problem.reserve.take().map(|reserve| [&reserve, &shelved[..]].concat().into());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Model, Range};
+use super::model::{Model, Range};
 use crate::core::scale::Scale;
 use crate::engine::lp::highs::Standing;
 

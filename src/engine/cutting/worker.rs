@@ -6,13 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::branching::{self, Branching, PseudoCosts};
 use super::log::{Entry, Fork, Log, Step};
+use super::model::{Effort, Model, Point, is_fractional, violation};
 use super::pool::Pool;
 use super::relaxation::Relaxation;
 use super::safe::Certificate;
 use super::subproblem::{Decision, Role, Subproblem};
-use super::{Effort, Model, Point, is_fractional, violation};
 use crate::core::costs::Cost;
-use crate::engine::lp::highs::Ending;
+use crate::engine::lp::Ending;
 use crate::engine::race::Race;
 use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
 

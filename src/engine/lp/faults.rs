@@ -1,11 +1,11 @@
-//! For tests: makes HiGHS fail and lie, to show that no status rests on its word.
+//! For tests: makes an LP solver fail and lie, to show that no status rests on its word.
 
 use std::cell::Cell;
 
 use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
-use super::highs::Ending;
-use crate::engine::race::Random;
+use super::Ending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
@@ -31,12 +31,12 @@ pub(crate) fn inject<T>(fault: Fault, seed: u64, work: impl FnOnce() -> T) -> (T
 }
 
 /// The faults of one solver.
-pub(super) struct Saboteur(Option<(Fault, Random)>);
+pub(super) struct Saboteur(Option<(Fault, ChaCha8Rng)>);
 
 impl Saboteur {
     pub(super) fn new() -> Self {
         let plan = PLAN.replace(PLAN.get().map(|(fault, seed)| (fault, seed + 1)));
-        Self(plan.map(|(fault, seed)| (fault, Random::seed_from_u64(seed))))
+        Self(plan.map(|(fault, seed)| (fault, ChaCha8Rng::seed_from_u64(seed))))
     }
 
     pub(super) fn ending(&mut self, ending: Ending) -> Ending {

@@ -16,6 +16,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use highs_sys as ffi;
 
+use super::Ending;
 use crate::engine::stop::Stop;
 
 // What is said here and in `milp` of HiGHS's ways was read from this version's source, and is tested on it.
@@ -79,15 +80,6 @@ impl Drop for Lease {
             unsafe { ffi::Highs_resetGlobalScheduler(1) };
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
-    Optimal,
-    Infeasible,
-    IterationLimit,
-    Interrupted,
-    Failed,
 }
 
 /// Where a variable stands in a simplex basis.

@@ -3,3 +3,12 @@
 #[cfg(test)]
 pub(crate) mod faults;
 pub(crate) mod highs;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Optimal,
+    Infeasible,
+    IterationLimit,
+    Interrupted,
+    Failed,
+}

@@ -10,7 +10,8 @@ use rustc_hash::FxHashSet;
 use super::rows::{Row, Trip};
 use crate::core::costs::Cost;
 use crate::engine::cutting::Range;
-use crate::engine::lp::highs::{Batch, Ending, Highs, Standing};
+use crate::engine::lp::Ending;
+use crate::engine::lp::highs::{Batch, Highs, Standing};
 use crate::engine::stop::Stop;
 
 /// Methods that return `None` have left the LP unusable.

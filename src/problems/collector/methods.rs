@@ -1,20 +1,17 @@
-//! The list of methods, and what `auto` runs.
+//! The list of methods.
 
-use super::exact::{branch_and_bound, exhaustive, relaxation, tree_bound};
+use super::exact::{branch_and_bound, exhaustive, relaxation};
 use super::haul::{Haul, Loaded};
 use super::heuristics::improvements::{self, Improvement};
 use super::heuristics::{divide, greedy, iterated};
-use super::model;
 use super::rules::Collector;
+use super::{auto, model};
 use crate::core::error::Result;
 use crate::engine::milp::Program;
-use crate::engine::race::{Race, TOO_LARGE};
+use crate::engine::race::Race;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{CLUSTER_SIZE, CLUSTER_TIME, Method, Task};
 use crate::problems::method::{Catalogue, Solvable};
-
-/// Up to here the subset DP is done before a search could be set up.
-const TINY_SITES: usize = 12;
 
 const IMPROVEMENTS: [(&str, Improvement); 3] =
     [("insert-opt", improvements::insert), ("swap", improvements::swap), ("2-opt", improvements::reverse)];
@@ -31,7 +28,7 @@ pub(crate) fn catalogue<R: Loaded>() -> Catalogue<R> {
 
 fn all<R: Loaded>() -> Vec<Method<R>> {
     vec![
-        method(Exact, "auto", "the method that suits the size; a route and a bound at any size", auto),
+        method(Exact, "auto", "the method that suits the size; a route and a bound at any size", auto::run),
         method(
             Exact,
             relaxation::NAME,
@@ -114,20 +111,4 @@ fn presolve<R: Loaded>(task: &Task<R>, method: &Method<R>) {
         }
         task.race.retire();
     }
-}
-
-pub(super) fn auto(haul: &Haul, race: &Race) -> Result<()> {
-    if haul.sites().len() <= TINY_SITES && race.takes_shortcuts() && exhaustive::run(haul, race).is_ok() {
-        return Ok(());
-    } else if relaxation::require_room(haul, race).is_ok() {
-        relaxation::run(haul, race)?;
-        // It may have run out of memory, with time left.
-        if !race.is_over() && race.options.time_limit.is_some() {
-            iterated::run(haul, race, |_| ());
-        }
-        return Ok(());
-    }
-    race.explain(TOO_LARGE);
-    iterated::run(haul, race, |stop| tree_bound::prove(haul, race, stop));
-    Ok(())
 }

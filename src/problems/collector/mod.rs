@@ -2,6 +2,7 @@
 //!
 //! The methods work on a [`Haul`], so they serve any problem that can describe itself as one.
 
+mod auto;
 mod exact;
 pub(super) mod haul;
 mod heuristics;

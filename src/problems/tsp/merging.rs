@@ -15,6 +15,7 @@ use crate::tours::graph::Graph;
 use crate::tours::heuristics::chained::{self, Chain};
 use crate::tours::heuristics::groundwork::Groundwork;
 use crate::tours::parts::on_costs;
+use crate::tours::sparse;
 
 /// The DP's budget: up to a minute where it is sure to be the better method, and a moment beyond. There branch-and-cut
 /// often needs milliseconds where the DP would need minutes.
@@ -63,7 +64,7 @@ pub(crate) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs: usize) -
         .reduce(f64::min)?;
 
     let started = Instant::now();
-    let edges = tree_dp::union(&graph, &tours.iter().map(|stops| graph.order_of(stops)).collect::<Vec<_>>());
+    let edges = sparse::union(&graph, &tours.iter().map(|stops| graph.order_of(stops)).collect::<Vec<_>>());
     let arcs =
         || tours.iter().flat_map(|stops| stops.windows(2)).map(|leg| (leg[0], leg[1], costs.get(leg[0], leg[1])));
     let union = costs.only(arcs());
@@ -78,7 +79,7 @@ pub(crate) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs: usize) -
         seconds: 0.0,
     };
     let attempt =
-        tree_dp::best_cycle(&graph, edges, |width| if costs.is_symmetric() { dp_steps(width) } else { 0 }, race);
+        sparse::best_cycle(&graph, edges, |width| if costs.is_symmetric() { dp_steps(width) } else { 0 }, race);
     merging.width = attempt.width;
     if let Some(Some(order)) = attempt.best.filter(|_| costs.is_symmetric()) {
         graph.offer(race, tree_dp::NAME, &order);

@@ -8,12 +8,13 @@ use crate::tours::graph::{Fragments, Graph};
 use crate::tours::heuristics::chained::Chain;
 use crate::tours::heuristics::groundwork::Groundwork;
 use crate::tours::one_tree::{Ascent, Edge, OneTree};
+use crate::tours::sparse::propagate;
 
 pub(crate) const NAME: &str = "branch-and-bound";
 /// The root lists all edges.
 pub(crate) const MOST_NODES: usize = 1500;
 
-pub(crate) fn require_size(method: &str, nodes: usize, race: &Race) -> Result<()> {
+pub(super) fn require_size(method: &str, nodes: usize, race: &Race) -> Result<()> {
     if nodes > MOST_NODES {
         return Err(Error::Unsupported(format!(
             "`{method}` takes at most {MOST_NODES} nodes, and this instance has {nodes}"
@@ -32,18 +33,18 @@ pub(crate) fn run(graph: &Graph, race: &Race) -> Result<()> {
         (0..4).for_each(|_| chain.warm_up());
     });
     let tree = Tree::new(race, NAME, narrow(&groundwork, race, NAME), groundwork.bound);
-    race.on_all_threads(|thread| tree.work(thread, &mut Brancher { graph: graph, race }));
+    race.on_all_threads(|thread| tree.work(thread, &mut Brancher { graph, race }));
     Ok(())
 }
 
 /// The tours that use only these edges, and all the forced ones.
-pub(crate) struct Node {
-    pub(crate) edges: Vec<Edge>,
+pub(super) struct Node {
+    pub(super) edges: Vec<Edge>,
     penalties: Vec<Cost>,
 }
 
 /// The edges that a tour below the cutoff may have, by ascents that each work on what the one before has left.
-pub(crate) fn narrow(groundwork: &Groundwork, race: &Race, method: &str) -> Node {
+pub(super) fn narrow(groundwork: &Groundwork, race: &Race, method: &str) -> Node {
     let (graph, mut penalties) = (groundwork.graph, groundwork.penalties.clone());
     let pairs = (0..graph.nodes()).flat_map(|u| (u + 1..graph.nodes()).map(move |v| (u, v)));
     let mut edges: Vec<Edge> = pairs.filter_map(|(u, v)| Edge::new(graph, u, v)).collect();
@@ -114,30 +115,4 @@ fn fork(tree: &OneTree, edges: &[Edge], penalties: &[Cost]) -> Option<([Edge; 2]
     let (forced, mut free): (Vec<Edge>, Vec<Edge>) = at_node.partition(|edge| edge.is_forced);
     free.sort_by_key(|edge| -edge.weight(penalties));
     Some((*free.first_chunk()?, !forced.is_empty()))
-}
-
-/// Draws the consequences of every node having two edges. `false` if some node cannot.
-pub(crate) fn propagate(edges: &mut Vec<Edge>, nodes: usize) -> bool {
-    loop {
-        let (mut listed, mut forced) = (vec![0; nodes], vec![0; nodes]);
-        for (edge, end) in edges.iter().flat_map(|edge| [(edge, edge.u), (edge, edge.v)]) {
-            listed[end as usize] += 1;
-            forced[end as usize] += usize::from(edge.is_forced);
-        }
-        if (0..nodes).any(|node| listed[node] < 2 || forced[node] > 2) {
-            return false;
-        }
-        let mut has_changed = false;
-        edges.retain_mut(|edge| {
-            let (u, v) = edge.ends();
-            let (is_surplus, is_needed) = (forced[u] == 2 || forced[v] == 2, listed[u] == 2 || listed[v] == 2);
-            let is_kept = edge.is_forced || !is_surplus;
-            has_changed |= !edge.is_forced && (is_surplus || is_needed);
-            edge.is_forced |= is_needed;
-            is_kept
-        });
-        if !has_changed {
-            return true;
-        }
-    }
 }

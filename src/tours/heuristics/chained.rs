@@ -14,8 +14,8 @@ use super::lin_kernighan::LinKernighan;
 use super::recombine::recombine;
 use crate::core::error::Result;
 use crate::engine::race::{Race, Random};
-use crate::tours::exact::tree_dp;
 use crate::tours::graph::Graph;
+use crate::tours::sparse;
 
 pub(crate) const NAME: &str = "heuristic";
 /// The length of the random walk from one edge of a kick to the next.
@@ -106,8 +106,8 @@ impl<'a> Chain<'a> {
         self.optima.push_front(self.search.tour.order());
         self.optima.truncate(MERGED_OPTIMA);
         if self.optima.len() > 1 {
-            let edges = tree_dp::union(graph, self.optima.iter().chain(&graph.incumbent(self.race)));
-            match tree_dp::best_cycle(graph, edges, |_| 500 * graph.nodes() as u64, self.race).best {
+            let edges = sparse::union(graph, self.optima.iter().chain(&graph.incumbent(self.race)));
+            match sparse::best_cycle(graph, edges, |_| 500 * graph.nodes() as u64, self.race).best {
                 Some(best) => best.iter().for_each(|order| _ = graph.suggest(self.race, NAME, order)),
                 None => self.optima.truncate(self.optima.len() / 2),
             }

@@ -13,9 +13,9 @@ use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::engine::race::Race;
+use crate::problems::collector::auto;
 use crate::problems::collector::exact::tree_bound::spanning_tree;
 use crate::problems::collector::haul::{Haul, Load};
-use crate::problems::collector::methods;
 
 pub(crate) const NAME: &str = "divide-and-conquer";
 
@@ -142,7 +142,7 @@ impl Divider<'_> {
             Some(haul.objective(routes[0].sites())).filter(|&work| work < FORBIDDEN).map(|work| work as f64)
         };
         let stop = self.race.stop().within(self.race.options.cluster_time.unwrap_or(CLUSTER_TIME));
-        let (best, _) = self.race.nested_until(&stop, 1, &referee, |race| _ = methods::auto(&haul, race));
+        let (best, _) = self.race.nested_until(&stop, 1, &referee, |race| _ = auto::run(&haul, race));
         best.map_or_else(
             || (0..sites.len()).collect(),
             |routes| routes[0].sites().iter().map(|site| site - 1).collect(),

@@ -1,6 +1,6 @@
 //! Blossoms as combs whose teeth are edges. On a shrunk graph they are combs with larger teeth.
 
-use super::Sketch;
+use super::workbench::Sketch;
 use crate::engine::graphs::odd_cuts::{OddCut, odd_cuts};
 use crate::engine::graphs::support::Shrunk;
 use crate::engine::stop::Stop;

@@ -11,7 +11,7 @@ mod workbench;
 use rand::seq::SliceRandom;
 
 use self::local::LocalCut;
-use self::workbench::Workbench;
+use self::workbench::{Sketch, Workbench};
 use crate::engine::cutting::Effort;
 use crate::engine::graphs::mincut::light_cuts;
 use crate::engine::graphs::support::{Shrunk, Support};
@@ -70,13 +70,6 @@ impl Row {
             Self::Local(cut) => cut.least,
         }
     }
-}
-
-/// Sets that may be, or may be made into, a violated comb.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Sketch {
-    handle: NodeSet,
-    teeth: Vec<NodeSet>,
 }
 
 /// Other cuts are worth a longer search only once the subtours are nearly gone.

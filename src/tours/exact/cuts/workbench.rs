@@ -6,7 +6,6 @@
 
 use std::collections::BinaryHeap;
 
-use super::Sketch;
 use crate::engine::graphs::support::Support;
 use crate::engine::sets::node_set::NodeSet;
 
@@ -17,6 +16,13 @@ const PATIENCE: usize = 30;
 const HANDLE: usize = 0;
 /// In `tooth_of`, which never holds the handle's number.
 const NO_TOOTH: usize = HANDLE;
+
+/// Sets that may be, or may be made into, a violated comb.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Sketch {
+    pub(super) handle: NodeSet,
+    pub(super) teeth: Vec<NodeSet>,
+}
 
 pub(super) struct Workbench<'a> {
     support: &'a Support,

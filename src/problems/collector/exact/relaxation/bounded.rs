@@ -6,7 +6,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::NAME;
 use super::levels::{Levels, Sites};
 use super::paths::Paths;
 use crate::core::costs::{Cost, FORBIDDEN};
@@ -25,7 +24,14 @@ struct State {
 }
 
 /// Offers the best route that it finds, and returns a bound on all that beat the cutoff. `None` if stopped.
-pub(super) fn search(levels: &Levels, outward: &Paths, multipliers: &[i64], width: usize, race: &Race) -> Option<Cost> {
+pub(super) fn search(
+    levels: &Levels,
+    outward: &Paths,
+    multipliers: &[i64],
+    width: usize,
+    race: &Race,
+    method: &str,
+) -> Option<Cost> {
     let (haul, nodes) = (levels.haul, levels.nodes());
     let all: Sites = haul.sites().fold(0, |set, site| set | 1 << site);
     let (mut layer, mut history) = (vec![State { sites: 0, first: 0, rest: 0, work: 0, bound: 0 }], Vec::new());
@@ -78,6 +84,6 @@ pub(super) fn search(levels: &Levels, outward: &Paths, multipliers: &[i64], widt
         at = rest as usize;
         usize::from(first)
     };
-    race.offer(NAME, haul.routes(&history.iter().rev().map(next).collect::<Vec<_>>()));
+    race.offer(method, haul.routes(&history.iter().rev().map(next).collect::<Vec<_>>()));
     Some(least.min(dropped))
 }

@@ -3,7 +3,6 @@
 //! Each site raises the level by a whole step of at least 1. With equal or small whole weights the steps are the weights,
 //! and a level is a load. Otherwise they are the weights roughly, and a level stands for the least load that reaches it.
 
-use super::shifted;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::problems::collector::haul::{Haul, Load};
 
@@ -110,4 +109,9 @@ fn steps(haul: &Haul) -> Vec<usize> {
     let rating = |unit: f64| (error(unit) + 1e-3 * total) * levels(unit).powf(0.1);
     let unit = units.min_by(|&a, &b| rating(a).total_cmp(&rating(b))).unwrap_or(heaviest);
     [0].into_iter().chain(weights().map(|weight| step(weight, unit) as usize)).collect()
+}
+
+/// A cost in the units of prices. Those are finer where costs are small, and coarser where they are huge.
+fn shifted(cost: Cost, shift: i32) -> i64 {
+    if shift >= 0 { (i128::from(cost) << shift).min(1 << 61) as i64 } else { cost >> -shift }
 }

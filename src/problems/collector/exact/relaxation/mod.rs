@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use self::levels::{Levels, Sites};
 use self::paths::Paths;
 use super::tree_bound;
-use crate::core::costs::{Cost, FORBIDDEN};
+use crate::core::costs::FORBIDDEN;
 use crate::core::error::Result;
 use crate::engine::race::Race;
 use crate::engine::sets::bits::members;
@@ -111,7 +111,7 @@ impl<'a> Relaxation<'a> {
             width = f64::max(1.3 * width, effort as f64 / (extensions_per_state * self.haul.nodes() as f64));
             let widest = (memory / (BYTES_PER_STATE[0] + BYTES_PER_STATE[1] * self.haul.nodes())) as f64;
             width = width.min(widest.max(1.0));
-            let bound = bounded::search(&self.levels, &outward, &self.multipliers, width as usize, self.race)?;
+            let bound = bounded::search(&self.levels, &outward, &self.multipliers, width as usize, self.race, NAME)?;
             self.race.prove(NAME, bound.min(self.race.cutoff()));
             if width >= widest {
                 return None;
@@ -192,9 +192,4 @@ impl<'a> Relaxation<'a> {
             }
         }
     }
-}
-
-/// A cost in the units of prices. Those are finer where costs are small, and coarser where they are huge.
-fn shifted(cost: Cost, shift: i32) -> i64 {
-    if shift >= 0 { (i128::from(cost) << shift).min(1 << 61) as i64 } else { cost >> -shift }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::MOST_PARTS;
+use super::lifting::MOST_PARTS;
 
 /// For each node, the other end of its path: itself while it has no edge, or one of these.
 type Mates = [u8; MOST_PARTS];

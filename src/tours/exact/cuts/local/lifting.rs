@@ -3,7 +3,7 @@
 //! No weight is negative, so some heaviest forest is one path through all nodes. The subset DP for that keeps a vector
 //! with a lane per node, which the compiler turns into SIMD instructions.
 
-use super::MOST_PARTS;
+pub(super) const MOST_PARTS: usize = 16;
 
 pub(super) type Lanes = [i16; MOST_PARTS];
 /// Symmetric, with a zero diagonal. A row per node.

@@ -13,13 +13,12 @@ use rand::seq::SliceRandom;
 use rustc_hash::FxHashSet;
 
 use self::forests::Forests;
-use self::lifting::{Lanes, Weights};
+use self::lifting::{Lanes, MOST_PARTS, Weights};
 use crate::engine::graphs::support::{Shrunk, Support};
 use crate::engine::race::Random;
 use crate::engine::sets::node_set::NodeSet;
 use crate::engine::stop::Stop;
 
-const MOST_PARTS: usize = 16;
 /// With this, no sum in the DPs overflows.
 const HEAVIEST_PAIR: i16 = 250;
 /// A node that has been in so many chunks seeds no more.
