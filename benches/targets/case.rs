@@ -46,6 +46,11 @@ impl Answer {
 impl Case {
     /// The rows of `references.csv` that `wanted` picks.
     pub fn published(wanted: impl Fn(&data::Reference) -> bool) -> Vec<Self> {
+        Self::listed("references.csv", wanted)
+    }
+
+    /// The same of another table of references.
+    pub fn listed(table: &str, wanted: impl Fn(&data::Reference) -> bool) -> Vec<Self> {
         let case = |data::Reference { file, flags, value, kind, .. }| {
             let maximises = file.starts_with("oplib/");
             let known = match kind.as_str() {
@@ -56,7 +61,7 @@ impl Case {
             let file = data::path(&file);
             Self { name: file.file_stem().unwrap().to_string_lossy().into_owned(), file, flags, known, maximises }
         };
-        data::references().into_iter().filter(wanted).map(case).collect()
+        data::table(table).into_iter().filter(wanted).map(case).collect()
     }
 
     pub fn nodes(&self) -> usize {

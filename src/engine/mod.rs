@@ -8,3 +8,4 @@ pub(crate) mod race;
 pub(crate) mod sets;
 pub(crate) mod stop;
 pub(crate) mod tree;
+pub(crate) mod vectors;

@@ -257,6 +257,11 @@ impl<'a> Race<'a> {
 
     /// Runs `work(0)`, `work(1)`, ... side by side, one per thread. `work(0)` runs on the caller's.
     pub(crate) fn on_all_threads(&self, work: impl Fn(usize) + Sync) {
+        self.spread(&work);
+    }
+
+    /// Not generic, so that rayon's machinery is compiled once.
+    fn spread(&self, work: &(dyn Fn(usize) + Sync)) {
         let spawn = || ThreadPoolBuilder::new().num_threads(self.threads() - 1).build().ok();
         let work = |thread: usize| {
             let _guard = HaltOnPanic(&self.stop);
@@ -269,6 +274,16 @@ impl<'a> Race<'a> {
                 work(0);
             }),
         }
+    }
+
+    /// As [`Self::on_all_threads`], but unless there is just one, all are of one rayon pool and can take over each other's jobs.
+    pub(crate) fn in_one_pool(&self, work: impl Fn(usize) + Sync) {
+        let pool = (self.threads() > 1).then(|| ThreadPoolBuilder::new().num_threads(self.threads()).build().ok());
+        let Some(pool) = pool.flatten() else { return work(0) };
+        pool.broadcast(|context| {
+            let _guard = HaltOnPanic(&self.stop);
+            work(context.index());
+        });
     }
 
     /// Runs `job(0)` to `job(count - 1)` on all threads, until the race is over.

@@ -110,10 +110,6 @@ impl<'a, N> Tree<'a, N> {
         self.open_bound(&self.state())
     }
 
-    pub(crate) fn has_queued(&self) -> bool {
-        !self.state().queue.is_empty()
-    }
-
     /// Works on the tree until it is exhausted or the race is over.
     pub(crate) fn work(&self, thread: usize, explorer: &mut impl Explorer<Node = N>) {
         self.work_for(thread, explorer, usize::MAX);

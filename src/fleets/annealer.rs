@@ -76,7 +76,7 @@ pub(crate) struct Annealer<'a, L> {
     random: Random,
     round: Option<Round>,
     /// Those that have ended.
-    rounds: usize,
+    pub(crate) rounds: usize,
     pub(crate) round_steps: usize,
     /// A round cools faster where it would not end before this is due.
     pub(crate) clock: Option<Stop>,
@@ -84,7 +84,9 @@ pub(crate) struct Annealer<'a, L> {
 
 #[derive(Clone, Copy)]
 struct Round {
+    /// Of its `length`.
     steps: usize,
+    length: usize,
     temperature: f64,
     began: Instant,
     valid: f64,
@@ -128,7 +130,7 @@ impl<'a, L: Landscape> Annealer<'a, L> {
         }
         let mut round = self.round.unwrap_or_else(|| self.begin());
         let by_clock = self.clock.as_ref().and_then(|clock| clock.share_used(round.began)).unwrap_or(0.0) / 0.98;
-        let progress = by_clock.max(round.steps as f64 / self.round_steps.max(1) as f64);
+        let progress = by_clock.max(round.steps as f64 / round.length.max(1) as f64);
         self.walk(&mut round, progress);
         let slices = if progress > 0.9 { 1 + self.tempo.sites / 2500 } else { 1 + self.tempo.sites / 100 };
         let goes_on = self.tempo.sites > 0 && !self.clock.as_ref().unwrap_or(self.race.stop()).is_due();
@@ -138,9 +140,21 @@ impl<'a, L: Landscape> Annealer<'a, L> {
         self.round = (progress < 1.0).then_some(round);
         if self.round.is_none() {
             self.rounds += 1;
-            self.round_steps += if self.clock.is_none() { self.round_steps / 3 } else { 0 };
+            self.round_steps +=
+                if self.clock.is_none() && round.length == self.round_steps { self.round_steps / 3 } else { 0 };
         }
         goes_on
+    }
+
+    pub(crate) fn is_between_rounds(&self) -> bool {
+        self.round.is_none()
+    }
+
+    /// Has `build` make the start of the next round, which cools in so many steps from this progress on.
+    pub(crate) fn start_from(&mut self, progress: f64, steps: usize, build: impl FnOnce(&mut L, &mut Random)) {
+        build(&mut self.landscape, &mut self.random);
+        let length = (steps as f64 / (1.0 - progress)) as usize;
+        self.round = Some(Round { steps: (length - steps) / SLICE * SLICE, length, ..self.first_step() });
     }
 
     /// Drops the round in hand, has `build` make a solution, and anneals that for so many steps over a span of progress.
@@ -164,7 +178,13 @@ impl<'a, L: Landscape> Annealer<'a, L> {
     }
 
     fn first_step(&self) -> Round {
-        Round { steps: 0, temperature: self.landscape.temperature(), began: Instant::now(), valid: 0.5 }
+        Round {
+            steps: 0,
+            length: self.round_steps,
+            temperature: self.landscape.temperature(),
+            began: Instant::now(),
+            valid: 0.5,
+        }
     }
 
     /// One slice.

@@ -264,3 +264,14 @@ fn runs_feed_the_merge() {
     );
     run("merge instances/bakeries25.vrp --runs-of swep", "").assert_refuses("did you mean `sweep`");
 }
+
+/// Pairs of customers far from all others, so that the optimum is known.
+#[test]
+fn branch_and_price_takes_more_than_255_customers() {
+    let coords: Vec<[u32; 2]> =
+        [[0, 0]].into_iter().chain((0..300).map(|at| [100 * (1 + at / 2) + at % 2, 0])).collect();
+    let document = json!({"problem": "trips", "metric": "euc2d", "coords": coords, "trip_size": 2});
+    let outcome = solve(&instance(&document), "branch-and-price");
+    let optimum = (1..=150).map(|pair| 2.0 * f64::from(100 * pair + 1)).sum();
+    assert_eq!((outcome.objective, outcome.bound), (Some(optimum), Some(optimum)));
+}

@@ -21,7 +21,15 @@ pub struct Reference {
 }
 
 pub fn references() -> Vec<Reference> {
-    csv::Reader::from_path(path("references.csv")).unwrap().deserialize().map(Result::unwrap).collect()
+    table("references.csv")
+}
+
+/// The rows that have a value.
+pub fn table(file: &str) -> Vec<Reference> {
+    let mut reader = csv::Reader::from_path(path(file)).unwrap();
+    let headers = reader.headers().unwrap().clone();
+    let rows = reader.records().map(Result::unwrap).filter(|row| !row[2].is_empty());
+    rows.map(|row| row.deserialize(Some(&headers)).unwrap()).collect()
 }
 
 /// A line of `generated/*.jsonl`: an instance, with CP-SAT's answer.

@@ -71,14 +71,6 @@ impl<M: Model> Subproblem<M> {
         Self { reserve: Some(reserve.into()), ..Self::priced(model, core, rows, unit) }
     }
 
-    /// The same root, with some cuts in its LP from the start.
-    pub(crate) fn with_cuts(mut self, model: &M, cuts: Vec<M::Row>) -> Self {
-        self.rows.extend(
-            cuts.into_iter().map(|cut| Constraint::new(model.range(&cut), Arc::new(cut), Role::Cut { idle: 0 })),
-        );
-        self
-    }
-
     pub(super) fn with(&self, decision: Option<&Decision<M::Row>>) -> Self {
         let mut child =
             Self { columns: self.columns.clone(), rows: self.rows.clone(), reserve: self.reserve.clone(), ..*self };

@@ -60,10 +60,6 @@ impl<'a, M: Model> BranchAndCut<'a, M> {
         self.log.map(Log::into_entries).unwrap_or_default()
     }
 
-    pub(crate) fn has_queued(&self) -> bool {
-        self.tree.has_queued()
-    }
-
     /// As [`Self::work`], but leaves after about so many nodes.
     pub(crate) fn work_for(&self, thread: usize, model: M, nodes: usize) {
         self.tree.work_for(thread, &mut Worker { search: self, model, number: 0 }, nodes);

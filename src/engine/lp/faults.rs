@@ -1,4 +1,4 @@
-//! For tests: makes an LP solver fail and lie, to show that no status rests on its word.
+//! For tests: makes an LP solver fail and lie, to show that no status rests on their word.
 
 use std::cell::Cell;
 
@@ -31,6 +31,7 @@ pub(crate) fn inject<T>(fault: Fault, seed: u64, work: impl FnOnce() -> T) -> (T
 }
 
 /// The faults of one solver.
+#[derive(Clone)]
 pub(super) struct Saboteur(Option<(Fault, ChaCha8Rng)>);
 
 impl Saboteur {

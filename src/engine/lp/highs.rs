@@ -1,4 +1,4 @@
-//! HiGHS as a persistent, interruptible solver. All of the solvers' `unsafe` is here.
+//! HiGHS as a persistent, interruptible solver.
 //!
 //! The `highs` crate owns the instance; `highs-sys` supplies what that crate lacks: deleting rows, bases, dual rays and
 //! callbacks. Every call passes the live instance, and slices whose lengths are checked or derived from it.
@@ -211,15 +211,6 @@ impl Highs {
         // SAFETY: the mask has one entry per row.
         mask.len() == self.model.num_rows()
             && unsafe { ffi::Highs_deleteRowsByMask(self.raw(), mask.as_mut_ptr()) } != ffi::STATUS_ERROR
-    }
-
-    /// Deletes the columns that are marked. The others keep their order.
-    #[must_use]
-    pub(crate) fn delete_columns(&mut self, doomed: &[bool]) -> bool {
-        let mut mask: Vec<c_int> = doomed.iter().map(|&doomed| c_int::from(doomed)).collect();
-        // SAFETY: the mask has one entry per column.
-        mask.len() == self.model.num_cols()
-            && unsafe { ffi::Highs_deleteColsByMask(self.raw(), mask.as_mut_ptr()) } != ffi::STATUS_ERROR
     }
 
     pub(crate) fn bound_column(&mut self, column: usize, lower: f64, upper: f64) {

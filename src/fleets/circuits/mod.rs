@@ -5,6 +5,7 @@
 //! the slots of consecutive days are a range.
 
 pub(crate) mod branch_and_cut;
+pub(crate) mod columns;
 mod cuts;
 pub(crate) mod model;
 pub(crate) mod reach;

@@ -5,6 +5,7 @@ use super::ground::Ground;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::graphs::dijkstra;
 use crate::engine::race::Race;
+use crate::engine::stop::Stop;
 
 /// The shortest paths take time in the square of the nodes.
 const MOST_NODES: usize = 20_000;
@@ -27,22 +28,36 @@ pub(crate) fn prove(ground: &Ground, race: &Race) {
 /// A trip is no shorter than the shortest way to any of its customers and back, so no shorter than the mean of those ways
 /// weighted by each customer's share of the capacity (Haimovich and Rinnooy Kan, 1985).
 fn radial(deliveries: &Deliveries, race: &Race) -> Option<Cost> {
-    if deliveries.nodes() > MOST_NODES {
-        return None;
-    }
-    let stop = race.stop().after_share(0.05);
-    let paths = |cost: &dyn Fn(usize, usize) -> Cost| {
-        dijkstra::shortest_paths(deliveries.nodes(), 0, deliveries.customers().collect(), cost, &stop)
-    };
-    let out = paths(&|from, to| deliveries.cost(from, to))?;
-    let back = if deliveries.is_symmetric() { out.clone() } else { paths(&|to, from| deliveries.cost(from, to))? };
-    if deliveries.customers().any(|customer| out[customer].max(back[customer]) >= FORBIDDEN) {
+    let ways = round_trips(deliveries, &race.stop().after_share(0.05))?;
+    if deliveries.customers().any(|customer| ways[customer] >= FORBIDDEN) {
         race.explain("the forbidden arcs leave a customer without a way from the depot and back");
         return Some(FORBIDDEN);
     }
-    let weighted = |customer: usize| {
-        i128::from(out[customer] + back[customer]) * i128::from(deliveries.rules.load.demands[customer])
-    };
+    let weighted = |customer: usize| i128::from(ways[customer]) * i128::from(deliveries.rules.load.demands[customer]);
     let total = deliveries.customers().map(weighted).sum::<i128>() / i128::from(deliveries.rules.load.capacity.max(1));
     Some(total.min(i128::from(FORBIDDEN - 1)) as Cost)
+}
+
+/// No solution that beats the cutoff has more trips: each has a customer of its own, and goes at least there and back.
+pub(super) fn most_trips(deliveries: &Deliveries, race: &Race) -> usize {
+    let Some(mut ways) = round_trips(deliveries, race.stop()) else { return deliveries.vehicles };
+    ways[1..].sort_unstable();
+    let totals = ways[1..].iter().scan(0, |total, way| {
+        *total += way;
+        Some(*total)
+    });
+    totals.take_while(|&total| total < race.cutoff()).count().clamp(1, deliveries.vehicles.max(1))
+}
+
+/// The shortest way to each node and back. `None` if that takes too long.
+fn round_trips(deliveries: &Deliveries, stop: &Stop) -> Option<Vec<Cost>> {
+    if deliveries.nodes() > MOST_NODES {
+        return None;
+    }
+    let paths = |cost: &dyn Fn(usize, usize) -> Cost| {
+        dijkstra::shortest_paths(deliveries.nodes(), 0, deliveries.customers().collect(), cost, stop)
+    };
+    let out = paths(&|from, to| deliveries.cost(from, to))?;
+    let back = if deliveries.is_symmetric() { out.clone() } else { paths(&|to, from| deliveries.cost(from, to))? };
+    Some(out.iter().zip(back).map(|(out, back)| out + back).collect())
 }

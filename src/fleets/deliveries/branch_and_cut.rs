@@ -6,16 +6,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
 
+use super::Deliveries;
 use super::capacity_cuts::{self, Cut};
 use super::ground::Ground;
 use super::search;
-use super::{Deliveries, legs_of};
 use crate::core::costs::Cost;
 use crate::core::error::{Error, Result};
 use crate::engine::cutting::{BranchAndCut, Effort, Margin, Model, Pace, Point, Range, RowSplit, Subproblem, lp_unit};
 use crate::engine::graphs::support::{Adjacency, Support};
 use crate::engine::race::{Race, Random};
 use crate::engine::sets::node_set::{Marks, NodeSet};
+use crate::fleets::pricing::legs_of;
 
 pub(crate) const NAME: &str = "branch-and-cut";
 

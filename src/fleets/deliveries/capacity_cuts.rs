@@ -3,9 +3,11 @@
 //! The components of the support settle an integral point. For a fractional one, a tabu search grows a set from each
 //! customer, and lingers wherever its demand is just over some number of vehicles (Augerat et al., 1998).
 
+use std::hash::BuildHasher;
+
 use rand::RngExt;
 use rand::seq::SliceRandom;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Deliveries, Load};
 use crate::engine::graphs::support::Support;
@@ -52,16 +54,84 @@ pub(crate) fn of_components(deliveries: &Deliveries, support: &Support) -> Vec<C
 
 /// Violated cuts, the best first.
 pub(crate) fn separate(deliveries: &Deliveries, support: &Support, random: &mut Random, stop: &Stop) -> Vec<Cut> {
+    best(deliveries, support, search(deliveries, support, EFFORT, random, stop))
+}
+
+/// As [`separate`], for an LP that has other cuts too. It only grows sets, and searches briefly if that finds few.
+pub(crate) fn separate_quickly(
+    deliveries: &Deliveries,
+    support: &Support,
+    random: &mut Random,
+    stop: &Stop,
+) -> Vec<Cut> {
+    let mut found = grow(deliveries, support, stop);
+    if found.len() < 10 {
+        found.extend(search(deliveries, support, EFFORT / 30, random, stop));
+    }
+    best(deliveries, support, found)
+}
+
+/// From each customer, adds the one with the strongest tie, and keeps the most violated set for each number of trips.
+fn grow(deliveries: &Deliveries, support: &Support, stop: &Stop) -> FxHashMap<NodeSet, f64> {
+    let (load, mut found, mut seen) = (&deliveries.rules.load, FxHashMap::default(), FxHashSet::default());
+    let pull = 0.1 / load.capacity.max(1) as f64;
+    for seed in deliveries.customers().take_while(|_| !stop.is_due()) {
+        let (mut ties, mut set, mut fringe) = (vec![0.0; support.nodes()], Vec::new(), vec![seed]);
+        let (mut demand, mut boundary, mut key, mut peaks) = (0, 0.0, 0_u64, Vec::<(i64, f64, usize)>::new());
+        ties[0] = f64::NEG_INFINITY;
+        let attraction = |ties: &[f64], customer: usize| ties[customer] + pull * load.demands[customer] as f64;
+        while let Some(at) =
+            (0..fringe.len()).max_by(|&a, &b| attraction(&ties, fringe[a]).total_cmp(&attraction(&ties, fringe[b])))
+        {
+            let customer = fringe.swap_remove(at);
+            // A set that another seed has reached grows on as it did then.
+            key = key.wrapping_add(FxBuildHasher.hash_one(customer).swap_bytes().wrapping_mul(customer as u64 | 1));
+            if !seen.insert(key) {
+                break;
+            }
+            boundary += 2.0 - 2.0 * std::mem::replace(&mut ties[customer], f64::NEG_INFINITY);
+            for (other, value) in support.at(customer) {
+                fringe.extend((ties[other] == 0.0).then_some(other));
+                ties[other] += value;
+            }
+            set.push(customer);
+            demand += load.demands[customer];
+            let (trips, violation) = (load.trips_for(demand), 2.0 * load.trips_for(demand) as f64 - boundary);
+            if violation > peaks.last().filter(|peak| peak.0 == trips).map_or(LEAST_VIOLATION, |peak| peak.1 + 1e-9) {
+                peaks.pop_if(|peak| peak.0 == trips);
+                peaks.push((trips, violation, set.len()));
+            }
+        }
+        found.extend(
+            peaks.into_iter().map(|(_, violation, size)| (NodeSet::new(set[..size].iter().copied()), violation)),
+        );
+    }
+    found
+}
+
+/// The tabu search, for about so many looks at a customer.
+fn search(
+    deliveries: &Deliveries,
+    support: &Support,
+    effort: usize,
+    random: &mut Random,
+    stop: &Stop,
+) -> FxHashMap<NodeSet, f64> {
     let mut search = Search::new(deliveries, support);
     let mut seeds: Vec<usize> = deliveries.customers().collect();
     seeds.shuffle(random);
     for seed in seeds {
-        if search.looks > EFFORT || stop.is_due() {
+        if search.looks > effort || stop.is_due() {
             break;
         }
         search.grow(seed, random);
     }
-    let mut found: Vec<(NodeSet, f64)> = search.found.into_iter().collect();
+    search.found
+}
+
+/// The components' cuts, and the best of some sets, each with its violation, that are not too alike.
+fn best(deliveries: &Deliveries, support: &Support, found: FxHashMap<NodeSet, f64>) -> Vec<Cut> {
+    let mut found: Vec<(NodeSet, f64)> = found.into_iter().collect();
     // A small set makes a sparse row.
     let merit = |(set, violation): &(NodeSet, f64)| violation / (set.len() as f64).powf(0.25);
     found.sort_by(|a, b| merit(b).total_cmp(&merit(a)).then_with(|| a.0.cmp(&b.0)));

@@ -3,6 +3,7 @@
 pub(crate) mod bounds;
 pub(crate) mod branch_and_cut;
 pub(crate) mod capacity_cuts;
+pub(crate) mod columns;
 pub(crate) mod exhaustive;
 pub(crate) mod filling;
 pub(crate) mod ground;
@@ -19,6 +20,7 @@ use crate::core::route::Route;
 use crate::engine::graphs::support::Adjacency;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
+use crate::fleets::pricing::legs_of;
 use crate::fleets::rules::{self, TripRules};
 use crate::tours::parts;
 
@@ -212,11 +214,6 @@ impl<'a> Deliveries<'a> {
     pub(crate) fn incumbent(&self, race: &Race) -> Option<Plan> {
         race.incumbent().map(|routes| self.plan(&routes))
     }
-}
-
-/// The legs of a trip, from the depot and back.
-pub(crate) fn legs_of(trip: &[usize]) -> impl Iterator<Item = (usize, usize)> + Clone {
-    [0].iter().chain(trip).copied().zip(trip.iter().copied().chain([0]))
 }
 
 fn gcd(a: Load, b: Load) -> Load {

@@ -5,18 +5,19 @@ use rustc_hash::FxHashMap;
 
 use super::ground::Ground;
 use super::search;
-use super::{Deliveries, capacity_cuts, legs_of};
+use super::{Deliveries, capacity_cuts};
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::graphs::support::Support;
 use crate::engine::milp::{self, LazyModel, Program, Values};
 use crate::engine::race::Race;
+use crate::fleets::pricing::legs_of;
 
 pub(crate) const NAME: &str = "milp";
 
 pub(crate) fn run(deliveries: &Deliveries, race: &Race) -> Result<()> {
     milp::require_room(race, NAME, deliveries.nodes().pow(2) >> usize::from(deliveries.is_symmetric()))?;
-    search::warm_up(&Ground::new(deliveries, race), race);
+    search::warm_up(&Ground::new(deliveries, race), race, usize::MAX);
     let (program, legs) = formulate(deliveries);
     milp::solve(race, NAME, program, &TwoIndex { deliveries, race, legs });
     Ok(())

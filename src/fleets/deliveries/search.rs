@@ -1,5 +1,6 @@
 //! [String removals](super::strings) as a landscape for the [annealer](crate::fleets::annealer).
 
+use rand::RngExt;
 use rustc_hash::FxHashSet;
 
 use super::ground::Ground;
@@ -8,7 +9,8 @@ use super::strings::Fleet;
 use crate::core::costs::Cost;
 use crate::core::route::Route;
 use crate::engine::race::{Race, Random};
-use crate::fleets::annealer::{self, Annealer, Landscape, NAME, Tempo};
+use crate::fleets::annealer::{self, Annealer, Landscape, NAME, SLICE, Tempo};
+use crate::fleets::pricing::{Scout, Trip};
 
 /// The first temperature of a round, in mean legs.
 const HEAT: f64 = 2.0;
@@ -19,8 +21,8 @@ pub(crate) fn new<'a>(ground: &'a Ground<'a>, race: &'a Race<'a>, stream: usize)
     Annealer::new(Walk::new(ground, race), race, stream)
 }
 
-pub(crate) fn warm_up(ground: &Ground, race: &Race) {
-    annealer::warm_up(race, usize::MAX, || Walk::new(ground, race));
+pub(crate) fn warm_up(ground: &Ground, race: &Race, most_steps: usize) {
+    annealer::warm_up(race, most_steps, || Walk::new(ground, race));
 }
 
 pub(crate) struct Walk<'a> {
@@ -28,6 +30,7 @@ pub(crate) struct Walk<'a> {
     race: &'a Race<'a>,
     fleet: Fleet<'a>,
     progress: f64,
+    slices: f64,
     /// The price of a unit of load over the capacity.
     penalty: f64,
     /// If this is `Some`, the trips of good solutions are collected in it.
@@ -39,7 +42,7 @@ impl<'a> Walk<'a> {
         let deliveries = ground.deliveries;
         let mean_demand = deliveries.rules.load.total().max(1) as f64 / deliveries.customers().len() as f64;
         let penalty = 10.0 * ground.leg / mean_demand;
-        Self { ground, race, fleet: Fleet::new(ground), progress: 0.0, penalty, seen: None }
+        Self { ground, race, fleet: Fleet::new(ground), progress: 0.0, slices: 0.0, penalty, seen: None }
     }
 }
 
@@ -69,12 +72,13 @@ impl Landscape for Walk<'_> {
         HEAT * self.ground.leg
     }
 
-    /// The penalty follows a target for the share of steps that end within the capacity.
+    /// The penalty follows a target for the share of steps that end within the capacity, at first in large steps.
     fn adapt(&mut self, progress: f64, valid: f64) {
         let Ground { deliveries, leg, toll, .. } = self.ground;
         let least = leg / (100.0 * deliveries.rules.load.capacity.max(1) as f64);
-        self.penalty = (self.penalty * (0.01 * (0.5 + 0.3 * progress - valid)).exp()).clamp(least, 10.0 * toll);
-        self.progress = progress;
+        let pace = 0.01 + 10.0 / (30.0 + self.slices);
+        self.penalty = (self.penalty * (pace * (0.5 + 0.3 * progress - valid)).exp()).clamp(least, 10.0 * toll);
+        (self.progress, self.slices) = (progress, self.slices + 1.0);
     }
 
     fn perturb(&mut self, random: &mut Random) {
@@ -101,5 +105,29 @@ impl Landscape for Walk<'_> {
 
     fn routes(&self) -> Vec<Route> {
         self.ground.deliveries.routes(self.fleet.plan())
+    }
+}
+
+/// Most rounds start from trips of the LP, already half cooled, and repair what those leave.
+impl Scout for Search<'_> {
+    fn advance(&mut self, lead: &mut dyn FnMut() -> Vec<(Trip, f64)>) -> u64 {
+        let nodes = self.landscape.ground.deliveries.nodes();
+        let mut mix = if self.is_between_rounds() && self.rounds % 8 < 7 { lead() } else { Vec::new() };
+        if !mix.is_empty() {
+            self.start_from(0.35, 200 * nodes, |walk, random| {
+                mix.iter_mut().for_each(|(_, value)| *value *= random.random_range(0.5..1.0));
+                mix.sort_by(|a, b| b.1.total_cmp(&a.1));
+                let (mut is_served, mut plan) = (vec![false; nodes], Vec::new());
+                for (Trip { mut stops, .. }, _) in mix {
+                    if 4 * stops.iter().filter(|&&stop| is_served[stop]).count() <= stops.len() {
+                        stops.retain(|&stop| !std::mem::replace(&mut is_served[stop], true));
+                        plan.push(stops);
+                    }
+                }
+                walk.fleet.load(plan, walk.penalty, random);
+            });
+        }
+        Search::advance(self);
+        3000 * SLICE as u64
     }
 }

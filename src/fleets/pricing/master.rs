@@ -7,140 +7,192 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::crew::Crew;
+use super::model::Model;
 use super::rows::{Row, Trip};
 use crate::core::costs::Cost;
-use crate::engine::cutting::Range;
 use crate::engine::lp::Ending;
-use crate::engine::lp::highs::{Batch, Highs, Standing};
+use crate::engine::lp::simplex::{Column, Simplex};
 use crate::engine::stop::Stop;
 
-/// Methods that return `None` have left the LP unusable.
+/// An LP at rest, each row and trip with whether it is basic.
+#[derive(Clone, Default)]
+pub(super) struct Tableau {
+    pub(super) rows: Vec<(Arc<Row>, bool)>,
+    pub(super) trips: Vec<(Arc<Trip>, bool)>,
+}
+
+#[derive(Clone)]
 pub(super) struct Master {
-    highs: Highs,
+    simplex: Simplex,
     /// The cost that 1 stands for in the LP.
     unit: f64,
+    /// A reduced cost above minus this is noise.
+    pub(super) noise: f64,
+    nodes: usize,
     pub(super) rows: Vec<Arc<Row>>,
     pub(super) trips: Vec<Arc<Trip>>,
+    /// The trips, less those that are only waiting to leave the basis.
     known: FxHashSet<Arc<Trip>>,
-    /// Of the last solve, in units of cost. The first of the values is that of the column that is no trip.
+    /// `None` after a change to the rows.
+    triggers: Option<Arc<Triggers>>,
+    /// Of the last solve, in units of cost.
     pub(super) objective: f64,
-    values: Vec<f64>,
-    duals: Vec<f64>,
+    pub(super) duals: Vec<f64>,
 }
+
+/// The rows' [triggers](super::rows::Count::trigger): for each site its rows with its weight, and what each row needs.
+struct Triggers(Vec<Vec<(usize, u8)>>, Vec<usize>);
 
 impl Master {
     pub(super) fn new(
-        rows: Vec<Arc<Row>>,
-        trips: Vec<Arc<Trip>>,
+        model: &Model,
+        Tableau { rows, trips }: Tableau,
         cutoff: Cost,
-        unit: f64,
-        stop: &Stop,
-    ) -> Option<Self> {
-        let mut highs = Highs::for_resolving(stop);
-        // Primal after new columns, dual after new rows.
-        highs.set("simplex_strategy", 0);
-        let mut stand_in = Batch::default();
-        stand_in.push(0.0, f64::INFINITY, []);
-        highs.add_columns(&[(1.01 * cutoff as f64 + 1.0) / unit], &stand_in).then_some(())?;
-        let (known, values, duals) = Default::default();
-        let mut master =
-            Self { highs, unit, rows: Vec::new(), trips: Vec::new(), known, objective: 0.0, values, duals };
-        master.add_rows(rows)?;
-        master.add_trips(trips).map(|_| master)
+        is_exact: bool,
+        crew: &Crew,
+    ) -> Self {
+        let (unit, most) = (model.typical_leg.max(1.0), model.kinds.iter().map(|kind| kind.most as f64).sum::<f64>());
+        // The bound loses the noise once for each trip. On exact data that must stay well below one unit of cost.
+        let tolerance = if is_exact { (1e-3 / (unit * most)).clamp(1e-13, 1e-9) } else { 1e-10 };
+        let mut simplex = Simplex::new(tolerance, crew.vectors);
+        simplex.add_column((cutoff as f64 + 0.01 * cutoff.abs() as f64 + 1.0) / unit + 1.0, std::iter::empty());
+        let (known, triggers, objective, duals) = Default::default();
+        let (noise, nodes) = (2.0 * tolerance * unit, model.nodes);
+        let mut master = Self {
+            simplex,
+            unit,
+            noise,
+            nodes,
+            rows: Vec::new(),
+            trips: Vec::new(),
+            known,
+            triggers,
+            objective,
+            duals,
+        };
+        let (rows, slacks): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        master.add_rows(rows);
+        let mut columns = vec![false];
+        for (trip, is_basic) in trips {
+            master.add_trips([trip]);
+            columns.resize(1 + master.trips.len(), is_basic);
+        }
+        master.simplex.set_basis(&columns, &slacks);
+        master
     }
 
-    pub(super) fn add_rows(&mut self, rows: Vec<Arc<Row>>) -> Option<()> {
-        let mut batch = Batch::default();
-        for row in &rows {
-            let counts = [row.side()].into_iter().chain(self.trips.iter().map(|trip| row.count.on(&trip.stops)));
-            let (lower, upper) = row.range.floats();
-            batch.push(lower, upper, nonzero(counts));
+    pub(super) fn tableau(&self) -> Tableau {
+        let trips = self.trips.iter().cloned().zip(self.simplex.columns().skip(1).map(|column| column.is_basic));
+        Tableau {
+            rows: self.rows.iter().cloned().zip(self.simplex.slacks().map(|slack| slack.is_some())).collect(),
+            trips: trips.filter(|(trip, _)| self.known.contains(trip)).collect(),
         }
-        self.rows.extend(rows);
-        self.highs.add_rows(&batch).then_some(())
     }
 
-    /// Tells how many were new.
-    pub(super) fn add_trips(&mut self, mut trips: Vec<Arc<Trip>>) -> Option<usize> {
-        trips.retain(|trip| self.known.insert(Arc::clone(trip)));
-        let mut batch = Batch::default();
-        for trip in &trips {
-            batch.push(0.0, f64::INFINITY, nonzero(self.rows.iter().map(|row| row.count.on(&trip.stops))));
-        }
-        let costs: Vec<f64> = trips.iter().map(|trip| trip.cost as f64 / self.unit).collect();
-        self.trips.extend(trips);
-        (costs.is_empty() || self.highs.add_columns(&costs, &batch)).then_some(costs.len())
+    pub(super) fn effort(&self) -> u64 {
+        self.simplex.effort
     }
 
-    pub(super) fn solve(&mut self) -> Option<()> {
-        if self.highs.run() != Ending::Optimal {
-            self.highs.forget();
-            (self.highs.run() == Ending::Optimal).then_some(())?;
+    pub(super) fn add_rows(&mut self, rows: impl IntoIterator<Item = Arc<Row>>) {
+        let mut weights = vec![0; self.nodes];
+        for row in rows {
+            let (sites, needed) = row.count.trigger();
+            sites.iter().for_each(|&(site, weight)| weights[site] = usize::from(weight));
+            let count = |trip: &Arc<Trip>| {
+                if trip.stops.iter().map(|&site| weights[site]).sum::<usize>() < needed { 0 } else { row.on(trip) }
+            };
+            self.simplex.add_row(row.sense, row.side, [row.side].into_iter().chain(self.trips.iter().map(count)));
+            sites.iter().for_each(|&(site, _)| weights[site] = 0);
+            self.rows.push(row);
+            self.duals.push(0.0);
+            self.triggers = None;
         }
-        self.objective = self.highs.objective() * self.unit;
-        (self.values, self.duals) = self.highs.solution();
+    }
+
+    /// Tells how many of them are new and would improve the last solve.
+    pub(super) fn add_trips(&mut self, trips: impl IntoIterator<Item = Arc<Trip>>) -> usize {
+        let Triggers(of_site, needed) = &**self.triggers.get_or_insert_with(|| {
+            let mut triggers = Triggers(vec![Vec::new(); self.nodes], Vec::new());
+            for (row, (sites, needed)) in self.rows.iter().map(|row| row.count.trigger()).enumerate() {
+                sites.into_iter().for_each(|(site, weight)| triggers.0[site].push((row, weight)));
+                triggers.1.push(needed);
+            }
+            Arc::new(triggers)
+        });
+        let (mut weights, mut improving) = (vec![0; self.rows.len()], 0);
+        for trip in trips.into_iter().filter(|trip| self.known.insert(Arc::clone(trip))) {
+            weights.fill(0);
+            trip.stops
+                .iter()
+                .flat_map(|&site| &of_site[site])
+                .for_each(|&(row, weight)| weights[row] += usize::from(weight));
+            let counts = (0..weights.len())
+                .filter(|&row| weights[row] >= needed[row])
+                .map(|row| (row, self.rows[row].on(&trip)));
+            improving += usize::from(
+                self.simplex.add_column(trip.cost as f64 / self.unit, counts) * self.unit < -self.noise / 2.0,
+            );
+            self.trips.push(trip);
+        }
+        improving
+    }
+
+    /// `None` if it failed or was stopped.
+    pub(super) fn solve(&mut self, stop: &Stop) -> Option<()> {
+        (0..3).any(|_| self.simplex.solve(usize::MAX, stop) == Ending::Optimal).then_some(())?;
+        self.objective = self.simplex.objective() * self.unit;
+        self.duals = self.simplex.duals().into_iter().map(|dual| dual * self.unit).collect();
         Some(())
     }
 
-    /// The rows with their duals in the last solve, in units of cost.
-    pub(super) fn duals(&self) -> impl Iterator<Item = (&Row, f64)> + Clone {
-        self.rows.iter().zip(&self.duals).map(|(row, dual)| (&**row, dual * self.unit))
+    /// An estimate of the objective with one more row, without new trips and within so many pivots.
+    pub(super) fn probe(&self, row: &Row, pivots: usize, stop: &Stop) -> f64 {
+        let mut simplex = self.simplex.clone();
+        simplex.add_row(row.sense, row.side, [row.side].into_iter().chain(self.trips.iter().map(|trip| row.on(trip))));
+        simplex.solve(pivots, stop);
+        simplex.objective() * self.unit
     }
 
     /// The trips of the last solve.
     pub(super) fn mix(&self) -> Vec<(&Trip, f64)> {
-        let valued = self.trips.iter().zip(&self.values[1..]).map(|(trip, &value)| (&**trip, value));
+        let valued =
+            self.trips.iter().zip(self.simplex.columns().skip(1)).map(|(trip, column)| (&**trip, column.value));
         valued.filter(|&(_, value)| value > 1e-7).collect()
     }
 
-    /// Straight after a solve, removes the rows from the `first` on that are slack, and keeps about the `most` cheapest trips.
-    pub(super) fn tidy(&mut self, first: usize, most: usize) -> Option<()> {
-        let ((columns, rows), reduced) = (self.highs.basis(), self.highs.reduced_costs());
-        let dearest = reduced.clone().select_nth_unstable_by(most.min(reduced.len() - 1), f64::total_cmp).1.max(1e-6);
-        let is_dear = |at: usize| columns[at + 1] != Standing::Basic && reduced[at + 1] > dearest;
-        self.remove_trips(|at, _| is_dear(at))?;
-        self.remove_rows(|at, _| at >= first && rows[at] == Standing::Basic)
-    }
-
-    pub(super) fn remove_trips(&mut self, is_doomed: impl Fn(usize, &Trip) -> bool) -> Option<()> {
-        let trips = self.trips.iter().enumerate().map(|(at, trip)| is_doomed(at, trip));
-        let doomed: Vec<bool> = [false].into_iter().chain(trips).collect();
-        let mut marks = doomed[1..].iter();
-        self.trips.extract_if(.., |_| marks.next() == Some(&true)).for_each(|trip| _ = self.known.remove(&trip));
-        (!doomed.contains(&true) || self.highs.delete_columns(&doomed)).then_some(())
-    }
-
-    pub(super) fn remove_rows(&mut self, is_doomed: impl Fn(usize, &Row) -> bool) -> Option<()> {
-        let doomed: Vec<bool> = self.rows.iter().enumerate().map(|(at, row)| is_doomed(at, row)).collect();
-        let mut marks = doomed.iter();
-        self.rows.retain(|_| marks.next() == Some(&false));
-        (!doomed.contains(&true) || self.highs.delete_rows(&doomed)).then_some(())
-    }
-
-    /// Estimates the objective with each of these rows added alone, without new trips and within so many pivots.
-    pub(super) fn probe(&mut self, rows: &[Arc<Row>], pivots: i32) -> Option<Vec<f64>> {
-        let first = self.rows.len();
-        self.add_rows(rows.to_vec())?;
-        let bound = |highs: &mut Highs, at: usize, range: Range| {
-            highs.bound_row(first + at, range.floats().0, range.floats().1)
-        };
-        (0..rows.len()).for_each(|at| bound(&mut self.highs, at, Range::default()));
-        self.solve()?;
-        let (columns, standings) = self.highs.basis();
-        self.highs.set("simplex_iteration_limit", pivots);
-        let mut estimates = Vec::new();
-        for (at, row) in rows.iter().enumerate() {
-            bound(&mut self.highs, at, row.range);
-            self.highs.set_basis(columns.iter().copied(), standings.iter().copied());
-            let is_usable = matches!(self.highs.run(), Ending::Optimal | Ending::IterationLimit);
-            estimates.push(if is_usable { self.highs.objective() * self.unit } else { self.objective });
-            bound(&mut self.highs, at, Range::default());
+    /// Straight after a solve, keeps about so many trips outside the basis, the cheapest.
+    pub(super) fn trim(&mut self, most: usize) {
+        let reduced = |column: Column| if column.is_basic { f64::MIN } else { column.reduced };
+        let reduced: Vec<f64> = self.simplex.columns().skip(1).map(reduced).collect();
+        let kept = most + reduced.iter().filter(|&&reduced| reduced == f64::MIN).count();
+        if reduced.len() > kept {
+            let dearest = reduced.clone().select_nth_unstable_by(kept, f64::total_cmp).1.max(1e-7);
+            self.remove_trips(|at, _| reduced[at] > dearest);
         }
-        self.highs.set("simplex_iteration_limit", i32::MAX);
-        self.remove_rows(|at, _| at >= first).map(|()| estimates)
     }
-}
 
-fn nonzero(counts: impl Iterator<Item = i64>) -> impl Iterator<Item = (usize, f64)> {
-    counts.enumerate().filter(|&(_, count)| count != 0).map(|(at, count)| (at, count as f64))
+    pub(super) fn remove_trips(&mut self, is_doomed: impl Fn(usize, &Trip) -> bool) {
+        let trips = self.trips.iter().enumerate().map(|(at, trip)| is_doomed(at, trip));
+        let mut doomed: Vec<bool> = [false].into_iter().chain(trips).collect();
+        self.trips
+            .iter()
+            .zip(&doomed[1..])
+            .filter(|(_, is_doomed)| **is_doomed)
+            .for_each(|(trip, _)| _ = self.known.remove(trip));
+        self.simplex.remove_columns(&mut doomed);
+        let mut marks = doomed[1..].iter();
+        self.trips.retain(|_| marks.next() == Some(&false));
+    }
+
+    /// `is_doomed` is also shown a row's slack in the last solve, if that is basic.
+    pub(super) fn remove_rows(&mut self, is_doomed: impl Fn(usize, &Row, Option<f64>) -> bool) {
+        let rows = self.rows.iter().zip(self.simplex.slacks()).enumerate();
+        let doomed: Vec<bool> = rows.map(|(at, (row, slack))| is_doomed(at, row, slack)).collect();
+        self.simplex.remove_rows(&doomed);
+        let (mut marks, mut again) = (doomed.iter(), doomed.iter());
+        self.rows.retain(|_| marks.next() == Some(&false));
+        self.duals.retain(|_| again.next() == Some(&false));
+        self.triggers = None;
+    }
 }

@@ -1,4 +1,4 @@
-//! From the LP's duals to integer prices for the labels, and from the labels' answer to a bound.
+//! From the LP's duals to integer prices of trips, and from the least prices to a bound.
 //!
 //! For any multipliers y of the right signs, a solution with the trips R costs at least
 //!
@@ -6,85 +6,83 @@
 //! y·b + Σ_{r ∈ R} price(r),        price(r) = cost(r) - Σ_i y_i count_i(r),
 //! ```
 //!
-//! and R has at most as many trips as there are vehicles. So the bound holds whatever the LP solver did.
+//! and R has only so many trips of each kind. So the bound holds whatever the LP solver did.
 
-use super::labelling::{BLOCKED, LARGEST_PRICE, Network, Parities};
 use super::rows::{Count, Row};
 use crate::core::costs::{Cost, FORBIDDEN};
-use crate::engine::sets::bits::Bits;
-use crate::fleets::deliveries::Deliveries;
-use crate::fleets::rules::Load;
+use crate::engine::lp::simplex::Sense;
+
+/// A cost times a power of two, rounded down.
+pub(super) type Price = i64;
+
+/// No walk's price is larger in size, so a few of them still add up in a [`Price`].
+pub(super) const LARGEST_PRICE: Price = 1 << 60;
 
 pub(super) struct Prices<'a> {
-    pub(super) network: Network<'a>,
-    /// Prices are costs times two to this power, rounded down.
+    /// The rows whose multiplier is not zero. It is even, so that a leg can bear half.
+    rows: Vec<(&'a Row, Price)>,
     shift: i32,
     /// y·b
     value: i128,
-    vehicles: i128,
 }
 
 impl<'a> Prices<'a> {
-    /// `duals` are in units of cost. Only the legs that are `usable` get a price. `None` if the duals are wild.
-    pub(super) fn new<'r>(
-        deliveries: &'a Deliveries,
-        usable: &[bool],
-        remembers: &'a [Bits],
-        duals: impl Iterator<Item = (&'r Row, f64)> + Clone,
-    ) -> Option<Self> {
-        let nodes = deliveries.nodes();
-        let costs: Vec<Cost> = (0..nodes * nodes)
-            .map(|leg| if usable[leg] { deliveries.cost(leg / nodes, leg % nodes) } else { 0 })
-            .collect();
-        let size =
-            duals.clone().map(|(_, dual)| dual.abs()).sum::<f64>() + costs.iter().fold(1, |a, &b| a.max(b)) as f64;
-        let shift = Some((LARGEST_PRICE as f64 / size).log2().floor() - 1.0).filter(|shift| *shift > -40.0)? as i32;
-        let mut prices: Vec<i64> = costs.into_iter().map(|cost| shifted(cost.into(), shift) as i64).collect();
-
-        let (mut value, mut parities) = (0, Parities::new(nodes));
-        for (row, dual) in duals {
-            // A trip leaves a set as often as it enters. Half the multiplier on either keeps the prices symmetric.
-            let half = (dual * f64::from(shift - 1).exp2()) as i64;
-            let Some(side) = (if half > 0 { row.range.lower } else { row.range.upper }).filter(|_| half != 0) else {
-                continue;
-            };
-            value += 2 * i128::from(half) * i128::from(side);
-            let mut cross = |inside: usize, is_outside: &dyn Fn(usize) -> bool| {
-                for outside in (0..nodes).filter(|&node| is_outside(node)) {
-                    prices[inside * nodes + outside] -= half;
-                    prices[outside * nodes + inside] -= half;
-                }
-            };
-            match &row.count {
-                Count::Trips => cross(0, &|node| node != 0),
-                Count::Visits(customer) => cross(*customer, &|node| node != *customer),
-                Count::Entries(set) => set.ones().for_each(|inside| cross(inside, &|node| !set[node])),
-                Count::Leg(from, to) => prices[from * nodes + to] -= 2 * half,
-                Count::Pairs { set, memory } => parities.add(set.ones(), memory.ones(), -2 * half),
-                Count::Meets(_) | Count::Together(..) => return None,
-            }
-        }
-        prices.iter_mut().zip(usable).filter(|(_, is_usable)| !**is_usable).for_each(|(price, _)| *price = BLOCKED);
-        let (Load { demands, capacity }, vehicles) = (&deliveries.rules.load, &deliveries.vehicles);
-        let is_symmetric = deliveries.is_symmetric();
-        let network = Network { demands, capacity: *capacity, remembers, prices, is_symmetric, parities };
-        Some(Self { network, shift, value, vehicles: *vehicles as i128 })
+    /// `duals` are in units of cost. A walk has at most `legs` legs, none dearer than `dearest`. `None` if the duals are wild.
+    pub(super) fn new(duals: impl Iterator<Item = (&'a Row, f64)> + Clone, legs: usize, dearest: Cost) -> Option<Self> {
+        // A leg with the visit after it counts at most once in any row.
+        let step = duals.clone().map(|(_, dual)| dual.abs()).sum::<f64>() + 2.0 * dearest as f64;
+        let shift = (LARGEST_PRICE as f64 / (step * (legs + 1) as f64)).log2().floor();
+        let shift = Some(shift).filter(|shift| *shift > -40.0)? as i32;
+        let multiplier = |(row, dual): (&'a Row, f64)| {
+            let multiplier = 2 * (dual * f64::from(shift - 1).exp2()) as Price;
+            let is_valid = row.sense == Sense::Exactly || (row.sense == Sense::AtLeast) == (multiplier > 0);
+            (multiplier != 0 && is_valid).then_some((row, multiplier))
+        };
+        let rows: Vec<_> = duals.filter_map(multiplier).collect();
+        let value = rows.iter().map(|&(row, multiplier)| i128::from(multiplier) * i128::from(row.side)).sum();
+        Some(Self { rows, shift, value })
     }
 
-    /// No solution costs less, if no trip is priced below `least`, which is at most zero.
-    pub(super) fn bound(&self, least: i64) -> Cost {
-        let value = self.value + self.vehicles * i128::from(least);
-        (-shifted(-value, -self.shift)).clamp(0, FORBIDDEN.into()) as Cost
+    /// What the trips of a kind earn, per unit of each count.
+    pub(super) fn earnings(&self, kind: usize) -> impl Iterator<Item = (&'a Count, Price)> {
+        self.rows.iter().filter(move |(row, _)| row.kinds.contains(&kind)).map(|&(row, earning)| (&row.count, earning))
     }
 
-    /// Every trip of a solution that beats the cutoff is priced below this. `None` if that says nothing.
-    pub(super) fn threshold(&self, least: i64, cutoff: Cost) -> Option<i64> {
-        let room = shifted((cutoff - 1).into(), self.shift) - self.value - (self.vehicles - 1) * i128::from(least);
-        i64::try_from(room + 1).ok().filter(|threshold| threshold.abs() < 1 << 60)
+    #[inline]
+    pub(super) fn of_cost(&self, cost: Cost) -> Price {
+        if self.shift >= 0 { cost << self.shift } else { cost >> -self.shift }
     }
 
-    pub(super) fn in_costs(&self, price: i64) -> f64 {
+    pub(super) fn in_costs(&self, price: Price) -> f64 {
         price as f64 / f64::from(self.shift).exp2()
+    }
+
+    /// The bound, from the most trips of each kind and their least price, which is at most zero.
+    pub(super) fn bound(&self, kinds: impl Iterator<Item = (usize, Price)>) -> Bound {
+        let lost = kinds.map(|(most, least)| most as i128 * i128::from(least));
+        Bound { value: self.value + lost.sum::<i128>(), shift: self.shift }
+    }
+}
+
+/// A bound in units of price.
+#[derive(Clone, Copy)]
+pub(super) struct Bound {
+    value: i128,
+    shift: i32,
+}
+
+impl Bound {
+    /// No solution costs less.
+    pub(super) fn cost(self) -> Cost {
+        let value = self.value.clamp(-1 << 80, 1 << 80);
+        (-shifted(-value, -self.shift)).clamp((-FORBIDDEN).into(), FORBIDDEN.into()) as Cost
+    }
+
+    /// In a solution that beats the cutoff, a trip of the kind with this least price is priced below the threshold: it
+    /// takes the place of one that the bound has counted at the least.
+    pub(super) fn threshold(self, least: Price, cutoff: Cost) -> Price {
+        let room = shifted((cutoff - 1).into(), self.shift) - self.value + i128::from(least);
+        (room + 1).clamp((-2 * LARGEST_PRICE).into(), (2 * LARGEST_PRICE).into()) as Price
     }
 }
 

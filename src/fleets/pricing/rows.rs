@@ -1,129 +1,179 @@
-//! The columns and rows of the set-partitioning model: trips, and things to count on them.
+//! The columns and rows of the master program: trips, and things to count on them. Node 0 is a trip's own depot.
+
+use std::ops::Range as Kinds;
 
 use fixedbitset::FixedBitSet;
 
 use crate::core::costs::Cost;
-use crate::engine::cutting::Range;
-use crate::engine::graphs::support::Support;
-use crate::fleets::deliveries::capacity_cuts::Cut;
-use crate::fleets::deliveries::{Deliveries, legs_of};
+use crate::engine::lp::simplex::Sense;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Trip {
-    /// Without the depot. An ng-route may have a customer twice.
-    pub(super) stops: Vec<usize>,
-    pub(super) cost: Cost,
+    pub(crate) kind: usize,
+    /// Without the depot. An ng-route may have a site twice.
+    pub(crate) stops: Vec<usize>,
+    pub(crate) cost: Cost,
 }
 
 impl Trip {
-    /// On symmetric costs a trip and its reverse are one.
-    pub(crate) fn new(deliveries: &Deliveries, mut stops: Vec<usize>) -> Self {
-        if deliveries.is_symmetric() && stops.iter().rev().lt(&stops) {
-            stops.reverse();
-        }
-        Self { cost: deliveries.length(&stops), stops }
+    /// Whether it visits a site twice.
+    pub(super) fn returns(&self) -> bool {
+        (1..self.stops.len()).any(|at| self.stops[..at].contains(&self.stops[at]))
     }
 }
 
 /// Trips with the values that an LP gives them.
-pub(super) type Mix<'a> = [(&'a Trip, f64)];
+pub(crate) type Mix<'a> = [(&'a Trip, f64)];
 
-/// How often each leg is driven.
-pub(super) fn flows(mix: &Mix) -> Vec<(usize, usize, f64)> {
-    mix.iter().flat_map(|&(trip, value)| legs_of(&trip.stops).map(move |(from, to)| (from, to, value))).collect()
+/// The legs along some stops, from the depot and back.
+pub(crate) fn legs_of(stops: &[usize]) -> impl Iterator<Item = (usize, usize)> + Clone {
+    [0].iter().chain(stops).copied().zip(stops.iter().copied().chain([0]))
 }
 
-pub(super) fn support(deliveries: &Deliveries, mix: &Mix) -> Support {
-    Support::merged(deliveries.nodes(), flows(mix))
-}
-
-/// What a row counts on each trip.
+/// A constraint as its structure: what it counts on the trips of some kinds, and what that must come to.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Count {
+pub(crate) struct Row {
+    pub(crate) kinds: Kinds<usize>,
+    pub(crate) count: Count,
+    pub(crate) sense: Sense,
+    pub(crate) side: i64,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Count {
     Trips,
     Visits(usize),
-    /// How often it enters a set of customers.
+    /// How often it enters a set of sites.
     Entries(FixedBitSet),
-    /// How often it goes from one node straight to another. Only for asymmetric costs.
+    /// How often it goes straight from one of two nodes to the other.
+    Edge(usize, usize),
+    /// The same from the first to the second only. Not for kinds whose trips may be turned round.
     Leg(usize, usize),
-    /// Every second visit to the set. Leaving the memory, which includes the set, starts the count anew.
-    Pairs {
-        set: FixedBitSet,
-        memory: FixedBitSet,
-    },
-    /// Whether it has any customer of the set. Labels cannot price this, so it is for listed trips only.
+    Shares(Shares),
+    /// Whether it has any site of the set. Labels cannot price this, so it is for pools only.
     Meets(FixedBitSet),
-    /// Whether it has both customers. For listed trips only.
+    /// Whether it has both sites. For pools only.
     Together(usize, usize),
+}
+
+/// The count of a rank-1 cut: each visit to a member adds its share, and each whole that the shares make up counts.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Shares {
+    /// Ascending, each with its share, which is less than the whole.
+    pub(super) members: Vec<(usize, u8)>,
+    pub(super) whole: u8,
+    /// A leg outside it drops what has been added towards the next whole. That only lowers the count, so any memory is
+    /// valid. `None` holds all legs.
+    pub(super) memory: Option<Memory>,
+}
+
+/// Some legs, in both directions.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Memory {
+    /// All legs among these, which include the members.
+    pub(super) sites: FixedBitSet,
+    /// Others, ascending, each from its lower end.
+    pub(super) edges: Vec<(usize, usize)>,
+}
+
+impl Memory {
+    pub(super) fn holds(&self, from: usize, to: usize) -> bool {
+        (self.sites[from] && self.sites[to]) || self.edges.binary_search(&(from.min(to), from.max(to))).is_ok()
+    }
+
+    /// The ends of its legs.
+    pub(super) fn nodes(&self) -> FixedBitSet {
+        let mut nodes = self.sites.clone();
+        nodes.extend(self.edges.iter().flat_map(|&(a, b)| [a, b]));
+        nodes
+    }
+}
+
+impl Shares {
+    pub(super) fn of(&self, site: usize) -> u8 {
+        self.members.iter().find(|member| member.0 == site).map_or(0, |member| member.1)
+    }
+
+    fn on(&self, stops: &[usize]) -> usize {
+        let (mut wholes, mut part) = (0, 0);
+        for (from, to) in legs_of(stops) {
+            let is_kept = part > 0 && self.memory.as_ref().is_none_or(|memory| memory.holds(from, to));
+            part = self.of(to) + if is_kept { part } else { 0 };
+            if part >= self.whole {
+                (wholes, part) = (wholes + 1, part - self.whole);
+            }
+        }
+        wholes
+    }
 }
 
 impl Count {
     pub(super) fn on(&self, stops: &[usize]) -> i64 {
         let count = match self {
             Self::Trips => 1,
-            Self::Visits(customer) => stops.iter().filter(|&stop| stop == customer).count(),
+            Self::Visits(site) => stops.iter().filter(|&stop| stop == site).count(),
             Self::Entries(set) => legs_of(stops).filter(|&(from, to)| set[to] && !set[from]).count(),
+            Self::Edge(a, b) => legs_of(stops).filter(|&leg| leg == (*a, *b) || leg == (*b, *a)).count(),
             Self::Leg(from, to) => legs_of(stops).filter(|&leg| leg == (*from, *to)).count(),
-            Self::Pairs { set, memory } => {
-                let runs = stops.split(|&stop| !memory[stop]);
-                runs.map(|run| run.iter().filter(|&&stop| set[stop]).count() / 2).sum()
-            }
+            Self::Shares(shares) => shares.on(stops),
             Self::Meets(set) => usize::from(stops.iter().any(|&stop| set[stop])),
             Self::Together(a, b) => usize::from(stops.contains(a) && stops.contains(b)),
         };
         count as i64
     }
 
-    pub(super) fn of(&self, mix: &Mix) -> f64 {
-        mix.iter().map(|(trip, value)| self.on(&trip.stops) as f64 * value).sum()
+    /// A quick test for a count of zero: some sites with weights, and the weight that a trip needs for any more.
+    pub(super) fn trigger(&self) -> (Vec<(usize, u8)>, usize) {
+        match self {
+            Self::Trips => (Vec::new(), 0),
+            Self::Visits(site) => (vec![(*site, 1)], 1),
+            Self::Entries(set) | Self::Meets(set) => (set.ones().map(|site| (site, 1)).collect(), 1),
+            Self::Edge(a, b) | Self::Leg(a, b) | Self::Together(a, b) => {
+                let sites: Vec<_> = [*a, *b].into_iter().filter(|&node| node != 0).map(|site| (site, 1)).collect();
+                let needed = sites.len();
+                (sites, needed)
+            }
+            Self::Shares(shares) => (shares.members.clone(), shares.whole.into()),
+        }
     }
-}
-
-/// Its range is an equation or has one end.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Row {
-    pub(super) count: Count,
-    pub(super) range: Range,
 }
 
 impl Row {
-    /// Each customer is visited once, by a number of trips that the demand needs and the fleet has.
-    pub(super) fn base(deliveries: &Deliveries) -> Vec<Self> {
-        let visits = deliveries.customers().map(|customer| (Count::Visits(customer), Range::exactly(1)));
-        let fleet = [Range::at_least(deliveries.fewest_trips()), Range::at_most(deliveries.vehicles as i64)];
-        visits.chain(fleet.map(|range| (Count::Trips, range))).map(|(count, range)| Self { count, range }).collect()
+    pub(crate) fn new(kinds: Kinds<usize>, count: Count, sense: Sense, side: i64) -> Self {
+        Self { kinds, count, sense, side }
     }
 
-    pub(super) fn capacity(deliveries: &Deliveries, cut: &Cut) -> Self {
-        Self { count: Count::Entries(set_of(deliveries, cut.set.iter())), range: Range::at_least(cut.trips) }
+    /// The rank-1 cut of Chvátal and Gomory on sites that these kinds visit at most once: the shares of all members make
+    /// up only so many wholes.
+    pub(super) fn rank_one(kinds: Kinds<usize>, shares: Shares) -> Self {
+        let side = shares.members.iter().map(|member| member.1).sum::<u8>() / shares.whole;
+        Self::new(kinds, Count::Shares(shares), Sense::AtMost, side.into())
     }
 
-    /// A subset-row cut (Jepsen et al., 2008). The set gets one visit per member, and each pair counted takes two.
-    pub(super) fn subset(set: FixedBitSet, mut memory: FixedBitSet) -> Self {
-        memory.union_with(&set);
-        Self { range: Range::at_most(set.count_ones(..) as i64 / 2), count: Count::Pairs { set, memory } }
+    pub(super) fn on(&self, trip: &Trip) -> i64 {
+        if self.kinds.contains(&trip.kind) { self.count.on(&trip.stops) } else { 0 }
     }
 
-    /// The strongest form of a cut, for listed trips. A set's demand takes so many different trips, and memory is free.
+    pub(super) fn of(&self, mix: &Mix) -> f64 {
+        mix.iter().map(|(trip, value)| self.on(trip) as f64 * value).sum()
+    }
+
+    pub(super) fn violation(&self, mix: &Mix) -> f64 {
+        let over = self.of(mix) - self.side as f64;
+        match self.sense {
+            Sense::AtMost => over,
+            Sense::AtLeast => -over,
+            Sense::Exactly => over.abs(),
+        }
+    }
+
+    /// The strongest form of a cut, for pools. A set's demand takes so many different trips, and memory is free.
     pub(super) fn lifted(self) -> Self {
         let count = match self.count {
             Count::Entries(set) => Count::Meets(set),
-            Count::Pairs { set, mut memory } => {
-                memory.insert_range(..);
-                Count::Pairs { set, memory }
-            }
+            Count::Shares(shares) => Count::Shares(Shares { memory: None, ..shares }),
             other => other,
         };
         Self { count, ..self }
     }
-
-    pub(super) fn side(&self) -> i64 {
-        self.range.lower.or(self.range.upper).unwrap_or(0)
-    }
-}
-
-pub(super) fn set_of(deliveries: &Deliveries, members: impl IntoIterator<Item = usize>) -> FixedBitSet {
-    let mut set = FixedBitSet::with_capacity(deliveries.nodes());
-    set.extend(members);
-    set
 }

@@ -22,6 +22,8 @@ pub(crate) struct TripRules {
 }
 
 impl TripRules {
+    pub(crate) const COUNT: usize = 3;
+
     /// Rules that any trip among so many nodes keeps to.
     pub(crate) fn none(nodes: usize) -> Self {
         Self {
@@ -33,7 +35,8 @@ impl TripRules {
 
     /// The rules that have a limit.
     pub(crate) fn resources(&self) -> impl Iterator<Item = &dyn Resource> {
-        [&self.load as &dyn Resource, &self.time, &self.length].into_iter().filter(|rule| rule.limit() < NO_LIMIT)
+        let all: [&dyn Resource; Self::COUNT] = [&self.load, &self.time, &self.length];
+        all.into_iter().filter(|rule| rule.limit() < NO_LIMIT)
     }
 
     /// Whether a trip can have a leg of this length, for all that is known from its two ends.

@@ -17,11 +17,11 @@ use crate::engine::graphs::treewidth::{Budget, Cover, Decomposition, Depot, Link
 use crate::engine::race::Race;
 use crate::fleets::annealer;
 use crate::fleets::deliveries::branch_and_cut::{self, Leg};
+use crate::fleets::deliveries::columns;
 use crate::fleets::deliveries::ground::Ground;
 use crate::fleets::deliveries::search;
-use crate::fleets::deliveries::{Deliveries, Plan, legs_of, savings};
-use crate::fleets::pricing::partition;
-use crate::fleets::pricing::rows::Trip;
+use crate::fleets::deliveries::{Deliveries, Plan, savings};
+use crate::fleets::pricing::{Pool, legs_of};
 use crate::problems::method::Task;
 
 const TREE_DP: &str = "tree-dp";
@@ -127,20 +127,14 @@ fn choose_trips(deliveries: &Deliveries, race: &Race, trips: impl Iterator<Item 
         set.sort_unstable();
         set
     };
-    let rated =
-        trips.take(MOST_TRIPS).enumerate().map(|(rank, stops)| (key(&stops), deliveries.length(&stops), rank, stops));
+    let rated = trips.take(MOST_TRIPS).map(|stops| (key(&stops), deliveries.length(&stops), stops));
     let mut rated: Vec<_> = rated.filter(|trip| trip.1 < FORBIDDEN).collect();
     rated.sort_unstable();
-    rated.dedup_by(|later, kept| (later.0 == kept.0).then(|| kept.2 = kept.2.min(later.2)).is_some());
-    rated.sort_unstable_by_key(|trip| trip.2);
-    let trips: Vec<Trip> = rated.into_iter().map(|trip| Trip::new(deliveries, trip.3)).collect();
-    let count = trips.len();
+    rated.dedup_by(|later, kept| later.0 == kept.0);
+    let (mut pool, count) = (Pool::new(deliveries.nodes()), rated.len());
+    rated.iter().for_each(|(_, length, stops)| pool.push(stops, *length));
     if count > 0 {
-        let search = partition::Search::new(deliveries, race, PARTITIONING, trips);
-        let stop = race.stop().after_share(0.6);
-        race.on_all_threads(|thread| {
-            (0..NODES / 4).take_while(|_| !stop.is_due()).for_each(|_| search.work(thread, 1))
-        });
+        columns::choose(deliveries, pool, race, PARTITIONING, NODES / 4, race.stop().after_share(0.6));
     }
     count
 }

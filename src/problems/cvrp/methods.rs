@@ -10,6 +10,7 @@ use crate::core::route::Route;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
 use crate::fleets::annealer;
+use crate::fleets::deliveries::columns;
 use crate::fleets::deliveries::filling;
 use crate::fleets::deliveries::ground::Ground;
 use crate::fleets::deliveries::packing::{self, Packing};
@@ -23,10 +24,13 @@ use crate::tours::parts;
 
 /// Up to here the subset DP is done before an LP could be set up.
 const TINY_CUSTOMERS: usize = 14;
-/// From this many customers per trip on, labels cost more than their bound is worth.
-const LONG_TRIP: usize = 17;
+/// Below the first of these customers per trip, labels are the faster. From the second, they cost more than their bound is
+/// worth. In between they take over where the root of branch-and-cut leaves this gap.
+const SHORT_TRIP: usize = 17;
+const LONG_TRIP: usize = 24;
+const WEAK_ROOT: f64 = 0.02;
 /// Beyond this a proof is unlikely, so one thread keeps to the heuristic.
-const PROVABLE_CUSTOMERS: usize = 140;
+const PROVABLE_CUSTOMERS: usize = 220;
 const SWEEPS: usize = 9;
 
 /// Reorders the stops of one trip.
@@ -62,7 +66,7 @@ fn all<R: Capacitated>() -> Vec<Method<R>> {
         method(
             Exact,
             pricing::NAME,
-            "whole trips as columns, with capacity and subset-row cuts; for short trips",
+            "whole trips as columns, with capacity and rank-1 cuts; for short trips",
             by_prices,
         ),
         method(Exact, branch_and_cut::NAME, "legs as columns, with capacity cuts; for long trips", by_cuts),
@@ -195,16 +199,12 @@ fn auto(deliveries: &Deliveries, race: &Race) -> Result<()> {
     {
         return Ok(());
     }
-    let ground = warm_up(deliveries, race);
-    // With one thread, a search for a proof would leave none for the heuristic.
-    let keeps_heuristic = customers > PROVABLE_CUSTOMERS;
-    let beside_heuristic = |prove: &(dyn Fn(usize) + Sync)| {
-        race.on_all_threads(|thread| {
-            if keeps_heuristic && thread + 1 == race.threads() {
-                search::new(&ground, race, thread).search(if thread == 0 { 0.8 } else { 1.0 });
-            }
-            prove(thread);
-        });
+    let ground = lay_ground(deliveries, race);
+    // Beyond this size one thread keeps to the heuristic, and a single one does so for most of the time.
+    let keep_to_heuristic = |thread: usize| {
+        if customers > PROVABLE_CUSTOMERS && thread + 1 == race.threads() {
+            search::new(&ground, race, thread).search(if thread == 0 { 0.8 } else { 1.0 });
+        }
     };
     if race.is_over() {
         return Ok(());
@@ -212,43 +212,48 @@ fn auto(deliveries: &Deliveries, race: &Race) -> Result<()> {
         race.without_proof(|thread| search::new(&ground, race, thread).search(1.0));
         return Ok(());
     }
+    let (trips, may_price) = (deliveries.fewest_trips() as usize, columns::require_room(deliveries, race).is_ok());
+    if may_price && customers < SHORT_TRIP * trips {
+        columns::prove(&ground, race, keep_to_heuristic);
+    }
+    if race.is_over() {
+        return Ok(());
+    }
+    search::warm_up(&ground, race, usize::MAX);
     let cuts = branch_and_cut::Search::new(&ground, race);
-    if customers < LONG_TRIP * deliveries.fewest_trips() as usize && pricing::require_room(deliveries, race).is_ok() {
-        let prices = pricing::Search::new(&ground, race);
-        // The root of branch-and-cut gives an early bound, and often the proof where customers come in clusters.
-        beside_heuristic(&|thread| {
-            if thread == usize::from(race.threads() > 1 + usize::from(keeps_heuristic)) {
-                cuts.work(thread, 1);
-            }
-            prices.work(thread);
-        });
+    if may_price && (SHORT_TRIP * trips..LONG_TRIP * trips).contains(&customers) && customers <= PROVABLE_CUSTOMERS {
+        cuts.work(0, 1);
+        if (race.bound() as f64) < (1.0 - WEAK_ROOT) * race.cutoff() as f64 {
+            columns::prove(&ground, race, |_| ());
+        }
     }
-    if !race.is_over() {
-        beside_heuristic(&|thread| cuts.work(thread, usize::MAX));
-    }
+    race.on_all_threads(|thread| {
+        if !race.is_over() {
+            keep_to_heuristic(thread);
+            cuts.work(thread, usize::MAX);
+        }
+    });
     Ok(())
 }
 
 fn by_prices(deliveries: &Deliveries, race: &Race) -> Result<()> {
-    pricing::require_room(deliveries, race)?;
-    let ground = warm_up(deliveries, race);
-    let search = pricing::Search::new(&ground, race);
-    race.on_all_threads(|thread| search.work(thread));
+    columns::require_room(deliveries, race)?;
+    columns::prove(&lay_ground(deliveries, race), race, |_| ());
     Ok(())
 }
 
 fn by_cuts(deliveries: &Deliveries, race: &Race) -> Result<()> {
     branch_and_cut::require_room(deliveries, race)?;
-    let ground = warm_up(deliveries, race);
+    let ground = lay_ground(deliveries, race);
+    search::warm_up(&ground, race, usize::MAX);
     let search = branch_and_cut::Search::new(&ground, race);
     race.on_all_threads(|thread| search.work(thread, usize::MAX));
     Ok(())
 }
 
 /// A first solution and a first bound, so that a run that is stopped early has both.
-fn warm_up<'a>(deliveries: &'a Deliveries<'a>, race: &Race) -> Ground<'a> {
+fn lay_ground<'a>(deliveries: &'a Deliveries<'a>, race: &Race) -> Ground<'a> {
     let ground = Ground::new(deliveries, race);
     bounds::prove(&ground, race);
-    search::warm_up(&ground, race);
     ground
 }

@@ -6,12 +6,15 @@ use super::ruin::Ruin;
 use super::rules::Periodic;
 use crate::core::error::Result;
 use crate::engine::milp::Program;
+use crate::engine::race::Race;
 use crate::fleets::annealer;
 use crate::fleets::augmentation::improvements;
 use crate::fleets::augmentation::{self, Procedure, REGRET};
+use crate::fleets::circuits::columns as trips;
 use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::tables::{self, Shares};
 use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, model, search};
+use crate::fleets::pricing;
 use crate::fleets::rules::NO_LIMIT;
 use crate::fleets::rules::{Time, TripRules};
 use crate::problems::method::Kind::{Construction, Exact, Search};
@@ -40,8 +43,8 @@ fn all() -> Vec<Method<Periodic>> {
         ),
         Method::new(
             Exact,
-            columns::NAME,
-            "covers the windows with whole days from the subset table; up to about 22 sites",
+            pricing::NAME,
+            "covers the windows with whole days from the subset table, or beyond its size with priced trips",
             by_columns,
         ),
         Method::new(Exact, model::NAME, "Alcock's integer program on HiGHS, with lazy subtour cuts", by_milp),
@@ -96,8 +99,7 @@ fn program(task: &Task<Periodic>) -> Result<Program> {
 
 fn auto(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
-    let (table_steps, dp_steps) = (DayTable::steps(&circuits), waiting::steps(&circuits));
-    let has_table = table_steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race).is_ok();
+    let (has_table, dp_steps) = (has_table(&circuits, race), waiting::steps(&circuits));
     // Whole days give the smaller tree but the denser LP. With one agent that pays only while the table is small.
     let prefers_columns = circuits.agents() > 1 || (circuits.limit() < NO_LIMIT && circuits.sites.len() <= 20);
     if has_table
@@ -106,7 +108,7 @@ fn auto(task: &Task<Periodic>) -> Result<()> {
         && waiting::require_room(&circuits, race).is_ok()
     {
         exhaustive(task)?;
-    } else if has_table && prefers_columns && branch_and_cut::require_room(&circuits, race).is_ok() {
+    } else if has_table && prefers_columns && trips::require_room(&circuits, race).is_ok() {
         by_columns(task)?;
     }
     // A table's answer is turned down only if a real-valued trip exceeds the limit by less than its rounding.
@@ -136,13 +138,18 @@ fn exhaustive(task: &Task<Periodic>) -> Result<()> {
 
 fn by_columns(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
-    Shares::require_room(&circuits, race)?;
-    branch_and_cut::require_room(&circuits, race)?;
-    let ground = warm_up(&circuits, task, columns::NAME)?;
-    if let Some(table) = DayTable::new(&circuits, race.stop()) {
+    trips::require_room(&circuits, race)?;
+    let ground = warm_up(&circuits, task, pricing::NAME)?;
+    if !has_table(&circuits, race) || !race.has_memory(columns::bytes(&circuits)) || !race.takes_shortcuts() {
+        trips::prove_by_trips::<Ruin>(&ground, race);
+    } else if let Some(table) = DayTable::new(&circuits, race.stop()) {
         columns::search(&table, &ground, race);
     }
     Ok(())
+}
+
+fn has_table(circuits: &Circuits, race: &Race) -> bool {
+    DayTable::steps(circuits) <= AFFORDABLE_STEPS && Shares::require_room(circuits, race).is_ok()
 }
 
 fn by_cuts(task: &Task<Periodic>) -> Result<()> {

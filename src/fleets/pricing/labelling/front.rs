@@ -1,220 +1,264 @@
-//! The labels of one direction, filed by node and by band of load (after Sadykov, Uchoa and Pessoa, 2021).
+//! The labels of one direction, made band by band of the main resource (after Sadykov, Uchoa and Pessoa, 2021).
 //!
-//! A band keeps its labels in the order of their prices, and knows the least price in it and in all lighter bands. So
-//! both the test of dominance and the search for a completion stop at the first label or band that is too dear.
+//! In each pass every node first takes in, as candidates, what the last pass made elsewhere, and then settles its
+//! candidates of the current band, the cheapest first. A node writes only to its own station, so a pass runs on all threads.
 
-use super::{BLOCKED, Budget, Network};
-use crate::engine::sets::bits::Bits;
+use std::ops::Range;
 
-const MOST_BANDS: i64 = 40;
-/// Two walks of this price, a leg and the penalties still fit in an `i64`.
-const LARGEST_WALK: i64 = 1 << 61;
+use super::network::{Label, Network, Step, bits};
+use super::shelf::{Floor, Shelf};
+use crate::fleets::pricing::crew::Crew;
+use crate::fleets::pricing::prices::Price;
 
-/// A walk between the depot and a node.
+/// How thorough a front is.
+#[derive(Clone, Copy)]
+pub(crate) struct Care {
+    /// The most legs at a site, and the most labels in a band of one.
+    pub(super) degree: usize,
+    pub(super) beam: usize,
+    /// Two to this is the most bands.
+    pub(super) bands: u32,
+}
+
+impl Care {
+    pub(crate) const HASTY: Self = Self { degree: 10, beam: 1, bands: 5 };
+    pub(crate) const QUICK: Self = Self { degree: 20, beam: 6, bands: 5 };
+    /// The only one that proves anything.
+    pub(crate) const EXACT: Self = Self { degree: usize::MAX, beam: usize::MAX, bands: 6 };
+}
+
+/// A label on departure, with the one that it came from.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Label {
-    pub(super) price: i64,
-    pub(super) load: i64,
-    /// The nodes that it may not go to next.
-    pub(super) memory: Bits,
-    /// The parities whose count is odd.
-    pub(super) odd: Bits,
+pub(super) struct Walk {
+    pub(super) label: Label,
     pub(super) node: u32,
-    /// Its position among the front's labels.
-    pub(super) number: u32,
+    parent: u32,
 }
 
 /// A label that has yet to face the test of dominance.
+#[derive(Clone, Copy)]
 struct Candidate {
-    price: i64,
-    from: u32,
-    to: u32,
+    price: Price,
+    parent: u32,
+    step: u32,
 }
 
-pub(super) struct Front<'a> {
-    network: &'a Network<'a>,
-    is_exact: bool,
-    /// For each node, the next ones in this direction, with the price.
-    pub(super) legs: Vec<Vec<(usize, i64)>>,
-    /// The first is the depot's.
-    pub(super) labels: Vec<Label>,
-    parents: Vec<u32>,
-    bands: usize,
-    bands_per_load: f64,
-    /// By node and band.
-    filed: Vec<Vec<Label>>,
-    least: Vec<i64>,
+#[derive(Default)]
+pub(super) struct Station {
+    pub(super) shelf: Shelf,
+    /// The number of each label on the shelf.
+    pub(super) walks: Vec<u32>,
+    /// By band.
     waiting: Vec<Vec<Candidate>>,
+    /// By band: a candidate of this price is known to be dominated.
+    ceilings: Vec<Price>,
+    fresh: Vec<Walk>,
+    /// How many candidates are waiting.
+    queued: usize,
+    effort: u64,
 }
 
-impl<'a> Front<'a> {
-    pub(super) fn new(network: &'a Network<'a>, is_outward: bool, is_exact: bool) -> Self {
-        let (nodes, bands) = (network.nodes(), (network.capacity + 1).min(MOST_BANDS) as usize);
-        let price = |from, to| network.prices[if is_outward { from * nodes + to } else { to * nodes + from }];
-        let legs = |from| (0..nodes).map(|to| (to, price(from, to))).filter(|leg| leg.1 != BLOCKED).collect();
-        let mut front = Self {
-            network,
-            is_exact,
-            legs: (0..nodes).map(legs).collect(),
-            labels: Vec::new(),
-            parents: Vec::new(),
-            bands,
-            bands_per_load: bands as f64 / (network.capacity + 1) as f64,
-            filed: vec![Vec::new(); nodes * bands],
-            least: vec![i64::MAX; nodes * bands],
-            waiting: (0..bands).map(|_| Vec::new()).collect(),
-        };
-        front.file(Label::default(), 0);
-        front
+/// Only labels that can still become a trip priced below a threshold, with a label of the other direction.
+#[derive(Clone, Copy)]
+pub(super) struct Prospect<'a> {
+    pub(super) below: Price,
+    /// `None` where the front is its own other.
+    pub(super) other: Option<&'a Front>,
+    pub(super) floors: &'a [Floor],
+}
+
+pub(super) struct Front {
+    /// Which of the network's directions it has.
+    pub(super) way: usize,
+    care: Care,
+    /// The first is the depot's. Their bands never fall.
+    pub(super) walks: Vec<Walk>,
+    pub(super) stations: Vec<Station>,
+    /// A band is the main resource without so many bits.
+    pub(super) shift: u32,
+    /// All labels up to this much of the main resource are made.
+    reached: i64,
+}
+
+/// What all stations read during a pass.
+struct Pass<'a> {
+    network: &'a Network<'a>,
+    walks: &'a [Walk],
+    /// For each node, its walks that no station has taken in yet.
+    fresh: &'a [Vec<u32>],
+    mains: Range<i64>,
+    band: usize,
+    shift: u32,
+    beam: usize,
+    /// The candidates that may wait at one station.
+    room: usize,
+    prospect: Option<Prospect<'a>>,
+}
+
+impl Front {
+    pub(super) fn new(network: &Network, way: usize, care: Care) -> Self {
+        let shift = bits(network.ways.limits[0] / 2).saturating_sub(care.bands).max(1);
+        let mut stations: Vec<Station> = (0..network.ways.nodes).map(|_| Station::default()).collect();
+        stations[0].shelf.push(Label::default(), network);
+        stations[0].walks.push(0);
+        Self { way, care, walks: vec![Walk::default()], stations, shift, reached: -1 }
     }
 
-    /// It never falls as the load grows.
-    #[inline]
-    fn band(&self, load: i64) -> usize {
-        (((load as f64 + 0.5) * self.bands_per_load) as usize).min(self.bands - 1)
+    /// Roughly the nanoseconds spent, by count.
+    pub(super) fn effort(&self) -> u64 {
+        self.stations.iter().map(|station| station.effort).sum()
     }
 
-    /// Makes all labels that the depot's leads to along the legs that `passes` accepts.
-    pub(super) fn grow(&mut self, budget: Budget, passes: impl Fn(&Self, &Label, usize, i64) -> bool) -> Option<()> {
-        self.resume(-1, budget, passes)
+    pub(super) fn bytes(&self) -> usize {
+        let waiting =
+            |station: &Station| station.waiting.iter().map(Vec::capacity).sum::<usize>() * size_of::<Candidate>();
+        let stations =
+            self.stations.iter().map(|station| station.shelf.bytes() + 4 * station.walks.capacity() + waiting(station));
+        self.walks.capacity() * size_of::<Walk>() + stations.sum::<usize>()
     }
 
-    /// As [`Self::grow`], from the labels that are heavier than `load`.
-    pub(super) fn resume(
+    pub(super) fn floors(&self) -> Vec<Floor> {
+        self.stations.iter().map(|station| station.shelf.floor()).collect()
+    }
+
+    /// Makes the labels up to so much of the main resource. `None` if the crew is stopped, or the effort or the memory ends.
+    pub(super) fn grow(
         &mut self,
-        load: i64,
-        budget: Budget,
-        passes: impl Fn(&Self, &Label, usize, i64) -> bool,
+        network: &Network,
+        most: i64,
+        prospect: Option<Prospect>,
+        crew: &Crew,
+        effort: u64,
     ) -> Option<()> {
-        let mut steps = 0_usize;
-        let mut may_go_on = |front: &Self| {
-            steps += 1;
-            let size = || front.labels.len() + front.waiting.iter().map(Vec::len).sum::<usize>() / 10;
-            (!steps.is_multiple_of(64) || (size() <= budget.labels && !budget.stop.is_due())).then_some(())
-        };
-        for at in 0..self.labels.len() {
-            if self.labels[at].load > load {
-                may_go_on(self)?;
-                self.extend(self.labels[at], &passes);
+        let (steps, bands) = (&network.steps[self.way], (most.max(0) >> self.shift) as usize + 1);
+        for station in &mut self.stations {
+            station.waiting.resize(bands, Vec::new());
+            station.ceilings.resize(bands + 1, station.ceilings.last().copied().unwrap_or(Price::MAX));
+        }
+        let room = crew.bytes / 4 / size_of::<Candidate>() / self.stations.len();
+        let shortest = steps[1..].iter().flatten().map(|step| step.uses[0]).min().unwrap_or(0);
+        let mut fresh: Vec<Vec<u32>> = self.stations.iter().map(|station| station.walks.clone()).collect();
+        let (mains, mut band) = (self.reached + 1..most + 1, ((self.reached + 1) >> self.shift) as usize);
+        while band < bands {
+            let (walks, shift, beam) = (&self.walks[..], self.shift, self.care.beam);
+            let pass = Pass { network, walks, fresh: &fresh, mains: mains.clone(), band, shift, beam, room, prospect };
+            crew.each(&mut self.stations[1..], |at, station| {
+                network.vectors.run(
+                    #[inline(always)]
+                    || {
+                        station.take_in(&pass, at + 1, &steps[at + 1]);
+                        station.settle(&pass, at + 1, &steps[at + 1], crew);
+                    },
+                );
+            });
+            let mut lightest = i64::MAX / 2;
+            for (station, fresh) in self.stations.iter_mut().zip(&mut fresh) {
+                fresh.clear();
+                fresh.extend((self.walks.len() as u32..).take(station.fresh.len()));
+                station.walks.extend(&*fresh);
+                lightest = station.fresh.iter().fold(lightest, |least, walk| least.min(walk.label.used[0]));
+                self.walks.append(&mut station.fresh);
+            }
+            // A short step leads into the same band, which then gets another pass.
+            band += usize::from(((lightest + shortest) >> self.shift) as usize > band);
+            if crew.stop.is_due()
+                || self.stations.iter().any(|station| station.queued > room)
+                || (self.walks.len() > 1000 && (self.effort() > effort || 4 * self.bytes() > crew.bytes))
+            {
+                return None;
             }
         }
-        for band in 0..self.bands {
-            // A small demand leads into the same band, which then gets another pass.
-            while !self.waiting[band].is_empty() {
-                let mut candidates = std::mem::take(&mut self.waiting[band]);
-                candidates.sort_unstable_by_key(|candidate| candidate.price);
-                for candidate in candidates {
-                    may_go_on(self).filter(|()| candidate.price.abs() < LARGEST_WALK)?;
-                    let label = self.label(&candidate);
-                    if !self.is_dominated(&label) {
-                        self.file(label, candidate.from);
-                        self.extend(label, &passes);
+        self.reached = most;
+        Some(())
+    }
+
+    /// The nodes of a walk, from its own towards the depot, without that.
+    pub(super) fn walk_back(&self, walk: u32) -> impl Iterator<Item = usize> {
+        let walks = std::iter::successors(Some(walk), |&walk| Some(self.walks[walk as usize].parent));
+        walks.take_while(|&walk| walk != 0).map(|walk| self.walks[walk as usize].node as usize)
+    }
+}
+
+impl Station {
+    #[inline(always)]
+    fn take_in(&mut self, pass: &Pass, node: usize, steps: &[Step]) {
+        let Pass { network, walks, .. } = *pass;
+        let floor = pass.prospect.map(|prospect| (&prospect.floors[node], prospect.below));
+        for (at, step) in steps.iter().enumerate() {
+            if self.queued > pass.room {
+                return;
+            }
+            let parents = &pass.fresh[step.from as usize];
+            // Such a candidate has no marks, so it dominates all that are dearer and have used more.
+            let is_clean = pass.beam == 1 || (network.ways.width() == 1 && step.carry.to == [0; 3]);
+            self.effort += 2 + 4 * parents.len() as u64;
+            for &parent in parents {
+                let departure = &walks[parent as usize].label;
+                let Some(main) = network.reach(departure, step).filter(|main| pass.mains.contains(main)) else {
+                    continue;
+                };
+                let (price, band) = (departure.price + step.price, (main >> pass.shift) as usize);
+                if price < self.ceilings[band]
+                    && floor.is_none_or(|(floor, below)| price + floor.within(network.ways.limits[0] - main) < below)
+                {
+                    self.waiting[band].push(Candidate { price, parent, step: at as u32 });
+                    self.queued += 1;
+                    if is_clean {
+                        self.lower(band + 1, price);
                     }
                 }
             }
         }
-        Some(())
     }
 
-    fn extend(&mut self, label: Label, passes: &impl Fn(&Self, &Label, usize, i64) -> bool) {
-        let Network { demands, capacity, parities, .. } = self.network;
-        for at in 0..self.legs[label.node as usize].len() {
-            let (to, price) = self.legs[label.node as usize][at];
-            let load = label.load + demands[to];
-            if to != 0 && load <= *capacity && !label.memory.contains(to) && passes(self, &label, to, price) {
-                let (band, price) = (self.band(load), label.price + price + parities.charge(label.odd, to));
-                if self.is_exact || band == 0 || price < self.least[to * self.bands + band - 1] {
-                    self.waiting[band].push(Candidate { price, from: label.number, to: to as u32 });
-                }
+    #[inline(always)]
+    fn lower(&mut self, band: usize, price: Price) {
+        self.ceilings[band..].iter_mut().take_while(|ceiling| **ceiling > price).for_each(|ceiling| *ceiling = price);
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, pass: &Pass, node: usize, steps: &[Step], crew: &Crew) {
+        let Pass { network, walks, band, .. } = *pass;
+        // A station that has overflowed stays so, for the front to see.
+        if self.queued > pass.room {
+            return;
+        }
+        let (mut candidates, ceiling) = (std::mem::take(&mut self.waiting[band]), self.ceilings[band]);
+        self.queued -= candidates.len();
+        if pass.beam == 1 {
+            let cheapest = candidates.iter().copied().min_by_key(|candidate| candidate.price);
+            candidates.clear();
+            candidates.extend(cheapest);
+        }
+        candidates.retain(|candidate| candidate.price < ceiling);
+        sort(&mut candidates);
+        for (at, &Candidate { parent, step, .. }) in candidates.iter().enumerate() {
+            if self.fresh.len() == pass.beam || (at % 1024 == 1023 && crew.stop.is_due()) {
+                break;
             }
-        }
-    }
-
-    fn label(&self, &Candidate { price, from, to }: &Candidate) -> Label {
-        let (Network { demands, remembers, parities, .. }, before) = (self.network, &self.labels[from as usize]);
-        let node = to as usize;
-        Label {
-            price,
-            load: before.load + demands[node],
-            memory: (before.memory & remembers[node]).with(node),
-            odd: (before.odd & parities.kept[node]) ^ parities.counted[node],
-            node: to,
-            number: self.labels.len() as u32,
-        }
-    }
-
-    /// Whether another label can go wherever this one can, for no more, even if it pays for each count that only it has odd.
-    fn is_dominated(&self, label: &Label) -> bool {
-        let (first, penalties) = (label.node as usize * self.bands, &self.network.parities.penalties);
-        let beats = |rival: &Label| {
-            rival.load <= label.load
-                && (!self.is_exact
-                    || (rival.memory.without(label.memory).is_empty()
-                        && rival.odd.without(label.odd).weigh(penalties, label.price - rival.price).is_some()))
-        };
-        let mut bands = (first..=first + self.band(label.load)).rev().take_while(|&at| self.least[at] <= label.price);
-        bands.any(|at| self.filed[at].iter().take_while(|rival| rival.price <= label.price).any(beats))
-    }
-
-    fn file(&mut self, label: Label, parent: u32) {
-        let first = label.node as usize * self.bands;
-        let at = first + self.band(label.load);
-        let position = self.filed[at].partition_point(|other| other.price <= label.price);
-        self.filed[at].insert(position, label);
-        let heavier = self.least[at..first + self.bands].iter_mut();
-        heavier.take_while(|least| **least > label.price).for_each(|least| *least = label.price);
-        self.labels.push(label);
-        self.parents.push(parent);
-    }
-
-    /// Joins a label of the other direction, by a leg of this price, to the labels at `node`. `found` is shown each trip
-    /// priced `below` the threshold, with this front's part of it, and answers with the next threshold or ends the search.
-    #[inline]
-    pub(super) fn join(
-        &self,
-        other: &Label,
-        node: usize,
-        price: i64,
-        mut below: i64,
-        mut found: impl FnMut(i64, u32) -> Option<i64>,
-    ) {
-        let (room, start, first) = (self.network.capacity - other.load, other.price + price, node * self.bands);
-        for at in (first..=first + self.band(room)).rev() {
-            if self.least[at] >= below - start {
-                return;
+            self.effort += 50 + self.shelf.len() as u64 / 16;
+            let arrival = network.arrive(&walks[parent as usize].label, &steps[step as usize]);
+            if pass.beam > 1 && self.shelf.dominates(network, node, &arrival) {
+                continue;
             }
-            for label in &self.filed[at] {
-                let slack = below - start - label.price - 1;
-                if slack < 0 {
-                    break;
-                }
-                if label.load <= room
-                    && (label.memory & other.memory).is_empty()
-                    && let Some(penalty) = (label.odd & other.odd).weigh(&self.network.parities.penalties, slack)
-                {
-                    let Some(next) = found(start + label.price + penalty, label.number) else { return };
-                    below = next;
-                }
+            let label = network.depart(arrival, node);
+            if let Some(Prospect { below, other, .. }) = pass.prospect
+                && !other
+                    .map_or(&self.shelf, |other| &other.stations[node].shelf)
+                    .completes(network, node, &label, below)
+            {
+                continue;
             }
+            if arrival.marks[0] == 0 && network.ways.width() == 1 {
+                self.lower(band + 1, arrival.price + network.layouts[node].risk(&arrival.marks));
+            }
+            self.shelf.push(arrival, network);
+            self.fresh.push(Walk { label, node: node as u32, parent });
         }
     }
+}
 
-    /// Whether [`Self::join`] finds anything.
-    #[inline]
-    pub(super) fn completes(&self, other: &Label, node: usize, price: i64, below: i64) -> bool {
-        let mut is_found = false;
-        if !other.memory.contains(node) {
-            self.join(other, node, price, below, |_, _| {
-                is_found = true;
-                None
-            });
-        }
-        is_found
-    }
-
-    /// A label's nodes, from its own towards the depot, without that.
-    pub(super) fn walk_back(&self, label: u32) -> impl Iterator<Item = usize> {
-        let labels = std::iter::successors(Some(label), |&label| Some(self.parents[label as usize]));
-        labels.take_while(|&label| label != 0).map(|label| self.labels[label as usize].node as usize)
-    }
+#[inline(never)]
+fn sort(candidates: &mut [Candidate]) {
+    candidates.sort_unstable_by_key(|candidate| candidate.price);
 }

@@ -1,0 +1,228 @@
+//! A graph under one set of prices, in the form that the labels read.
+
+use super::marks::{Carry, Field, Layout, Marks, WORDS};
+use crate::engine::vectors::Vectors;
+use crate::fleets::pricing::graph::{Amounts, Graph, Leg, Ways};
+use crate::fleets::pricing::prices::{Price, Prices};
+use crate::fleets::pricing::rows::{Count, Shares};
+
+const ABSENT: u32 = u32::MAX;
+
+/// A walk between the depot and a node. It has half of what the node uses and earns. On *arrival* its marks do not have
+/// the visit to the node yet, and on *departure* they do.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Label {
+    pub(super) price: Price,
+    pub(super) used: Amounts,
+    pub(super) marks: Marks,
+}
+
+/// A leg in the direction in which labels cross it.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub(super) from: u32,
+    pub(super) to: u32,
+    /// Its position among the graph's legs.
+    pub(super) leg: u32,
+    pub(super) price: Price,
+    pub(super) uses: Amounts,
+    /// The main resource is raised to the first before it, and is at most the second after it.
+    pub(super) least: i64,
+    pub(super) most: i64,
+    /// The bit of its end in the layout of its start.
+    pub(super) bar: u64,
+    pub(super) carry: Carry,
+}
+
+pub(super) struct Network<'a> {
+    pub(super) ways: &'a Ways,
+    pub(super) vectors: Vectors,
+    pub(super) layouts: Vec<Layout>,
+    /// Outward, and unless the ways are symmetric homeward: for each node the steps into it.
+    pub(super) steps: Vec<Vec<Vec<Step>>>,
+    /// How many bits coarse prices lack, and coarse amounts of each resource.
+    pub(super) price_shift: u32,
+    pub(super) amount_shifts: [u32; size_of::<Amounts>() / 8],
+    /// Whether some cuts found no bits. Their penalties are left out, which only lowers prices.
+    pub(super) is_crowded: bool,
+}
+
+impl<'a> Network<'a> {
+    /// With the legs at the depot, and `degree` of the cheapest others at each site.
+    pub(super) fn new(graph: &'a Graph, kind: usize, prices: &Prices, degree: usize, vectors: Vectors) -> Self {
+        let (ways, nodes) = (&*graph.ways, graph.ways.nodes);
+        let leg_prices = price_legs(graph, kind, prices);
+        let (mut steps, mut positions) = (Vec::new(), vec![ABSENT; nodes * nodes]);
+        for at in cheapest(graph, &leg_prices, degree) {
+            let Leg { from, to, uses, least } = graph.legs[at];
+            positions[from * nodes + to] = steps.len() as u32;
+            let (from, to, leg, price, most) =
+                (from as u32, to as u32, at as u32, leg_prices[at], ways.limits[0] - least[1]);
+            steps.push(Step { from, to, leg, price, uses, least: least[0], most, bar: 0, carry: Carry::default() });
+        }
+
+        // A site's bit at a node is its rank among the node and those that the node remembers.
+        let rank = |node: usize, site: usize| {
+            graph.remembers[node].partition_point(|&other| other < site) + usize::from(node < site)
+        };
+        let mut layouts: Vec<Layout> =
+            (0..nodes).map(|node| Layout::new(rank(node, node), graph.remembers[node].len() + 1)).collect();
+        let mut keepers: Vec<Vec<(usize, u64)>> =
+            layouts.iter().enumerate().map(|(site, layout)| vec![(site, layout.own)]).collect();
+        for (node, sites) in graph.remembers.iter().enumerate() {
+            sites.iter().for_each(|&site| keepers[site].push((node, 1 << rank(node, site))));
+        }
+        let mut link = |from: usize, to: usize, word: usize, before: u64, after: u64| {
+            if let Some(step) = steps.get_mut(positions[from * nodes + to] as usize) {
+                step.carry.from[word] |= before;
+                step.carry.to[word] |= after;
+            }
+        };
+        for keepers in &keepers[1..] {
+            for (&(from, before), &(to, after)) in
+                keepers.iter().flat_map(|from| keepers.iter().map(move |to| (from, to)))
+            {
+                link(from, to, 0, before, after);
+            }
+        }
+
+        let mut cuts: Vec<(&Shares, Price)> = prices
+            .earnings(kind)
+            .filter_map(
+                |(count, earning)| if let Count::Shares(shares) = count { Some((shares, -earning)) } else { None },
+            )
+            .collect();
+        cuts.sort_by_key(|&(_, penalty)| -penalty);
+        let (mut fields, mut is_crowded) = (vec![0; nodes], false);
+        for &(shares, penalty) in &cuts {
+            let Some(memory) = &shares.memory else { continue };
+            let touched: Vec<usize> = memory.nodes().ones().collect();
+            let has_room =
+                |&word: &usize| touched.iter().all(|&node| layouts[node].taken(word) + u32::from(shares.whole) <= 65);
+            let Some(word) = (1..WORDS).find(has_room) else {
+                is_crowded = true;
+                continue;
+            };
+            touched.iter().for_each(|&node| {
+                fields[node] = Field::bits(layouts[node].add(word, shares.whole, shares.of(node), penalty))
+            });
+            let sites: Vec<usize> = memory.sites.ones().collect();
+            let among = sites.iter().flat_map(|&from| sites.iter().map(move |&to| (from, to)));
+            for (from, to) in among.chain(memory.edges.iter().flat_map(|&(a, b)| [(a, b), (b, a)])) {
+                link(from, to, word, fields[from], fields[to]);
+            }
+        }
+
+        // Coarse prices must fit 28 bits, and a usual penalty should be a small part of a byte.
+        let penalties: Price = cuts.iter().map(|cut| cut.1).sum();
+        let largest =
+            (steps.iter().map(|step| step.price.abs()).max().unwrap_or(0) + penalties) * (ways.longest + 1) as Price;
+        let price_shift =
+            bits(largest).saturating_sub(28).max(bits(penalties / cuts.len().max(1) as Price).saturating_sub(4));
+        layouts.iter_mut().filter(|_| !cuts.is_empty()).for_each(|layout| layout.coarsen(price_shift));
+
+        let bar = |from: u32, to: u32| {
+            graph.remembers[from as usize]
+                .binary_search(&(to as usize))
+                .map_or(0, |at| 1 << (at + usize::from(from < to)))
+        };
+        let mut into = vec![vec![Vec::new(); nodes]; 2 - usize::from(ways.is_symmetric)];
+        for step in steps {
+            let Step { from, to, least, most, carry, .. } = step;
+            into[0][to as usize].push(Step { bar: bar(from, to), ..step });
+            if let Some(homeward) = into.get_mut(1) {
+                let (least, most, carry) =
+                    (ways.limits[0] - most, ways.limits[0] - least, Carry { from: carry.to, to: carry.from });
+                homeward[from as usize].push(Step {
+                    from: to,
+                    to: from,
+                    least,
+                    most,
+                    bar: bar(to, from),
+                    carry,
+                    ..step
+                });
+            }
+        }
+        let amount_shifts = ways.limits.map(|limit| bits(limit).saturating_sub(8));
+        Self { ways, vectors, layouts, steps: into, price_shift, amount_shifts, is_crowded }
+    }
+
+    /// What a label has used of the main resource after a step. `None` if it may not take that.
+    #[inline(always)]
+    pub(super) fn reach(&self, departure: &Label, step: &Step) -> Option<i64> {
+        let main = departure.used[0].max(step.least) + step.uses[0];
+        let fits = |at: usize| departure.used[at] + step.uses[at] <= self.ways.limits[at];
+        (main <= step.most && departure.marks[0] & step.bar == 0 && (1..self.ways.width()).all(fits)).then_some(main)
+    }
+
+    #[inline(always)]
+    pub(super) fn arrive(&self, departure: &Label, step: &Step) -> Label {
+        let mut used: Amounts = std::array::from_fn(|at| departure.used[at] + step.uses[at]);
+        used[0] = departure.used[0].max(step.least) + step.uses[0];
+        Label { price: departure.price + step.price, used, marks: step.carry.apply(&departure.marks, self.vectors) }
+    }
+
+    #[inline(always)]
+    pub(super) fn depart(&self, mut label: Label, node: usize) -> Label {
+        label.price += self.layouts[node].visit(&mut label.marks);
+        label.marks[0] |= self.layouts[node].own;
+        label
+    }
+}
+
+/// A leg bears half of what is earned at each of its ends, and of each crossing of a set. That keeps prices symmetric.
+fn price_legs(graph: &Graph, kind: usize, prices: &Prices) -> Vec<Price> {
+    let Graph { ways, legs, .. } = graph;
+    let mut halves: Vec<Price> = ways.charges.iter().map(|&charge| prices.of_cost(charge) >> 1).collect();
+    let mut priced: Vec<Price> = legs.iter().map(|leg| prices.of_cost(ways.length(leg.from, leg.to))).collect();
+    let firsts: Vec<usize> = (0..=ways.nodes).map(|node| legs.partition_point(|leg| leg.from < node)).collect();
+    let heads: Vec<u32> = legs.iter().map(|leg| leg.to as u32).collect();
+    let mut inside = vec![0; ways.nodes];
+    for (count, earning) in prices.earnings(kind) {
+        let mut earn = |from: usize, to: usize| graph.leg(from, to).into_iter().for_each(|at| priced[at] -= earning);
+        match count {
+            Count::Trips => halves[0] -= earning / 2,
+            Count::Visits(site) => halves[*site] -= earning / 2,
+            Count::Edge(a, b) => [(*a, *b), (*b, *a)].into_iter().for_each(|(from, to)| earn(from, to)),
+            Count::Leg(from, to) => earn(*from, *to),
+            // The entries are the visits, less the legs inside.
+            Count::Entries(set) => {
+                inside.iter_mut().enumerate().for_each(|(node, inside)| *inside = if set[node] { earning } else { 0 });
+                for site in set.ones() {
+                    halves[site] -= earning / 2;
+                    let out = firsts[site]..firsts[site + 1];
+                    priced[out.clone()]
+                        .iter_mut()
+                        .zip(&heads[out])
+                        .for_each(|(price, &to)| *price += inside[to as usize]);
+                }
+            }
+            Count::Shares(_) => {}
+            Count::Meets(_) | Count::Together(..) => unreachable!("only a node with nothing but pools has these rows"),
+        }
+    }
+    priced.iter_mut().zip(legs.iter()).for_each(|(price, leg)| *price += halves[leg.from] + halves[leg.to]);
+    priced
+}
+
+fn cheapest(graph: &Graph, prices: &[Price], degree: usize) -> Vec<usize> {
+    let (mut dearest, mut first, mut own) = (vec![Price::MAX; graph.ways.nodes], 0, Vec::new());
+    for legs in graph.legs.chunk_by(|a, b| a.from == b.from) {
+        if legs.len() > degree && legs[0].from != 0 {
+            prices[first..first + legs.len()].clone_into(&mut own);
+            dearest[legs[0].from] = *own.select_nth_unstable(degree).1;
+        }
+        first += legs.len();
+    }
+    let is_kept = |&at: &usize| {
+        let Leg { from, to, .. } = graph.legs[at];
+        to == 0 || prices[at] <= dearest[from] || (graph.ways.is_symmetric && prices[at] <= dearest[to])
+    };
+    (0..prices.len()).filter(is_kept).collect()
+}
+
+/// How many bits a number takes.
+pub(super) fn bits(number: i64) -> u32 {
+    i64::BITS - number.leading_zeros()
+}

@@ -1,0 +1,80 @@
+//! What a problem gives the engine.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::graph::Graph;
+use super::pool::Pool;
+use super::rows::{Mix, Row, Trip};
+use crate::core::costs::Cost;
+use crate::engine::race::Random;
+
+/// A minimisation of the trips' total cost. All kinds number their sites alike, from 1; node 0 is each one's own depot.
+pub(crate) struct Model {
+    pub(crate) nodes: usize,
+    pub(crate) kinds: Vec<Kind>,
+    /// So many consecutive kinds make a *layer*, such as a day. In a solution a layer visits no site twice, and the rows
+    /// must say so unless the layer has a single trip.
+    pub(crate) layer: usize,
+    pub(crate) rows: Vec<Row>,
+    /// Trips for the first LP.
+    pub(crate) trips: Vec<Trip>,
+    /// No solution costs more.
+    pub(crate) ceiling: Cost,
+    /// What a visit adds to a good solution, roughly.
+    pub(crate) typical_leg: f64,
+    /// By node: how much a branching there is likely to matter, such as its distance from the depot.
+    pub(crate) stakes: Vec<f64>,
+    /// Whether a trip and its reverse are one.
+    pub(crate) is_symmetric: bool,
+}
+
+/// Trips that are alike in their depot, their rules and their rows.
+#[derive(Clone)]
+pub(crate) struct Kind {
+    /// No solution that beats the cutoff has more of them.
+    pub(crate) most: usize,
+    pub(crate) source: Source,
+}
+
+/// The trips of a kind that a better solution may still have.
+#[derive(Clone)]
+pub(crate) enum Source {
+    Graph(Graph),
+    Pool(Arc<Pool>),
+}
+
+impl Model {
+    pub(super) fn layers(&self) -> impl Iterator<Item = Range<usize>> + Clone {
+        (0..self.kinds.len()).step_by(self.layer).map(|first| first..first + self.layer)
+    }
+
+    /// Whether the trips of these kinds can be more than one, and so can compete for a site.
+    pub(super) fn is_crowded(&self, kinds: Range<usize>) -> bool {
+        self.kinds[kinds].iter().map(|kind| kind.most).sum::<usize>() > 1
+    }
+}
+
+/// The problem's part in a search.
+pub(crate) trait Client: Sync {
+    /// Offers the race trips that meet all rows.
+    fn offer(&self, trips: &[&Trip]);
+
+    /// Cuts of its own that the mix may violate, the best first. One that asks for entries into a set must hold for the
+    /// number of trips that meet the set, too.
+    fn separate(&self, _mix: &Mix, _random: &mut Random) -> Vec<Row> {
+        Vec::new()
+    }
+
+    /// A heuristic for one thread.
+    fn scout(&self, _thread: usize) -> Option<Box<dyn Scout + '_>> {
+        None
+    }
+}
+
+/// A heuristic that runs beside the proof.
+pub(crate) trait Scout {
+    /// Works for a moment, and returns roughly the nanoseconds that this took, by count. It may take up the `lead`: the
+    /// trips of a recent LP solution, with their values.
+    fn advance(&mut self, lead: &mut dyn FnMut() -> Vec<(Trip, f64)>) -> u64;
+}
