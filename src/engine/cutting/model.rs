@@ -55,11 +55,6 @@ pub(crate) trait Model: Sized {
         false
     }
 
-    /// Whether [`Self::price`] passes over this column, which therefore has to stay in the LP.
-    fn is_resident(&self, _column: Self::Column) -> bool {
-        false
-    }
-
     /// Rows that the point may violate, with one that it does violate if it is integral and no solution.
     /// `tight` holds earlier cuts that are binding or nearly so.
     fn separate(&mut self, point: &Point<Self>, tight: &[&Self::Row], effort: Effort) -> Vec<Self::Row>;

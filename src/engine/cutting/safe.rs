@@ -152,7 +152,6 @@ impl<M: Model> Certificate<M> {
             reduced.next() > Some(&threshold.max(0))
                 && variable.standing == Standing::AtLower
                 && (variable.lower == 0 && (0, variable.upper) == model.bounds(variable.column))
-                && !model.is_resident(variable.column)
                 // The reserve is thinned by what a whole step would cost.
                 && model.is_integer(variable.column)
         };

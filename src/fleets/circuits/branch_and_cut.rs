@@ -40,7 +40,7 @@ pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
 pub(crate) fn search<M: Moves>(ground: &Ground, race: &Race, bound: Cost) {
     let circuits = ground.circuits;
     let Some(layout) = Layout::new(circuits, race) else { return };
-    let model = |thread| Trips::<M> { ground, race, layout: &layout, annealer: search::new(ground, race, thread + 1) };
+    let model = |thread| Trips { ground, race, layout: &layout, annealer: search::new::<M>(ground, race, thread + 1) };
 
     let mut is_driven = rustc_hash::FxHashSet::default();
     for stops in circuits.trips(race.incumbent().unwrap_or_default()) {
@@ -187,11 +187,11 @@ impl Layout {
     }
 }
 
-struct Trips<'a, M> {
+struct Trips<'a> {
     ground: &'a Ground<'a>,
     race: &'a Race<'a>,
     layout: &'a Layout,
-    annealer: search::Search<'a, M>,
+    annealer: search::Search<'a>,
 }
 
 /// Node `v` of slot `s` has the number `s * nodes + v`.
@@ -203,7 +203,7 @@ struct Index {
     marks: Marks,
 }
 
-impl<M> Trips<'_, M> {
+impl Trips<'_> {
     fn legs(&self, point: &[(Column, f64)]) -> Vec<Vec<(usize, usize, f64)>> {
         let mut legs = vec![Vec::new(); self.ground.circuits.slots()];
         for &(column, value) in point {
@@ -215,7 +215,7 @@ impl<M> Trips<'_, M> {
     }
 }
 
-impl<M: Moves> Model for Trips<'_, M> {
+impl Model for Trips<'_> {
     type Column = Column;
     type Row = Row;
     type Index = Index;

@@ -139,7 +139,7 @@ impl<M: Moves> Client for Planner<'_, M> {
     }
 }
 
-impl<M: Moves> Scout for search::Search<'_, M> {
+impl Scout for search::Search<'_> {
     fn advance(&mut self, _: &mut dyn FnMut() -> Vec<(Trip, f64)>) -> u64 {
         search::Search::advance(self);
         10_000 * SLICE as u64

@@ -13,8 +13,10 @@ use crate::tours::parts;
 /// Shorter trips are in good order without Lin-Kernighan.
 const LONG_TRIP: usize = 60;
 
-pub(crate) trait Moves {
-    fn new(ground: &Ground) -> Self;
+pub(crate) trait Moves: 'static {
+    fn new(ground: &Ground) -> Self
+    where
+        Self: Sized;
 
     /// Makes a solution of any fleet, breaking the limit if it must.
     fn complete(&mut self, fleet: &mut Fleet, random: &mut Random);
@@ -32,7 +34,7 @@ pub(crate) trait Moves {
     fn adapt(&mut self, fleet: &Fleet, progress: f64);
 }
 
-pub(crate) type Search<'a, M> = Annealer<'a, Walk<'a, M>>;
+pub(crate) type Search<'a> = Annealer<'a, Walk<'a>>;
 
 /// The method `heuristic`.
 pub(crate) fn run<M: Moves>(circuits: &Circuits, race: &Race) -> Result<()> {
@@ -42,15 +44,15 @@ pub(crate) fn run<M: Moves>(circuits: &Circuits, race: &Race) -> Result<()> {
 }
 
 pub(crate) fn warm_up<M: Moves>(ground: &Ground, race: &Race) {
-    annealer::warm_up(race, 20_000, || Walk::<M>::new(ground, race));
+    annealer::warm_up(race, 20_000, || Walk::new::<M>(ground, race));
 }
 
-pub(crate) fn new<'a, M: Moves>(ground: &'a Ground<'a>, race: &'a Race<'a>, stream: usize) -> Search<'a, M> {
-    Annealer::new(Walk::new(ground, race), race, stream)
+pub(crate) fn new<'a, M: Moves>(ground: &'a Ground<'a>, race: &'a Race<'a>, stream: usize) -> Search<'a> {
+    Annealer::new(Walk::new::<M>(ground, race), race, stream)
 }
 
 /// Builds a solution from the visits that an LP point mostly makes, as (slot, node, value), and improves it a little.
-pub(super) fn follow<M: Moves>(search: &mut Search<M>, mut visits: Vec<(usize, usize, f64)>, depth: u32) {
+pub(super) fn follow(search: &mut Search, mut visits: Vec<(usize, usize, f64)>, depth: u32) {
     let circuits = search.landscape.fleet.ground.circuits;
     visits.retain(|&(slot, node, value)| value > 0.501 && node != circuits.depot(slot));
     visits.sort_by(|a, b| b.2.total_cmp(&a.2));
@@ -65,17 +67,17 @@ pub(super) fn follow<M: Moves>(search: &mut Search<M>, mut visits: Vec<(usize, u
     });
 }
 
-pub(crate) struct Walk<'a, M> {
+pub(crate) struct Walk<'a> {
     race: &'a Race<'a>,
-    moves: M,
+    moves: Box<dyn Moves>,
     fleet: Fleet<'a>,
     /// The progress at which long trips are next reordered.
     next_polish: f64,
 }
 
-impl<'a, M: Moves> Walk<'a, M> {
-    fn new(ground: &'a Ground<'a>, race: &'a Race<'a>) -> Self {
-        Self { race, moves: M::new(ground), fleet: Fleet::new(ground), next_polish: 1.0 }
+impl<'a> Walk<'a> {
+    fn new<M: Moves>(ground: &'a Ground<'a>, race: &'a Race<'a>) -> Self {
+        Self { race, moves: Box::new(M::new(ground)), fleet: Fleet::new(ground), next_polish: 1.0 }
     }
 
     fn polish(&mut self) {
@@ -87,7 +89,7 @@ impl<'a, M: Moves> Walk<'a, M> {
     }
 }
 
-impl<M: Moves> Landscape for Walk<'_, M> {
+impl Landscape for Walk<'_> {
     /// Small instances do best with many short rounds, large ones with a single long one.
     fn tempo(&self) -> Tempo {
         let sites = self.fleet.ground.circuits.sites.len();

@@ -53,7 +53,7 @@ pub(crate) fn search(ground: &Ground, race: &Race, budget: usize) {
     }
     let tree = Tree::new(race, NAME, vec![0; circuits.agents()].into_boxed_slice(), race.bound());
     race.on_all_threads(|thread| {
-        let annealer = search::new(ground, race, thread + 1);
+        let annealer = search::new::<Ruin>(ground, race, thread + 1);
         let known = FxHashMap::default();
         tree.work_for(thread, &mut Assigner { circuits, race, paths: &paths, known, annealer, expanded: 0 }, budget);
     });
@@ -66,7 +66,7 @@ struct Assigner<'a> {
     paths: &'a [Vec<Cost>],
     /// By depot and set of sites.
     known: FxHashMap<(usize, Set), Arc<[Cost]>>,
-    annealer: search::Search<'a, Ruin>,
+    annealer: search::Search<'a>,
     expanded: usize,
 }
 
