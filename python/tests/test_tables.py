@@ -28,5 +28,5 @@ def test_a_sheet_is_chosen_by_name_or_number(checkout):
 
 
 def test_the_keywords_need_a_file():
-    with pytest.raises(ValueError, match="`sheet` is for a file"):
+    with pytest.raises(ValueError, match="`sheet` says how to read a file"):
         tourbound.Instance(coords=[[0, 0], [1, 1]], sheet=1)
