@@ -34,7 +34,8 @@ impl Case {
     /// Any mix of load, length and time, or none of them.
     fn new(seed: u64) -> Self {
         let random = &mut Random::seed_from_u64(seed);
-        let sites: Vec<usize> = if seed % 8 == 0 { vec![1, 2, 129, 130, 257, 258, 300] } else { (1..=SITES).collect() };
+        let sites: Vec<usize> =
+            if seed.is_multiple_of(8) { vec![1, 2, 129, 130, 257, 258, 300] } else { (1..=SITES).collect() };
         let (nodes, is_symmetric) = (sites[SITES - 1] + 1, random.random_bool(0.5));
         let mut lengths = vec![FORBIDDEN; nodes * nodes];
         for (from, to) in [0].iter().chain(&sites).flat_map(|&from| [0].iter().chain(&sites).map(move |&to| (from, to)))
@@ -80,7 +81,13 @@ impl Case {
             counts.push((count, random.random_range(-12.0..most)));
         }
         let rows = counts.into_iter().map(|(count, dual)| (Row::new(0..1, count, Sense::Exactly, 1), dual)).collect();
-        Self { graph, rules, sites, rows, crew: Crew::new(Stop::never(), Vectors::detect(seed % 3 > 0), 1 << 30) }
+        Self {
+            graph,
+            rules,
+            sites,
+            rows,
+            crew: Crew::new(Stop::never(), Vectors::detect(!seed.is_multiple_of(3)), 1 << 30),
+        }
     }
 
     fn prices(&self) -> Prices<'_> {
