@@ -108,6 +108,18 @@ impl Bench {
         )
     }
 
+    /// How far `heuristic` is above the published values after so many seconds.
+    pub fn against_best_known(&self, cases: &[Case], seconds: f64) -> String {
+        let excess = |case: &Case| {
+            let found = self.solve(case, &format!("--method heuristic --time-limit {seconds}")).objective;
+            100.0 * (found.unwrap_or(f64::INFINITY) / case.known.1 - 1.0)
+        };
+        let excesses: Vec<f64> = cases.iter().map(excess).collect();
+        let each: Vec<String> =
+            cases.iter().zip(&excesses).map(|(case, excess)| format!("{} {excess:+.2}%", case.name)).collect();
+        format!("{:+.3}% on average: {}", excesses.iter().sum::<f64>() / cases.len() as f64, each.join(", "))
+    }
+
     /// Holds every exact method to the problem's tiny cases.
     pub fn tiny(&self, problem: &str) -> String {
         let cases = self.generated("tiny", &[&format!("{problem}-")]);

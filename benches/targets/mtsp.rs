@@ -10,7 +10,10 @@ pub const SUITES: &[Suite] = &[
     ("mtsp-ladder", |bench| bench.proofs(&bench.generated("ladder", &["minmax-"]), 60.0)),
     ("mtsp-schedules", |bench| bench.proofs(&bench.generated("ladder", &["mpmpp-"]), 60.0)),
     ("mtsp-models", models),
-    ("mtsp-heuristic", heuristic),
+    ("mtsp-100", |bench| rows(bench, 100)),
+    ("mtsp-large", |bench| rows(bench, 150)),
+    ("mtsp-open", open_instances),
+    ("mtsp-heuristic", |bench| bench.against_best_known(&he_and_hao(), 30.0)),
     ("mtsp-tiny", |bench| bench.tiny("mtsp")),
     ("mtsp-stopping", stopping),
 ];
@@ -47,12 +50,24 @@ fn models(bench: &Bench) -> String {
     format!("{}: {}", case.name, timings.join(", "))
 }
 
-fn heuristic(bench: &Bench) -> String {
-    let excess = |case: &Case| {
-        let answer = bench.solve(case, "--method heuristic --time-limit 30");
-        format!("{} {:+.2}%", case.name, 100.0 * (answer.objective.unwrap() / case.known.1 - 1.0))
+/// Five instances for each number of agents, which take turns at one depot and at their own.
+fn rows(bench: &Bench, nodes: usize) -> String {
+    let row = |agents: usize| {
+        let depots = |seed: u64| if seed.is_multiple_of(2) { vec![0; agents] } else { (0..agents).collect() };
+        let cases: Vec<Case> =
+            (0..5).map(|seed| random_sites(bench, 10 * agents as u64 + seed, nodes, &depots(seed))).collect();
+        format!("\n  {agents} agents: {}", bench.proofs(&cases, 60.0))
     };
-    Case::published(|row| row.flags.contains("mtsp")).iter().map(excess).collect::<Vec<_>>().join(", ")
+    [2, 3, 5].map(row).concat()
+}
+
+fn he_and_hao() -> Vec<Case> {
+    Case::listed("references-more.csv", |row| row.file.starts_with("mtsp/"))
+}
+
+fn open_instances(bench: &Bench) -> String {
+    let is_open = |case: &Case| case.name == "mtsp100" && case.known.0 == 0.0;
+    bench.proofs(&he_and_hao().into_iter().filter(is_open).collect::<Vec<_>>(), 1200.0)
 }
 
 fn stopping(bench: &Bench) -> String {

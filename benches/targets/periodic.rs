@@ -11,6 +11,17 @@ use crate::harness::{Bench, Suite, uniform};
 pub const SUITES: &[Suite] = &[
     ("periodic-thesis", thesis),
     ("periodic-ladder", |bench| bench.proofs(&ladder(bench), 60.0)),
+    ("periodic-one-agent", |bench| {
+        rows(bench, &[(60, 6), (50, 10), (40, 14), (60, 14)].map(|(sites, days)| (sites, days, 1, Some(0.9))))
+    }),
+    ("periodic-unlimited", |bench| {
+        rows(bench, &[(60, 6), (50, 10), (40, 14), (60, 14)].map(|(sites, days)| (sites, days, 1, None)))
+    }),
+    ("periodic-teams", |bench| {
+        rows(bench, &[(30, 2), (30, 3), (40, 3)].map(|(sites, agents)| (sites, 6, agents, Some(1.3))))
+    }),
+    ("periodic-cordeau-proofs", |bench| bench.proofs(&cordeau(), 60.0)),
+    ("periodic-cordeau-heuristic", |bench| bench.against_best_known(&cordeau(), 30.0)),
     ("periodic-models", models),
     ("periodic-heuristic", |bench| bench.heuristic(&ladder(bench), 2.0)),
     ("periodic-1000", large),
@@ -28,12 +39,40 @@ fn random_schedule(seed: u64, nodes: usize, side: u32, days: u32) -> Value {
     json!({"problem": "periodic", "metric": "euc2d", "coords": uniform(seed, nodes, side), "days": days, "revisit": revisit})
 }
 
+fn shortest_tour(schedule: &Value) -> f64 {
+    let tour = json!({"metric": "euc2d", "coords": schedule["coords"]}).to_string();
+    tourbound::solve(&tourbound::parse_instance(&tour).unwrap(), &Options::new()).unwrap().objective.unwrap()
+}
+
+/// Five instances for each number of sites, days and agents. Each agent has its own depot, and their limits add up to
+/// a share of the shortest tour.
+fn rows(bench: &Bench, rows: &[(usize, u32, usize, Option<f64>)]) -> String {
+    let row = |&(sites, days, agents, share): &(usize, u32, usize, Option<f64>)| {
+        let case = |seed: u64| {
+            let mut document = random_schedule(1000 * u64::from(days) + seed, sites + agents, 1000, days);
+            document["limit"] = json!(share.map(|share| (share * shortest_tour(&document) / agents as f64).floor()));
+            document["depots"] = (0..agents).collect();
+            bench.write(&format!("n{sites}-d{days}-a{agents}-{seed}"), &document, UNKNOWN)
+        };
+        format!(
+            "\n  {sites} sites, {days} days, {agents} agents: {}",
+            bench.proofs(&(0..5).map(case).collect::<Vec<_>>(), 60.0)
+        )
+    };
+    rows.iter().map(row).collect()
+}
+
+fn cordeau() -> Vec<Case> {
+    let mut cases = Case::listed("references-more.csv", |row| row.file.starts_with("cordeau/pvrp/"));
+    // These values have two decimals.
+    cases.iter_mut().for_each(|case| case.known.1 += 0.005);
+    cases
+}
+
 fn thesis(_: &Bench) -> String {
     let documents = (0..1000).map(|seed| {
         let mut document = random_schedule(seed, 6, 100, 6);
-        let tour = json!({"metric": "euc2d", "coords": document["coords"]}).to_string();
-        let tour = tourbound::solve(&tourbound::parse_instance(&tour).unwrap(), &Options::new()).unwrap();
-        document["limit"] = json!(tour.objective.map(|length| 0.8 * length).filter(|_| seed % 2 == 1));
+        document["limit"] = json!(Some(0.8 * shortest_tour(&document)).filter(|_| seed % 2 == 1));
         document.to_string()
     });
     let (documents, started) = (documents.collect::<Vec<_>>(), Instant::now());

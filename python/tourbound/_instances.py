@@ -24,7 +24,7 @@ class Instance:
     """One instance of a problem: a file, a dict in the form of the JSON format, or only keywords.
 
     Keywords are the fields of that format, and take the place of the source's own. `instance["demands"]` reads one.
-    For a table or a workbook, `table`, `columns`, `delimiter`, `decimal` and `sheet` say what the flags would.
+    For a table or a workbook, `table`, `columns`, `delimiter`, `decimal`, `sheet` and `today` say what the flags would.
     """
 
     _handle: _native.Instance

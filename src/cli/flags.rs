@@ -53,6 +53,10 @@ impl Args for FieldFlags {
                 Kind::Number => arg.value_name("X").allow_negative_numbers(true),
                 Kind::PerNode => arg.value_name("X|X,...").allow_negative_numbers(true),
                 Kind::Edges => arg.value_name("A:B,..."),
+                Kind::Limits => arg.value_name("X,.../...").allow_hyphen_values(true),
+                Kind::Spans => arg.value_name("NODE:DAY[:DAY],..."),
+                Kind::Dates => arg.value_name("NODE:DAY,..."),
+                Kind::Patterns => arg.value_name("DAYS/...,...").allow_hyphen_values(true),
             }
         }))
     }

@@ -11,6 +11,7 @@ use crate::core::labels::listing;
 use crate::core::route::Route;
 use crate::formats;
 use crate::formats::drafts::draft::Draft;
+use crate::formats::drafts::layout::date;
 use crate::formats::drafts::layout::{Decimal, Layout, Measure, Table, delimiter};
 use crate::formats::drafts::posing::Posing;
 use crate::formats::readers::dimacs;
@@ -21,6 +22,7 @@ use crate::formats::syntax::files;
 use crate::formats::syntax::token::numbered_lines;
 use crate::problems::cvrp::Cvrp;
 use crate::solver::{self, Instance, Problem};
+use time::Date;
 
 const TABLES: &str = "Tables";
 
@@ -60,6 +62,9 @@ pub(super) struct Input {
     /// A workbook's sheet, by name or by number from 1 [default: the first with a table]
     #[arg(long, help_heading = TABLES, value_name = "NAME|N")]
     sheet: Option<String>,
+    /// The date of day 0, for a column `last visit`
+    #[arg(long, help_heading = TABLES, value_name = "YYYY-MM-DD", value_parser = date)]
+    today: Option<Date>,
 }
 
 impl Input {
@@ -98,6 +103,7 @@ impl Input {
             decimal: self.decimal,
             sheet: self.sheet.clone(),
             costs: self.costs,
+            today: self.today,
         };
         let posing = Posing { layout, forbid: self.forbid, ..self.flags.posing() };
         let instance = formats::parse_content(content, &posing).and_then(|draft| self.apply(draft, &posing));

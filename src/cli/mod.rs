@@ -1,5 +1,6 @@
 //! The command line: one file per command.
 
+mod advance;
 mod batch;
 mod check;
 mod completions;
@@ -36,6 +37,7 @@ enum Command {
     Check(check::Check),
     Verify(verify::Verify),
     Merge(merge::Merge),
+    Advance(advance::Advance),
     Study(study::Study),
     Generate(generate::Generate),
     Export(export::Export),
@@ -63,6 +65,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Check(command) => command.run(),
         Command::Verify(command) => command.run(),
         Command::Merge(command) => command.run(),
+        Command::Advance(command) => command.run(),
         Command::Study(command) => command.run(),
         Command::Generate(command) => command.run(),
         Command::Export(command) => command.run(),

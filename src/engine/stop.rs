@@ -26,6 +26,11 @@ impl Stop {
         Self { outer: Some(Arc::new(self.clone())), ..Self::new(self.deadline, Cancel::new()) }
     }
 
+    /// A signal with this one's limits that is not halted, for what follows the answer.
+    pub(crate) fn resumed(&self) -> Self {
+        Self { halted: Arc::default(), ..self.clone() }
+    }
+
     pub(crate) fn halt(&self) {
         self.halted.store(true, Ordering::Relaxed);
     }

@@ -12,6 +12,7 @@ use self::drafts::draft::Draft;
 use self::drafts::layout::Layout;
 use self::drafts::posing::Posing;
 use self::exports::restate;
+use self::readers::cordeau;
 use self::readers::{chao, dimacs, he_hao, other_json, table, tsplib, unread};
 use self::results::solutions::Solutions;
 use self::results::{csv, result_json, sol, text, tour};
@@ -92,12 +93,12 @@ pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
             json::refuse_wrapped(text)?;
             unread::refuse(text)?;
             let tsplib = || tsplib::recognises(text).then(|| tsplib::parse(text, posing));
-            chao::parse(text).or_else(|| he_hao::parse(text, posing)).or_else(tsplib)
+            cordeau::parse(text).or_else(|| chao::parse(text)).or_else(|| he_hao::parse(text, posing)).or_else(tsplib)
         }
     };
     match draft {
         Some(Ok(_)) if is_table => Err(Error::input(
-            "--table, --columns, --delimiter and --decimal are for a table, and this is none; it is read without them",
+            "--table, --columns, --delimiter, --decimal and --today are for a table, and this is none; it is read without them",
         )),
         Some(draft) => draft,
         None => table::parse(text, posing),

@@ -1,8 +1,11 @@
 //! A solution as an SVG picture: a panel per day, a colour per agent or trip, and skipped sites in grey.
 
 use super::map;
+use super::markup::Tag;
 use super::markup::{Markup, colour, picture, polyline, tag};
+use crate::core::labels::listing;
 use crate::core::route::Route;
+use crate::problems::periodic::Periodic;
 use crate::solver::{self, Instance, Problem};
 
 const MARGIN: f64 = 22.0;
@@ -31,7 +34,8 @@ pub fn plot(instance: &Instance, routes: &[Route]) -> String {
 
 pub(crate) fn draw(instance: &Instance, routes: &[Route], title: &str) -> Markup {
     let nodes = instance.distances().nodes();
-    let days = if let Problem::Periodic(periodic) = instance.problem() { Some(periodic.days) } else { None };
+    let periodic = if let Problem::Periodic(periodic) = instance.problem() { Some(periodic) } else { None };
+    let days = periodic.map(|periodic| periodic.days);
     let panels = days.unwrap_or(1).min(MOST_DOTS / nodes).clamp(1, 400);
     let columns = (panels as f64).sqrt().ceil();
     let (positions, [width, height]) = fitted(map::positions(instance.distances()), (640.0 / columns).max(260.0));
@@ -48,16 +52,40 @@ pub(crate) fn draw(instance: &Instance, routes: &[Route], title: &str) -> Markup
         };
         let routes: Vec<&Route> = routes.iter().filter(is_drawn).collect();
         let mut frame = Markup::default();
-        if days.is_some() {
-            let idle = if routes.iter().all(|route| route.sites().is_empty()) { ": idle" } else { "" };
+        if let Some(periodic) = periodic {
             let border = tag("rect").at([("x", 3.0), ("y", 3.0), ("width", width - 6.0), ("height", height - 6.0)]);
             frame += border.with("fill", "none").with("stroke", "#ddd").empty();
-            frame += tag("text").at([("x", 10.0), ("y", height - 10.0)]).around(format!("day {day}{idle}"));
+            frame += tag("text").at([("x", 10.0), ("y", height - 10.0)]).around(caption(periodic, day, &routes));
+            frame += marks(periodic, day, &positions);
         }
         let group = tag("g").with("class", "panel").with("transform", format!("translate({x:.0} {y:.0})"));
         out += group.around(frame + panel(instance, &positions, &routes));
     }
     picture(columns * width, TITLE + (panels as f64 / columns).ceil() * height, &title, out)
+}
+
+fn caption(periodic: &Periodic, day: usize, routes: &[&Route]) -> String {
+    let absent: Vec<usize> =
+        (0..periodic.depots.len()).filter(|&agent| periodic.limit_on(day, agent).is_none()).collect();
+    match absent[..] {
+        [] if routes.iter().all(|route| route.sites().is_empty()) => format!("day {day}: idle"),
+        [] => format!("day {day}"),
+        _ if absent.len() == periodic.depots.len() => format!("day {day}: nobody works"),
+        _ => format!("day {day}: without agent {}", listing(absent.iter().map(usize::to_string))),
+    }
+}
+
+/// A ring round each site that `due` calls for on this day, and a cross on each that is closed.
+fn marks(periodic: &Periodic, day: usize, positions: &[[f64; 2]]) -> Markup {
+    let pen = |shape: Tag, what: &str| {
+        shape.with("class", what).with("fill", "none").with("stroke", "#b00").around(tag("title").around(what))
+    };
+    let due =
+        periodic.due.iter().filter(|&&(_, first, last)| (first..=last).contains(&day)).map(|due| positions[due.0]);
+    let closed = periodic.closed.iter().filter(|closed| closed.1 == day).map(|closed| positions[closed.0]);
+    let rings = due.map(|[x, y]| pen(tag("circle").at([("cx", x), ("cy", y), ("r", 7.0)]), "due"));
+    let cross = |[x, y]: [f64; 2]| tag("path").with("d", format!("M{:.1} {:.1}l12 12m0 -12l-12 12", x - 6.0, y - 6.0));
+    rings.chain(closed.map(|place| pen(cross(place), "closed"))).collect()
 }
 
 /// The positions in pixels, and the size of the panel that holds them.

@@ -18,12 +18,12 @@ use crate::problems::periodic::Periodic;
 use crate::problems::tsp::Tsp;
 
 fn instances(random: &mut Random) -> Vec<Instance> {
-    let revisit = (0..7).map(|_| random.random_range(1..4)).collect();
+    let revisit: Vec<usize> = (0..7).map(|_| random.random_range(1..4)).collect();
     let demands = (0..12).map(|_| f64::from(random.random_range(1..9))).collect();
     let problems: [(usize, Problem); 6] = [
         (16, Tsp::tour().into()),
         (12, Orienteering::new(110.0).into()),
-        (7, Periodic { depots: vec![0], days: 3, revisit, service: None, limit: None }.into()),
+        (7, Periodic::new(3, revisit).into()),
         (8, Mtsp { depots: vec![0, 1], objective: MtspObjective::MinMax, allow_idle: true }.into()),
         (12, Cvrp { depot: 0, demands, capacity: 20.0, vehicles: None }.into()),
         (7, Collector { start: 0, end: 0, weights: None, start_weight: 1.0, inner: None }.into()),

@@ -81,11 +81,17 @@ impl Instance {
         )))
     }
 
+    /// The same nodes with another problem on them.
+    pub(crate) fn with_problem(self, problem: Problem) -> Result<Self> {
+        let (scale, goal) = with_rules!(&problem, rules => rules.scales(&self.distances))?;
+        Ok(Self { scale, goal, problem, ..self })
+    }
+
     /// With this limit on its trips, if its problem has one. No scale depends on that.
     pub(crate) fn with_limit(mut self, limit: f64) -> Self {
         match &mut self.problem {
             Problem::Orienteering(op) => op.limit = limit,
-            Problem::Periodic(periodic) => periodic.limit = Some(limit),
+            Problem::Periodic(periodic) => (periodic.limit, periodic.limits) = (Some(limit), None),
             _ => {}
         }
         self

@@ -176,9 +176,13 @@ fn add_instances(
 /// A list is a sweep, unless the setting is a list by nature.
 fn swept(variants: &[Variant], key: &'static str, value: &Value) -> Result<Vec<Variant>> {
     let is_list = key == "columns"
-        || FIELDS
-            .iter()
-            .any(|field| field.name == key && matches!(field.kind, Kind::Nodes | Kind::PerNode | Kind::Edges));
+        || FIELDS.iter().any(|field| {
+            field.name == key
+                && matches!(
+                    field.kind,
+                    Kind::Nodes | Kind::PerNode | Kind::Edges | Kind::Spans | Kind::Dates | Kind::Patterns
+                )
+        });
     let values = if is_list { vec![alternatives(value)?.join(",")] } else { alternatives(value)? };
     if variants.len() * values.len() > MOST_CASES / 10 {
         return Err(Error::input(format!("the sweeps make more than {} combinations", MOST_CASES / 10)));

@@ -24,6 +24,7 @@ mod properties;
 mod public_data;
 mod released;
 mod released_api;
+mod replanning;
 mod roads;
 mod shipped;
 mod sparse;

@@ -22,6 +22,53 @@ fn variant(random: &mut Random, nodes: usize, most_days: usize) -> Value {
     document
 }
 
+/// The same with some of the fields of replanning, of patterns and of loads.
+fn replanned(random: &mut Random, nodes: usize, most_days: usize) -> Value {
+    let mut document = variant(random, nodes, most_days);
+    let (days, depots) = (document["days"].as_u64().unwrap(), document["depots"].as_array().unwrap().clone());
+    let sites: Vec<usize> = (0..nodes).filter(|&node| !depots.contains(&json!(node))).collect();
+    let usual = document["limit"].as_f64().unwrap_or(1e12);
+    let mut fields = serde_json::Map::new();
+    let limit = |random: &mut Random| {
+        [None, Some(usual * 0.75), Some(usual), Some(usual), Some(usual * 2.0)][random.random_range(0..5)]
+    };
+    fields
+        .insert("limits".into(), (0..days).map(|_| depots.iter().map(|_| limit(random)).collect::<Value>()).collect());
+    fields.insert("since".into(), (0..nodes).map(|_| random.random_range(0..3)).collect());
+    let (mut due, mut closed) = (Vec::new(), Vec::new());
+    for &site in &sites {
+        let day = random.random_range(0..days);
+        due.extend(random.random_bool(0.3).then(|| json!([site, day, random.random_range(day..days)])));
+        let is_daily = document["revisit"][site] == 1;
+        closed.extend(
+            random.random_bool(if is_daily { 0.05 } else { 0.4 }).then(|| json!([site, random.random_range(0..days)])),
+        );
+    }
+    fields.extend([
+        ("due".into(), due.into()),
+        ("closed".into(), closed.into()),
+        ("charge_service".into(), false.into()),
+    ]);
+    fields.insert(
+        "capacity".into(),
+        json!(f64::from(random.random_range(6..=6 + 4 * nodes as u32 / depots.len() as u32)) / 2.0),
+    );
+    let pattern = |random: &mut Random| (0..days).filter(|_| random.random_bool(0.5)).collect::<Value>();
+    fields.insert(
+        "patterns".into(),
+        (0..nodes).map(|_| (0..random.random_range(1..5)).map(|_| pattern(random)).collect::<Value>()).collect(),
+    );
+    fields.retain(|_, _| random.random_bool(0.4));
+    let object = document.as_object_mut().unwrap();
+    if fields.contains_key("patterns") && random.random_bool(0.8) {
+        object.remove("revisit");
+        fields.remove("since");
+    }
+    object.extend(fields);
+    object.insert("demands".into(), (0..nodes).map(|_| f64::from(random.random_range(0..7)) / 2.0).collect());
+    document
+}
+
 /// The best of all schedules, by the checker alone.
 fn enumerate(instance: &Instance, routes: &mut Vec<Route>) -> Option<f64> {
     let Problem::Periodic(rules) = instance.problem() else { unreachable!() };
@@ -58,6 +105,64 @@ fn branching_methods_agree_with_the_dp() {
         let document = variant(random, nodes, 4);
         let optimum = solve(&instance(&document), "exhaustive").objective;
         assert_proves(&document, &["branch-and-cut", "branch-and-price"], optimum);
+    });
+}
+
+#[test]
+fn replanned_schedules_agree_with_enumeration() {
+    for_seeds(400, |random| {
+        let (nodes, days) = [(1, 2), (2, 5), (3, 3), (3, 4), (4, 2), (5, 1)][random.random_range(0..6)];
+        let document = replanned(random, nodes, days);
+        let optimum = enumerate(&instance(&document), &mut Vec::new());
+        assert_proves(&document, &methods("periodic", true), optimum);
+        let restated = tourbound::parse_instance(&tourbound::format_instance(&instance(&document))).unwrap();
+        assert_eq!(solve(&restated, "exhaustive").objective.is_some(), optimum.is_some());
+        assert_eq!(solve(&restated, "exhaustive").objective, solve(&instance(&document), "exhaustive").objective);
+    });
+}
+
+#[test]
+fn larger_replanned_schedules_agree_with_the_dp() {
+    for_seeds(200, |random| {
+        let nodes = random.random_range(6..10);
+        let document = replanned(random, nodes, 4);
+        assert_proves(
+            &document,
+            &["branch-and-cut", "branch-and-price"],
+            solve(&instance(&document), "exhaustive").objective,
+        );
+    });
+}
+
+/// Combs need many sites that are firmly visited.
+#[test]
+fn cuts_agree_with_the_dp_on_long_trips() {
+    for_seeds(12, |random| {
+        let revisit: Vec<u32> = (0..19).map(|_| random.random_range(1..=2)).collect();
+        let document = json!({"problem": "periodic", "metric": "euc2d", "coords": plane(random, 19, 1000), "days": 3, "revisit": revisit});
+        assert_proves(&document, &["branch-and-cut"], solve(&instance(&document), "exhaustive").objective);
+    });
+}
+
+/// In the plane and without a limit, no order of the visits can fail. So each heuristic has to find a schedule if there is one.
+#[test]
+fn heuristics_keep_to_the_fields_of_replanning() {
+    for_seeds(60, |random| {
+        let mut document = replanned(random, 5, 4);
+        assert_heuristics_are_honest(&document);
+        document.as_object_mut().unwrap().retain(|key, _| !["matrix", "limit"].contains(&key.as_str()));
+        (document["coords"], document["metric"]) = (json!(plane(random, 5, 100)), json!("euclidean"));
+        let rows = document.get_mut("limits").and_then(Value::as_array_mut).into_iter().flatten();
+        rows.flat_map(|row| row.as_array_mut().unwrap())
+            .filter(|limit| !limit.is_null())
+            .for_each(|limit| *limit = json!(1e6));
+        let instance = instance(&document);
+        let is_feasible = solve(&instance, "exhaustive").objective.is_some();
+        for method in methods("periodic", false) {
+            assert_eq!(solve(&instance, &method).objective.is_some(), is_feasible, "{method} on {document}");
+        }
+        let improved = tourbound::Options::new().method("farthest-insertion").improve(["move-visits"]);
+        assert_eq!(tourbound::solve(&instance, &improved).unwrap().objective.is_some(), is_feasible, "{document}");
     });
 }
 

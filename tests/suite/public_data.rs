@@ -21,6 +21,28 @@ fn every_tiny_case_is_right_under_every_exact_method() {
 
 #[test]
 #[ignore = "needs TOURBOUND_DATA"]
+fn the_variants_of_schedules_are_right_under_every_exact_method() {
+    let mut cases = data::generated("variants");
+    cases.retain(|case| case.instance["problem"] == "periodic" && case.instance["windows"].is_null());
+    assert_eq!(cases.len(), 36);
+    for case in cases {
+        assert_proves(&case.instance, &methods("periodic", true), case.objective);
+        crate::export::assert_exports(&case.instance, case.objective);
+    }
+}
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
+fn cordeaus_p14_is_proved_at_its_best_known_value() {
+    let outcome = solve(&tourbound::read_instance(data::path("cordeau/pvrp/p14.txt")).unwrap(), "auto");
+    assert_eq!(
+        (outcome.status, format!("{:.2}", outcome.objective.unwrap())),
+        (tourbound::Status::Optimal, "954.81".into())
+    );
+}
+
+#[test]
+#[ignore = "needs TOURBOUND_DATA"]
 fn published_tours_cost_the_published_optima() {
     let mut checked = 0;
     for reference in data::references().iter().filter(|row| row.flags.is_empty() && row.file.starts_with("tsplib/")) {

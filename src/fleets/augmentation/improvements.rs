@@ -83,8 +83,7 @@ fn move_visit(
     slots: &mut Vec<usize>,
     visit: usize,
 ) -> bool {
-    let fits = |stops: &[usize], added: Cost| circuits.cost(stops) + i128::from(added) <= i128::from(circuits.limit());
-    let (home, window) = (slots[visit], circuits.revisit[site]);
+    let (home, calendar) = (slots[visit], &circuits.calendars[site]);
     let Some(at) = trips[home].iter().position(|&stop| stop == site) else { return false };
     let saved = circuits.detour(trips[home][at - 1], site, trips[home][at + 1]);
     if saved <= 0 {
@@ -93,12 +92,18 @@ fn move_visit(
     // The days between the visits before and after.
     let first = visit.checked_sub(1).map_or(0, |before| slots[before] / circuits.agents() + 1);
     let end = slots.get(visit + 1).map_or(circuits.days, |after| after / circuits.agents());
-    if end - first < window {
+    let is_allowed = |instead: Option<usize>| {
+        let moved = slots[..visit].iter().chain(&instead).chain(&slots[visit + 1..]);
+        calendar.allows(&moved.map(|slot| slot / circuits.agents()).collect::<Vec<_>>())
+    };
+    if is_allowed(None) {
         slots.remove(visit);
     } else {
-        let others = circuits.slots_of(first.max(end - window)..end.min(first + window)).filter(|&slot| slot != home);
+        let others = circuits.slots_of(first..end).filter(|&slot| slot != home && is_allowed(Some(slot)));
         let places = others.map(|slot| (cheapest_place(circuits, &trips[slot], site), slot));
-        let best = places.filter(|&((added, _), slot)| added < saved && fits(&trips[slot], added)).min();
+        let best = places
+            .filter(|&((added, _), slot)| added < saved && circuits.has_room(slot, &trips[slot], site, added))
+            .min();
         let Some(((_, place), slot)) = best else { return false };
         trips[slot].insert(place, site);
         slots[visit] = slot;

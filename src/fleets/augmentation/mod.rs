@@ -23,6 +23,7 @@ use super::circuits::{Circuits, Objective};
 use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::engine::race::Race;
+use crate::fleets::circuits::calendar::Calendar;
 use crate::fleets::rules::NO_LIMIT;
 
 /// Without a time limit, Search and Bound gives up after about this many elementary steps.
@@ -73,12 +74,19 @@ pub(crate) fn augment(
     let mut free_from = vec![circuits.days; circuits.nodes()];
     circuits.sites.iter().for_each(|&site| free_from[site] = 0);
     start.iter().flatten().for_each(|&node| free_from[node] = circuits.days);
-    let tours = start.into_iter().map(|stops| Partial::new(circuits, procedure, stops, race)).collect();
+    let tours = start
+        .into_iter()
+        .enumerate()
+        .map(|(slot, stops)| Partial::new(circuits, procedure, slot, stops, race))
+        .collect();
     let preference = race.options.prefer.as_deref().map(Preference::named).transpose()?;
     Ok(Mechanism {
         circuits,
         is_partitioning: procedure.is_partitioning(),
         has_regret: procedure.expansion == Expansion::Regret,
+        is_restricted: !circuits.limits.is_empty()
+            || circuits.rules.load.capacity < NO_LIMIT
+            || !circuits.calendars.iter().all(Calendar::is_always_open),
         preference,
         tours,
         free_from,
@@ -93,6 +101,8 @@ struct Mechanism<'a> {
     is_partitioning: bool,
     /// Only on a single tour, where no choice is ever taken back.
     has_regret: bool,
+    /// Whether more than its limit can keep a site from a slot.
+    is_restricted: bool,
     preference: Option<Preference>,
     tours: Vec<Partial<'a>>,
     /// For each node, the day after its last visit.
@@ -130,7 +140,7 @@ impl Mechanism<'_> {
                 Outlook::Complete => break,
                 Outlook::Next(choice) => {
                     path.push((choice, self.free_from[choice.site]));
-                    let (tour, limit) = (&mut self.tours[choice.slot], i128::from(self.circuits.limit()));
+                    let tour = &mut self.tours[choice.slot];
                     tour.insert(choice.site);
                     if self.has_regret
                         && let Some(stop) = tour.regretted(choice.site)
@@ -138,9 +148,9 @@ impl Mechanism<'_> {
                         tour.remove(stop);
                         self.free_from[stop] = 0;
                     }
-                    if self.is_partitioning && tour.cost > limit {
+                    if self.is_partitioning && tour.cost > tour.limit {
                         tour.solve(race);
-                        is_too_long = tour.cost > limit;
+                        is_too_long = tour.cost > tour.limit;
                         work += 200 << tour.stops.len().min(14);
                     }
                     self.free_from[choice.site] = choice.slot / self.circuits.agents() + 1;
@@ -160,10 +170,11 @@ impl Mechanism<'_> {
             }
         }
         for &site in self.circuits.sites.iter().filter(|_| !matches!(self.circuits.objective, Objective::Score(_))) {
-            while let Some(day) = self.potential_days(site).last() {
-                let stops = &mut self.tours[day * self.circuits.agents()].stops;
-                stops.insert(stops.len() - 1, site);
-                self.free_from[site] = day + 1;
+            while let Some(slot) =
+                self.circuits.slots_of(self.potential_days(site)).rfind(|&slot| self.admits(slot, site))
+            {
+                self.tours[slot].append(site);
+                self.free_from[site] = slot / self.circuits.agents() + 1;
             }
         }
         self.tours.iter_mut().filter(|_| self.is_partitioning).for_each(|tour| tour.solve(race));
@@ -172,9 +183,34 @@ impl Mechanism<'_> {
 
     /// None once the site's last visit covers the rest of the horizon. An optional site of orienteering has the one day.
     fn potential_days(&self, site: usize) -> std::ops::Range<usize> {
-        let length = if let Objective::Score(_) = self.circuits.objective { 1 } else { self.circuits.revisit[site] };
-        let first = self.free_from[site];
-        first..if first + length <= self.circuits.days { first + length } else { first }
+        let (calendar, first) = (&self.circuits.calendars[site], self.free_from[site]);
+        let end = match self.circuits.objective {
+            Objective::Score(_) => Some(1),
+            _ if calendar.patterns().is_some() => {
+                self.next_days(site).try_fold(first, |end, day| Some(end.max(day? + 1)))
+            }
+            _ => calendar.deadline(first),
+        };
+        first..end.unwrap_or(first)
+    }
+
+    /// How each pattern goes on that begins with the site's visits so far.
+    fn next_days(&self, site: usize) -> impl Iterator<Item = Option<usize>> {
+        let slots = self.circuits.slots_of(0..self.free_from[site]).filter(move |&slot| self.tours[slot].has(site));
+        let past: Vec<usize> = slots.map(|slot| slot / self.circuits.agents()).collect();
+        let patterns = self.circuits.calendars[site].patterns().unwrap_or_default().iter();
+        patterns.filter_map(move |pattern| Some(pattern.strip_prefix(&past[..])?.first().copied()))
+    }
+
+    /// Whether a slot on a potential day may have the site's next visit, whatever that costs.
+    #[inline]
+    fn admits(&self, slot: usize, site: usize) -> bool {
+        let (circuits, load) = (self.circuits, &self.circuits.rules.load);
+        !self.is_restricted
+            || (circuits.serves(slot, site)
+                && self.tours[slot].load + load.demands[site] <= load.capacity
+                && (circuits.calendars[site].patterns().is_none()
+                    || self.next_days(site).any(|day| day == Some(slot / circuits.agents()))))
     }
 
     /// The best potential visit that keeps to the limit, among those that rank after `tried`.
@@ -185,7 +221,9 @@ impl Mechanism<'_> {
         for &site in &circuits.sites {
             let slots = circuits.slots_of(self.potential_days(site));
             let mut fits = false;
-            for slot in slots.clone().filter(|&slot| !looks_ahead || self.tours[slot].fits(site)) {
+            for slot in
+                slots.clone().filter(|&slot| self.admits(slot, site) && (!looks_ahead || self.tours[slot].fits(site)))
+            {
                 let choice = self.choice(site, slot);
                 if tried.is_none_or(|tried| choice > tried) && best.is_none_or(|best| choice < best) {
                     best = Some(choice);
@@ -210,8 +248,8 @@ impl Mechanism<'_> {
             None => (0, 0),
             Some(Preference::CheapestTour) => (tour.cost, latest_first()),
             Some(Preference::MostExpensiveTour) => (-tour.cost, latest_first()),
-            Some(Preference::SmallestWindow) => (self.circuits.revisit[site] as i128, site),
-            Some(Preference::LargestWindow) => (-(self.circuits.revisit[site] as i128), site),
+            Some(Preference::SmallestWindow) => (self.circuits.calendars[site].revisit() as i128, site),
+            Some(Preference::LargestWindow) => (-(self.circuits.calendars[site].revisit() as i128), site),
         };
         // Algorithm 4 takes the later day, then the earlier site; with several agents, 5.2.1 puts the site first.
         let ties = if agents == 1 && !self.is_partitioning { [!slot, site, 0] } else { [site, !(slot / agents), slot] };

@@ -13,6 +13,8 @@ pub(super) struct Partial<'a> {
     pub(super) stops: Vec<usize>,
     /// With service.
     pub(super) cost: i128,
+    pub(super) limit: i128,
+    pub(super) load: i64,
     /// Where each node stands, if it does. A leg goes by the position of its first stop.
     position: Vec<Option<u32>>,
     views: Vec<View>,
@@ -47,7 +49,13 @@ impl<'a> Partial<'a> {
     pub(super) const BYTES_PER_SITE: f64 = (size_of::<View>() + 16) as f64;
 
     /// The views are incomplete if the race is over.
-    pub(super) fn new(circuits: &'a Circuits<'a>, procedure: Procedure, stops: Vec<usize>, race: &Race) -> Self {
+    pub(super) fn new(
+        circuits: &'a Circuits<'a>,
+        procedure: Procedure,
+        slot: usize,
+        stops: Vec<usize>,
+        race: &Race,
+    ) -> Self {
         let Procedure { selection, expansion } = procedure;
         let is_limited = circuits.limit() < NO_LIMIT;
         let mut tour = Self {
@@ -55,6 +63,8 @@ impl<'a> Partial<'a> {
             procedure,
             stops,
             cost: 0,
+            limit: circuits.limit_of(slot).unwrap_or(0).into(),
+            load: 0,
             total: 0,
             position: vec![None; circuits.nodes()],
             views: vec![BLANK; circuits.nodes()],
@@ -99,7 +109,17 @@ impl<'a> Partial<'a> {
 
     /// Whether the tour keeps to the limit if the expansion rule adds the site.
     pub(super) fn fits(&self, site: usize) -> bool {
-        self.cost + i128::from(self.added(site, self.leg_for(site))) <= i128::from(self.circuits.limit())
+        self.cost + i128::from(self.added(site, self.leg_for(site))) <= self.limit
+    }
+
+    pub(super) fn has(&self, site: usize) -> bool {
+        self.position[site].is_some()
+    }
+
+    /// Puts a site last, and updates nothing else.
+    pub(super) fn append(&mut self, site: usize) {
+        self.position[site] = Some(self.stops.len() as u32 - 1);
+        self.stops.insert(self.stops.len() - 1, site);
     }
 
     fn added(&self, site: usize, leg: usize) -> Cost {
@@ -244,6 +264,7 @@ impl<'a> Partial<'a> {
     /// Brings the cost and the positions up to date. The depot of a round trip keeps position 0.
     fn renumber(&mut self, from: usize) {
         self.cost = self.circuits.cost(&self.stops);
+        self.load = self.stops.iter().map(|&stop| self.circuits.rules.load.demands[stop]).sum();
         (from..self.stops.len()).for_each(|position| self.position[self.stops[position]] = Some(position as u32));
         self.position[self.stops[0]] = Some(0);
     }

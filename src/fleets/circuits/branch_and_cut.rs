@@ -11,7 +11,7 @@ use crate::core::costs::Cost;
 use crate::core::error::{Error, Result};
 use crate::engine::cutting::{BranchAndCut, Effort, Model, Point, Range, Subproblem, lp_unit};
 use crate::engine::graphs::support::Adjacency;
-use crate::engine::race::Race;
+use crate::engine::race::{Race, Random};
 use crate::engine::sets::node_set::Marks;
 use crate::fleets::rules::NO_LIMIT;
 
@@ -27,7 +27,7 @@ pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
     let legs = circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2))
         >> usize::from(circuits.costs.is_symmetric());
     // Long windows weigh on the LP as legs do.
-    let legs = legs.max(circuits.window_terms() / 4);
+    let legs = legs.max(circuits.run_terms() / 4);
     if legs > MOST_LEGS {
         return Err(Error::Unsupported(format!(
             "`{NAME}` takes at most {MOST_LEGS} possible legs, and this instance counts as {legs}"
@@ -40,7 +40,13 @@ pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
 pub(crate) fn search<M: Moves>(ground: &Ground, race: &Race, bound: Cost) {
     let circuits = ground.circuits;
     let Some(layout) = Layout::new(circuits, race) else { return };
-    let model = |thread| Trips { ground, race, layout: &layout, annealer: search::new::<M>(ground, race, thread + 1) };
+    let model = |thread| Trips {
+        ground,
+        race,
+        layout: &layout,
+        annealer: search::new::<M>(ground, race, thread + 1),
+        random: race.random(thread),
+    };
 
     let mut is_driven = rustc_hash::FxHashSet::default();
     for stops in circuits.trips(race.incumbent().unwrap_or_default()) {
@@ -69,6 +75,8 @@ enum Column {
     Leg { slot: u32, from: u32, to: u32 },
     /// At the depot: whether the slot makes a trip.
     Visit { slot: u32, node: u32 },
+    /// Whether a site follows its pattern of this number.
+    Pattern { site: u32, number: u32 },
     /// The cost of the dearest trip, in steps. It need not be whole.
     Longest,
 }
@@ -83,6 +91,14 @@ enum Row {
     },
     Limit {
         slot: usize,
+    },
+    Load {
+        slot: usize,
+    },
+    /// A site follows one pattern, or is visited on a day just if its pattern has that.
+    Follows {
+        site: usize,
+        day: Option<usize>,
     },
     /// The slot costs no more than the dearest trip.
     Span {
@@ -113,6 +129,8 @@ struct Layout {
     landmarks: Vec<usize>,
     /// The limit's row is divided by this and rounded down, which relaxes it, so that its dual value keeps its digits.
     grain: Cost,
+    /// The same for the loads.
+    load_grain: i64,
     /// The cost of a step of [`Column::Longest`].
     step: Cost,
 }
@@ -120,7 +138,7 @@ struct Layout {
 impl Layout {
     fn new(circuits: &Circuits, race: &Race) -> Option<Self> {
         let reaches = Reach::of_agents(circuits, race.stop())?;
-        let limit = if let Objective::Score(_) = circuits.objective {
+        let limit = if matches!(circuits.objective, Objective::Score(_)) || !circuits.charges_service {
             circuits.limit()
         } else {
             circuits.limit().min(race.cutoff() - 1).min(circuits.dearest_trip())
@@ -130,6 +148,7 @@ impl Layout {
             limit,
             landmarks: circuits.landmarks(),
             grain: (circuits.limit() >> 24) + 1,
+            load_grain: (circuits.rules.load.capacity >> 24) + 1,
             step: (limit >> 6).max(1),
         })
     }
@@ -138,22 +157,34 @@ impl Layout {
         &self.reaches[slot % self.reaches.len()]
     }
 
-    /// The slot's depot, and the sites within its reach.
+    /// Below zero for an absent agent.
+    fn limit_of(&self, circuits: &Circuits, slot: usize) -> Cost {
+        circuits.limit_of(slot).map_or(-1, |limit| limit.min(self.limit))
+    }
+
+    /// The slot's depot, and the sites that it can serve.
     fn nodes<'a>(&'a self, circuits: &'a Circuits, slot: usize) -> impl Iterator<Item = usize> + Clone {
-        let sites = circuits.sites.iter().copied().filter(move |&site| self.reach(slot).site(site) <= self.limit);
+        let (limit, load) = (self.limit_of(circuits, slot), &circuits.rules.load);
+        let sites = circuits.sites.iter().copied().filter(move |&site| {
+            self.reach(slot).site(site) <= limit && circuits.serves(slot, site) && load.demands[site] <= load.capacity
+        });
         sites.chain([circuits.depot(slot)])
     }
 
     fn columns<'a>(&'a self, circuits: &'a Circuits) -> impl Iterator<Item = Column> {
         let longest = matches!(circuits.objective, Objective::Longest).then_some(Column::Longest);
-        longest.into_iter().chain((0..circuits.slots()).flat_map(move |slot| {
+        let patterns = circuits.sites.iter().flat_map(|&site| {
+            let count = circuits.calendars[site].patterns().map_or(0, <[_]>::len);
+            (0..count as u32).map(move |number| Column::Pattern { site: site as u32, number })
+        });
+        longest.into_iter().chain(patterns).chain((0..circuits.slots()).flat_map(move |slot| {
             let nodes = self.nodes(circuits, slot);
             let visits = nodes.clone().map(move |node| Column::Visit { slot: slot as u32, node: node as u32 });
             let pairs = nodes.clone().flat_map(move |from| nodes.clone().map(move |to| (from, to)));
             // On symmetric costs a trip may be turned round, so one direction speaks for both.
             let legs = pairs.filter(move |&(from, to)| {
                 (from < to || (from > to && !circuits.costs.is_symmetric()))
-                    && self.reach(slot).leg(circuits, from, to) <= self.limit
+                    && self.reach(slot).leg(circuits, from, to) <= self.limit_of(circuits, slot)
             });
             visits.chain(legs.map(move |(from, to)| Column::Leg {
                 slot: slot as u32,
@@ -170,16 +201,21 @@ impl Layout {
             for node in self.nodes(circuits, slot) {
                 rows.extend(directions.iter().map(|&leaves| Row::Degree { slot, node, leaves }));
             }
-            rows.extend((circuits.limit() < NO_LIMIT).then_some(Row::Limit { slot }));
+            rows.extend(circuits.limit_of(slot).filter(|&limit| limit < NO_LIMIT).map(|_| Row::Limit { slot }));
+            rows.extend((circuits.rules.load.capacity < NO_LIMIT).then_some(Row::Load { slot }));
             rows.extend(matches!(circuits.objective, Objective::Longest).then_some(Row::Span { slot }));
             if let Some(twin) = circuits.twin(slot) {
                 rows.extend((0..self.landmarks.len()).map(|rank| Row::Precedence { slot, twin, rank }));
             }
         }
         for &site in &circuits.sites {
-            let is_daily = circuits.revisit[site] == 1;
+            if circuits.calendars[site].patterns().is_some() {
+                rows.extend((0..circuits.days).map(Some).chain([None]).map(|day| Row::Follows { site, day }));
+                continue;
+            }
+            let is_daily = circuits.calendars[site].revisit() == 1;
             let visits = |days, least, most| Row::Visits { site, slots: circuits.slots_of(days), least, most };
-            rows.extend(circuits.windows(site).map(|window| visits(window, true, is_daily)));
+            rows.extend(circuits.calendars[site].runs().map(|window| visits(window, true, is_daily)));
             let days = (0..circuits.days).filter(|_| circuits.agents() > 1 && !is_daily);
             rows.extend(days.map(|day| visits(day..day + 1, false, true)));
         }
@@ -192,6 +228,7 @@ struct Trips<'a> {
     race: &'a Race<'a>,
     layout: &'a Layout,
     annealer: search::Search<'a>,
+    random: Random,
 }
 
 /// Node `v` of slot `s` has the number `s * nodes + v`.
@@ -199,6 +236,8 @@ struct Index {
     /// Each leg at both of its ends, as the other end, with its position and whether it leaves.
     legs: Adjacency<(u32, bool)>,
     visits: Vec<u32>,
+    /// At each site, the numbers of its patterns with their positions.
+    patterns: Adjacency<u32>,
     longest: u32,
     marks: Marks,
 }
@@ -224,7 +263,7 @@ impl Model for Trips<'_> {
         let circuits = self.ground.circuits;
         match (column, &circuits.objective) {
             (Column::Leg { from, to, .. }, Objective::Total) => circuits.costs.get(from as usize, to as usize),
-            (Column::Visit { node, .. }, Objective::Total) => circuits.rules.time.service[node as usize],
+            (Column::Visit { node, .. }, Objective::Total) => circuits.charge(node as usize),
             (Column::Visit { node, .. }, Objective::Score(scores)) => -scores[node as usize],
             (Column::Longest, _) => self.layout.step,
             _ => 0,
@@ -259,20 +298,23 @@ impl Model for Trips<'_> {
 
     fn range(&self, row: &Row) -> Range {
         match row {
-            Row::Degree { .. } => Range::exactly(0),
-            Row::Limit { .. } | Row::Span { .. } | Row::Precedence { .. } => Range::at_most(0),
+            Row::Degree { .. } | Row::Follows { day: Some(_), .. } => Range::exactly(0),
+            Row::Follows { day: None, .. } => Range::exactly(1),
+            Row::Limit { .. } | Row::Load { .. } | Row::Span { .. } | Row::Precedence { .. } => Range::at_most(0),
             Row::Visits { least: true, most: true, .. } => Range::exactly(1),
             Row::Visits { least: true, .. } => Range::at_least(1),
             Row::Visits { .. } => Range::at_most(1),
             Row::Cut(Cut { reason: Reason::Visit(_), .. }) => Range::at_least(0),
             Row::Cut(Cut { reason: Reason::Needed, .. }) => Range::at_least(2),
             Row::Cut(Cut { reason: Reason::Odd(teeth), .. }) => Range::at_least(1 - teeth.len() as i64),
+            Row::Cut(Cut { reason: Reason::Comb(teeth), .. }) => Range::at_least(1 - teeth.len() as i64),
         }
     }
 
     fn magnitude(&self, row: &Row) -> i64 {
         match row {
             Row::Limit { .. } => self.ground.circuits.limit() / self.layout.grain / 64 + 2,
+            Row::Load { .. } => self.ground.circuits.rules.load.capacity / self.layout.load_grain / 64 + 2,
             Row::Span { .. } => self.layout.step + 1,
             _ => 1,
         }
@@ -281,8 +323,10 @@ impl Model for Trips<'_> {
     fn index(&self, columns: impl Iterator<Item = Column> + Clone) -> Index {
         let (nodes, slots) = (self.ground.circuits.nodes(), self.ground.circuits.slots());
         let (mut visits, mut ends, mut longest) = (vec![ABSENT; slots * nodes], Vec::new(), ABSENT);
+        let mut patterns = Vec::new();
         for (column, position) in columns.zip(0..) {
             match column {
+                Column::Pattern { site, number } => patterns.push((site as usize, number as usize, position)),
                 Column::Visit { slot, node } => visits[slot as usize * nodes + node as usize] = position,
                 Column::Longest => longest = position,
                 Column::Leg { slot, from, to } => {
@@ -294,14 +338,15 @@ impl Model for Trips<'_> {
         Index {
             legs: Adjacency::directed(slots * nodes, ends.iter().copied()),
             visits,
+            patterns: Adjacency::directed(nodes, patterns.iter().copied()),
             longest,
             marks: Marks::new(nodes),
         }
     }
 
     fn terms(&self, row: &Row, index: &mut Index, mut term: impl FnMut(usize, i64)) {
-        let (circuits, Layout { grain, step, landmarks, .. }) = (self.ground.circuits, self.layout);
-        let Index { legs, visits, longest, marks } = index;
+        let (circuits, Layout { grain, load_grain, step, landmarks, .. }) = (self.ground.circuits, self.layout);
+        let Index { legs, visits, patterns, longest, marks } = index;
         let legs = |slot: usize, node: usize| legs.at(slot * circuits.nodes() + node);
         let visit = |slot: usize, node: usize| visits[slot * circuits.nodes() + node];
         let mut term = |position: u32, factor: i64| {
@@ -318,7 +363,9 @@ impl Model for Trips<'_> {
             }
             Row::Limit { slot } | Row::Span { slot } => {
                 let (grain, allowance) = match row {
-                    Row::Limit { .. } => (*grain, (visit(slot, circuits.depot(slot)), circuits.limit() / grain)),
+                    Row::Limit { .. } => {
+                        (*grain, (visit(slot, circuits.depot(slot)), circuits.limit_of(slot).unwrap_or(0) / grain))
+                    }
                     _ => (1, (*longest, *step)),
                 };
                 for from in 0..circuits.nodes() {
@@ -328,20 +375,41 @@ impl Model for Trips<'_> {
                 }
                 term(allowance.0, -allowance.1);
             }
+            Row::Load { slot } => {
+                let load = &circuits.rules.load;
+                circuits.sites.iter().for_each(|&site| term(visit(slot, site), load.demands[site] / load_grain));
+                term(visit(slot, circuits.depot(slot)), -(load.capacity / load_grain));
+            }
+            Row::Follows { site, day } => {
+                let all = circuits.calendars[site].patterns().unwrap_or_default();
+                let having = patterns.at(site).filter(|&(number, _)| day.is_none_or(|day| all[number].contains(&day)));
+                having.for_each(|(_, position)| term(position, 1));
+                day.into_iter()
+                    .flat_map(|day| circuits.slots_of(day..day + 1))
+                    .for_each(|slot| term(visit(slot, site), -1));
+            }
             Row::Visits { site, ref slots, .. } => slots.clone().for_each(|slot| term(visit(slot, site), 1)),
             Row::Precedence { slot, twin, rank } => {
                 term(visit(slot, landmarks[rank]), 1);
                 landmarks[..rank].iter().for_each(|&earlier| term(visit(twin, earlier), -1));
             }
             Row::Cut(Cut { ref slots, ref set, ref reason }) => {
-                marks.assign(set);
+                let teeth = if let Reason::Comb(teeth) = reason { &teeth[..] } else { &[] };
+                for set in teeth.iter().map(|tooth| &tooth.set).chain([set]) {
+                    marks.assign(set);
+                    for slot in slots.clone() {
+                        let across =
+                            set.iter().flat_map(|node| legs(slot, node)).filter(|&(other, _)| !marks.contains(other));
+                        across.for_each(|(_, (position, _))| term(position, 1));
+                    }
+                }
                 for slot in slots.clone() {
-                    let across =
-                        set.iter().flat_map(|node| legs(slot, node)).filter(|&(other, _)| !marks.contains(other));
-                    across.for_each(|(_, (position, _))| term(position, 1));
                     match reason {
                         Reason::Visit(site) => term(visit(slot, *site), -2),
                         Reason::Needed => {}
+                        Reason::Comb(teeth) => {
+                            teeth.iter().flat_map(|tooth| tooth.tips).for_each(|site| term(visit(slot, site), -2))
+                        }
                         Reason::Odd(teeth) => {
                             let teeth =
                                 teeth.iter().flat_map(|&(u, v)| legs(slot, u).filter(move |&(other, _)| other == v));
@@ -366,6 +434,9 @@ impl Model for Trips<'_> {
             separator.connect_windows();
             separator.leave_poor_parts();
             separator.find_blossoms();
+            if std::env::var("NOCOMB").is_err() {
+                separator.find_combs(&mut self.random);
+            }
         }
         separator.cuts.into_iter().filter(|cut| cut.is_sound(circuits, cutoff)).map(Row::Cut).collect()
     }

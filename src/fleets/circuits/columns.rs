@@ -1,147 +1,248 @@
-//! Schedules posed to [branch-cut-and-price](crate::fleets::pricing). A layer is a day, and rows count each site's visits
-//! in each of its windows.
+//! Round trips posed to [branch-cut-and-price](crate::fleets::pricing). A layer is a day, a kind is a team of twins on that
+//! day, and the [roster](super::roster) has the rows.
+//!
+//! The longest trip is no sum over trips. So that objective is settled by decisions: is there a solution whose trips all
+//! keep to a limit? Their total is then at most the limit for each agent, which is what the bounds work against.
 
 use std::sync::Arc;
 
-use super::Circuits;
+use rand::RngExt;
+use rustc_hash::FxHashMap;
+
 use super::rings::Ground;
+use super::roster::Roster;
 use super::search::{self, Moves};
+use super::{Circuits, Objective};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::engine::lp::simplex::Sense;
-use crate::engine::race::Race;
+use crate::engine::race::{Race, Random};
+use crate::engine::stop::Stop;
 use crate::fleets::annealer::SLICE;
-use crate::fleets::pricing::{self, Client, Count, Graph, Kind, Model, Pool, Row, Scout, Search, Source, Trip, Ways};
-use crate::fleets::rules::{Time, TripRules};
+use crate::fleets::pricing::{self, Client, Graph, Kind, Mix, Model, Pool, Row, Scout, Search, Source, Trip, Ways};
+use crate::fleets::rules::{Load, Time, TripRules};
+
+/// Below this gap, the limit that is tried is the one that would end the proof.
+const LAST_GAP: f64 = 0.015;
 
 pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
-    let rows = circuits.sites.iter().map(|&site| circuits.windows(site).count()).sum::<usize>()
-        + circuits.slots()
-        + if circuits.agents() > 1 { circuits.days * circuits.sites.len() } else { 0 };
+    let rows =
+        circuits.sites.iter().map(|&site| circuits.calendars[site].runs().count()).sum::<usize>() + circuits.slots();
     pricing::require_room(race, circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2)), rows)
 }
 
-/// With a kind of trip for each day and depot, made by labels.
+/// With trips that are made by labels.
 pub(crate) fn prove_by_trips<M: Moves>(ground: &Ground, race: &Race) {
     let circuits = ground.circuits;
-    let teams: Vec<Vec<usize>> = (0..circuits.agents())
-        .filter(|&agent| circuits.twin(agent).is_none())
-        .map(|first| {
-            (first..circuits.agents()).filter(|&agent| circuits.depot(agent) == circuits.depot(first)).collect()
-        })
-        .collect();
-    let places = |team: &[usize]| [&[circuits.depot(team[0])], &circuits.sites[..]].concat();
-    let kind = |team: &Vec<usize>| {
-        let places = places(team);
-        let service: Vec<Cost> = places.iter().map(|&node| circuits.rules.time.service[node]).collect();
-        let rules = TripRules {
-            time: Time { service: service.clone(), limit: circuits.limit() },
-            ..TripRules::none(places.len())
-        };
-        let ways = Ways::new(rules, service, circuits.costs.is_symmetric(), |from, to| {
-            circuits.costs.get(places[from], places[to])
-        });
-        Kind { most: team.len(), source: Source::Graph(Graph::new(Arc::new(ways))) }
-    };
-    let offer = |trips: &[&Trip]| {
-        let mut slots = circuits.trips(Vec::new());
-        for trip in trips {
-            let (day, team) = (trip.kind / teams.len(), &teams[trip.kind % teams.len()]);
-            let mut own = team.iter().map(|agent| day * circuits.agents() + agent);
-            let Some(slot) = own.find(|&slot| slots[slot].len() == 2) else { return };
-            slots[slot].splice(1..1, trip.stops.iter().map(|&stop| circuits.sites[stop - 1]));
-        }
-        race.offer(pricing::NAME, circuits.solution(slots));
-    };
-    prove::<M>(ground, race, &circuits.sites, teams.iter().map(kind).collect(), Sense::AtMost, &offer);
+    if let Objective::Longest = circuits.objective {
+        while !race.is_over() && decide::<M>(ground, race) {}
+    } else {
+        let (planner, model) = Planner::<M>::of_trips(ground, race, circuits.limit());
+        Search::new(&model, &planner, race, race.bound().max(0)).run(usize::MAX, |_| ());
+    }
 }
 
 /// With one kind for each day, whose trips are whole days from a pool. They list only these `sites`, from 1. `offer` is
 /// shown one for each day.
-pub(crate) fn prove_by_days<M: Moves>(
-    ground: &Ground,
-    race: &Race,
-    sites: &[usize],
-    pool: Pool,
-    offer: &(dyn Fn(&[&Trip]) + Sync),
-) {
-    prove::<M>(
-        ground,
-        race,
-        sites,
-        vec![Kind { most: 1, source: Source::Pool(Arc::new(pool)) }],
-        Sense::Exactly,
-        offer,
-    );
+pub(crate) fn prove_by_days<M: Moves>(ground: &Ground, race: &Race, sites: &[usize], pool: Pool, offer: &Offer) {
+    let days = ground.circuits.days;
+    let roster = Roster::new(ground.circuits, sites, &vec![vec![1]; days], Sense::Exactly);
+    let planner = Planner::<M>::new(ground, race, roster, Columns::Days(offer));
+    let model = planner.pose(vec![Kind { most: 1, source: Source::Pool(Arc::new(pool)) }; days], Vec::new());
+    Search::new(&model, &planner, race, race.bound().max(0)).run(usize::MAX, |_| ());
 }
 
-/// Each day has these `kinds`, each with its most trips in this `sense`.
-fn prove<M: Moves>(
-    ground: &Ground,
-    race: &Race,
-    sites: &[usize],
-    kinds: Vec<Kind>,
-    sense: Sense,
-    offer: &(dyn Fn(&[&Trip]) + Sync),
-) {
-    assert!(ground.circuits.is_schedule, "the model is that of the least total, with idle agents allowed");
-    let (circuits, layer, is_crowded) =
-        (ground.circuits, kinds.len(), kinds.iter().map(|kind| kind.most).sum::<usize>() > 1);
-    let kinds: Vec<Kind> = kinds.iter().cycle().take(circuits.days * layer).cloned().collect();
-    let mut rows: Vec<Row> = kinds
-        .iter()
-        .enumerate()
-        .map(|(at, kind)| Row::new(at..at + 1, Count::Trips, sense, kind.most as i64))
-        .collect();
-    for (&site, number) in sites.iter().zip(1..) {
-        let visits = |days: std::ops::Range<usize>, sense| {
-            Row::new(days.start * layer..days.end * layer, Count::Visits(number), sense, 1)
-        };
-        let is_daily = circuits.revisit[site] == 1;
-        rows.extend(
-            circuits.windows(site).map(|window| visits(window, if is_daily { Sense::Exactly } else { Sense::AtLeast })),
-        );
-        rows.extend(
-            (0..circuits.days).filter(|_| is_crowded && !is_daily).map(|day| visits(day..day + 1, Sense::AtMost)),
-        );
-    }
-    let remoteness =
-        |&site: &usize| circuits.depots.iter().map(|&depot| circuits.costs.get(depot, site)).fold(FORBIDDEN, Cost::min);
+/// Finds trips within a limit, or proves that there are none. A limit halfway to the incumbent is settled much sooner
+/// than one just below it, so a run that is stopped has a bound to show. Tells whether it made headway.
+fn decide<M: Moves>(ground: &Ground, race: &Race) -> bool {
+    let (circuits, bound, cutoff) = (ground.circuits, race.bound().max(0), race.cutoff());
+    let (dearest, agents) = (circuits.dearest_trip(), circuits.agents() as Cost);
+    let is_last = !race.has_incumbent() || (cutoff - bound) as f64 <= LAST_GAP * cutoff as f64;
+    let limit = if is_last { (cutoff - 1).min(dearest) } else { bound.midpoint(cutoff) };
+    let (mut planner, model) = Planner::<M>::of_trips(ground, race, limit);
     let model = Model {
-        nodes: sites.len() + 1,
-        kinds,
-        layer,
-        rows,
-        trips: Vec::new(),
-        ceiling: (circuits.dearest_trip().saturating_mul(circuits.days as Cost)).min(FORBIDDEN - 2),
-        typical_leg: ground.spacing,
-        stakes: [0].into_iter().chain(sites.iter().map(remoteness)).map(|cost| cost as f64 + 1.0).collect(),
-        is_symmetric: circuits.costs.is_symmetric(),
+        ceiling: limit.saturating_mul(agents).min(dearest),
+        divisor: agents,
+        overdraft: Some(3 * limit + 1),
+        ..model
     };
-    let client = Planner::<M> { ground, race, offer, moves: std::marker::PhantomData };
-    Search::new(&model, &client, race, race.bound().max(0)).run(usize::MAX, |_| ());
+    let stop = race.stop().inner();
+    planner.decision = Some((limit, stop.clone()));
+    let search = Search::part(&model, &planner, race, stop);
+    search.run(usize::MAX, |_| ());
+    let beyond = if limit >= dearest { FORBIDDEN } else { limit + 1 };
+    race.prove(pricing::NAME, search.bound().min(beyond).min(race.cutoff()));
+    race.bound() > limit || race.cutoff() < cutoff
+}
+
+type Offer<'a> = dyn Fn(&[&Trip]) + Sync + 'a;
+
+enum Columns<'a> {
+    /// The slots of each kind.
+    Trips(Vec<Vec<usize>>),
+    Days(&'a Offer<'a>),
 }
 
 struct Planner<'a, M> {
     ground: &'a Ground<'a>,
     race: &'a Race<'a>,
-    offer: &'a (dyn Fn(&[&Trip]) + Sync),
+    roster: Roster<'a>,
+    columns: Columns<'a>,
+    /// The limit in question, and the signal that it has been met.
+    decision: Option<(Cost, Stop)>,
     moves: std::marker::PhantomData<fn() -> M>,
+}
+
+impl<'a, M: Moves> Planner<'a, M> {
+    fn new(ground: &'a Ground<'a>, race: &'a Race<'a>, roster: Roster<'a>, columns: Columns<'a>) -> Self {
+        Self { ground, race, roster, columns, decision: None, moves: std::marker::PhantomData }
+    }
+
+    /// No trip takes more than `limit`.
+    fn of_trips(ground: &'a Ground<'a>, race: &'a Race<'a>, limit: Cost) -> (Self, Model) {
+        let circuits = ground.circuits;
+        let days: Vec<Vec<Vec<usize>>> = (0..circuits.days).map(|day| circuits.teams(day)).collect();
+        let sizes: Vec<Vec<usize>> = days.iter().map(|teams| teams.iter().map(Vec::len).collect()).collect();
+        let sense = if circuits.allows_idle { Sense::AtMost } else { Sense::Exactly };
+        let (teams, incumbent) = (days.concat(), circuits.trips(race.incumbent().unwrap_or_default()));
+        let (mut graphs, mut kinds, mut trips) = (FxHashMap::default(), Vec::new(), Vec::new());
+        for (kind, team) in teams.iter().enumerate() {
+            let served: Vec<bool> = circuits.sites.iter().map(|&site| circuits.serves(team[0], site)).collect();
+            let terms = (circuits.depot(team[0]), circuits.limit_of(team[0]).unwrap_or(0).min(limit), served);
+            let (ways, graph) = graphs.entry(terms).or_insert_with_key(|(depot, limit, served)| {
+                let ways = Arc::new(ways(circuits, *depot, *limit, served));
+                (Arc::clone(&ways), Graph::new(ways))
+            });
+            kinds.push(Kind { most: team.len(), source: Source::Graph(graph.clone()) });
+            for &slot in team {
+                let stops =
+                    incumbent[slot].iter().filter_map(|stop| Some(circuits.sites.binary_search(stop).ok()? + 1));
+                trips.extend(pieces(ways, kind, stops.collect()));
+            }
+        }
+        let planner =
+            Self::new(ground, race, Roster::new(circuits, &circuits.sites, &sizes, sense), Columns::Trips(teams));
+        let model = planner.pose(kinds, trips);
+        (planner, model)
+    }
+
+    fn pose(&self, kinds: Vec<Kind>, trips: Vec<Trip>) -> Model {
+        let (circuits, roster) = (self.ground.circuits, &self.roster);
+        let remoteness = |&site: &usize| {
+            circuits.depots.iter().map(|&depot| circuits.costs.get(depot, site)).fold(FORBIDDEN, Cost::min)
+        };
+        Model {
+            nodes: roster.sites.len() + 1,
+            kinds,
+            layers: roster.layers.clone(),
+            packings: roster.packings(),
+            rows: roster.rows(),
+            trips,
+            ceiling: circuits.dearest_trip().saturating_mul(circuits.days as Cost).min(FORBIDDEN - 2),
+            divisor: 1,
+            overdraft: None,
+            typical_leg: self.ground.spacing,
+            stakes: [0].into_iter().chain(roster.sites.iter().map(remoteness)).map(|cost| cost as f64 + 1.0).collect(),
+            is_symmetric: circuits.costs.is_symmetric(),
+        }
+    }
+
+    /// The stops of each slot, when each trip in turn takes one of its team's, without the sites that its day already has.
+    fn assign<'t>(&self, teams: &[Vec<usize>], trips: impl Iterator<Item = &'t Trip>) -> Vec<Vec<usize>> {
+        let circuits = self.ground.circuits;
+        let (mut slots, mut is_served) =
+            (circuits.trips(Vec::new()), vec![false; circuits.days * (circuits.sites.len() + 1)]);
+        for Trip { kind, stops, .. } in trips {
+            let Some(&slot) = teams[*kind].iter().find(|&&slot| slots[slot].len() == 2) else { continue };
+            let is_served = &mut is_served[slot / circuits.agents() * (circuits.sites.len() + 1)..];
+            if 4 * stops.iter().filter(|&&stop| is_served[stop]).count() <= stops.len() {
+                let new = stops.iter().filter(|&&stop| !std::mem::replace(&mut is_served[stop], true));
+                slots[slot].splice(1..1, new.map(|&stop| circuits.sites[stop - 1]));
+            }
+        }
+        slots
+    }
+
+    fn end_if_decided(&self) {
+        if let Some((limit, stop)) = &self.decision
+            && self.race.cutoff() <= *limit
+        {
+            stop.halt();
+        }
+    }
+}
+
+/// The trips from a depot to the sites that are `served`.
+fn ways(circuits: &Circuits, depot: usize, limit: Cost, served: &[bool]) -> Ways {
+    let (places, TripRules { load, time, .. }) = ([&[depot], &circuits.sites[..]].concat(), &circuits.rules);
+    let listed = |amounts: &[i64]| places.iter().map(|&node| amounts[node]).collect();
+    let rules = TripRules {
+        load: Load { demands: listed(&load.demands), capacity: load.capacity },
+        time: Time { service: listed(&time.service), limit },
+        ..TripRules::none(places.len())
+    };
+    let charges = places.iter().map(|&node| circuits.charge(node)).collect();
+    let is_served = |place: usize| place == 0 || served[place - 1];
+    Ways::new(rules, charges, circuits.costs.is_symmetric(), |from, to| {
+        if is_served(from) && is_served(to) { circuits.costs.get(places[from], places[to]) } else { FORBIDDEN }
+    })
+}
+
+/// The trip with these stops if there is one, and otherwise its longest beginnings and ends that are trips.
+fn pieces(ways: &Ways, kind: usize, stops: Vec<usize>) -> impl Iterator<Item = Trip> {
+    let is_valid = |trip: &Trip| trip.cost < FORBIDDEN;
+    let head = (1..=stops.len()).rev().map(|end| ways.trip(kind, stops[..end].to_vec())).find(is_valid);
+    let tail = (0..stops.len()).map(|first| ways.trip(kind, stops[first..].to_vec())).find(is_valid);
+    head.into_iter().chain(tail)
 }
 
 impl<M: Moves> Client for Planner<'_, M> {
     fn offer(&self, trips: &[&Trip]) {
-        (self.offer)(trips);
+        match &self.columns {
+            Columns::Trips(teams) => {
+                _ = self
+                    .race
+                    .offer(pricing::NAME, self.ground.circuits.solution(self.assign(teams, trips.iter().copied())))
+            }
+            Columns::Days(offer) => offer(trips),
+        }
+        self.end_if_decided();
+    }
+
+    fn separate(&self, mix: &Mix, _: &mut Random) -> Vec<Row> {
+        if let Columns::Trips(_) = self.columns { self.roster.separate(mix, self.race.stop()) } else { Vec::new() }
     }
 
     fn scout(&self, thread: usize) -> Option<Box<dyn Scout + '_>> {
-        Some(Box::new(search::new::<M>(self.ground, self.race, thread + 1)))
+        let stream = thread + 1 + 64 * self.race.nodes() as usize;
+        Some(Box::new(Guide {
+            planner: self,
+            search: search::new::<M>(self.ground, self.race, stream),
+            random: self.race.random(stream),
+        }))
     }
 }
 
-impl Scout for search::Search<'_> {
-    fn advance(&mut self, _: &mut dyn FnMut() -> Vec<(Trip, f64)>) -> u64 {
-        search::Search::advance(self);
+/// The local search, most of whose rounds start from trips of the LP.
+struct Guide<'s, 'a, M> {
+    planner: &'s Planner<'a, M>,
+    search: search::Search<'s>,
+    random: Random,
+}
+
+impl<M: Moves> Scout for Guide<'_, '_, M> {
+    fn advance(&mut self, lead: &mut dyn FnMut() -> Vec<(Trip, f64)>) -> u64 {
+        if let Columns::Trips(teams) = &self.planner.columns
+            && self.search.is_between_rounds()
+            && self.search.rounds % 4 < 3
+        {
+            let mut mix = lead();
+            mix.iter_mut().for_each(|(_, value)| *value *= self.random.random_range(0.5..1.0));
+            mix.sort_by(|a, b| b.1.total_cmp(&a.1));
+            search::start_from(&mut self.search, &self.planner.assign(teams, mix.iter().map(|(trip, _)| trip)));
+        }
+        self.search.advance();
+        self.planner.end_if_decided();
         10_000 * SLICE as u64
     }
 }

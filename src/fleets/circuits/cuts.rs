@@ -7,13 +7,22 @@ use std::ops::Range;
 
 use super::{Circuits, Objective};
 use crate::core::costs::Cost;
+use crate::engine::cutting::Effort;
 use crate::engine::graphs::flow::Network;
 use crate::engine::graphs::odd_cuts::odd_cuts;
 use crate::engine::graphs::support::{Adjacency, Support};
+use crate::engine::race::Random;
 use crate::engine::sets::node_set::NodeSet;
 use crate::engine::stop::Stop;
+use crate::tours::exact::cuts as tours;
+use rand::{Rng, SeedableRng};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+use std::collections::BinaryHeap;
 
 const VIOLATED: f64 = 2e-3;
+/// A site with this degree counts as visited in the search for combs.
+const FIRM: f64 = 1.7;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Cut {
@@ -32,6 +41,19 @@ pub(crate) enum Reason {
     /// A blossom. These legs between sites cross the set and are odd in number, and the slots lie within one day, so
     /// each is driven at most once. If all are driven, some other leg must cross.
     Odd(Vec<(usize, usize)>),
+    /// The set is the handle of a comb, within one day. Handle and teeth are crossed 1 - t times for t teeth, and twice
+    /// more for each visit to a tip.
+    ///
+    /// A tooth with both tips visited accounts for three crossings, its own and the handle's within it, as in the TSP.
+    /// Any other accounts for one more than it is asked to. And if there is no other, the total is odd, so there is one more.
+    Comb(Vec<Tooth>),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Tooth {
+    pub(crate) set: NodeSet,
+    /// Two of its sites, one on each side of the handle.
+    pub(crate) tips: [usize; 2],
 }
 
 /// Sets without the depot that are crossed less than a site in them demands, each with its most demanding site.
@@ -60,7 +82,7 @@ pub(crate) struct Separator<'a> {
     pub(crate) cuts: Vec<Cut>,
 }
 
-impl Separator<'_> {
+impl<'a> Separator<'a> {
     /// The legs of some slots together, with all depots as the first.
     fn support(&self, slots: Range<usize>) -> Support {
         let depots = &self.circuits.depots;
@@ -104,21 +126,20 @@ impl Separator<'_> {
     /// Each revisit window reaches its site. One such cut does the work of one per slot.
     pub(crate) fn connect_windows(&mut self) {
         let circuits = self.circuits;
-        let mut lengths: Vec<usize> = circuits.sites.iter().map(|&site| circuits.revisit[site]).collect();
-        lengths.sort_unstable();
-        lengths.dedup();
-        for length in lengths.into_iter().filter(|&length| length <= circuits.days && length * circuits.agents() > 1) {
-            for first in (0..=circuits.days - length).take_while(|_| !self.stop.is_due()) {
-                let slots = circuits.slots_of(first..first + length);
-                let due =
-                    circuits.sites.iter().filter(|&&site| circuits.revisit[site] == length).map(|&site| (site, 2.0));
-                let sets = cut_off(&self.support(slots.clone()), circuits.depots[0], due.collect());
-                self.cuts.extend(sets.into_iter().map(|(_, set)| Cut {
-                    slots: slots.clone(),
-                    set,
-                    reason: Reason::Needed,
-                }));
+        let mut due = BTreeMap::<_, Vec<_>>::new();
+        for &site in &circuits.sites {
+            for run in circuits.calendars[site].runs().filter(|run| run.len() * circuits.agents() > 1) {
+                due.entry((run.start, run.end)).or_default().push((site, 2.0));
             }
+        }
+        for ((first, end), due) in due.into_iter().take_while(|_| !self.stop.is_due()) {
+            let slots = circuits.slots_of(first..end);
+            let sets = cut_off(&self.support(slots.clone()), circuits.depots[0], due);
+            self.cuts.extend(sets.into_iter().map(|(_, set)| Cut {
+                slots: slots.clone(),
+                set,
+                reason: Reason::Needed,
+            }));
         }
     }
 
@@ -141,10 +162,79 @@ impl Separator<'_> {
         }
     }
 
+    /// Each slot, and each day that has several.
+    fn fleets(&self) -> impl Iterator<Item = Range<usize>> + use<'a> {
+        let (circuits, stop) = (self.circuits, self.stop);
+        let days = (0..circuits.days).filter(|_| circuits.agents() > 1).map(|day| circuits.slots_of(day..day + 1));
+        (0..circuits.slots()).map(|slot| slot..slot + 1).chain(days).take_while(|_| !stop.is_due())
+    }
+
+    /// By the TSP's separator, on the sites that are firmly visited. Each of the others is merged with one of those.
+    pub(crate) fn find_combs(&mut self, random: &mut Random) {
+        let depot = self.circuits.depots[0];
+        for slots in self.fleets() {
+            let support = self.support(slots.clone());
+            let (image, count) = self.anchors(&support);
+            let edges = support
+                .edges()
+                .filter_map(|(u, v, value)| Some((image[u]?, image[v]?, value)).filter(|edge| edge.0 != edge.1));
+            let shrunk = Support::merged(count, edges.collect());
+            if count < 6 || shrunk.edges().all(|(.., value)| (value - value.round()).abs() < 0.01) {
+                continue;
+            }
+            for row in tours::Separator::new(count, Random::seed_from_u64(random.next_u64())).separate(
+                &shrunk,
+                &[],
+                Effort::Full,
+                self.stop,
+            ) {
+                let tours::Row::Comb(sets) = row else { continue };
+                let has = |set: &NodeSet, node: usize| image[node].is_some_and(|node| set.contains(node));
+                let sites = |wanted: &dyn Fn(usize) -> bool| {
+                    NodeSet::new(
+                        self.circuits.sites.iter().copied().filter(|&site| image[site].is_some() && wanted(site)),
+                    )
+                };
+                let handle = sites(&|site| has(&sets[0], site) != has(&sets[0], depot));
+                let tooth = |shrunk: &NodeSet| {
+                    let set = (!has(shrunk, depot)).then(|| sites(&|site| has(shrunk, site)))?;
+                    let tip = |side: bool| {
+                        set.iter()
+                            .filter(|&site| handle.contains(site) == side)
+                            .max_by(|&a, &b| support.degree(a).total_cmp(&support.degree(b)))
+                    };
+                    Some(Tooth { tips: [tip(true)?, tip(false)?], set })
+                };
+                if let Some(teeth) = sets[1..].iter().map(tooth).collect() {
+                    self.cuts.push(Cut { slots: slots.clone(), set: handle, reason: Reason::Comb(teeth) });
+                }
+            }
+        }
+    }
+
+    /// Numbers the depot and the firmly visited sites, and gives each other site the number of one that it is tied to,
+    /// or else near. Returns how many numbers there are.
+    fn anchors(&self, support: &Support) -> (Vec<Option<usize>>, usize) {
+        let (mut image, mut ties) = (vec![None; support.nodes()], BinaryHeap::new());
+        let firm = (0..support.nodes()).filter(|&node| node == self.circuits.depots[0] || support.degree(node) > FIRM);
+        ties.extend(firm.zip(0..).map(|(node, number)| (u64::MAX, node, number)));
+        let count = ties.len();
+        while let Some((_, node, number)) = ties.pop() {
+            if image[node].is_none() {
+                image[node] = Some(number);
+                ties.extend(support.at(node).map(|(other, value)| (value.to_bits(), other, number)));
+            }
+        }
+        for &site in self.circuits.sites.iter().filter(|&&site| support.count(site) == 0) {
+            image[site] =
+                self.near.at(site).find(|&(other, _)| support.count(other) > 0).and_then(|(other, _)| image[other]);
+        }
+        (image, count)
+    }
+
     pub(crate) fn find_blossoms(&mut self) {
         let circuits = self.circuits;
-        let days = (0..circuits.days).filter(|_| circuits.agents() > 1).map(|day| circuits.slots_of(day..day + 1));
-        for slots in (0..circuits.slots()).map(|slot| slot..slot + 1).chain(days).take_while(|_| !self.stop.is_due()) {
+        for slots in self.fleets() {
             let (support, depot) = (self.support(slots.clone()), circuits.depots[0]);
             for (handle, teeth) in odd_cuts(&support, self.stop) {
                 if teeth.iter().all(|&(u, v)| u != depot && v != depot) {
@@ -162,6 +252,7 @@ impl Cut {
     /// Checks the structure that the cut's validity rests on, whatever the separator did.
     pub(crate) fn is_sound(&self, circuits: &Circuits, cutoff: Cost) -> bool {
         let is_site = |node: &usize| !circuits.depots.contains(node);
+        let is_one_day = self.slots.start / circuits.agents() == (self.slots.end - 1) / circuits.agents();
         self.set.iter().all(|node| is_site(&node))
             && match (&self.reason, &circuits.objective) {
                 (Reason::Visit(site), _) => self.set.contains(*site),
@@ -171,12 +262,23 @@ impl Cut {
                 (Reason::Needed, _) => self
                     .set
                     .iter()
-                    .any(|site| circuits.windows(site).any(|window| circuits.slots_of(window) == self.slots)),
+                    .any(|site| circuits.calendars[site].runs().any(|window| circuits.slots_of(window) == self.slots)),
+                (Reason::Comb(teeth), _) => {
+                    let mut seen = FxHashSet::default();
+                    let is_tooth = |Tooth { set, tips: [inner, outer] }: &Tooth| {
+                        set.iter().all(|node| is_site(&node) && seen.insert(node))
+                            && set.contains(*inner)
+                            && set.contains(*outer)
+                            && self.set.contains(*inner)
+                            && !self.set.contains(*outer)
+                    };
+                    is_one_day && teeth.len() % 2 == 1 && teeth.iter().all(is_tooth)
+                }
                 (Reason::Odd(teeth), _) => {
                     let is_new = |at: usize, u, v| !teeth[..at].contains(&(u, v)) && !teeth[..at].contains(&(v, u));
                     let crosses = |u, v| is_site(&u) && is_site(&v) && self.set.contains(u) != self.set.contains(v);
                     teeth.len() % 2 == 1
-                        && self.slots.start / circuits.agents() == (self.slots.end - 1) / circuits.agents()
+                        && is_one_day
                         && teeth.iter().enumerate().all(|(at, &(u, v))| crosses(u, v) && is_new(at, u, v))
                 }
             }

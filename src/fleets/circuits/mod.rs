@@ -5,18 +5,22 @@
 //! the slots of consecutive days are a range.
 
 pub(crate) mod branch_and_cut;
+pub(crate) mod calendar;
 pub(crate) mod columns;
 mod cuts;
 pub(crate) mod model;
 pub(crate) mod reach;
 pub(crate) mod rings;
+mod roster;
 pub(crate) mod search;
 pub(crate) mod tables;
 
 use std::ops::Range;
 
+use self::calendar::Calendar;
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::route::Route;
+use crate::fleets::rules::Load;
 use crate::fleets::rules::TripRules;
 
 #[derive(Clone)]
@@ -29,11 +33,14 @@ pub(crate) struct Circuits<'a> {
     pub(crate) days: usize,
     /// The nodes that are no depot, ascending.
     pub(crate) sites: Vec<usize>,
-    /// Per node: every run of this many days must hold a visit. More than `days` leaves the site optional.
-    /// No site is visited twice on one day.
-    pub(crate) revisit: Vec<usize>,
-    /// A trip's cost is its time. There is no load, and a limit on the length only where there is no service.
+    /// Per node. No site is visited twice on one day.
+    pub(crate) calendars: Vec<Calendar>,
+    /// A trip's cost is its time. There is a limit on the length only where there is no service.
     pub(crate) rules: TripRules,
+    /// Empty, or for each slot a limit on the time of its own, which is no more than the rules'. `None` makes no trip.
+    pub(crate) limits: Vec<Option<Cost>>,
+    /// Whether the objective has the trips' service as well as their travel.
+    pub(crate) charges_service: bool,
     pub(crate) objective: Objective,
     pub(crate) allows_idle: bool,
     /// Whether routes name their day, and idle ones are left out.
@@ -61,7 +68,9 @@ impl<'a> Circuits<'a> {
             end: None,
             days: 1,
             sites,
-            revisit: vec![1; nodes],
+            calendars: vec![Calendar::every(1, 1); nodes],
+            limits: Vec::new(),
+            charges_service: true,
             rules: TripRules::none(nodes),
             allows_idle: true,
             is_schedule: false,
@@ -73,6 +82,24 @@ impl<'a> Circuits<'a> {
     #[inline]
     pub(crate) fn limit(&self) -> Cost {
         self.rules.time.limit.min(self.rules.length.limit)
+    }
+
+    /// `None` if the agent is absent.
+    #[inline]
+    pub(crate) fn limit_of(&self, slot: usize) -> Option<Cost> {
+        self.limits.get(slot).copied().unwrap_or(Some(self.limit()))
+    }
+
+    /// Whether the slot may visit the site, whatever that costs.
+    #[inline]
+    pub(crate) fn serves(&self, slot: usize, site: usize) -> bool {
+        self.limit_of(slot).is_some() && self.calendars[site].is_open(slot / self.agents())
+    }
+
+    /// What a visit adds to the objective besides travel.
+    #[inline]
+    pub(crate) fn charge(&self, node: usize) -> Cost {
+        if self.charges_service { self.rules.time.service[node] } else { 0 }
     }
 
     pub(crate) fn nodes(&self) -> usize {
@@ -95,15 +122,10 @@ impl<'a> Circuits<'a> {
         days.start * self.agents()..days.end * self.agents()
     }
 
-    /// The runs of days that must each hold a visit of the site.
-    pub(crate) fn windows(&self, site: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let length = self.revisit[site];
-        (0..(self.days + 1).saturating_sub(length)).map(move |first| first..first + length)
-    }
-
-    /// How many visits the windows of all sites count together.
-    pub(crate) fn window_terms(&self) -> usize {
-        self.sites.iter().map(|&site| self.windows(site).count() * self.revisit[site] * self.agents()).sum()
+    /// How many visits the runs of all sites count together.
+    pub(crate) fn run_terms(&self) -> usize {
+        let calendars = self.sites.iter().map(|&site| &self.calendars[site]);
+        calendars.flat_map(Calendar::runs).map(|run| run.len() * self.agents()).sum()
     }
 
     /// The cost of going to a node and serving it.
@@ -121,6 +143,13 @@ impl<'a> Circuits<'a> {
     /// Of a trip, which may take any number of forbidden arcs.
     pub(crate) fn cost(&self, stops: &[usize]) -> i128 {
         stops.windows(2).map(|leg| i128::from(self.leg(leg[0], leg[1]))).sum()
+    }
+
+    /// Whether a slot's trip, with these stops, can take on a site that adds so much to its cost.
+    pub(crate) fn has_room(&self, slot: usize, stops: &[usize], site: usize, added: Cost) -> bool {
+        let Load { demands, capacity } = &self.rules.load;
+        self.limit_of(slot).is_some_and(|limit| self.cost(stops) + i128::from(added) <= limit.into())
+            && stops.iter().chain([&site]).map(|&stop| demands[stop]).sum::<i64>() <= *capacity
     }
 
     /// No valid trip costs more.
@@ -156,9 +185,22 @@ impl<'a> Circuits<'a> {
         trips
     }
 
-    /// The slot before this one on its day that has the same depot. The two could swap their trips.
+    /// The slot before this one on its day that has the same depot and limit. The two could swap their trips.
     fn twin(&self, slot: usize) -> Option<usize> {
-        (slot - slot % self.agents()..slot).rev().find(|&other| self.depot(other) == self.depot(slot))
+        let terms = |slot: usize| (self.depot(slot), self.limit_of(slot));
+        (slot - slot % self.agents()..slot).rev().find(|&other| terms(other) == terms(slot))
+    }
+
+    /// The slots of a day, in groups of twins.
+    pub(crate) fn teams(&self, day: usize) -> Vec<Vec<usize>> {
+        let mut teams: Vec<Vec<usize>> = Vec::new();
+        for slot in self.slots_of(day..day + 1) {
+            match self.twin(slot).and_then(|twin| teams.iter_mut().find(|team| team.last() == Some(&twin))) {
+                Some(team) => team.push(slot),
+                None => teams.push(vec![slot]),
+            }
+        }
+        teams
     }
 
     /// The sites by which twins are told apart, the remotest first. Of two twins, the earlier is the one whose trip has

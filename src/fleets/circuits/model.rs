@@ -14,6 +14,7 @@ use crate::core::scale::Scale;
 use crate::engine::graphs::support::Support;
 use crate::engine::milp::{self, LazyModel, Program, Values};
 use crate::engine::race::Race;
+use crate::fleets::rules::Load;
 use crate::fleets::rules::NO_LIMIT;
 
 pub(crate) const NAME: &str = "milp";
@@ -30,7 +31,7 @@ pub(crate) enum Subtours {
 /// The method: a warm start by the problem's local search, then the model. One that would be too large is refused first.
 pub(crate) fn run<M: Moves>(circuits: &Circuits, subtours: Subtours, race: &Race) -> Result<()> {
     let arcs = circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2));
-    milp::require_room(race, NAME, arcs.max(circuits.window_terms() / 4))?;
+    milp::require_room(race, NAME, arcs.max(circuits.run_terms() / 4))?;
     search::warm_up::<M>(&Ground::new(circuits, race, NAME)?, race);
     let (program, model) = Model::formulate(circuits, subtours, race.cutoff(), milp::unit_for);
     milp::solve(race, if subtours == Subtours::Lazy { NAME } else { MTZ_NAME }, program, &model);
@@ -40,7 +41,7 @@ pub(crate) fn run<M: Moves>(circuits: &Circuits, subtours: Subtours, race: &Race
 /// The ordered form, with lengths in the user's units.
 pub(crate) fn compact(circuits: &Circuits, scale: Scale) -> Result<Program> {
     milp::require_exportable(
-        circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2)).max(circuits.window_terms() / 4),
+        circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2)).max(circuits.run_terms() / 4),
     )?;
     Ok(Model::formulate(circuits, Subtours::Ordered, NO_LIMIT, |_| scale.factor()).0)
 }
@@ -54,6 +55,8 @@ struct Model<'a> {
     longest: Option<(Variable, f64)>,
     /// For each day, each site's place on its trip. Empty in the lazy form.
     places: Vec<FxHashMap<usize, Variable>>,
+    /// Whether a site follows a pattern.
+    patterns: Vec<(usize, &'a [usize], Variable)>,
 }
 
 /// The variables of one slot.
@@ -74,7 +77,9 @@ impl Trip {
             trip.visits[node] = Some(program.variables.add(variable().binary().name(format!("z{tag}_{node}"))))
         });
         for (from, to) in nodes().flat_map(|from| nodes().map(move |to| (from, to))) {
-            if from != to && circuits.leg(from, to) <= circuits.limit() {
+            let is_served = |node: usize| node == depot || circuits.serves(slot, node);
+            if from != to && Some(circuits.leg(from, to)) <= circuits.limit_of(slot) && is_served(from) && is_served(to)
+            {
                 let driven = program.variables.add(variable().binary().name(format!("x{tag}_{from}_{to}")));
                 degrees[from][0] += driven;
                 degrees[to][1] += driven;
@@ -101,6 +106,14 @@ impl Trip {
     fn cost(&self, circuits: &Circuits, unit: f64) -> Expression {
         self.arcs.iter().map(|&(from, to, driven)| circuits.leg(from, to) as f64 / unit * driven).sum()
     }
+
+    /// What the trip adds to a total.
+    fn charge(&self, circuits: &Circuits) -> Expression {
+        self.arcs
+            .iter()
+            .map(|&(from, to, driven)| (circuits.costs.get(from, to) + circuits.charge(to)) as f64 * driven)
+            .sum()
+    }
 }
 
 impl<'a> Model<'a> {
@@ -113,21 +126,50 @@ impl<'a> Model<'a> {
     ) -> (Program, Self) {
         let mut program = Program::default();
         let one = program.variables.add(variable().integer().clamp(1, 1).name("one"));
-        let limit = (circuits.limit() < NO_LIMIT).then(|| circuits.limit().min(circuits.dearest_trip()) as f64);
+        let dearest = circuits.dearest_trip();
         let trips: Vec<Trip> = (0..circuits.slots()).map(|slot| Trip::new(circuits, slot, &mut program)).collect();
         // (3.4)
-        for (slot, (trip, limit)) in trips.iter().filter_map(|trip| Some((trip, limit?))).enumerate() {
-            let (unit, is_made) = (unit_for(limit), trip.visit(circuits.depot(slot)));
-            program.require(
-                format!("limit{}", tag(circuits, slot)),
-                constraint!(trip.cost(circuits, unit) <= limit / unit * is_made),
-            );
+        for (slot, trip) in trips.iter().enumerate() {
+            let (is_made, Load { demands, capacity }) = (trip.visit(circuits.depot(slot)), &circuits.rules.load);
+            if let Some(limit) =
+                circuits.limit_of(slot).filter(|&limit| limit < NO_LIMIT).map(|limit| limit.min(dearest) as f64)
+            {
+                let unit = unit_for(limit);
+                program.require(
+                    format!("limit{}", tag(circuits, slot)),
+                    constraint!(trip.cost(circuits, unit) <= limit / unit * is_made.clone()),
+                );
+            }
+            if *capacity < NO_LIMIT {
+                let unit = milp::unit_for(*capacity as f64);
+                let load: Expression =
+                    circuits.sites.iter().map(|&site| demands[site] as f64 / unit * trip.visit(site)).sum();
+                program.require(
+                    format!("load{}", tag(circuits, slot)),
+                    constraint!(load <= *capacity as f64 / unit * is_made),
+                );
+            }
         }
+        let mut patterns = Vec::new();
         let visits =
             |site: usize, days| trips[circuits.slots_of(days)].iter().map(|trip| trip.visit(site)).sum::<Expression>();
         for &site in &circuits.sites {
+            if let Some(own) = circuits.calendars[site].patterns() {
+                let follows: Vec<Variable> = (0..own.len())
+                    .map(|at| program.variables.add(variable().binary().name(format!("p_{site}_{at}"))))
+                    .collect();
+                program.require(format!("pattern_{site}"), constraint!(follows.iter().sum::<Expression>() == 1));
+                for day in 0..circuits.days {
+                    let having = own.iter().zip(&follows).filter(|(pattern, _)| pattern.contains(&day));
+                    let planned: Expression = having.map(|(_, follows)| follows).sum();
+                    program
+                        .require(format!("follow_d{day}_{site}"), constraint!(visits(site, day..day + 1) == planned));
+                }
+                patterns.extend(own.iter().zip(follows).map(|(pattern, follows)| (site, &pattern[..], follows)));
+                continue;
+            }
             // (3.5)
-            for window in circuits.windows(site) {
+            for window in circuits.calendars[site].runs() {
                 program.require(format!("due_d{}_{site}", window.start), constraint!(visits(site, window) >= 1));
             }
             for day in (0..circuits.days).filter(|_| circuits.agents() > 1) {
@@ -154,7 +196,7 @@ impl<'a> Model<'a> {
         program.objective = match &circuits.objective {
             Objective::Longest => {
                 // The incumbent stays feasible: on real data it lies a little above the cutoff.
-                let most = (cutoff as f64 * 1.001 + 1.0).floor().min(circuits.dearest_trip() as f64);
+                let most = (cutoff as f64 * 1.001 + 1.0).floor().min(dearest as f64);
                 let unit = unit_for(most);
                 let range = variable().clamp(0, most / unit).name("longest");
                 let dearest = program.variables.add(if unit == 1.0 { range.integer() } else { range });
@@ -168,14 +210,14 @@ impl<'a> Model<'a> {
                 unit * dearest
             }
             // (3.1)
-            Objective::Total => trips.iter().map(|trip| trip.cost(circuits, 1.0)).sum(),
+            Objective::Total => trips.iter().map(|trip| trip.charge(circuits)).sum(),
             Objective::Score(scores) => {
                 let collected: Expression =
                     circuits.sites.iter().map(|&site| scores[site] as f64 * trips[0].visit(site)).sum();
                 -collected - scores[circuits.depot(0)] as f64 * one
             }
         };
-        (program, Self { circuits, trips, one, longest, places })
+        (program, Self { circuits, trips, one, longest, places, patterns })
     }
 }
 
@@ -233,7 +275,15 @@ impl LazyModel for Model<'_> {
                 stops[1..stops.len() - 1].iter().zip(1..).map(|(&site, place)| (places[&site], f64::from(place))),
             );
         }
-        let mut ones = vec![self.one];
+        let days_of = |site: usize| {
+            (0..circuits.slots())
+                .filter(|&slot| stops[slot].contains(&site))
+                .map(|slot| slot / circuits.agents())
+                .collect::<Vec<_>>()
+        };
+        let followed =
+            self.patterns.iter().filter(|&&(site, pattern, _)| days_of(site) == pattern).map(|&(.., follows)| follows);
+        let mut ones: Vec<Variable> = followed.chain([self.one]).collect();
         for (trip, stops) in self.trips.iter().zip(stops).filter(|(_, stops)| stops.len() > 2) {
             let mut next = vec![None; circuits.nodes()];
             stops.windows(2).for_each(|leg| next[leg[0]] = Some(leg[1]));

@@ -66,6 +66,8 @@ struct Ring {
     sites: usize,
     /// Wide enough for any number of forbidden arcs.
     cost: i128,
+    load: i64,
+    service: Cost,
 }
 
 #[derive(Clone, Copy)]
@@ -86,7 +88,7 @@ impl<'a> Fleet<'a> {
         for (slot, stops) in trips.iter().enumerate() {
             let (depot, mut links) = (stops[0], vec![[OFF; 2]; self.ground.circuits.nodes()]);
             links[depot] = [depot as u32; 2];
-            self.rings.push(Ring { depot, links, sites: 0, cost: 0 });
+            self.rings.push(Ring { depot, links, sites: 0, cost: 0, load: 0, service: 0 });
             stops[..stops.len() - 1].windows(2).for_each(|leg| self.insert(slot, leg[1], leg[0]));
         }
         self.commit();
@@ -113,6 +115,17 @@ impl<'a> Fleet<'a> {
     #[inline]
     pub(crate) fn cost(&self, slot: usize) -> Cost {
         self.rings[slot].cost.min(1 << 61) as Cost
+    }
+
+    /// What the trip adds to a total.
+    #[inline]
+    pub(crate) fn charge(&self, slot: usize) -> Cost {
+        self.cost(slot) - if self.ground.circuits.charges_service { 0 } else { self.rings[slot].service }
+    }
+
+    #[inline]
+    pub(crate) fn carried(&self, slot: usize) -> i64 {
+        self.rings[slot].load
     }
 
     #[inline]
@@ -193,7 +206,10 @@ impl<'a> Fleet<'a> {
     }
 
     fn account(&mut self, slot: usize, site: usize, detour: Cost, sign: Cost) {
-        self.rings[slot].cost += i128::from(sign * detour);
+        let (ring, rules) = (&mut self.rings[slot], &self.ground.circuits.rules);
+        ring.cost += i128::from(sign * detour);
+        ring.load += sign * rules.load.demands[site];
+        ring.service += sign * rules.time.service[site];
         if let Objective::Score(scores) = &self.ground.circuits.objective {
             self.score += sign * scores[site];
         }

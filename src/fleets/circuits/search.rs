@@ -67,6 +67,15 @@ pub(super) fn follow(search: &mut Search, mut visits: Vec<(usize, usize, f64)>, 
     });
 }
 
+/// Has the next round start from these stops, one list per slot, already partly cooled.
+pub(super) fn start_from(search: &mut Search, trips: &[Vec<usize>]) {
+    let steps = 60 * search.landscape.fleet.ground.circuits.sites.len();
+    search.start_from(0.3, steps, |Walk { moves, fleet, .. }, random| {
+        fleet.load(trips);
+        moves.complete(fleet, random);
+    });
+}
+
 pub(crate) struct Walk<'a> {
     race: &'a Race<'a>,
     moves: Box<dyn Moves>,

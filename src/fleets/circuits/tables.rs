@@ -1,30 +1,29 @@
 //! Subset tables of round trips, and the best way to share a subset among agents.
 
-use std::collections::hash_map::Entry;
-
-use rustc_hash::FxHashMap;
-
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::engine::race::Race;
 use crate::engine::sets::bits::members;
 use crate::engine::sets::subsets::{MOST_SITES, Subset, Walks};
 use crate::engine::stop::Stop;
+use crate::fleets::rules::{NO_LIMIT, TripRules};
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Circuits, Objective};
 
 pub(crate) const NAME: &str = "exhaustive";
 
-/// The round trips of one depot through every subset of some sites.
+/// The round trips of one slot through every subset of some sites.
 pub(crate) struct Trips<'a> {
     circuits: &'a Circuits<'a>,
-    depot: usize,
+    slot: usize,
     sites: &'a [usize],
 }
 
 impl<'a> Trips<'a> {
-    pub(crate) fn new(circuits: &'a Circuits<'a>, depot: usize, sites: &'a [usize]) -> Self {
-        Self { circuits, depot, sites }
+    pub(crate) fn new(circuits: &'a Circuits<'a>, slot: usize, sites: &'a [usize]) -> Self {
+        Self { circuits, slot, sites }
     }
 
     /// Refuses sites whose table would not fit, together with `arrays` more arrays of one cost per subset.
@@ -42,15 +41,25 @@ impl<'a> Trips<'a> {
     }
 
     fn walks(&self, sites: &[usize]) -> Walks {
-        Walks::new(self.depot, sites, self.depot, |from, to| self.circuits.leg(from, to))
+        let depot = self.circuits.depot(self.slot);
+        Walks::new(depot, sites, depot, |from, to| self.circuits.leg(from, to))
     }
 
-    /// The cost of each subset's best trip, with service; [`FORBIDDEN`] where none keeps to the limit.
+    /// What each subset's best trip adds to the objective; [`FORBIDDEN`] where none keeps to the rules.
     pub(crate) fn costs(&self, stop: &Stop) -> Option<Vec<Cost>> {
-        let table = self.walks(self.sites).tabulate(stop)?;
-        let within_limit =
-            |subset| Some(table.cost(subset)).filter(|&cost| cost <= self.circuits.limit()).unwrap_or(FORBIDDEN);
-        let mut costs: Vec<Cost> = (0..1 << self.sites.len()).map(within_limit).collect();
+        let (table, circuits) = (self.walks(self.sites).tabulate(stop)?, self.circuits);
+        let (limit, TripRules { load, time, .. }) = (circuits.limit_of(self.slot).unwrap_or(-1), &circuits.rules);
+        let is_plain = load.capacity == NO_LIMIT && circuits.charges_service;
+        let cost = |subset: Subset| {
+            let sum = |amounts: &[i64]| members(subset).map(|site| amounts[self.sites[site]]).sum::<i64>();
+            match table.cost(subset) {
+                cost if subset != 0 && cost > limit => FORBIDDEN,
+                cost if is_plain => cost,
+                _ if sum(&load.demands) > load.capacity => FORBIDDEN,
+                cost => cost - if circuits.charges_service { 0 } else { sum(&time.service) },
+            }
+        };
+        let mut costs: Vec<Cost> = (0..1 << self.sites.len()).map(cost).collect();
         if !self.circuits.allows_idle {
             costs[0] = FORBIDDEN;
         }
@@ -61,7 +70,8 @@ impl<'a> Trips<'a> {
     pub(crate) fn stops(&self, subset: Subset, stop: &Stop) -> Option<Vec<usize>> {
         let sites: Vec<usize> = members(subset).map(|site| self.sites[site]).collect();
         let order = self.walks(&sites).tabulate(stop)?.order((1 << sites.len()) - 1);
-        Some([self.depot].into_iter().chain(order.into_iter().map(|site| sites[site])).chain([self.depot]).collect())
+        let depot = [self.circuits.depot(self.slot)];
+        Some(depot.into_iter().chain(order.into_iter().map(|site| sites[site])).chain(depot).collect())
     }
 }
 
@@ -70,14 +80,15 @@ pub(crate) fn subsets_of(set: Subset) -> impl Iterator<Item = Subset> {
     std::iter::successors(Some(set), move |&subset| subset.checked_sub(1).map(|lower| lower & set))
 }
 
-/// The least cost at which the agents together visit exactly a given subset of some sites, each site once.
+/// The least cost at which the agents of one day together visit exactly a given subset of some sites, each site once.
 ///
 /// Adding an agent is a subset convolution, O(3^k) for k sites. The last agent is added only for the subsets asked for.
 pub(crate) struct Shares<'a> {
     circuits: &'a Circuits<'a>,
     sites: Vec<usize>,
-    /// The cost of each subset from each depot.
-    alone: FxHashMap<usize, Vec<Cost>>,
+    slots: Range<usize>,
+    /// For each agent the cost of each subset. Twins share theirs.
+    alone: Vec<Arc<[Cost]>>,
     /// The costs of the first two agents, the first three, and so on up to all but the last.
     teams: Vec<Vec<Cost>>,
 }
@@ -86,44 +97,43 @@ impl<'a> Shares<'a> {
     /// Roughly the number of elementary steps that it takes to cost all subsets that have some `fixed` sites.
     pub(crate) fn steps(circuits: &Circuits, fixed: usize) -> f64 {
         let (sites, fixed, agents) = (circuits.sites.len() as f64, fixed as f64, circuits.agents() as f64);
-        let tours = (circuits.nodes() - circuits.sites.len()) as f64 * sites.exp2() * sites * 6.0;
+        let tours = circuits.teams(0).len() as f64 * sites.exp2() * sites * 6.0;
         let last_agent = if agents > 1.0 { 3f64.powf(sites - fixed) * fixed.exp2() } else { 0.0 };
         tours + last_agent + if agents > 2.0 { (agents - 2.0) * 3f64.powf(sites) } else { 0.0 }
     }
 
-    pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
-        Trips::new(circuits, circuits.depots[0], &circuits.sites).require_room(race, 2 * circuits.agents())
+    /// For the shares of so many days at once.
+    pub(crate) fn require_room(circuits: &Circuits, race: &Race, days: usize) -> Result<()> {
+        Trips::new(circuits, 0, &circuits.sites).require_room(race, 2 * days * circuits.agents())
     }
 
-    pub(crate) fn new(circuits: &'a Circuits<'a>, sites: Vec<usize>, stop: &Stop) -> Option<Self> {
-        let mut shares = Self { circuits, sites, alone: FxHashMap::default(), teams: Vec::new() };
-        for &depot in &circuits.depots {
-            if let Entry::Vacant(entry) = shares.alone.entry(depot) {
-                entry.insert(Trips::new(circuits, depot, &shares.sites).costs(stop)?);
-            }
+    pub(crate) fn new(circuits: &'a Circuits<'a>, day: usize, sites: Vec<usize>, stop: &Stop) -> Option<Self> {
+        let slots = circuits.slots_of(day..day + 1);
+        let mut shares = Self { circuits, sites, slots: slots.clone(), alone: Vec::new(), teams: Vec::new() };
+        for slot in slots {
+            shares.alone.push(match circuits.twin(slot) {
+                Some(twin) => Arc::clone(&shares.alone[twin % circuits.agents()]),
+                None => Trips::new(circuits, slot, &shares.sites).costs(stop)?.into(),
+            });
         }
         for count in 2..circuits.agents() {
             let mut joint = vec![FORBIDDEN; 1 << shares.sites.len()];
-            convolve(shares.first(count - 1), shares.agent(count - 1), &mut joint, join(circuits), stop)?;
+            convolve(shares.first(count - 1), &shares.alone[count - 1], &mut joint, join(circuits), stop)?;
             shares.teams.push(joint);
         }
         Some(shares)
     }
 
-    fn agent(&self, agent: usize) -> &[Cost] {
-        &self.alone[&self.circuits.depots[agent]]
-    }
-
     fn first(&self, count: usize) -> &[Cost] {
-        if count == 1 { self.agent(0) } else { &self.teams[count - 2] }
+        if count == 1 { &self.alone[0] } else { &self.teams[count - 2] }
     }
 
     /// The best cost of `subset` for the first `count` agents, and the share of the last of them.
     fn split(&self, count: usize, subset: Subset) -> (Cost, Subset) {
         if count == 1 {
-            return (self.agent(0)[subset], subset);
+            return (self.alone[0][subset], subset);
         }
-        let (team, agent) = (self.first(count - 1), self.agent(count - 1));
+        let (team, agent) = (self.first(count - 1), &self.alone[count - 1]);
         subsets_of(subset)
             .map(|share| (join(self.circuits)(team[subset ^ share], agent[share]), share))
             .fold((FORBIDDEN, 0), Ord::min)
@@ -136,9 +146,9 @@ impl<'a> Shares<'a> {
     /// The stops of each agent for a subset that they can visit.
     pub(crate) fn trips(&self, mut subset: Subset, stop: &Stop) -> Option<Vec<Vec<usize>>> {
         let mut trips = Vec::new();
-        for (agent, &depot) in self.circuits.depots.iter().enumerate().rev() {
+        for (agent, slot) in self.slots.clone().enumerate().rev() {
             let share = self.split(agent + 1, subset).1;
-            trips.insert(0, Trips::new(self.circuits, depot, &self.sites).stops(share, stop)?);
+            trips.insert(0, Trips::new(self.circuits, slot, &self.sites).stops(share, stop)?);
             subset ^= share;
         }
         Some(trips)

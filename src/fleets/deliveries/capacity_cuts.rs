@@ -14,6 +14,7 @@ use crate::engine::graphs::support::Support;
 use crate::engine::race::Random;
 use crate::engine::sets::node_set::{Marks, NodeSet};
 use crate::engine::stop::Stop;
+use crate::fleets::rules;
 
 /// In crossings, of which a trip makes two.
 const LEAST_VIOLATION: f64 = 0.02;
@@ -64,18 +65,23 @@ pub(crate) fn separate_quickly(
     random: &mut Random,
     stop: &Stop,
 ) -> Vec<Cut> {
-    let mut found = grow(deliveries, support, stop);
+    let mut found = grow(&deliveries.rules.load, deliveries.customers(), support, stop);
     if found.len() < 10 {
         found.extend(search(deliveries, support, EFFORT / 30, random, stop));
     }
     best(deliveries, support, found)
 }
 
-/// From each customer, adds the one with the strongest tie, and keeps the most violated set for each number of trips.
-fn grow(deliveries: &Deliveries, support: &Support, stop: &Stop) -> FxHashMap<NodeSet, f64> {
-    let (load, mut found, mut seen) = (&deliveries.rules.load, FxHashMap::default(), FxHashSet::default());
+/// From each seed, adds the one with the strongest tie, and keeps the most violated set for each number of trips.
+pub(crate) fn grow(
+    load: &rules::Load,
+    seeds: impl Iterator<Item = usize>,
+    support: &Support,
+    stop: &Stop,
+) -> FxHashMap<NodeSet, f64> {
+    let (mut found, mut seen) = (FxHashMap::default(), FxHashSet::default());
     let pull = 0.1 / load.capacity.max(1) as f64;
-    for seed in deliveries.customers().take_while(|_| !stop.is_due()) {
+    for seed in seeds.take_while(|_| !stop.is_due()) {
         let (mut ties, mut set, mut fringe) = (vec![0.0; support.nodes()], Vec::new(), vec![seed]);
         let (mut demand, mut boundary, mut key, mut peaks) = (0, 0.0, 0_u64, Vec::<(i64, f64, usize)>::new());
         ties[0] = f64::NEG_INFINITY;
@@ -89,7 +95,7 @@ fn grow(deliveries: &Deliveries, support: &Support, stop: &Stop) -> FxHashMap<No
             if !seen.insert(key) {
                 break;
             }
-            boundary += 2.0 - 2.0 * std::mem::replace(&mut ties[customer], f64::NEG_INFINITY);
+            boundary += support.degree(customer) - 2.0 * std::mem::replace(&mut ties[customer], f64::NEG_INFINITY);
             for (other, value) in support.at(customer) {
                 fringe.extend((ties[other] == 0.0).then_some(other));
                 ties[other] += value;

@@ -57,7 +57,10 @@ fn pose(deliveries: &Deliveries, source: Source, trips: Vec<Trip>, race: &Race) 
     Model {
         nodes,
         kinds: vec![Kind { most: bounds::most_trips(deliveries, race), source }],
-        layer: 1,
+        layers: std::iter::once(0..1).collect(),
+        packings: Vec::new(),
+        divisor: 1,
+        overdraft: None,
         rows,
         trips,
         ceiling: deliveries.customers().map(|customer| dearest(customer) + finite(deliveries.cost(customer, 0))).sum(),

@@ -61,11 +61,11 @@ fn candidates(relaxation: &Relaxation, count: usize) -> Vec<Fork> {
         most_fractional(model, tallies, count)
     };
     let each_kind = || (0..model.kinds.len()).map(|kind| kind..kind + 1);
-    let mut chosen = Some(visits(&mut model.layers()))
+    let mut chosen = Some(visits(&mut model.layers.iter().cloned()))
         .filter(|chosen| !chosen.is_empty())
         .unwrap_or_else(|| visits(&mut each_kind()));
     let counts_of = |counts: &dyn Fn(&[usize]) -> Vec<Count>, count: usize| {
-        most_fractional(model, model.layers().flat_map(|layer| tally(&mix, layer, counts)), count)
+        most_fractional(model, model.layers.iter().cloned().flat_map(|layer| tally(&mix, layer, counts)), count)
     };
     if chosen.is_empty() {
         let leg = |(from, to): (usize, usize)| {

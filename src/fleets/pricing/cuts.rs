@@ -7,6 +7,7 @@ use super::node::{MILLISECOND, Work};
 use super::rank_one::{self, Recall, Wish};
 use super::relaxation::Relaxation;
 use super::rows::{Count, Row, Trip};
+use std::ops::Range;
 
 impl Work<'_> {
     /// With nothing but pools, no trip returns to a site, and the cuts take their strongest form.
@@ -54,9 +55,17 @@ impl Work<'_> {
                 Wish { count: 80, per_site: 6, tries_larger, recall: self.lessons.recall }
             };
             let (mix, known): (_, Vec<&Row>) = (master.mix(), master.rows.iter().map(|row| &**row).collect());
-            for layer in model.layers().filter(|layer| model.is_crowded(layer.clone())) {
-                let found = crew.call(|| rank_one::separate(layer, model.nodes, &mix, &known, wish, crew));
+            let layers = model.layers.iter().map(|layer| (layer, None));
+            let scopes = layers.chain(model.packings.iter().map(|(kinds, sites)| (kinds, Some(sites))));
+            let own = cuts.len();
+            for (kinds, sites) in scopes.filter(|(kinds, _)| model.is_crowded(Range::clone(kinds))) {
+                let found =
+                    crew.call(|| rank_one::separate(kinds.clone(), sites, model.nodes, &mix, &known, wish, crew));
                 cuts.extend(found.into_iter().filter(|cut| cut.violation(&mix) > 0.01));
+            }
+            if cuts.len() > own + wish.count {
+                cuts[own..].sort_by_cached_key(|cut| (-1e6 * cut.violation(&mix)) as i64);
+                cuts.truncate(own + wish.count);
             }
             self.relaxation.spent += 5 * MILLISECOND;
         }

@@ -1,7 +1,8 @@
 //! The LP over the trips generated so far. Nothing here is trusted for a bound.
 //!
 //! Its first column is no trip: it meets every row exactly, at a little more than the cutoff. So the LP always has a
-//! solution, and an infeasible node shows as one whose bound reaches the cutoff.
+//! solution, and an infeasible node shows as one whose bound reaches the cutoff. The columns of an
+//! [overdraft](Model::overdraft) follow it.
 
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::crew::Crew;
 use super::model::Model;
+use super::rows::Count;
 use super::rows::{Row, Trip};
 use crate::core::costs::Cost;
 use crate::engine::lp::Ending;
@@ -30,6 +32,8 @@ pub(super) struct Master {
     /// A reduced cost above minus this is noise.
     pub(super) noise: f64,
     nodes: usize,
+    /// How many columns come before the trips.
+    first: usize,
     pub(super) rows: Vec<Arc<Row>>,
     pub(super) trips: Vec<Arc<Trip>>,
     /// The trips, less those that are only waiting to leave the basis.
@@ -56,7 +60,11 @@ impl Master {
         // The bound loses the noise once for each trip. On exact data that must stay well below one unit of cost.
         let tolerance = if is_exact { (1e-3 / (unit * most)).clamp(1e-13, 1e-9) } else { 1e-10 };
         let mut simplex = Simplex::new(tolerance, crew.vectors);
-        simplex.add_column((cutoff as f64 + 0.01 * cutoff.abs() as f64 + 1.0) / unit + 1.0, std::iter::empty());
+        let overdraft = model.overdraft.unwrap_or(0) as f64;
+        simplex.add_column(
+            (cutoff as f64 + 0.01 * cutoff.abs() as f64 + 1.0 + overdraft * model.nodes as f64) / unit + 1.0,
+            std::iter::empty(),
+        );
         let (known, triggers, objective, duals) = Default::default();
         let (noise, nodes) = (2.0 * tolerance * unit, model.nodes);
         let mut master = Self {
@@ -64,6 +72,7 @@ impl Master {
             unit,
             noise,
             nodes,
+            first: 1,
             rows: Vec::new(),
             trips: Vec::new(),
             known,
@@ -73,17 +82,22 @@ impl Master {
         };
         let (rows, slacks): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
         master.add_rows(rows);
-        let mut columns = vec![false];
+        for (at, _) in model.rows.iter().enumerate().filter(|(_, row)| overdraft > 0.0 && row.count == Count::Trips) {
+            master.simplex.add_column(overdraft / unit, [(at, -1)].into_iter());
+            master.first += 1;
+        }
+        let mut columns = vec![false; master.first];
         for (trip, is_basic) in trips {
             master.add_trips([trip]);
-            columns.resize(1 + master.trips.len(), is_basic);
+            columns.resize(master.first + master.trips.len(), is_basic);
         }
         master.simplex.set_basis(&columns, &slacks);
         master
     }
 
     pub(super) fn tableau(&self) -> Tableau {
-        let trips = self.trips.iter().cloned().zip(self.simplex.columns().skip(1).map(|column| column.is_basic));
+        let trips =
+            self.trips.iter().cloned().zip(self.simplex.columns().skip(self.first).map(|column| column.is_basic));
         Tableau {
             rows: self.rows.iter().cloned().zip(self.simplex.slacks().map(|slack| slack.is_some())).collect(),
             trips: trips.filter(|(trip, _)| self.known.contains(trip)).collect(),
@@ -102,7 +116,7 @@ impl Master {
             let count = |trip: &Arc<Trip>| {
                 if trip.stops.iter().map(|&site| weights[site]).sum::<usize>() < needed { 0 } else { row.on(trip) }
             };
-            self.simplex.add_row(row.sense, row.side, [row.side].into_iter().chain(self.trips.iter().map(count)));
+            self.simplex.add_row(row.sense, row.side, leading(&row, self.first).chain(self.trips.iter().map(count)));
             sites.iter().for_each(|&(site, _)| weights[site] = 0);
             self.rows.push(row);
             self.duals.push(0.0);
@@ -149,22 +163,29 @@ impl Master {
     /// An estimate of the objective with one more row, without new trips and within so many pivots.
     pub(super) fn probe(&self, row: &Row, pivots: usize, stop: &Stop) -> f64 {
         let mut simplex = self.simplex.clone();
-        simplex.add_row(row.sense, row.side, [row.side].into_iter().chain(self.trips.iter().map(|trip| row.on(trip))));
+        simplex.add_row(
+            row.sense,
+            row.side,
+            leading(row, self.first).chain(self.trips.iter().map(|trip| row.on(trip))),
+        );
         simplex.solve(pivots, stop);
         simplex.objective() * self.unit
     }
 
     /// The trips of the last solve.
     pub(super) fn mix(&self) -> Vec<(&Trip, f64)> {
-        let valued =
-            self.trips.iter().zip(self.simplex.columns().skip(1)).map(|(trip, column)| (&**trip, column.value));
+        let valued = self
+            .trips
+            .iter()
+            .zip(self.simplex.columns().skip(self.first))
+            .map(|(trip, column)| (&**trip, column.value));
         valued.filter(|&(_, value)| value > 1e-7).collect()
     }
 
     /// Straight after a solve, keeps about so many trips outside the basis, the cheapest.
     pub(super) fn trim(&mut self, most: usize) {
         let reduced = |column: Column| if column.is_basic { f64::MIN } else { column.reduced };
-        let reduced: Vec<f64> = self.simplex.columns().skip(1).map(reduced).collect();
+        let reduced: Vec<f64> = self.simplex.columns().skip(self.first).map(reduced).collect();
         let kept = most + reduced.iter().filter(|&&reduced| reduced == f64::MIN).count();
         if reduced.len() > kept {
             let dearest = reduced.clone().select_nth_unstable_by(kept, f64::total_cmp).1.max(1e-7);
@@ -174,14 +195,14 @@ impl Master {
 
     pub(super) fn remove_trips(&mut self, is_doomed: impl Fn(usize, &Trip) -> bool) {
         let trips = self.trips.iter().enumerate().map(|(at, trip)| is_doomed(at, trip));
-        let mut doomed: Vec<bool> = [false].into_iter().chain(trips).collect();
+        let mut doomed: Vec<bool> = std::iter::repeat_n(false, self.first).chain(trips).collect();
         self.trips
             .iter()
-            .zip(&doomed[1..])
+            .zip(&doomed[self.first..])
             .filter(|(_, is_doomed)| **is_doomed)
             .for_each(|(trip, _)| _ = self.known.remove(trip));
         self.simplex.remove_columns(&mut doomed);
-        let mut marks = doomed[1..].iter();
+        let mut marks = doomed[self.first..].iter();
         self.trips.retain(|_| marks.next() == Some(&false));
     }
 
@@ -195,4 +216,9 @@ impl Master {
         self.duals.retain(|_| again.next() == Some(&false));
         self.triggers = None;
     }
+}
+
+/// A new row's coefficients on the columns before the trips.
+fn leading(row: &Row, columns: usize) -> impl Iterator<Item = i64> + use<> {
+    [row.side].into_iter().chain(std::iter::repeat_n(0, columns - 1))
 }

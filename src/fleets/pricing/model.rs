@@ -7,20 +7,29 @@ use super::graph::Graph;
 use super::pool::Pool;
 use super::rows::{Mix, Row, Trip};
 use crate::core::costs::Cost;
+use crate::core::costs::FORBIDDEN;
 use crate::engine::race::Random;
+use fixedbitset::FixedBitSet;
 
 /// A minimisation of the trips' total cost. All kinds number their sites alike, from 1; node 0 is each one's own depot.
 pub(crate) struct Model {
     pub(crate) nodes: usize,
     pub(crate) kinds: Vec<Kind>,
-    /// So many consecutive kinds make a *layer*, such as a day. In a solution a layer visits no site twice, and the rows
+    /// The kinds in *layers*, such as days. In a solution a layer visits no site twice, and the rows or the client's cuts
     /// must say so unless the layer has a single trip.
-    pub(crate) layer: usize,
+    pub(crate) layers: Vec<Range<usize>>,
+    /// Several layers that together visit each of some sites at most once.
+    pub(crate) packings: Vec<(Range<usize>, FixedBitSet)>,
     pub(crate) rows: Vec<Row>,
     /// Trips for the first LP.
     pub(crate) trips: Vec<Trip>,
     /// No solution costs more.
     pub(crate) ceiling: Cost,
+    /// The race's objective is at least the total over this. It is more than 1 where the total is only a guide.
+    pub(crate) divisor: Cost,
+    /// What the LP pays for each trip beyond what one of the rows allows, where few mixes keep to them. The client's cuts
+    /// must then repeat those rows.
+    pub(crate) overdraft: Option<Cost>,
     /// What a visit adds to a good solution, roughly.
     pub(crate) typical_leg: f64,
     /// By node: how much a branching there is likely to matter, such as its distance from the depot.
@@ -45,8 +54,14 @@ pub(crate) enum Source {
 }
 
 impl Model {
-    pub(super) fn layers(&self) -> impl Iterator<Item = Range<usize>> + Clone {
-        (0..self.kinds.len()).step_by(self.layer).map(|first| first..first + self.layer)
+    /// No solution that beats this cutoff of the race's has such a total.
+    pub(super) fn cutoff(&self, cutoff: Cost) -> Cost {
+        (cutoff - 1).saturating_mul(self.divisor).min(self.ceiling) + 1
+    }
+
+    /// What a bound on the total says about the race's objective.
+    pub(super) fn bound(&self, total: Cost) -> Cost {
+        if total > self.ceiling { FORBIDDEN } else { -(-total).div_euclid(self.divisor) }
     }
 
     /// Whether the trips of these kinds can be more than one, and so can compete for a site.

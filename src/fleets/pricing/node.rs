@@ -13,7 +13,7 @@ use super::prices::Price;
 use super::rank_one::Recall;
 use super::relaxation::{Detail, Quote, Relaxation};
 use super::rows::{Count, Mix, Row, Trip};
-use crate::core::costs::{Cost, FORBIDDEN};
+use crate::core::costs::Cost;
 use crate::engine::race::{Race, Random};
 use crate::engine::tree::{Child, Visit};
 
@@ -112,8 +112,8 @@ impl Work<'_> {
                 if let Some(children) = self.branch() {
                     return Some(children);
                 }
-                // What is fractional is hidden in cycles, or else the duals are too coarse.
-                self.remember_cycles(true).then_some(())?;
+                // A cut is still missing, or what is fractional is hidden in cycles, or else the duals are too coarse.
+                (self.cut() || self.remember_cycles(true)).then_some(())?;
                 self.relaxation.weed();
             }
         }
@@ -142,7 +142,7 @@ impl Work<'_> {
     }
 
     pub(super) fn cutoff(&self) -> Cost {
-        self.race.cutoff().min(self.relaxation.model.ceiling + 1)
+        self.relaxation.model.cutoff(self.race.cutoff())
     }
 
     fn gap(&self) -> f64 {
@@ -158,7 +158,11 @@ impl Work<'_> {
     fn dive(&mut self) {
         let (client, cutoff, spent) = (self.client, self.cutoff() as f64, self.relaxation.effort());
         let is_due = *self.dived < (self.earlier + spent) / 14;
-        if is_due && self.relaxation.model.kinds.len() == 1 && self.race.takes_shortcuts() {
+        if is_due
+            && self.relaxation.model.kinds.len() == 1
+            && self.relaxation.model.overdraft.is_none()
+            && self.race.takes_shortcuts()
+        {
             *self.dived += diving::dive(self.relaxation.clone(), cutoff, |relaxation| {
                 offer_if_whole(client, &relaxation.master.mix())
             });
@@ -204,7 +208,7 @@ impl Work<'_> {
         let (least, effort): (Vec<Price>, _) =
             (quotes.iter().map(Quote::least).collect(), self.relaxation.spent - spent);
         let bound = prices.bound(model.kinds.iter().map(|kind| kind.most).zip(least.iter().copied()));
-        if self.visit.raise(if bound.cost() > model.ceiling { FORBIDDEN } else { bound.cost() }) {
+        if self.visit.raise(model.bound(bound.cost())) {
             return Some(Priced::Closed);
         }
         let thresholds: Vec<Price> = least.iter().map(|&least| bound.threshold(least, self.cutoff())).collect();

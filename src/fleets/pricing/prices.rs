@@ -45,7 +45,10 @@ impl<'a> Prices<'a> {
 
     /// What the trips of a kind earn, per unit of each count.
     pub(super) fn earnings(&self, kind: usize) -> impl Iterator<Item = (&'a Count, Price)> {
-        self.rows.iter().filter(move |(row, _)| row.kinds.contains(&kind)).map(|&(row, earning)| (&row.count, earning))
+        self.rows
+            .iter()
+            .map(move |&(row, earning)| (&row.count, row.sign(kind) * earning))
+            .filter(|&(_, earning)| earning != 0)
     }
 
     #[inline]

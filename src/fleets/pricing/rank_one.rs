@@ -45,9 +45,11 @@ pub(super) struct Wish {
     pub(super) recall: Recall,
 }
 
-/// Violated cuts for the trips of a layer, the best first. One on the members of a `known` cut has that one's memory too.
+/// Violated cuts for the trips of some kinds, on all sites or on `some`, the best first.
+/// One on the members of a `known` cut has that one's memory too.
 pub(super) fn separate(
     layer: Range<usize>,
+    some: Option<&FixedBitSet>,
     nodes: usize,
     mix: &Mix,
     known: &[&Row],
@@ -57,8 +59,13 @@ pub(super) fn separate(
     let mix: Vec<_> =
         mix.iter().copied().filter(|(trip, value)| layer.contains(&trip.kind) && *value < 1.0 - 1e-6).collect();
     let mut trips_of = vec![Vec::new(); nodes];
-    mix.iter().enumerate().for_each(|(at, (trip, _))| trip.stops.iter().for_each(|&site| trips_of[site].push(at)));
-    let tally = || Tally { mix: &mix, trips_of: &trips_of, sums: vec![0; mix.len()], gains: vec![0.0; nodes] };
+    let counts = |site: usize| some.is_none_or(|sites| sites[site]);
+    let counted: Vec<(Vec<usize>, f64)> = mix
+        .iter()
+        .map(|(trip, value)| (trip.stops.iter().copied().filter(|&site| counts(site)).collect(), *value))
+        .collect();
+    counted.iter().enumerate().for_each(|(at, (stops, _))| stops.iter().for_each(|&site| trips_of[site].push(at)));
+    let tally = || Tally { mix: &counted, trips_of: &trips_of, sums: vec![0; mix.len()], gains: vec![0.0; nodes] };
 
     let by_violation = |a: &(f64, Shares), b: &(f64, Shares)| {
         b.0.total_cmp(&a.0).then_with(|| (&a.1.members, a.1.whole).cmp(&(&b.1.members, b.1.whole)))
@@ -78,7 +85,9 @@ pub(super) fn separate(
             trips.chunk_by(|a, b| a == b).map(|visits| (visits.len() / 2) as f64 * mix[visits[0]].1).sum();
         rated.push((returns, Shares { members: vec![(site, 1)], whole: 2, memory: None }));
     }
-    rated.retain(|&(violation, _)| violation > LEAST_VIOLATION);
+    rated.retain(|(violation, shares)| {
+        *violation > LEAST_VIOLATION && shares.members.iter().all(|member| counts(member.0))
+    });
     rated.sort_by(by_violation);
     rated.dedup_by(|a, b| a.1 == b.1);
 
@@ -144,7 +153,7 @@ fn memory(shares: &Shares, known: Option<Memory>, nodes: usize, mix: &Mix, recal
 
 /// The shares that the fractional trips have in a changing cut.
 struct Tally<'a> {
-    mix: &'a Mix<'a>,
+    mix: &'a [(Vec<usize>, f64)],
     /// For each site its trips, once per visit.
     trips_of: &'a [Vec<usize>],
     sums: Vec<u16>,
@@ -160,11 +169,11 @@ impl Tally<'_> {
     fn weigh(&mut self, share: u8, whole: u8) -> f64 {
         self.gains.fill(0.0);
         let mut total = 0.0;
-        for (&sum, (trip, value)) in self.sums.iter().zip(self.mix).filter(|(sum, _)| **sum > 0) {
+        for (&sum, (stops, value)) in self.sums.iter().zip(self.mix).filter(|(sum, _)| **sum > 0) {
             let (wholes, part) = (sum / u16::from(whole), (sum % u16::from(whole)) as u8);
             total += f64::from(wholes) * value;
             if part + share >= whole {
-                trip.stops.iter().for_each(|&site| self.gains[site] += value);
+                stops.iter().for_each(|&site| self.gains[site] += value);
             }
         }
         total

@@ -37,6 +37,8 @@ pub(crate) struct Row {
     pub(crate) count: Count,
     pub(crate) sense: Sense,
     pub(crate) side: i64,
+    /// Empty, or for each of the kinds 1, 0 or -1 as a factor on its count.
+    pub(crate) signs: Vec<i8>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -140,7 +142,17 @@ impl Count {
 
 impl Row {
     pub(crate) fn new(kinds: Kinds<usize>, count: Count, sense: Sense, side: i64) -> Self {
-        Self { kinds, count, sense, side }
+        Self { kinds, count, sense, side, signs: Vec::new() }
+    }
+
+    /// The factor on the count of this kind's trips.
+    #[inline]
+    pub(super) fn sign(&self, kind: usize) -> i64 {
+        if self.kinds.contains(&kind) {
+            self.signs.get(kind - self.kinds.start).map_or(1, |&sign| sign.into())
+        } else {
+            0
+        }
     }
 
     /// The rank-1 cut of Chvátal and Gomory on sites that these kinds visit at most once: the shares of all members make
@@ -151,7 +163,10 @@ impl Row {
     }
 
     pub(super) fn on(&self, trip: &Trip) -> i64 {
-        if self.kinds.contains(&trip.kind) { self.count.on(&trip.stops) } else { 0 }
+        match self.sign(trip.kind) {
+            0 => 0,
+            sign => sign * self.count.on(&trip.stops),
+        }
     }
 
     pub(super) fn of(&self, mix: &Mix) -> f64 {

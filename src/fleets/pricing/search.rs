@@ -74,6 +74,11 @@ impl<'a> Search<'a> {
         });
     }
 
+    /// No solution of the model that beats the cutoff costs less.
+    pub(crate) fn bound(&self) -> Cost {
+        self.tree.bound()
+    }
+
     fn lead(&self) -> std::sync::MutexGuard<'_, Vec<(Trip, f64)>> {
         self.lead.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -135,7 +140,7 @@ impl Explorer for Worker<'_, '_> {
                 };
             }
         };
-        let master = Master::new(model, tableau, race.cutoff().min(model.ceiling + 1), race.scale().is_exact(), crew);
+        let master = Master::new(model, tableau, model.cutoff(race.cutoff()), race.scale().is_exact(), crew);
         let mut relaxation = Relaxation { model, crew, master, sources, spent: 0 };
         relaxation.weed();
         let mut work = Work {

@@ -11,6 +11,7 @@ use crate::core::labels::{Labels, listing};
 use crate::core::metric::Metric;
 use crate::core::roads::Roads;
 use crate::solver::Instance;
+use crate::solver::Problem;
 
 pub(crate) struct Draft {
     pub(crate) name: Option<String>,
@@ -152,6 +153,9 @@ impl Draft {
         instance.warnings.extend(suspicions::of(instance.distances()));
         let objective = assumptions::objective(instance.problem(), &self.fields).filter(|_| self.is_objective_open);
         instance.warnings.extend(objective.into_iter().chain(assumptions::single_precision(instance.problem())));
+        if matches!(instance.problem(), Problem::Periodic(it) if it.demands.is_none() && self.fields.has("demands")) {
+            instance.warnings.push("the demands are passed over; with --capacity they count".to_owned());
+        }
         let lost = if self.drops_unreachable { instance.unreachable() } else { Vec::new() };
         if lost.is_empty() {
             return instance.require_reachable().map(|()| instance);

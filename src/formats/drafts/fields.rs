@@ -37,6 +37,10 @@ pub(crate) enum Kind {
     PerNode,
     Switch,
     Word,
+    Limits,
+    Spans,
+    Dates,
+    Patterns,
 }
 
 #[derive(Clone)]
@@ -50,6 +54,14 @@ pub(crate) enum Value {
     PerNode(Vec<f64>),
     Switch(bool),
     Word(String),
+    /// A row per day with an entry per agent.
+    Limits(Vec<Vec<Option<f64>>>),
+    /// Nodes, each with a first and a last day.
+    Spans(Vec<(usize, usize, usize)>),
+    /// Nodes, each with a day.
+    Dates(Vec<(usize, usize)>),
+    /// Lists of days for each node.
+    Patterns(Vec<Vec<Vec<usize>>>),
 }
 
 const fn field(name: &'static str, kind: Kind, problems: &'static [&'static str], help: &'static str) -> Field {
@@ -67,10 +79,16 @@ pub(crate) const FIELDS: &[Field] = &[
     field("days", Kind::Count, &["periodic"], "The length of the horizon"),
     field("revisit", Kind::PerNode, &["periodic"], "Each run of this many days must hold a visit"),
     field("service", Kind::PerNode, &["periodic"], "The time that a visit takes [default: 0]"),
+    field("charge_service", Kind::Switch, &["periodic"], "Whether the objective includes the service [default: true]"),
+    field("since", Kind::PerNode, &["periodic"], "The days that a site has waited before day 0 [default: 0]"),
+    field("limits", Kind::Limits, &["periodic"], "Each agent's limit, day after day, with - for an absence"),
+    field("due", Kind::Spans, &["periodic"], "Sites to visit on a day, or on one of some days"),
+    field("closed", Kind::Dates, &["periodic"], "Sites not to visit on a day"),
+    field("patterns", Kind::Patterns, &["periodic"], "The lists of days to choose from, like 0+2/1+3"),
     field("objective", Kind::Word, &["mtsp"], "minmax for the longest trip, minsum for the total [default: minmax]"),
     field("allow_idle", Kind::Switch, &["mtsp"], "Whether an agent may stay at its depot [default: true]"),
-    field("demands", Kind::PerNode, &["cvrp"], "What each node takes of a vehicle's capacity"),
-    field("capacity", Kind::Number, &["cvrp"], "The most that one vehicle carries"),
+    field("demands", Kind::PerNode, &["cvrp", "periodic"], "What each node takes of a vehicle's capacity"),
+    field("capacity", Kind::Number, &["cvrp", "periodic"], "The most that one vehicle carries"),
     field("vehicles", Kind::Count, &["cvrp"], "The most vehicles to use [default: any number]"),
     field("trip_size", Kind::Count, &["trips"], "The most items on one trip"),
     field("counts", Kind::PerNode, &["trips"], "How many items lie at each node [default: 1]"),
@@ -133,7 +151,15 @@ impl Fields {
         self.0.insert(name, value);
     }
 
+    pub(crate) fn remove(&mut self, name: &str) {
+        self.0.remove(name);
+    }
+
+    /// A `limit` also takes the place of `limits`.
     pub(crate) fn extend(&mut self, others: Self) {
+        if others.has("limit") {
+            self.remove("limits");
+        }
         self.0.extend(others.0);
     }
 
@@ -173,6 +199,18 @@ impl Fields {
                 }
                 Value::PerNode(values) => {
                     Value::PerNode(nodes.iter().map(|&node| values.get(node?).copied()).collect::<Option<_>>()?)
+                }
+                Value::Spans(spans) => Value::Spans(
+                    spans
+                        .iter()
+                        .map(|(site, first, last)| Some((node(site)?, *first, *last)))
+                        .collect::<Option<_>>()?,
+                ),
+                Value::Dates(dates) => {
+                    Value::Dates(dates.iter().map(|(site, day)| Some((node(site)?, *day))).collect::<Option<_>>()?)
+                }
+                Value::Patterns(lists) => {
+                    Value::Patterns(nodes.iter().map(|&node| lists.get(node?).cloned()).collect::<Option<_>>()?)
                 }
                 other => other.clone(),
             })
@@ -238,9 +276,24 @@ impl Fields {
             }
             _ => {
                 let days = get!(self, "days", Count).ok_or_else(|| missing("days"))?;
-                let revisit =
-                    counts("revisit", &get!(self, "revisit", PerNode).ok_or_else(|| missing("revisit"))?, &depots)?;
-                Periodic { depots, days, revisit, service: get!(self, "service", PerNode), limit }.into()
+                let (patterns, capacity) = (get!(self, "patterns", Patterns), get!(self, "capacity", Number));
+                let revisit = get!(self, "revisit", PerNode).or(patterns.as_ref().map(|_| Vec::new()));
+                Periodic {
+                    revisit: counts("revisit", &revisit.ok_or_else(|| missing("revisit"))?, &depots)?,
+                    since: get!(self, "since", PerNode).map(|values| counts("since", &values, &depots)).transpose()?,
+                    service: get!(self, "service", PerNode),
+                    charge_service: get!(self, "charge_service", Switch).unwrap_or(true),
+                    limits: get!(self, "limits", Limits),
+                    due: get!(self, "due", Spans).unwrap_or_default(),
+                    closed: get!(self, "closed", Dates).unwrap_or_default(),
+                    demands: get!(self, "demands", PerNode).filter(|_| capacity.is_some()),
+                    depots,
+                    days,
+                    limit,
+                    patterns,
+                    capacity,
+                }
+                .into()
             }
         })
     }

@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 
 use crate::core::error::{Error, Result, unknown};
+use time::{Date, Month};
 
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Layout {
@@ -15,6 +16,8 @@ pub(crate) struct Layout {
     pub(crate) sheet: Option<String>,
     /// Which table to take, where the JSON of a matrix service has two.
     pub(crate) costs: Option<Measure>,
+    /// Day 0, for a column of last visits.
+    pub(crate) today: Option<Date>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -39,7 +42,7 @@ pub(crate) enum Measure {
 }
 
 impl Layout {
-    pub(crate) const SETTINGS: [&str; 6] = ["table", "columns", "delimiter", "decimal", "sheet", "costs"];
+    pub(crate) const SETTINGS: [&str; 7] = ["table", "columns", "delimiter", "decimal", "sheet", "costs", "today"];
 
     /// From the text of each of [`Self::SETTINGS`] that is given, as its flag would have it.
     pub(crate) fn of(setting: impl Fn(&str) -> Option<String>) -> Result<Self> {
@@ -50,6 +53,10 @@ impl Layout {
             delimiter: delimiter.map_err(|cause| Error::input(format!("`delimiter`: {cause}")))?,
             decimal: setting("decimal").map(|word| choice("`decimal`", &word)).transpose()?,
             sheet: setting("sheet"),
+            today: setting("today")
+                .map(|text| date(&text))
+                .transpose()
+                .map_err(|cause| Error::input(format!("`today`: {cause}")))?,
             costs: setting("costs").map(|word| choice("`costs`", &word)).transpose()?,
         })
     }
@@ -87,4 +94,19 @@ pub(crate) fn delimiter(text: &str) -> Result<u8, &'static str> {
         &[character] => Ok(character),
         _ => Err("expected one character, tab or space"),
     }
+}
+
+/// Like 2026-03-31 or 31.03.2026, before any time of day. With slashes the year must come first, as countries differ.
+pub(crate) fn date(text: &str) -> Result<Date, &'static str> {
+    let text = text.trim().split([' ', 'T']).next().unwrap_or_default();
+    let (year, month, day) = match text.split(['-', '/', '.']).collect::<Vec<_>>()[..] {
+        [year, month, day] if year.len() == 4 => (year, month, day),
+        [day, month, year] if year.len() == 4 && text.contains('.') => (year, month, day),
+        _ => return Err("expected a date like 2026-03-31"),
+    };
+    let date = || {
+        let month = Month::try_from(month.parse::<u8>().ok()?).ok()?;
+        Date::from_calendar_date(year.parse().ok()?, month, day.parse().ok()?).ok()
+    };
+    date().ok_or("there is no such date")
 }

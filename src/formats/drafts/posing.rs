@@ -1,6 +1,7 @@
 //! What flags, or a study's settings, say about an instance: they set or override the fields of its file.
 
 use super::draft::Draft;
+use super::fields::Fields;
 use super::fields::{self, FIELDS, Field, Kind, Value};
 use super::layout::Layout;
 use crate::core::error::{Error, Result, excerpt};
@@ -22,19 +23,27 @@ pub(crate) struct Posing {
 impl Posing {
     pub(crate) fn apply(&self, draft: &mut Draft) -> Result<()> {
         let problem = fields::problem_name(self.problem.as_ref().unwrap_or(&draft.problem))?;
+        if (draft.problem.as_str(), problem) == ("cvrp", "periodic") {
+            // A file that only lends its sites does not bring its vehicles.
+            draft.fields.remove("capacity");
+        }
         problem.clone_into(&mut draft.problem);
         if let Some(metric) = self.metric {
             draft.set_metric(metric)?;
         }
         self.forbid.map(|least| draft.forbid(least)).transpose()?;
+        let mut flagged = Fields::default();
         for (field, text) in &self.fields {
             let fault = |cause: String| Error::input(format!("--{} {cause}", field.flag()));
             if !field.problems.contains(&problem) {
                 return Err(fault(format!("means nothing for the problem {problem}")));
             }
-            let value = parse(field.kind, text, draft).map_err(fault)?;
-            draft.fields.set(field.name, value);
+            flagged.set(field.name, parse(field.kind, text, draft).map_err(fault)?);
         }
+        if flagged.has("limit") && flagged.has("limits") {
+            return Err(Error::input("give --limit or --limits, not both"));
+        }
+        draft.fields.extend(flagged);
         if let Some(agents) = self.agents {
             if !FIELDS.iter().any(|field| field.name == "depots" && field.problems.contains(&problem)) {
                 return Err(Error::input(format!("--agents means nothing for the problem {problem}")));
@@ -59,6 +68,23 @@ fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
         Ok((node(a)?, node(b)?))
     };
     let number = |text: &str| text.trim().parse().map_err(|_| format!("takes numbers, not `{}`", excerpt(text)));
+    let day = |text: &str| {
+        text.trim().parse::<usize>().map_err(|_| format!("takes days as whole numbers, not `{}`", excerpt(text)))
+    };
+    let date = |text: &str| {
+        let (site, last) =
+            text.rsplit_once(':').ok_or_else(|| format!("takes a site and a day like A:3, not `{}`", excerpt(text)))?;
+        Ok((node(site)?, day(last)?))
+    };
+    let span = |text: &str| match text.rsplit_once(':').map(|(rest, last)| (date(rest), last)) {
+        Some((Ok((site, first)), last)) => Ok((site, first, day(last)?)),
+        _ => date(text).map(|(site, day)| (site, day, day)),
+    };
+    let limits =
+        |row: &str| row.split(',').map(|entry| (entry.trim() != "-").then(|| number(entry)).transpose()).collect();
+    let pattern = |days: &str| days.split('+').filter(|day| !["", "-"].contains(&day.trim())).map(day).collect();
+    let patterns = |list: &str| list.split('/').map(pattern).collect::<Result<Vec<Vec<usize>>, String>>();
+    let entries = || text.split(',').filter(|entry| !entry.is_empty());
     if draft.nodes() == 0 {
         return Err("needs an instance that has nodes".to_owned());
     }
@@ -73,6 +99,13 @@ fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
             Value::Switch(text.parse().map_err(|_| format!("takes true or false, not `{}`", excerpt(text)))?)
         }
         Kind::Word => Value::Word(text.to_owned()),
+        Kind::Limits => Value::Limits(text.split('/').map(limits).collect::<Result<_, String>>()?),
+        Kind::Spans => Value::Spans(entries().map(span).collect::<Result<_, String>>()?),
+        Kind::Dates => Value::Dates(entries().map(date).collect::<Result<_, String>>()?),
+        Kind::Patterns if text.contains(',') => {
+            Value::Patterns(text.split(',').map(patterns).collect::<Result<_, _>>()?)
+        }
+        Kind::Patterns => Value::Patterns(vec![patterns(text)?; draft.nodes()]),
         Kind::PerNode if text.contains(',') => Value::PerNode(text.split(',').map(number).collect::<Result<_, _>>()?),
         Kind::PerNode => Value::PerNode(vec![number(text)?; draft.nodes()]),
         Kind::Edges => Value::Edges(text.split(',').map(edge).collect::<Result<_, String>>()?),

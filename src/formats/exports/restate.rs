@@ -35,17 +35,25 @@ fn numbers(values: &[f64]) -> Json {
     values.iter().map(|&value| number(Some(value))).collect()
 }
 
+fn unless_empty<T>(list: &[T]) -> Option<&[T]> {
+    (!list.is_empty()).then_some(list)
+}
+
 fn fields(problem: &Problem) -> Json {
     let listed = |values: &Option<Vec<f64>>| values.as_deref().map(numbers);
     match problem {
         Problem::Tsp(it) => {
-            json!({"start": it.start, "end": it.end, "fixed_edges": Some(&it.fixed_edges).filter(|edges| !edges.is_empty())})
+            json!({"start": it.start, "end": it.end, "fixed_edges": unless_empty(&it.fixed_edges)})
         }
         Problem::Orienteering(it) => {
             json!({"depot": it.depot, "end": it.other_end(), "limit": number(Some(it.limit)), "scores": listed(&it.scores)})
         }
         Problem::Periodic(it) => {
-            json!({"depots": it.depots, "days": it.days, "revisit": it.revisit, "service": listed(&it.service), "limit": number(it.limit)})
+            let row = |row: &Vec<Option<f64>>| row.iter().map(|&limit| number(limit)).collect::<Json>();
+            json!({"depots": it.depots, "days": it.days, "revisit": unless_empty(&it.revisit), "service": listed(&it.service),
+                "limit": number(it.limit), "limits": it.limits.as_ref().map(|rows| rows.iter().map(row).collect::<Json>()),
+                "since": it.since, "due": unless_empty(&it.due), "closed": unless_empty(&it.closed), "patterns": it.patterns,
+                "demands": listed(&it.demands), "capacity": number(it.capacity), "charge_service": (!it.charge_service).then_some(false)})
         }
         Problem::Mtsp(it) => {
             let objective = if it.objective == MtspObjective::MinMax { "minmax" } else { "minsum" };

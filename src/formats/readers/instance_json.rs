@@ -166,6 +166,30 @@ fn value_of<'de, A: MapAccess<'de>>(kind: Kind, map: &mut A) -> Result<Option<Va
             let edges: Option<Vec<[Whole; 2]>> = map.next_value()?;
             edges.map(|edges| Value::Edges(edges.into_iter().map(|[a, b]| (a.0, b.0)).collect()))
         }
+        Kind::Limits => {
+            let rows: Option<Vec<Vec<Option<Real>>>> = map.next_value()?;
+            let row = |row: Vec<Option<Real>>| row.into_iter().map(|limit| limit.map(|limit| limit.0)).collect();
+            rows.map(|rows| Value::Limits(rows.into_iter().map(row).collect()))
+        }
+        Kind::Spans => {
+            let spans: Option<Vec<[Whole; 3]>> = map.next_value()?;
+            spans.map(|spans| {
+                Value::Spans(spans.into_iter().map(|[site, first, last]| (site.0, first.0, last.0)).collect())
+            })
+        }
+        Kind::Dates => {
+            let dates: Option<Vec<[Whole; 2]>> = map.next_value()?;
+            dates.map(|dates| Value::Dates(dates.into_iter().map(|[site, day]| (site.0, day.0)).collect()))
+        }
+        Kind::Patterns => {
+            let lists: Option<Vec<Option<Vec<Vec<Whole>>>>> = map.next_value()?;
+            let pattern = |days: Vec<Whole>| days.into_iter().map(|day| day.0).collect();
+            lists.map(|lists| {
+                Value::Patterns(
+                    lists.into_iter().map(|list| list.into_iter().flatten().map(pattern).collect()).collect(),
+                )
+            })
+        }
         Kind::PerNode => {
             let entries: Option<Vec<Option<Real>>> = map.next_value()?;
             entries.map(|entries| {

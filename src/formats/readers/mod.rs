@@ -1,6 +1,7 @@
 //! One reader per format of instances. Each gives a draft.
 
 pub(crate) mod chao;
+pub(crate) mod cordeau;
 pub(crate) mod dimacs;
 pub(crate) mod he_hao;
 pub(crate) mod instance_json;

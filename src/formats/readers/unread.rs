@@ -6,9 +6,8 @@ use crate::formats::syntax::token::{self, Token};
 /// Whether a text is of a kind.
 type Test = fn(&str) -> bool;
 
-const KINDS: [(Test, &str); 6] = [
+const KINDS: [(Test, &str); 5] = [
     (is_solomons, "a file of Solomon's, with time windows"),
-    (is_cordeaus, "a file of Cordeau's, for periodic or multi-depot vehicle routing"),
     (is_tsptw, "a TSPTW file, a matrix with time windows"),
     (is_li_and_lims, "a file of Li and Lim's, with pickups, deliveries and time windows"),
     (is_ml4co, "ML4CO's text, with an instance on each line"),
@@ -46,13 +45,6 @@ fn is_solomons(text: &str) -> bool {
             && sites
                 .zip(1..)
                 .all(|(row, id)| row.len() == 7 && row[4] <= row[5] && (row[0] - f64::from(id) - 0.5).abs() == 0.5))
-}
-
-/// `type vehicles customers days`, a duration and a load for each day or depot, and then the sites.
-fn is_cordeaus(text: &str) -> bool {
-    let mut rows = rows(text);
-    let Some(&[0.0..=9.0, _, _, days @ 1.0..=1e6]) = rows.next().as_deref() else { return false };
-    rows.by_ref().take(days as usize).all(|row| row.len() == 2) && rows.next().is_some_and(|site| site.len() >= 5)
 }
 
 /// The size, a square matrix, and a window for each node.

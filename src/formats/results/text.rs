@@ -1,11 +1,12 @@
 //! Results for people. Scripts may rely on the first line, the status and the objective, and should use JSON for more.
 
-use std::fmt::{Display, Write};
+use std::fmt::Write;
 
 use crate::core::outcome::{Merging, Outcome, Status};
 use crate::core::route::Route;
 use crate::problems::periodic::Periodic;
 use crate::solver::{Instance, Problem};
+use std::collections::BTreeMap;
 
 /// Such as `optimal 259045`.
 pub(crate) fn headline(outcome: &Outcome) -> String {
@@ -56,11 +57,11 @@ pub(crate) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
     }
     line("time", format!("{:.3} s", outcome.seconds));
     match instance.problem() {
-        Problem::Periodic(Periodic { depots, days, limit, .. }) if outcome.objective.is_some() => {
-            out += &timetable(instance, Some(*days), depots.len(), *limit, &outcome.routes);
+        Problem::Periodic(periodic) if outcome.objective.is_some() => {
+            out += &timetable(instance, periodic, &outcome.routes)
         }
         Problem::Mtsp(mtsp) if outcome.objective.is_some() => {
-            out += &timetable(instance, None, mtsp.depots.len(), None, &outcome.routes)
+            out += &shares(instance, mtsp.depots.len(), &outcome.routes)
         }
         Problem::Cvrp(cvrp) if outcome.objective.is_some() => {
             out += &loads(instance, &outcome.routes, cvrp.loads(&outcome.routes), cvrp.capacity);
@@ -94,40 +95,66 @@ fn rounded(value: f64) -> f64 {
 
 /// What a route takes, out of what it may.
 fn used(route: &Route, limit: Option<f64>) -> String {
-    let cost = rounded(route.cost.unwrap_or(0.0));
-    limit.map_or(cost.to_string(), |limit| format!("{cost} of {limit}"))
+    out_of(route.cost.unwrap_or(0.0), limit)
+}
+
+fn out_of(amount: f64, limit: Option<f64>) -> String {
+    let amount = rounded(amount);
+    limit.filter(|limit| limit.is_finite()).map_or(amount.to_string(), |limit| format!("{amount} of {limit}"))
 }
 
 /// One row per day and agent.
-fn timetable(instance: &Instance, days: Option<usize>, agents: usize, limit: Option<f64>, routes: &[Route]) -> String {
-    let mut rows = vec![("-".to_owned(), "idle".to_owned()); days.unwrap_or(1) * agents];
-    for route in routes.iter().filter(|route| !route.sites().is_empty()) {
-        if let Some(row) = rows.get_mut(route.day.unwrap_or(0) * agents + route.agent.unwrap_or(0)) {
-            *row = (used(route, limit), stops(instance, route));
-        }
+fn timetable(instance: &Instance, periodic: &Periodic, routes: &[Route]) -> String {
+    let (agents, mut trips) = (periodic.depots.len(), BTreeMap::new());
+    for (route, load) in routes.iter().zip(periodic.loads(routes)).filter(|(route, _)| !route.sites().is_empty()) {
+        trips.insert((route.day.unwrap_or(0), route.agent.unwrap_or(0)), (route, load));
     }
-    let heading = if days.is_some() { "time" } else { "length" };
-    let width = rows.iter().map(|(time, _)| time.len()).fold(heading.len(), usize::max);
-    let row = |day: &dyn Display, agent: &dyn Display, time: &str, stops: &str| {
-        let day = if days.is_some() { format!("{day:>3}  ") } else { String::new() };
-        let agent = if agents > 1 || days.is_none() { format!("{agent:>5}  ") } else { String::new() };
-        format!("{day}{agent}{time:>width$}  {stops}\n")
+    let row = |(day, agent): (usize, usize)| {
+        let limit = periodic.limit_on(day, agent);
+        let Some(&(route, load)) = trips.get(&(day, agent)) else {
+            let state = if limit.is_some() { "idle" } else { "absent" };
+            return [day.to_string(), agent.to_string(), "-".to_owned(), "-".to_owned(), state.to_owned()];
+        };
+        let uncharged = route.sites().iter().filter(|_| !periodic.charge_service).map(|&site| periodic.service(site));
+        let time = out_of(instance.scale.sum(route.cost.into_iter().chain(uncharged)), limit);
+        [day.to_string(), agent.to_string(), time, out_of(load, periodic.capacity), stops(instance, route)]
     };
-    let body =
-        rows.iter().enumerate().map(|(slot, (time, stops))| row(&(slot / agents), &(slot % agents), time, stops));
-    ["\n".to_owned(), row(&"day", &"agent", heading, "stops")].into_iter().chain(body).collect()
+    let slots = (0..periodic.days).flat_map(|day| (0..agents).map(move |agent| (day, agent)));
+    let headings =
+        ["day", if agents > 1 { "agent" } else { "" }, "time", periodic.capacity.map_or("", |_| "load"), "stops"];
+    table(headings, slots.map(row))
+}
+
+/// One row per agent.
+fn shares(instance: &Instance, agents: usize, routes: &[Route]) -> String {
+    let row =
+        |agent: usize| match routes.iter().find(|route| route.agent.unwrap_or(0) == agent && !route.sites().is_empty())
+        {
+            Some(route) => [agent.to_string(), used(route, None), stops(instance, route)],
+            None => [agent.to_string(), "-".to_owned(), "idle".to_owned()],
+        };
+    table(["agent", "length", "stops"], (0..agents).map(row))
 }
 
 /// One row per trip.
 fn loads(instance: &Instance, routes: &[Route], loads: Vec<f64>, capacity: f64) -> String {
     let row =
         |(route, load): (&Route, f64)| [used(route, None), format!("{load} of {capacity}"), stops(instance, route)];
-    let rows: Vec<[String; 3]> =
-        [["length", "load", "stops"].map(String::from)].into_iter().chain(routes.iter().zip(loads).map(row)).collect();
-    let [first, second] = [0, 1].map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
-    rows.iter().fold("\n".to_owned(), |table, [length, load, stops]| {
-        table + &format!("{length:>first$}  {load:>second$}  {stops}\n")
-    })
+    table(["length", "load", "stops"], routes.iter().zip(loads).map(row))
+}
+
+/// All columns but the last are set flush right. One without a heading is left out.
+fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let rows: Vec<[String; N]> = [headings.map(String::from)].into_iter().chain(rows).collect();
+    let widths: [usize; N] = std::array::from_fn(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
+    let mut out = "\n".to_owned();
+    for row in &rows {
+        for column in (0..N - 1).filter(|&column| !headings[column].is_empty()) {
+            let _ = write!(out, "{:>1$}  ", row[column], widths[column]);
+        }
+        let _ = writeln!(out, "{}", row[N - 1]);
+    }
+    out
 }
 
 fn stops(instance: &Instance, route: &Route) -> String {

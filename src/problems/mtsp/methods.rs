@@ -8,10 +8,12 @@ use super::rules::{Mtsp, MtspObjective};
 use crate::core::error::Result;
 use crate::engine::milp::Program;
 use crate::fleets::annealer;
+use crate::fleets::circuits::columns;
 use crate::fleets::circuits::model::{self, Subtours};
 use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::tables::{self, Shares};
 use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, search};
+use crate::fleets::pricing;
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, OUTLIER_THRESHOLD, Task};
@@ -50,6 +52,12 @@ fn all() -> Vec<Method<Mtsp>> {
             branch_and_cut::NAME,
             "connectivity and blossom cuts per agent and for the fleet; for long trips",
             by_cuts,
+        ),
+        Method::new(
+            Exact,
+            pricing::NAME,
+            "whole trips as columns, under a limit that closes in on the optimum; for many agents",
+            by_columns,
         ),
         Method::new(Exact, model::NAME, "an arc model per agent on HiGHS, with lazy subtour cuts", |task| {
             by_milp(task, Subtours::Lazy)
@@ -133,7 +141,8 @@ fn auto(task: &Task<Mtsp>) -> Result<()> {
             .take_while(|_| !race.is_over())
             .for_each(|solves| bounds::as_one_tour(&circuits, race, solves));
     }
-    let has_dp = race.takes_shortcuts() && steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race).is_ok();
+    let has_dp =
+        race.takes_shortcuts() && steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race, 1).is_ok();
     if matches!(circuits.objective, Objective::Longest) && assignments::require_room(&circuits).is_ok() {
         // Its bound is strong for short trips in the plane. Elsewhere it gets a short try, for the instances that a few
         // sites decide.
@@ -166,7 +175,7 @@ fn auto(task: &Task<Mtsp>) -> Result<()> {
 
 fn by_subsets(task: &Task<Mtsp>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
-    Shares::require_room(&circuits, race)?;
+    Shares::require_room(&circuits, race, 1)?;
     if Shares::steps(&circuits, circuits.sites.len()) > INSTANT_STEPS {
         warm_up(&circuits, task, tables::NAME)?;
     }
@@ -185,6 +194,13 @@ fn by_cuts(task: &Task<Mtsp>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     branch_and_cut::require_room(&circuits, race)?;
     branch_and_cut::search::<Ruin>(&warm_up(&circuits, task, branch_and_cut::NAME)?, race, race.bound());
+    Ok(())
+}
+
+fn by_columns(task: &Task<Mtsp>) -> Result<()> {
+    let (circuits, race) = (circuits(task), task.race);
+    columns::require_room(&circuits, race)?;
+    columns::prove_by_trips::<Ruin>(&warm_up(&circuits, task, pricing::NAME)?, race);
     Ok(())
 }
 

@@ -26,7 +26,7 @@ pub(crate) fn run(circuits: &Circuits, race: &Race, most_sites: usize) -> Result
     if sites.len() > most_sites {
         return Ok(());
     }
-    let trips = Trips::new(circuits, depot, &sites);
+    let trips = Trips::new(circuits, 0, &sites);
     trips.require_room(race, 0)?;
     if sites.len() > SLOW_SITES {
         search::warm_up::<Ruin>(&Ground::new(circuits, race, NAME)?, race);

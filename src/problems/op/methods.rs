@@ -12,6 +12,7 @@ use crate::engine::race::Race;
 use crate::fleets::annealer;
 use crate::fleets::augmentation::improvements;
 use crate::fleets::augmentation::{self, Procedure};
+use crate::fleets::circuits::calendar::Calendar;
 use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, model, search, tables};
 use crate::fleets::rules::{Length, TripRules};
@@ -57,9 +58,9 @@ fn posed<T>(task: &Task<Orienteering>, work: impl FnOnce(&Circuits) -> Result<T>
     let score = |node: usize| scene.goal.scale.units_above(rules.score(node));
     let mut scores: Vec<Cost> = (0..nodes).map(score).collect();
     let trip = TripRules { length: Length { limit: scene.scale.limit(rules.limit) }, ..TripRules::none(nodes) };
-    let (revisit, depots) = (vec![2; nodes], vec![rules.depot]);
+    let (calendars, depots) = (vec![Calendar::every(2, 1); nodes], vec![rules.depot]);
     let Some(end) = rules.other_end() else {
-        return work(&Circuits { rules: trip, revisit, ..Circuits::new(costs, depots, Objective::Score(scores)) });
+        return work(&Circuits { rules: trip, calendars, ..Circuits::new(costs, depots, Objective::Score(scores)) });
     };
     race.require_memory(&race.options.method, (size_of::<Cost>() * nodes * nodes) as f64)?;
     scores[rules.depot] += std::mem::take(&mut scores[end]);
@@ -67,7 +68,7 @@ fn posed<T>(task: &Task<Orienteering>, work: impl FnOnce(&Circuits) -> Result<T>
     let mut circuits = Circuits::new(&closed, depots, Objective::Score(scores));
     circuits.sites.retain(|&site| site != end);
     let allows_idle = scene.scale.is_within(scene.distances.between(rules.depot, end), rules.limit);
-    work(&Circuits { rules: trip, revisit, end: Some(end), allows_idle, ..circuits })
+    work(&Circuits { rules: trip, calendars, end: Some(end), allows_idle, ..circuits })
 }
 
 /// Offers the trip without sites, or if that is too long the shortest way to the end. The exact methods rely on it.

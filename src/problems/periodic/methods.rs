@@ -1,9 +1,12 @@
 //! The list of methods, and what `auto` runs.
 
-use super::exact::day_table::DayTable;
-use super::exact::{columns, daily, waiting};
+use super::causes;
+use super::exact::day_table::{self, DayTable};
+use super::exact::{columns, waiting};
+use super::posing::circuits;
 use super::ruin::Ruin;
 use super::rules::Periodic;
+use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
@@ -12,11 +15,11 @@ use crate::fleets::augmentation::improvements;
 use crate::fleets::augmentation::{self, Procedure, REGRET};
 use crate::fleets::circuits::columns as trips;
 use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::tables::{self, Shares};
-use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, model, search};
+use crate::fleets::circuits::tables;
+use crate::fleets::circuits::{Circuits, branch_and_cut, model, search};
 use crate::fleets::pricing;
 use crate::fleets::rules::NO_LIMIT;
-use crate::fleets::rules::{Time, TripRules};
+
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, PREFER, Task};
@@ -34,21 +37,15 @@ impl Solvable for Periodic {
 
 fn all() -> Vec<Method<Periodic>> {
     let mut methods = vec![
-        Method::new(Exact, "auto", "the DP, branch-and-price or branch-and-cut, by size", auto),
-        Method::new(
-            Exact,
-            branch_and_cut::NAME,
-            "connectivity cuts per trip and per window, branching on visits first",
-            by_cuts,
-        ),
-        Method::new(
-            Exact,
+        exact("auto", "the DP, branch-and-price or branch-and-cut, by size", auto),
+        exact(branch_and_cut::NAME, "connectivity cuts per trip and per window, branching on visits first", by_cuts),
+        exact(
             pricing::NAME,
             "covers the windows with whole days from the subset table, or beyond its size with priced trips",
             by_columns,
         ),
-        Method::new(Exact, model::NAME, "Alcock's integer program on HiGHS, with lazy subtour cuts", by_milp),
-        Method::new(Exact, tables::NAME, "a DP over the days, on the table of all subsets' best trips", exhaustive),
+        exact(model::NAME, "Alcock's integer program on HiGHS, with lazy subtour cuts", by_milp),
+        exact(tables::NAME, "a DP over the days, on the table of all subsets' best trips", exhaustive),
         Method::new(
             Search,
             annealer::NAME,
@@ -71,25 +68,25 @@ fn all() -> Vec<Method<Periodic>> {
     methods
 }
 
-fn circuits<'a>(task: &Task<'a, Periodic>) -> Circuits<'a> {
-    let (Task { rules, costs, .. }, scale) = (task, task.scene.scale);
-    let service = (0..costs.nodes()).map(|node| scale.units(rules.service(node))).collect();
-    let time = Time { service, limit: rules.limit.map_or(NO_LIMIT, |limit| scale.limit(limit)) };
-    Circuits {
-        days: rules.days,
-        is_schedule: true,
-        revisit: rules.revisit.iter().map(|&days| days.clamp(1, rules.days + 1)).collect(),
-        rules: TripRules { time, ..TripRules::none(costs.nodes()) },
-        ..Circuits::new(costs, rules.depots.clone(), Objective::Total)
-    }
+/// A method that follows a proof of infeasibility with a search for its cause.
+fn exact(name: &str, summary: &str, run: fn(&Task<Periodic>) -> Result<()>) -> Method<Periodic> {
+    Method::new(Exact, name, summary, move |task| {
+        run(task)?;
+        if task.race.bound() >= FORBIDDEN
+            && let Some(cause) = causes::in_one_day(&circuits(task), task.scene, task.race)
+        {
+            task.race.explain(cause);
+        }
+        Ok(())
+    })
 }
 
 fn presolve(task: &Task<Periodic>, method: &Method<Periodic>) {
-    if method.kind == Exact
-        && !task.race.has_incumbent()
-        && let Some(cause) = daily::obstacle(&circuits(task), task.rules.limit, task.scene, task.race)
-    {
-        task.race.refute(cause);
+    let (&Task { rules, scene, race, .. }, circuits) = (task, circuits(task));
+    let looks_further = method.kind == Exact && !race.has_incumbent();
+    let further = || looks_further.then(|| causes::in_the_distances(&circuits, rules, scene, race))?;
+    if let Some(cause) = causes::in_the_data(&circuits, rules, scene).or_else(further) {
+        method.give_up(race, cause);
     }
 }
 
@@ -100,15 +97,17 @@ fn program(task: &Task<Periodic>) -> Result<Program> {
 fn auto(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     let (has_table, dp_steps) = (has_table(&circuits, race), waiting::steps(&circuits));
-    // Whole days give the smaller tree but the denser LP. With one agent that pays only while the table is small.
-    let prefers_columns = circuits.agents() > 1 || (circuits.limit() < NO_LIMIT && circuits.sites.len() <= 20);
+    // Columns give the smaller tree, but take long to price where one agent's trips are long.
+    let prefers_columns = circuits.agents() > 1
+        || circuits.rules.load.capacity < NO_LIMIT
+        || (circuits.limit() < NO_LIMIT && circuits.sites.len() <= 20);
     if has_table
         && race.takes_shortcuts()
         && dp_steps <= AFFORDABLE_STEPS
         && waiting::require_room(&circuits, race).is_ok()
     {
         exhaustive(task)?;
-    } else if has_table && prefers_columns && trips::require_room(&circuits, race).is_ok() {
+    } else if prefers_columns && trips::require_room(&circuits, race).is_ok() {
         by_columns(task)?;
     }
     // A table's answer is turned down only if a real-valued trip exceeds the limit by less than its rounding.
@@ -118,14 +117,14 @@ fn auto(task: &Task<Periodic>) -> Result<()> {
         return by_cuts(task);
     }
     let ground = Ground::new(&circuits, race, "auto")?;
-    race.prove(daily::NAME, daily::bound(&ground));
+    prove_by_neighbours(&ground, race);
     race.without_proof(|thread| search::new::<Ruin>(&ground, race, thread).search(1.0));
     Ok(())
 }
 
 fn exhaustive(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
-    Shares::require_room(&circuits, race)?;
+    DayTable::require_room(&circuits, race)?;
     waiting::require_room(&circuits, race)?;
     if DayTable::steps(&circuits) + waiting::steps(&circuits) > INSTANT_STEPS {
         warm_up(&circuits, task, tables::NAME)?;
@@ -140,7 +139,9 @@ fn by_columns(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     trips::require_room(&circuits, race)?;
     let ground = warm_up(&circuits, task, pricing::NAME)?;
-    if !has_table(&circuits, race) || !race.has_memory(columns::bytes(&circuits)) || !race.takes_shortcuts() {
+    let has_days =
+        has_table(&circuits, race) && day_table::is_uniform(&circuits) && race.has_memory(columns::bytes(&circuits));
+    if !has_days || !race.takes_shortcuts() {
         trips::prove_by_trips::<Ruin>(&ground, race);
     } else if let Some(table) = DayTable::new(&circuits, race.stop()) {
         columns::search(&table, &ground, race);
@@ -149,7 +150,7 @@ fn by_columns(task: &Task<Periodic>) -> Result<()> {
 }
 
 fn has_table(circuits: &Circuits, race: &Race) -> bool {
-    DayTable::steps(circuits) <= AFFORDABLE_STEPS && Shares::require_room(circuits, race).is_ok()
+    DayTable::steps(circuits) <= AFFORDABLE_STEPS && DayTable::require_room(circuits, race).is_ok()
 }
 
 fn by_cuts(task: &Task<Periodic>) -> Result<()> {
@@ -166,9 +167,17 @@ fn by_milp(task: &Task<Periodic>) -> Result<()> {
 /// A first schedule and a first bound, so that a run that is stopped early has both.
 fn warm_up<'a>(circuits: &'a Circuits, task: &Task<'a, Periodic>, method: &str) -> Result<Ground<'a>> {
     let ground = Ground::new(circuits, task.race, method)?;
-    task.race.prove(daily::NAME, daily::bound(&ground));
+    prove_by_neighbours(&ground, task.race);
     search::warm_up::<Ruin>(&ground, task.race);
     Ok(ground)
+}
+
+/// Each visit that is due costs its service, and at least the way from the site's nearest neighbour.
+fn prove_by_neighbours(ground: &Ground, race: &Race) {
+    let circuits = ground.circuits;
+    let visits = |site: usize| circuits.calendars[site].fewest_visits(0..circuits.days).unwrap_or(0) as Cost;
+    let least = |site: usize| circuits.charge(site) + ground.near.at(site).next().map_or(0, |(_, cost)| cost);
+    race.prove("nearest neighbours", circuits.sites.iter().map(|&site| visits(site) * least(site)).sum());
 }
 
 fn augment(task: &Task<Periodic>, procedure: Procedure) -> Result<()> {

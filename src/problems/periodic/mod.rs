@@ -2,8 +2,11 @@
 //!
 //! With one agent and no limit this is Alcock's PTSP-VDTW, with a limit his PMPP, and with several agents his MPMPP.
 
+mod advance;
+mod causes;
 mod exact;
 mod methods;
+mod posing;
 mod ruin;
 mod rules;
 

@@ -1,7 +1,8 @@
-//! Ruin and recreate for schedules. Every window is always served; the limit may be broken, at a price.
+//! Ruin and recreate for schedules. Every calendar is always kept; the limits and the capacity may be broken, at a price.
 //!
 //! A step takes out a cluster of sites on all days, a few strings on one day, or the visits of two days to swap them.
-//! Then each site concerned has its days chosen anew, by a shortest path through the days on what a visit would add.
+//! Then each site concerned has its days chosen anew, by a shortest path through the days on what a visit would add,
+//! or as the cheapest of its patterns.
 
 use std::collections::VecDeque;
 
@@ -10,13 +11,15 @@ use rand::seq::SliceRandom;
 
 use crate::core::costs::Cost;
 use crate::engine::race::Random;
+use crate::fleets::circuits::Circuits;
 use crate::fleets::circuits::rings::{Fleet, Ground};
 use crate::fleets::circuits::search::Moves;
 use crate::fleets::rules::Resource;
 
 pub(crate) struct Ruin {
-    /// The price of each unit over the limit.
-    penalty: f64,
+    /// The price of each unit over a limit, and over the capacity, and what they are held near.
+    penalties: [f64; 2],
+    units: [f64; 2],
     sites: Vec<usize>,
     /// For each day, a factor on the price of a visit. The sites of one step share it, and so tend to move together.
     bias: Vec<f64>,
@@ -35,15 +38,80 @@ struct Day {
 }
 
 impl Ruin {
-    fn excess(fleet: &Fleet, cost: Cost) -> f64 {
-        fleet.ground.circuits.rules.time.excess(cost) as f64
+    /// By how much a slot's trip would be over its limit and the capacity, with so much more time and load.
+    #[inline]
+    fn excess(fleet: &Fleet, slot: usize, time: Cost, load: i64) -> [f64; 2] {
+        let circuits = fleet.ground.circuits;
+        let late = fleet.cost(slot) + time - circuits.limit_of(slot).unwrap_or(0);
+        [late.max(0) as f64, circuits.rules.load.excess(fleet.carried(slot) + load) as f64]
     }
 
-    /// Adds the cheapest visits that, with those it has, serve all of the site's windows.
+    fn all_excess(fleet: &Fleet) -> [f64; 2] {
+        let each = (0..fleet.ground.circuits.slots()).map(|slot| Self::excess(fleet, slot, 0, 0));
+        each.fold([0.0; 2], |sum, excess| [sum[0] + excess[0], sum[1] + excess[1]])
+    }
+
+    /// What it costs to add so much time and load to a slot, or less than nothing to take them away.
+    #[inline]
+    fn price(&self, fleet: &Fleet, slot: usize, time: Cost, load: i64) -> f64 {
+        let (old, new) = (Self::excess(fleet, slot, 0, 0), Self::excess(fleet, slot, time, load));
+        time as f64 + self.penalties[0] * (new[0] - old[0]) + self.penalties[1] * (new[1] - old[1])
+    }
+
+    /// The least price of a visit on a day, with its slot and the node before it. `None` if there can be none.
+    fn cheapest_visit(&self, fleet: &Fleet, site: usize, day: usize) -> Option<(f64, (usize, usize))> {
+        let (circuits, mut best) = (fleet.ground.circuits, None::<(f64, _)>);
+        let (demand, service) = (circuits.rules.load.demands[site], circuits.rules.time.service[site]);
+        for slot in circuits.slots_of(day..day + 1).filter(|&slot| circuits.serves(slot, site)) {
+            if best.is_none_or(|(least, _)| demand == 0 || self.price(fleet, slot, service, demand) < least) {
+                let (added, after) = fleet.cheapest_place(slot, site);
+                let price = self.price(fleet, slot, added, demand);
+                best = best.filter(|&(least, _)| least <= price).or(Some((price, (slot, after))));
+            }
+        }
+        best.map(|(price, place)| (price - (service - circuits.charge(site)) as f64, place))
+    }
+
+    fn slot_of(fleet: &Fleet, site: usize, day: usize) -> Option<usize> {
+        fleet.ground.circuits.slots_of(day..day + 1).find(|&slot| fleet.visits(slot, site))
+    }
+
+    /// Gives the site its cheapest pattern. A visit that it has is worth what dropping it would save.
+    fn follow(&mut self, fleet: &mut Fleet, site: usize, patterns: &[Vec<usize>]) {
+        let circuits = fleet.ground.circuits;
+        let uncharged = (circuits.rules.time.service[site] - circuits.charge(site)) as f64;
+        for day in 0..circuits.days {
+            let (price, place) = match Self::slot_of(fleet, site, day) {
+                Some(slot) => (
+                    -self.price(fleet, slot, -fleet.saving(slot, site), -circuits.rules.load.demands[site]) - uncharged,
+                    None,
+                ),
+                None => self
+                    .cheapest_visit(fleet, site, day)
+                    .map_or((f64::INFINITY, None), |(price, place)| (price, Some(place))),
+            };
+            self.days[day] = Day { place, total: price * self.bias[day], previous: None };
+        }
+        let priced =
+            patterns.iter().map(|pattern| (pattern.iter().map(|&day| self.days[day].total).sum::<f64>(), pattern));
+        let Some((_, pattern)) = priced.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        for day in 0..circuits.days {
+            if pattern.contains(&day) {
+                self.days[day].place.into_iter().for_each(|(slot, after)| fleet.insert(slot, site, after));
+            } else if let Some(slot) = Self::slot_of(fleet, site, day) {
+                fleet.remove(slot, site);
+            }
+        }
+    }
+
+    /// Adds the cheapest visits that, with those it has, keep to the site's calendar.
     fn serve(&mut self, fleet: &mut Fleet, site: usize) {
         let circuits = fleet.ground.circuits;
-        let window = circuits.revisit[site];
-        // The best visit within the window before a day. `recent` holds the days that no later one beats.
+        let calendar = &circuits.calendars[site];
+        if let Some(patterns) = calendar.patterns() {
+            return self.follow(fleet, site, patterns);
+        }
+        // The best visit that may be the last before a day. `recent` holds the days that no later one beats.
         let mut recent = std::mem::take(&mut self.recent);
         recent.clear();
         recent.push_back((0.0, None));
@@ -54,28 +122,22 @@ impl Ruin {
                 }
                 recent.push_back((days[last].total, Some(last)));
             }
-            while recent.front().is_some_and(|&(_, visit)| visit.map_or(0, |visit| visit + 1) + window <= day) {
+            let earliest = calendar.earliest_before(day);
+            while recent.front().is_some_and(|&(_, visit)| visit < earliest) {
                 recent.pop_front();
             }
             recent.front().copied().unwrap_or_default()
         };
         for day in 0..circuits.days {
-            let (slots, (total, previous)) = (circuits.slots_of(day..day + 1), before(&self.days, day));
-            self.days[day] = Day { place: None, total, previous };
-            if slots.clone().any(|slot| fleet.visits(slot, site)) {
-                continue;
-            }
-            let price = |slot: usize| {
-                let ((added, after), cost) = (fleet.cheapest_place(slot, site), fleet.cost(slot));
-                (
-                    added as f64 + self.penalty * (Self::excess(fleet, cost + added) - Self::excess(fleet, cost)),
-                    (slot, after),
-                )
+            let (total, previous) = before(&self.days, day);
+            self.days[day] = match Self::slot_of(fleet, site, day) {
+                Some(_) => Day { place: None, total, previous },
+                None => {
+                    let (price, place) = self.cheapest_visit(fleet, site, day).unzip();
+                    // The small charge keeps out visits that serve nothing.
+                    Day { place, total: total + price.unwrap_or(f64::INFINITY) * self.bias[day] + 1e-3, previous }
+                }
             };
-            if let Some((price, place)) = slots.map(price).min_by(|a, b| a.0.total_cmp(&b.0)) {
-                // The small charge keeps out visits that serve nothing.
-                self.days[day] = Day { place: Some(place), total: total + price * self.bias[day] + 1e-3, previous };
-            }
         }
         let mut visit = before(&self.days, circuits.days).1;
         self.recent = recent;
@@ -92,7 +154,7 @@ impl Ruin {
         sites.dedup();
         sites.shuffle(random);
         match random.random_range(0..4) {
-            0 => sites.sort_by_key(|&site| circuits.revisit[site]),
+            0 => sites.sort_by_key(|&site| (circuits.calendars[site].revisit(), -circuits.rules.load.demands[site])),
             1 => sites.sort_by_key(|&site| -circuits.costs.get(circuits.depots[0], site)),
             _ => {}
         }
@@ -110,7 +172,7 @@ impl Ruin {
         let most = if random.random_bool(0.2) { 30 } else { 8 };
         // Daily sites have no days to choose, so at times they stay.
         let moves_daily = random.random_bool(0.5);
-        let cluster = fleet.ground.around(seed).filter(|&site| moves_daily || circuits.revisit[site] > 1);
+        let cluster = fleet.ground.around(seed).filter(|&site| moves_daily || !circuits.calendars[site].is_fixed());
         for site in cluster.take(random.random_range(1..=most)) {
             for slot in 0..circuits.slots() {
                 if fleet.visits(slot, site) {
@@ -142,11 +204,15 @@ impl Ruin {
         let is_swap = random.random_bool(0.5);
         for agent in (0..circuits.agents()).filter(|_| from != to) {
             let [given, lost] = [from, to].map(|first| fleet.sites(first + agent).collect::<Vec<_>>());
-            fleet.replace(to + agent, &given);
+            let served = |slot: usize, sites: &[usize]| {
+                sites.iter().copied().filter(|&site| circuits.serves(slot, site)).collect::<Vec<_>>()
+            };
+            fleet.replace(to + agent, &served(to + agent, &given));
             if is_swap {
-                fleet.replace(from + agent, &lost);
+                fleet.replace(from + agent, &served(from + agent, &lost));
             }
-            self.sites.extend(given.iter().chain(&lost).filter(|&&site| circuits.revisit[site] > 1));
+            let may_move = |site: &&usize| circuits.calendars[**site].revisit() > 1 || !circuits.limits.is_empty();
+            self.sites.extend(given.iter().chain(&lost).filter(may_move));
         }
         let others = (0..circuits.slots()).filter(|slot| ![from, to].contains(&(slot - slot % circuits.agents())));
         for (slot, &site) in others.flat_map(|slot| self.sites.iter().map(move |site| (slot, site))) {
@@ -159,9 +225,11 @@ impl Ruin {
 
 impl Moves for Ruin {
     fn new(ground: &Ground) -> Self {
-        let days = ground.circuits.days;
+        let Circuits { days, sites, rules, .. } = ground.circuits;
+        let (days, units) = (*days, [1.0, ground.spacing * sites.len() as f64 / rules.load.total().max(1) as f64]);
         Self {
-            penalty: 3.0,
+            penalties: units.map(|unit| 3.0 * unit),
+            units,
             sites: Vec::new(),
             bias: vec![1.0; days],
             days: vec![Day::default(); days],
@@ -188,10 +256,9 @@ impl Moves for Ruin {
     }
 
     fn assess(&self, fleet: &Fleet) -> (f64, Option<Cost>) {
-        let costs = (0..fleet.ground.circuits.slots()).map(|slot| fleet.cost(slot));
-        let (total, excess) =
-            (costs.clone().fold(0, Cost::saturating_add), costs.map(|cost| Self::excess(fleet, cost)).sum::<f64>());
-        (total as f64 + self.penalty * excess, (excess == 0.0).then_some(total))
+        let total = (0..fleet.ground.circuits.slots()).map(|slot| fleet.charge(slot)).fold(0, Cost::saturating_add);
+        let [late, heavy] = Self::all_excess(fleet);
+        (total as f64 + self.penalties[0] * late + self.penalties[1] * heavy, (late + heavy == 0.0).then_some(total))
     }
 
     fn temperature(&self, fleet: &Fleet) -> f64 {
@@ -199,6 +266,8 @@ impl Moves for Ruin {
     }
 
     fn adapt(&mut self, fleet: &Fleet, _: f64) {
-        self.penalty = (self.penalty * if self.assess(fleet).1.is_some() { 0.9 } else { 1.15 }).clamp(0.3, 1e4);
+        for ((penalty, unit), excess) in self.penalties.iter_mut().zip(self.units).zip(Self::all_excess(fleet)) {
+            *penalty = (*penalty * if excess == 0.0 { 0.9 } else { 1.15 }).clamp(0.3 * unit, 1e4 * unit);
+        }
     }
 }

@@ -7,7 +7,7 @@ use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::labels::listing;
 
 /// Each role with the headings that stand for it, the best first. The first is the role's own name.
-const ROLES: [&[&str]; 18] = [
+const ROLES: [&[&str]; 20] = [
     &["name", "label", "site", "city", "location", "place", "customer", "stop", "node", "id"],
     &["x", "xcoord", "xcoordinate", "easting", "xcoor", "xcoords", "coordx", "xpos", "posx", "pointx"],
     &["y", "ycoord", "ycoordinate", "northing", "ycoor", "ycoords", "coordy", "ypos", "posy", "pointy"],
@@ -18,6 +18,8 @@ const ROLES: [&[&str]; 18] = [
     &["score", "scores", "prize", "profit"],
     &["service", "servicetime"],
     &["revisit"],
+    &["since"],
+    &["lastvisit", "lastvisited"],
     &["weight", "weights"],
     &["count", "counts", "items"],
     &["inner"],
@@ -190,7 +192,7 @@ impl Columns {
         }
         let is_stranger = |(_, heading): &(usize, &String)| heading.len() > 3 && spellings(heading).is_err();
         for (column, heading) in self.headings.iter().enumerate().filter(is_stranger) {
-            let near = ROLES[6..14].iter().map(|role| role[0]).find(|role| strsim::osa_distance(role, heading) == 1);
+            let near = ROLES[6..16].iter().map(|role| role[0]).find(|role| strsim::osa_distance(role, heading) == 1);
             let cause = match near {
                 Some(role) if heading != "county" => format!("if it is `{role}`, say --columns {role}={heading}"),
                 _ if WINDOWS.contains(&heading.as_str()) => "tourbound does not model time windows".to_owned(),

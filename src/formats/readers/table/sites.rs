@@ -11,14 +11,17 @@ use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
 use crate::formats::drafts::fields::{self, FIELDS, Value};
+use crate::formats::drafts::layout::date;
 use crate::formats::drafts::suspicions;
+use time::Date;
 
 /// The columns with a number per site, each with its field.
-const AMOUNTS: [(&str, &str); 7] = [
+const AMOUNTS: [(&str, &str); 8] = [
     ("demand", "demands"),
     ("score", "scores"),
     ("service", "service"),
     ("revisit", "revisit"),
+    ("since", "since"),
     ("weight", "weights"),
     ("count", "counts"),
     ("inner", "inner"),
@@ -50,7 +53,11 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         }
         known.extend(columns.all(role).next());
     }
-    known.extend(columns.find("depot")?);
+    let last_visits = last_visits(body, columns, problem)?;
+    known.extend(columns.find("depot")?.into_iter().chain(last_visits.map(|(column, _)| column)));
+    if problem == "periodic" && columns.has(["lastvisit"]) && !columns.has(["since"]) && last_visits.is_none() {
+        warnings.push("the column `last visit` is passed over; it needs --today, the date of day 0".to_owned());
+    }
     warnings.extend(columns.warnings(body, &known));
     let says_depot = |row: &&&Row| row.cells().any(|cell| cell.eq_ignore_ascii_case("depot"));
     if let Some(row) = body
@@ -103,7 +110,7 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
             match notation.read(row, row.cell(column), || format!("`{role}`")) {
                 Err(_) if is_depot && ["", "-"].contains(&row.cell(column)) => Ok(0.0),
                 Ok(value) if !is_depot && value < 0.0 => Err(row.fault(format!("`{role}` is negative: {value}"))),
-                Ok(value) if !is_depot && ["revisit", "count"].contains(&role) && value.fract() != 0.0 => {
+                Ok(value) if !is_depot && ["revisit", "since", "count"].contains(&role) && value.fract() != 0.0 => {
                     Err(row.fault(format!("`{role}` is {value}, but must be a whole number")))
                 }
                 read => read,
@@ -111,7 +118,33 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         };
         draft.fields.set(name, Value::PerNode(body.rows.iter().enumerate().map(amount).collect::<Result<_>>()?));
     }
+    if let Some((column, today)) = last_visits {
+        let since = |(node, row): (usize, &&Row)| {
+            if depots.contains(&node) || flagged.contains(&node) { Ok(0.0) } else { waited(row, column, today) }
+        };
+        draft.fields.set("since", Value::PerNode(body.rows.iter().enumerate().map(since).collect::<Result<_>>()?));
+    }
     Ok(draft)
+}
+
+/// The column of last visits, and the date of day 0.
+fn last_visits(body: &Body, columns: &Columns, problem: &str) -> Result<Option<(usize, Date)>> {
+    match (columns.find("lastvisit")?.filter(|_| problem == "periodic"), body.posing.layout.today) {
+        (Some(_), Some(_)) if columns.has(["since"]) => {
+            Err(columns.fault("there are both `since` and `last visit`; leave out --today to use `since`"))
+        }
+        (None, Some(_)) => Err(columns.fault("--today is for a column `last visit`, with --problem periodic")),
+        (column, today) => Ok(column.zip(today)),
+    }
+}
+
+/// The days without a visit before today.
+fn waited(row: &Row, column: usize, today: Date) -> Result<f64> {
+    let fault = |cause: &str| row.fault(format!("`last visit` is `{}`: {cause}", excerpt(row.cell(column))));
+    match (today - date(row.cell(column)).map_err(fault)?).whole_days() {
+        days @ 1.. => Ok((days - 1) as f64),
+        _ => Err(fault(&format!("that is not before --today {today}, the first day to plan"))),
+    }
 }
 
 /// The labels of the depots that flags name.

@@ -10,7 +10,7 @@ pub(crate) fn solve(circuits: &Circuits, race: &Race) {
     // No trip of a better solution reaches the cutoff, which leaves most subsets out.
     let rules = TripRules { length: Length { limit: race.cutoff() - 1 }, ..circuits.rules.clone() };
     let circuits = &Circuits { rules, ..circuits.clone() };
-    let Some(shares) = Shares::new(circuits, circuits.sites.clone(), race.stop()) else { return };
+    let Some(shares) = Shares::new(circuits, 0, circuits.sites.clone(), race.stop()) else { return };
     let all = (1 << circuits.sites.len()) - 1;
     let optimum = shares.cost(all);
     if optimum < FORBIDDEN

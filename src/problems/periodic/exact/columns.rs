@@ -18,11 +18,12 @@ pub(crate) fn bytes(circuits: &Circuits) -> f64 {
     (choices(circuits).len() as f64).exp2() * (140.0 + 120.0 * circuits.days as f64)
 }
 
+/// The table must be [uniform](super::day_table::is_uniform).
 pub(crate) fn search(table: &DayTable, ground: &Ground, race: &Race) {
     let offer = |trips: &[&Trip]| {
         let mut days: Vec<Subset> = vec![0; table.circuits.days];
         trips.iter().for_each(|trip| days[trip.kind] = trip.stops.iter().map(|choice| 1 << (choice - 1)).sum());
-        let cost = days.iter().map(|&entry| table.costs[entry]).fold(0, Cost::saturating_add);
+        let cost = days.iter().map(|&entry| table.costs(0)[entry]).fold(0, Cost::saturating_add);
         if trips.len() == days.len() && cost < race.cutoff() && !table.offer(race, NAME, &days) && !race.is_over() {
             // Going on would rule out these entries, though trips that the table does not hold may serve them.
             race.explain("a trip is within rounding of the limit; `branch-and-cut` can settle that");
@@ -35,8 +36,9 @@ pub(crate) fn search(table: &DayTable, ground: &Ground, race: &Race) {
 }
 
 /// The entries that are cheaper than all their supersets. A superset would serve the windows as well.
-fn undominated(DayTable { costs, choices, .. }: &DayTable, race: &Race) -> Option<Pool> {
-    let (mut least, mut pool) = (costs.clone(), Pool::new(choices.len() + 1));
+fn undominated(table: &DayTable, race: &Race) -> Option<Pool> {
+    let costs = table.costs(0);
+    let (mut least, mut pool) = (costs.to_vec(), Pool::new(table.choices.len() + 1));
     for entry in (0..costs.len()).rev() {
         if entry % 4096 == 0 && race.is_over() {
             return None;

@@ -2,7 +2,8 @@
 //!
 //! A state names the day's visits: the sites that have waited 0 days. And its best predecessor can be found site by
 //! site, as a site with a wait of 0 may have had any wait before, and any other had one day less. So a day takes one
-//! pass per site over the Π revisit states, rather than one per subset.
+//! pass per site over the Π revisit states, rather than one per subset. A site with patterns has the
+//! number of its pattern in place of a wait, and keeps it throughout.
 
 use super::day_table::{DayTable, choices};
 use crate::core::costs::{Cost, FORBIDDEN};
@@ -10,10 +11,11 @@ use crate::core::error::Result;
 use crate::engine::race::Race;
 use crate::engine::sets::subsets::Subset;
 use crate::fleets::circuits::Circuits;
+use crate::fleets::circuits::calendar::Calendar;
 use crate::fleets::circuits::tables::NAME;
 
 fn states(circuits: &Circuits) -> f64 {
-    choices(circuits).iter().map(|&site| circuits.revisit[site] as f64).product()
+    choices(circuits).iter().map(|&site| Digit::base(&circuits.calendars[site], circuits.days) as f64).product()
 }
 
 pub(crate) fn steps(circuits: &Circuits) -> f64 {
@@ -24,39 +26,78 @@ pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
     race.require_memory(NAME, states(circuits) * ((circuits.days + 3) * size_of::<Cost>()) as f64)
 }
 
-/// One site's place in the number of a state: its wait is a digit to the base `window`.
+/// In place of a state's visits, where the state breaks a rule.
+const BARRED: u32 = u32::MAX;
+
+/// One site's place in the number of a state.
 #[derive(Clone, Copy)]
-struct Digit {
+struct Digit<'a> {
+    calendar: &'a Calendar,
+    bit: usize,
     stride: usize,
-    window: usize,
+    base: usize,
 }
 
-pub(crate) fn solve(table: &DayTable, race: &Race) {
-    let mut digits = Vec::new();
-    // The visits of each state.
-    let mut visits: Vec<u32> = vec![0];
-    for (bit, &site) in table.choices.iter().enumerate() {
-        let digit = Digit { stride: visits.len(), window: table.circuits.revisit[site] };
-        visits = visits.repeat(digit.window);
-        visits[..digit.stride].iter_mut().for_each(|visited| *visited |= 1 << bit);
-        digits.push(digit);
+impl Digit<'_> {
+    fn base(calendar: &Calendar, days: usize) -> usize {
+        calendar
+            .patterns()
+            .map_or_else(|| 1 + (0..days).map(|day| longest_wait(calendar, day)).max().unwrap_or(0), <[_]>::len)
     }
 
-    // Every site counts as visited on the day before the first.
-    let mut days = vec![vec![FORBIDDEN; visits.len()]];
-    days[0][0] = 0;
-    for day in 0..table.circuits.days {
+    fn waits(&self) -> bool {
+        self.calendar.patterns().is_none()
+    }
+
+    /// What this value adds to the visits of a state at the end of a day.
+    fn visit(&self, day: usize, value: usize) -> u32 {
+        match self.calendar.patterns() {
+            Some(patterns) => u32::from(patterns[value].contains(&day)) << self.bit,
+            None if value > longest_wait(self.calendar, day) || (value == 0 && !self.calendar.is_open(day)) => BARRED,
+            None => u32::from(value == 0) << self.bit,
+        }
+    }
+}
+
+/// At the end of a day. Waits are counted from the day before the first.
+fn longest_wait(calendar: &Calendar, day: usize) -> usize {
+    calendar.earliest_before(day + 1).map_or(day + 1, |earliest| day - earliest)
+}
+
+/// For each state, the union of what its digits add.
+fn unions(digits: &[Digit], adds: impl Fn(&Digit, usize) -> u32) -> Vec<u32> {
+    digits.iter().fold(vec![0], |lower, digit| {
+        let mut all = lower.repeat(digit.base);
+        for (value, block) in all.chunks_exact_mut(digit.stride).enumerate() {
+            let added = adds(digit, value);
+            block.iter_mut().for_each(|union| *union |= added);
+        }
+        all
+    })
+}
+
+/// Every site must have some days that it can be visited on.
+pub(crate) fn solve(table: &DayTable, race: &Race) {
+    let (circuits, mut digits, mut stride) = (table.circuits, Vec::new(), 1);
+    for (bit, calendar) in table.choices.iter().map(|&site| &circuits.calendars[site]).enumerate() {
+        digits.push(Digit { calendar, bit, stride, base: Digit::base(calendar, circuits.days) });
+        stride *= digits[bit].base;
+    }
+    let has_waited = unions(&digits, |digit, value| u32::from(digit.waits() && value > 0));
+    let mut days: Vec<Vec<Cost>> =
+        vec![has_waited.into_iter().map(|has| if has == 0 { 0 } else { FORBIDDEN }).collect()];
+    for day in 0..circuits.days {
         let mut costs = days[day].clone();
-        for &digit in &digits {
+        for &digit in digits.iter().filter(|digit| digit.waits()) {
             if race.is_over() {
                 return;
             }
             pass_a_day(&mut costs, digit);
         }
-        costs
-            .iter_mut()
-            .zip(&visits)
-            .for_each(|(cost, &visited)| *cost = (*cost + table.costs[visited as usize]).min(FORBIDDEN));
+        let today = table.costs(day);
+        for (cost, visited) in costs.iter_mut().zip(unions(&digits, |digit, value| digit.visit(day, value))) {
+            *cost = today.get(visited as usize).map_or(FORBIDDEN, |today| (*cost + today).min(FORBIDDEN));
+        }
         days.push(costs);
     }
 
@@ -64,8 +105,9 @@ pub(crate) fn solve(table: &DayTable, race: &Race) {
     let (optimum, mut state) = last.into_iter().zip(0..).fold((FORBIDDEN, 0), Ord::min);
     if optimum < FORBIDDEN {
         let mut schedule: Vec<Subset> = Vec::new();
-        for before in days.iter().rev() {
-            schedule.push(visits[state] as Subset);
+        for (day, before) in days.iter().enumerate().rev() {
+            schedule
+                .push(digits.iter().map(|digit| digit.visit(day, state / digit.stride % digit.base) as Subset).sum());
             state = best_predecessor(before, &digits, state, 0).1;
         }
         schedule.reverse();
@@ -75,7 +117,7 @@ pub(crate) fn solve(table: &DayTable, race: &Race) {
 }
 
 /// Moves one site's waits on by a day. The longest drops out, and a wait of 0 gets the best of them all.
-fn pass_a_day(costs: &mut [Cost], Digit { stride, window }: Digit) {
+fn pass_a_day(costs: &mut [Cost], Digit { stride, base: window, .. }: Digit) {
     for block in costs.chunks_exact_mut(stride * window) {
         for offset in 0..stride {
             let (mut best, mut carried) = (block[offset], block[offset]);
@@ -90,9 +132,12 @@ fn pass_a_day(costs: &mut [Cost], Digit { stride, window }: Digit) {
 
 /// The cheapest state of the day before that leads to `state`, among those whose higher digits are `prefix`.
 fn best_predecessor(before: &[Cost], digits: &[Digit], state: usize, prefix: usize) -> (Cost, usize) {
-    let Some((&Digit { stride, window }, lower)) = digits.split_last() else { return (before[prefix], prefix) };
-    let waits = match state / stride % window {
-        0 => 0..window,
+    let Some((digit @ &Digit { stride, base, .. }, lower)) = digits.split_last() else {
+        return (before[prefix], prefix);
+    };
+    let waits = match state / stride % base {
+        pattern if !digit.waits() => pattern..pattern + 1,
+        0 => 0..base,
         wait => wait - 1..wait,
     };
     waits.map(|wait| best_predecessor(before, lower, state, prefix + wait * stride)).fold((Cost::MAX, 0), Ord::min)
