@@ -13,7 +13,7 @@ use crate::engine::race::Race;
 /// After this many probes, a column's pseudo-costs are taken at their word.
 const RELIABLE: u32 = 4;
 /// The length of a probe.
-const PIVOTS: i32 = 40;
+const PIVOTS: usize = 40;
 
 /// The two sides of a branching, each with an estimate of its objective.
 pub(super) type Branching<R> = [(Decision<R>, f64); 2];
@@ -46,7 +46,7 @@ struct Candidate {
     is_reliable: bool,
 }
 
-/// Branches at a fractional point, and leaves the subproblem as it was. `None` if the LP broke down.
+/// Branches at a fractional point, and leaves the subproblem as it was.  `None` if there is no candidate.
 pub(super) fn choose<M: Model>(
     model: &M,
     lp: &mut Relaxation<M>,
@@ -65,6 +65,11 @@ pub(super) fn choose<M: Model>(
         }
     };
 
+    let first = lp.problem.rows.len();
+    let ranges: Vec<_> = splits.iter().map(|split| [Range::at_most(split.down), Range::at_least(split.up)]).collect();
+    let free = splits.into_iter().map(|split| Constraint::new(Range::default(), Arc::new(split.row), Role::Branch));
+    lp.add_rows(model, free.collect());
+    lp.prepare_probes(model);
     let mut candidates = candidates(model, lp, pseudo_costs);
     candidates.sort_by(|a, b| score(b.expected).total_cmp(&score(a.expected)));
     for Candidate { position, distances, expected, is_reliable } in candidates.into_iter().take(model.pace().shortlist)
@@ -73,7 +78,7 @@ pub(super) fn choose<M: Model>(
         let sides = [(variable.lower, below), (below + 1, variable.upper)];
         let mut gains = expected;
         if !is_reliable && !race.is_over() {
-            gains = sides.map(|bounds| gain(lp.probe_column(position, bounds, PIVOTS)));
+            gains = sides.map(|bounds| gain(lp.probe_column(position, bounds, PIVOTS, objective + gap)));
             let mut histories = pseudo_costs.histories();
             let history = histories.entry(variable.column).or_default();
             history.gains = [0, 1].map(|side| history.gains[side] + gains[side] / distances[side].max(0.05));
@@ -82,15 +87,11 @@ pub(super) fn choose<M: Model>(
         consider(sides.map(|(lower, upper)| Decision::Column { position, lower, upper }), gains);
     }
 
-    let first = lp.problem.rows.len();
-    let ranges: Vec<_> = splits.iter().map(|split| [Range::at_most(split.down), Range::at_least(split.up)]).collect();
-    let free = splits.into_iter().map(|split| Constraint::new(Range::default(), Arc::new(split.row), Role::Branch));
-    lp.add_rows(model, free.collect())?;
     for (position, sides) in (first..).zip(ranges).take_while(|_| !race.is_over()) {
-        let gains = sides.map(|range| gain(lp.probe_row(position, range, PIVOTS)));
+        let gains = sides.map(|range| gain(lp.probe_row(position, range, PIVOTS, objective + gap)));
         consider(sides.map(|range| Decision::Row(Arc::clone(&lp.problem.rows[position].row), range)), gains);
     }
-    lp.remove_rows(|position, _| position >= first)?;
+    lp.remove_rows(|position, _| position >= first);
     best.map(|(_, branching)| branching)
 }
 

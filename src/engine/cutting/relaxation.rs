@@ -1,4 +1,4 @@
-//! A subproblem's linear relaxation, kept in step with a HiGHS instance.
+//! A subproblem's linear relaxation, with its rows in the form that the simplex method gets.
 
 use std::sync::Arc;
 
@@ -8,19 +8,21 @@ use super::model::{EPSILON, Model, Range};
 use super::safe::Certificate;
 use super::sparsify::{Equations, Terms};
 use super::subproblem::{Constraint, Role, Subproblem, Variable};
-use crate::core::costs::Cost;
 use crate::engine::lp::Ending;
-use crate::engine::lp::highs::{Batch, Highs, Standing};
+use crate::engine::lp::Entry;
+use crate::engine::lp::dual::Standing;
+use crate::engine::lp::dual::{self, Dual};
 use crate::engine::stop::Stop;
 
-/// Methods that return `None` have left the LP unusable.
 pub(super) struct Relaxation<M: Model> {
     pub(super) problem: Subproblem<M>,
-    highs: Highs,
+    stop: Stop,
+    /// As the last solve left it.
+    solver: Option<Dual>,
     forms: Vec<Form>,
     index: M::Index,
     equations: Equations,
-    /// Of the last optimal solve, in units of cost.
+    /// Of the last solve, in units of cost.
     pub(super) objective: f64,
     pub(super) values: Vec<f64>,
     duals: Vec<f64>,
@@ -28,6 +30,7 @@ pub(super) struct Relaxation<M: Model> {
 
 /// How a row stands in the LP: less some multiples of equations, and divided by its magnitude.
 struct Form {
+    entries: Vec<Entry>,
     multiples: Terms,
     shift: f64,
     divisor: f64,
@@ -41,27 +44,22 @@ impl Form {
 }
 
 impl<M: Model> Relaxation<M> {
-    pub(super) fn new(model: &M, mut problem: Subproblem<M>, stop: &Stop) -> Option<Self> {
+    pub(super) fn new(model: &M, mut problem: Subproblem<M>, stop: &Stop) -> Self {
         problem.drop_dead_columns();
         let (index, equations) = arrange(model, &problem.rows, &problem.columns);
-        let (highs, rows) = (Highs::for_resolving(stop), std::mem::take(&mut problem.rows));
-        let (forms, values, duals) = Default::default();
-        let mut lp = Self { problem, highs, forms, index, equations, objective: 0.0, values, duals };
-        lp.load_columns(model, 0, &vec![Vec::new(); lp.problem.columns.len()])?;
-        lp.add_rows(model, rows)?;
-        if lp.problem.has_basis {
-            lp.restore_basis();
-        }
-        Some(lp)
+        let (rows, (solver, forms, values, duals)) = (std::mem::take(&mut problem.rows), Default::default());
+        let mut lp =
+            Self { problem, stop: stop.clone(), solver, forms, index, equations, objective: 0.0, values, duals };
+        lp.add_rows(model, rows);
+        lp
     }
 
-    pub(super) fn add_cuts(&mut self, model: &M, cuts: Vec<Arc<M::Row>>) -> Option<()> {
+    pub(super) fn add_cuts(&mut self, model: &M, cuts: Vec<Arc<M::Row>>) {
         let constraint = |row: Arc<M::Row>| Constraint::new(model.range(&row), row, Role::Cut { idle: 0 });
         self.add_rows(model, cuts.into_iter().map(constraint).collect())
     }
 
-    pub(super) fn add_rows(&mut self, model: &M, rows: Vec<Constraint<M::Row>>) -> Option<()> {
-        let mut batch = Batch::default();
+    pub(super) fn add_rows(&mut self, model: &M, rows: Vec<Constraint<M::Row>>) {
         for constraint in rows {
             model.terms(&constraint.row, &mut self.index, |column, factor| self.equations.add(column, factor));
             let divisor = model.magnitude(&constraint.row) as f64;
@@ -69,21 +67,15 @@ impl<M: Model> Relaxation<M> {
             let multiples = if is_plain { Vec::new() } else { self.equations.thin() };
             let side = |equation: usize| self.problem.rows[equation].range.floats().0;
             let shift = multiples.iter().map(|&(equation, multiple)| multiple as f64 * side(equation)).sum();
-            let form = Form { multiples, shift, divisor };
-            let (lower, upper) = form.sides(constraint.range);
-            batch.push(
-                lower,
-                upper,
-                self.equations.take().into_iter().map(|(at, factor)| (at, factor as f64 / divisor)),
-            );
-            self.forms.push(form);
+            let entries =
+                self.equations.take().into_iter().map(|(at, factor)| (at as u32, factor as f64 / divisor)).collect();
+            self.forms.push(Form { entries, multiples, shift, divisor });
             self.problem.rows.push(constraint);
         }
-        self.highs.add_rows(&batch).then_some(())
     }
 
     /// Moves columns from outside the LP into it.
-    pub(super) fn add_columns(&mut self, model: &M, columns: &[M::Column]) -> Option<()> {
+    pub(super) fn add_columns(&mut self, model: &M, columns: &[M::Column]) {
         if let Some(reserve) = &mut self.problem.reserve {
             let entering: FxHashSet<M::Column> = columns.iter().copied().collect();
             *reserve = reserve.iter().copied().filter(|column| !entering.contains(column)).collect();
@@ -91,64 +83,73 @@ impl<M: Model> Relaxation<M> {
         let first = self.problem.columns.len();
         self.problem.columns.extend(columns.iter().map(|&column| Variable::new(model, column)));
         let (mut index, mut equations) = arrange(model, &self.problem.rows, &self.problem.columns[first..]);
-        let mut entries = vec![Vec::new(); columns.len()];
-        for (at, (constraint, form)) in self.problem.rows.iter().zip(&self.forms).enumerate() {
+        for (constraint, form) in self.problem.rows.iter().zip(&mut self.forms) {
             model.terms(&constraint.row, &mut index, |column, factor| equations.add(column, factor));
             form.multiples.iter().for_each(|&(equation, multiple)| equations.subtract(equation, multiple));
-            equations
-                .take()
-                .into_iter()
-                .for_each(|(new, factor)| entries[new].push((at, factor as f64 / form.divisor)));
+            form.entries.extend(
+                equations.take().into_iter().map(|(new, factor)| ((first + new) as u32, factor as f64 / form.divisor)),
+            );
         }
         (self.index, self.equations) = arrange(model, &self.problem.rows, &self.problem.columns);
-        self.load_columns(model, first, &entries)
-    }
-
-    fn load_columns(&mut self, model: &M, first: usize, entries: &[Vec<(usize, f64)>]) -> Option<()> {
-        let (mut batch, mut costs) = (Batch::default(), Vec::new());
-        for (variable, entries) in self.problem.columns[first..].iter().zip(entries) {
-            costs.push(model.cost(variable.column) as f64 / self.problem.unit);
-            batch.push(variable.lower as f64, variable.upper as f64, entries.iter().copied());
-        }
-        self.highs.add_columns(&costs, &batch).then_some(())
     }
 
     /// Removes the rows that `doomed` picks by position and content. The model's own must stay.
-    pub(super) fn remove_rows(&mut self, doomed: impl Fn(usize, &Constraint<M::Row>) -> bool) -> Option<()> {
+    pub(super) fn remove_rows(&mut self, doomed: impl Fn(usize, &Constraint<M::Row>) -> bool) {
         let doomed: Vec<bool> = self.problem.rows.iter().enumerate().map(|(at, row)| doomed(at, row)).collect();
-        if !doomed.contains(&true) {
-            return Some(());
-        }
+
         retain_unmarked(&mut self.problem.rows, &doomed);
         retain_unmarked(&mut self.forms, &doomed);
         retain_unmarked(&mut self.duals, &doomed);
-        self.highs.delete_rows(&doomed).then_some(())
     }
 
-    pub(super) fn remove_idle_cuts(&mut self, solves: u8) -> Option<()> {
+    pub(super) fn remove_idle_cuts(&mut self, solves: u8) {
         self.remove_rows(|_, constraint| matches!(constraint.role, Role::Cut { idle } if idle >= solves))
     }
 
-    /// Solves to optimality, from scratch if the warm start runs into trouble.
-    pub(super) fn solve(&mut self) -> Ending {
-        let mut ending = self.highs.run();
-        if ending == Ending::Failed {
-            self.highs.forget();
-            ending = self.highs.run();
-        }
-        if ending == Ending::Optimal {
-            self.objective = self.highs.objective() * self.problem.unit;
-            (self.values, self.duals) = self.highs.solution();
-            let (columns, rows) = self.highs.basis();
-            self.problem.columns.iter_mut().zip(columns).for_each(|(variable, standing)| variable.standing = standing);
-            for (constraint, standing) in self.problem.rows.iter_mut().zip(rows) {
-                constraint.standing = standing;
-                if let Role::Cut { idle } = &mut constraint.role {
-                    *idle = if standing == Standing::Basic { idle.saturating_add(1) } else { 0 };
-                }
+    /// Hands the LP as it stands to a new solver.
+    fn load(&self, model: &M) -> Dual {
+        let column = |variable: &Variable<M::Column>| dual::Column {
+            cost: model.cost(variable.column) as f64 / self.problem.unit,
+            bounds: (variable.lower as f64, variable.upper as f64),
+            standing: variable.standing,
+        };
+        let rows = self.problem.rows.iter().zip(&self.forms).map(|(constraint, form)| dual::Row {
+            entries: &form.entries,
+            sides: form.sides(constraint.range),
+            standing: constraint.standing,
+        });
+        Dual::new(&self.problem.columns.iter().map(column).collect::<Vec<_>>(), &rows.collect::<Vec<_>>())
+    }
+
+    /// Solves to optimality or until the objective is beyond `enough`, and from scratch if the basis runs into trouble.
+    pub(super) fn solve(&mut self, model: &M, enough: f64) -> Ending {
+        let mut solver = self.load(model);
+        let mut ending = solver.solve(enough / self.problem.unit, &self.stop);
+        if matches!(ending, Ending::Failed | Ending::IterationLimit) {
+            if std::env::var("LPLOG").is_ok() {
+                eprintln!("LP {ending:?}");
             }
-            self.problem.has_basis = true;
+            self.problem.columns.iter_mut().for_each(|variable| variable.standing = Standing::AtLower);
+            self.problem.rows.iter_mut().for_each(|constraint| constraint.standing = Standing::Basic(0.0));
+            solver = self.load(model);
+            ending = solver.solve(enough / self.problem.unit, &self.stop);
         }
+        let mut standings = solver.standings().into_iter();
+        self.problem
+            .columns
+            .iter_mut()
+            .zip(&mut standings)
+            .for_each(|(variable, standing)| variable.standing = standing);
+        for (constraint, standing) in self.problem.rows.iter_mut().zip(standings) {
+            constraint.standing = standing;
+            if let (Role::Cut { idle }, Ending::Optimal) = (&mut constraint.role, ending) {
+                *idle = if standing.is_basic() { idle.saturating_add(1) } else { 0 };
+            }
+        }
+        (self.objective, self.values, self.duals) =
+            (solver.objective() * self.problem.unit, solver.values(), solver.multipliers());
+        self.values.truncate(self.problem.columns.len());
+        self.solver = Some(solver);
         ending
     }
 
@@ -166,17 +167,17 @@ impl<M: Model> Relaxation<M> {
         priced.filter(|(constraint, dual)| constraint.is_cut() && dual.abs() > EPSILON).map(|(cut, _)| &cut.row)
     }
 
-    /// What the duals of the last optimal solve prove.
+    /// What the duals of the last solve prove.
     pub(super) fn certify(&self, model: &M) -> Option<Certificate<M>> {
         Certificate::new(model, &self.problem, &self.on_original_rows(&self.duals, self.problem.unit), true)
     }
 
     /// What the dual ray of an infeasible solve proves.
-    pub(super) fn certify_ray(&mut self, model: &M) -> Option<Certificate<M>> {
-        let ray = self.highs.dual_ray()?;
+    pub(super) fn certify_ray(&self, model: &M) -> Option<Certificate<M>> {
+        let ray = &self.duals;
         let length = ray.iter().fold(0.0, |length, entry| entry.abs().max(length));
         // Long, so that the multipliers of rows with a large magnitude keep their digits in fixed point.
-        Certificate::new(model, &self.problem, &self.on_original_rows(&ray, f64::from(1 << 30) / length), false)
+        Certificate::new(model, &self.problem, &self.on_original_rows(ray, f64::from(1 << 30) / length), false)
     }
 
     fn on_original_rows(&self, duals: &[f64], factor: f64) -> Vec<f64> {
@@ -189,51 +190,28 @@ impl<M: Model> Relaxation<M> {
         original
     }
 
-    /// Applies a fresh certificate's reduced-cost fixing.
-    pub(super) fn eliminate(&mut self, model: &M, certificate: &Certificate<M>, cutoff: Cost) {
-        let before: Vec<i64> = self.problem.columns.iter().map(|variable| variable.upper - variable.lower).collect();
-        certificate.eliminate(model, &mut self.problem, cutoff);
-        for (at, (variable, width)) in self.problem.columns.iter().zip(before).enumerate() {
-            if variable.upper - variable.lower != width {
-                self.highs.bound_column(at, variable.lower as f64, variable.upper as f64);
-            }
-        }
+    /// Makes ready for probes, after a solve and any changes that keep its point optimal.
+    pub(super) fn prepare_probes(&mut self, model: &M) {
+        let mut solver = self.load(model);
+        self.solver = (solver.solve(f64::INFINITY, &self.stop) == Ending::Optimal).then_some(solver);
     }
 
-    /// Estimates the objective with a column's bounds changed, within so many pivots. Infinite if infeasible.
-    pub(super) fn probe_column(&mut self, position: usize, (lower, upper): (i64, i64), pivots: i32) -> f64 {
-        self.highs.bound_column(position, lower as f64, upper as f64);
-        let estimate = self.probe(pivots);
-        let variable = &self.problem.columns[position];
-        self.highs.bound_column(position, variable.lower as f64, variable.upper as f64);
-        estimate
+    /// Estimates the objective with a column's bounds changed, within so many pivots and up to `enough`. Infinite if infeasible.
+    pub(super) fn probe_column(&self, position: usize, (lower, upper): (i64, i64), pivots: usize, enough: f64) -> f64 {
+        self.probe(|solver, unit| {
+            solver.probe_column(position, (lower as f64, upper as f64), pivots, enough / unit, &self.stop)
+        })
     }
 
     /// As [`Self::probe_column`], with a row's range changed.
-    pub(super) fn probe_row(&mut self, position: usize, range: Range, pivots: i32) -> f64 {
-        let (lower, upper) = self.forms[position].sides(range);
-        self.highs.bound_row(position, lower, upper);
-        let estimate = self.probe(pivots);
-        let (lower, upper) = self.forms[position].sides(self.problem.rows[position].range);
-        self.highs.bound_row(position, lower, upper);
-        estimate
+    pub(super) fn probe_row(&self, position: usize, range: Range, pivots: usize, enough: f64) -> f64 {
+        self.probe(|solver, unit| {
+            solver.probe_row(position, self.forms[position].sides(range), pivots, enough / unit, &self.stop)
+        })
     }
 
-    fn probe(&mut self, pivots: i32) -> f64 {
-        self.restore_basis();
-        self.highs.set("simplex_iteration_limit", pivots);
-        let ending = self.highs.run();
-        self.highs.set("simplex_iteration_limit", i32::MAX);
-        match ending {
-            Ending::Optimal | Ending::IterationLimit => self.highs.objective() * self.problem.unit,
-            Ending::Infeasible => f64::INFINITY,
-            Ending::Interrupted | Ending::Failed => self.objective,
-        }
-    }
-
-    fn restore_basis(&mut self) {
-        let columns = self.problem.columns.iter().map(|variable| variable.standing);
-        self.highs.set_basis(columns, self.problem.rows.iter().map(|constraint| constraint.standing));
+    fn probe(&self, run: impl FnOnce(&Dual, f64) -> f64) -> f64 {
+        self.solver.as_ref().map_or(self.objective, |solver| run(solver, self.problem.unit) * self.problem.unit)
     }
 }
 

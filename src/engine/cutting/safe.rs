@@ -18,7 +18,7 @@ use super::log::Step;
 use super::model::{FRACTION_BITS, Fixed, Margin, Model, Pricing, WHOLE_GAP};
 use super::subproblem::{Subproblem, Variable};
 use crate::core::costs::{Cost, FORBIDDEN};
-use crate::engine::lp::highs::Standing;
+use crate::engine::lp::dual::Standing;
 
 /// Multipliers are refused unless Σ |y_i| (magnitude_i 2^20 + |b_i|) stays below this. Then no reduced cost overflows.
 const HEADROOM: f64 = (1u128 << 124) as f64;

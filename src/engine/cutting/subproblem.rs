@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::model::{Model, Range};
 use crate::core::scale::Scale;
-use crate::engine::lp::highs::Standing;
+use crate::engine::lp::dual::Standing;
 
 pub(crate) struct Subproblem<M: Model> {
     pub(super) columns: Vec<Variable<M::Column>>,
@@ -14,7 +14,6 @@ pub(crate) struct Subproblem<M: Model> {
     pub(super) reserve: Option<Arc<[M::Column]>>,
     /// The cost that 1 stands for in the LP.
     pub(super) unit: f64,
-    pub(super) has_basis: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -56,7 +55,6 @@ impl<M: Model> Subproblem<M> {
             rows: rows.into_iter().map(|row| Constraint::new(model.range(&row), Arc::new(row), Role::Base)).collect(),
             reserve: None,
             unit,
-            has_basis: false,
         }
     }
 
@@ -109,13 +107,13 @@ impl<C: Copy> Variable<C> {
     }
 
     pub(super) fn is_dead(&self) -> bool {
-        (self.lower, self.upper) == (0, 0) && self.standing != Standing::Basic
+        (self.lower, self.upper) == (0, 0) && !self.standing.is_basic()
     }
 }
 
 impl<R> Constraint<R> {
     pub(super) fn new(range: Range, row: Arc<R>, role: Role) -> Self {
-        Self { row, range, role, standing: Standing::Basic }
+        Self { row, range, role, standing: Standing::Basic(0.0) }
     }
 
     pub(super) fn is_cut(&self) -> bool {
@@ -131,8 +129,8 @@ impl<R> Clone for Constraint<R> {
 
 /// The cost that 1 should stand for in an LP whose good solutions pay costs of about `typical`.
 ///
-/// Such a cost becomes about 1000, far from both of HiGHS's tolerances. But on exact data a difference of one must
-/// stay visible to HiGHS however large the costs are, or its duals could never close a node.
+/// Such a cost becomes about 1000, far from the LP's tolerances. But on exact data a difference of one must
+/// stay visible to the LP however large the costs are, or its duals could never close a node.
 pub(crate) fn lp_unit(typical: f64, scale: Scale) -> f64 {
     let unit = (typical.max(1.0) / 1024.0).log2().round().exp2();
     if scale.is_exact() { unit.min(f64::from(1 << 16)) } else { unit }

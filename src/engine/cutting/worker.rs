@@ -111,10 +111,10 @@ impl<M: Model> Worker<'_, '_, M> {
     /// `None` if the node is left unsettled.
     fn process(&mut self, problem: Subproblem<M>, visit: &Visit<Node<M>>) -> Option<Vec<Child<Node<M>>>> {
         let (race, pace) = (self.search.race, self.model.pace());
-        let mut lp = Relaxation::new(&self.model, problem, race.stop())?;
+        let mut lp = Relaxation::new(&self.model, problem, race.stop());
         // How far each solve moved the objective.
         let mut moves = Vec::new();
-        let (mut is_rounded, mut is_shelved) = (false, false);
+        let (mut is_rounded, mut is_shelved, mut must_finish) = (false, false, false);
         // The objective when deep cuts were last looked for. They get another turn if that one paid.
         let mut deepened = f64::NEG_INFINITY;
         loop {
@@ -122,15 +122,23 @@ impl<M: Model> Worker<'_, '_, M> {
                 return None;
             }
             let previous = lp.objective;
-            match lp.solve() {
+            let enough = if std::mem::take(&mut must_finish) { f64::INFINITY } else { race.cutoff() as f64 - 0.99 };
+            match lp.solve(&self.model, enough) {
                 Ending::Optimal => {}
+                Ending::Enough => {
+                    match self.price(&mut lp, visit)? {
+                        Priced::Closed => return Some(Vec::new()),
+                        Priced::Changed | Priced::Settled(_) => must_finish = true,
+                    }
+                    continue;
+                }
                 Ending::Infeasible => {
                     let certificate = lp.certify_ray(&self.model)?;
                     self.record(|| certificate.step());
                     if visit.raise(certificate.bound()) {
                         return Some(Vec::new());
                     }
-                    lp.add_columns(&self.model, Some(&certificate.entering).filter(|columns| !columns.is_empty())?)?;
+                    lp.add_columns(&self.model, Some(&certificate.entering).filter(|columns| !columns.is_empty())?);
                     continue;
                 }
                 _ => return None,
@@ -166,14 +174,14 @@ impl<M: Model> Worker<'_, '_, M> {
                             deepened = lp.objective;
                             let deep = self.model.separate_deeply(&point);
                             if !deep.is_empty() {
-                                lp.add_cuts(&self.model, deep.into_iter().map(Arc::new).collect())?;
+                                lp.add_cuts(&self.model, deep.into_iter().map(Arc::new).collect());
                                 moves = vec![gap];
                                 continue;
                             }
                         }
                         if !std::mem::replace(&mut is_shelved, true) && certificate.shelve(&self.model, &mut lp.problem)
                         {
-                            lp = Relaxation::new(&self.model, lp.problem, race.stop())?;
+                            lp = Relaxation::new(&self.model, lp.problem, race.stop());
                             continue;
                         }
                         return self.branch(lp, &point, is_integral);
@@ -181,11 +189,11 @@ impl<M: Model> Worker<'_, '_, M> {
                     _ => {}
                 }
             }
-            lp.remove_idle_cuts(pace.idle_solves)?;
-            lp.add_cuts(&self.model, cuts)?;
+            lp.remove_idle_cuts(pace.idle_solves);
+            lp.add_cuts(&self.model, cuts);
             let dead = lp.problem.columns.iter().filter(|variable| variable.is_dead()).count();
             if lp.problem.reserve.is_some() && 4 * dead > lp.problem.columns.len() {
-                lp = Relaxation::new(&self.model, lp.problem, race.stop())?;
+                lp = Relaxation::new(&self.model, lp.problem, race.stop());
             }
         }
     }
@@ -238,15 +246,16 @@ impl<M: Model> Worker<'_, '_, M> {
         if visit.raise(certificate.bound()) {
             return Some(Priced::Closed);
         }
-        lp.eliminate(&self.model, &certificate, self.search.race.cutoff());
+        certificate.eliminate(&self.model, &mut lp.problem, self.search.race.cutoff());
         if certificate.entering.is_empty() {
             return Some(Priced::Settled(certificate));
         }
-        lp.add_columns(&self.model, &certificate.entering).map(|()| Priced::Changed)
+        lp.add_columns(&self.model, &certificate.entering);
+        Some(Priced::Changed)
     }
 
     fn branch(&mut self, mut lp: Relaxation<M>, point: &Point<M>, is_integral: bool) -> Option<Vec<Child<Node<M>>>> {
-        lp.remove_rows(|_, constraint| matches!(constraint.role, Role::Cut { idle } if idle > 0))?;
+        lp.remove_rows(|_, constraint| matches!(constraint.role, Role::Cut { idle } if idle > 0));
         let branching = if is_integral {
             branching::choose_blindly(&self.model, &lp)
         } else {
@@ -280,7 +289,7 @@ impl<M: Model> Worker<'_, '_, M> {
             self.record(|| Step { multipliers: Vec::new(), is_ray: false, bound: self.search.race.cutoff() });
             return Some(Vec::new());
         }
-        lp.add_columns(&self.model, &reserve)?;
+        lp.add_columns(&self.model, &reserve);
         Some(vec![child(Arc::new(lp.problem), None, self.number, lp.objective)])
     }
 }

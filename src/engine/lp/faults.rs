@@ -11,7 +11,7 @@ use super::Ending;
 pub(crate) enum Fault {
     /// A solve ends in an error.
     Failure,
-    /// An LP is called infeasible, with any numbers for a ray.
+    /// An LP is called infeasible, with its duals for a ray.
     FalseInfeasibility,
     /// The duals are off in their fourth digit.
     Noise,
@@ -61,10 +61,5 @@ impl Saboteur {
                 _ => {}
             }
         }
-    }
-
-    pub(super) fn ray(&mut self, rows: usize) -> Option<Vec<f64>> {
-        let (_, random) = self.0.as_mut().filter(|(fault, _)| *fault == Fault::FalseInfeasibility)?;
-        Some((0..rows).map(|_| random.random_range(-1.0..1.0)).collect())
     }
 }

@@ -1,6 +1,6 @@
 //! HiGHS as a persistent, interruptible solver.
 //!
-//! The `highs` crate owns the instance; `highs-sys` supplies what that crate lacks: deleting rows, bases, dual rays and
+//! The `highs` crate owns the instance; `highs-sys` supplies what that crate lacks: solving again after a change, and
 //! callbacks. Every call passes the live instance, and slices whose lengths are checked or derived from it.
 //!
 //! HiGHS's own time limit runs on a clock that adds up over repeated solves, so a callback polls [`Stop`] instead.
@@ -82,14 +82,6 @@ impl Drop for Lease {
     }
 }
 
-/// Where a variable stands in a simplex basis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Standing {
-    AtLower,
-    Basic,
-    AtUpper,
-}
-
 /// The window into a running MIP solve.
 pub(crate) struct Watch {
     stop: Stop,
@@ -109,7 +101,7 @@ impl Watch {
     }
 }
 
-/// Rows or columns to add in one go, in compressed sparse form.
+/// Rows to add in one go, in compressed sparse form.
 #[derive(Default)]
 pub(crate) struct Batch {
     lower: Vec<f64>,
@@ -132,16 +124,6 @@ impl Batch {
 }
 
 impl Highs {
-    /// An empty minimisation, set up for many small re-solves by the dual simplex method.
-    pub(crate) fn for_resolving(stop: &Stop) -> Self {
-        let mut highs = Self::new(highs::Model::new(highs::ColProblem::new()), stop);
-        highs.set("presolve", "off");
-        highs.set("simplex_scale_strategy", 0);
-        // Devex: exact steepest-edge weights would be rebuilt, at one solve per row, after every change.
-        highs.set("simplex_dual_edge_weight_strategy", 1);
-        highs
-    }
-
     pub(crate) fn new(model: highs::Model, stop: &Stop) -> Self {
         let watch = Arc::new(Watch { stop: stop.clone(), sightings: Mutex::default() });
         let mut highs = Self {
@@ -190,37 +172,9 @@ impl Highs {
         status != ffi::STATUS_ERROR
     }
 
-    #[must_use]
-    pub(crate) fn add_columns(&mut self, costs: &[f64], columns: &Batch) -> bool {
-        let Batch { lower, upper, starts, indices, values } = columns;
-        assert_eq!(costs.len(), lower.len());
-        let (count, entries) = (lower.len() as c_int, values.len() as c_int);
-        // SAFETY: as in `add_rows`.
-        let status = unsafe {
-            let (costs, lower, upper) = (costs.as_ptr(), lower.as_ptr(), upper.as_ptr());
-            let (starts, indices, values) = (starts.as_ptr(), indices.as_ptr(), values.as_ptr());
-            ffi::Highs_addCols(self.raw(), count, costs, lower, upper, entries, starts, indices, values)
-        };
-        status != ffi::STATUS_ERROR
-    }
-
-    /// Deletes the rows that are marked. The others keep their order.
-    #[must_use]
-    pub(crate) fn delete_rows(&mut self, doomed: &[bool]) -> bool {
-        let mut mask: Vec<c_int> = doomed.iter().map(|&doomed| c_int::from(doomed)).collect();
-        // SAFETY: the mask has one entry per row.
-        mask.len() == self.model.num_rows()
-            && unsafe { ffi::Highs_deleteRowsByMask(self.raw(), mask.as_mut_ptr()) } != ffi::STATUS_ERROR
-    }
-
     pub(crate) fn bound_column(&mut self, column: usize, lower: f64, upper: f64) {
         // SAFETY: HiGHS checks the index.
         unsafe { ffi::Highs_changeColBounds(self.raw(), column as c_int, lower, upper) };
-    }
-
-    pub(crate) fn bound_row(&mut self, row: usize, lower: f64, upper: f64) {
-        // SAFETY: HiGHS checks the index.
-        unsafe { ffi::Highs_changeRowBounds(self.raw(), row as c_int, lower, upper) };
     }
 
     pub(crate) fn run(&mut self) -> Ending {
@@ -295,45 +249,6 @@ impl Highs {
     pub(crate) fn suggest(&mut self, values: &[f64]) {
         // A start that HiGHS turns down only makes the search longer.
         let _ = self.model.try_set_solution(Some(values), None, None, None);
-    }
-
-    /// Row multipliers that show an infeasible LP to be so.
-    pub(crate) fn dual_ray(&mut self) -> Option<Vec<f64>> {
-        #[cfg(test)]
-        if let Some(ray) = self.saboteur.ray(self.model.num_rows()) {
-            return Some(ray);
-        }
-        let (mut found, mut ray) = (0, vec![0.0; self.model.num_rows()]);
-        // SAFETY: the buffer has one entry per row.
-        let status = unsafe { ffi::Highs_getDualRay(self.raw(), &raw mut found, ray.as_mut_ptr()) };
-        (status != ffi::STATUS_ERROR && found != 0).then_some(ray)
-    }
-
-    /// The standing of each column and of each row, straight after a solve.
-    pub(crate) fn basis(&mut self) -> (Vec<Standing>, Vec<Standing>) {
-        let (mut columns, mut rows) = (vec![0; self.model.num_cols()], vec![0; self.model.num_rows()]);
-        // SAFETY: the buffers have the model's sizes.
-        unsafe { ffi::Highs_getBasis(self.raw(), columns.as_mut_ptr(), rows.as_mut_ptr()) };
-        let standing = |code: c_int| match code {
-            ffi::kHighsBasisStatusBasic => Standing::Basic,
-            ffi::kHighsBasisStatusUpper => Standing::AtUpper,
-            _ => Standing::AtLower,
-        };
-        (columns.into_iter().map(standing).collect(), rows.into_iter().map(standing).collect())
-    }
-
-    /// Suggests where the next solve starts. HiGHS repairs a basis that is singular or of the wrong size.
-    pub(crate) fn set_basis(&mut self, columns: impl Iterator<Item = Standing>, rows: impl Iterator<Item = Standing>) {
-        let code = |standing: Standing| match standing {
-            Standing::AtLower => ffi::kHighsBasisStatusLower,
-            Standing::Basic => ffi::kHighsBasisStatusBasic,
-            Standing::AtUpper => ffi::kHighsBasisStatusUpper,
-        };
-        let (columns, rows): (Vec<c_int>, Vec<c_int>) = (columns.map(code).collect(), rows.map(code).collect());
-        if columns.len() == self.model.num_cols() && rows.len() == self.model.num_rows() {
-            // SAFETY: the lengths were just checked.
-            unsafe { ffi::Highs_setBasis(self.raw(), columns.as_ptr(), rows.as_ptr()) };
-        }
     }
 }
 

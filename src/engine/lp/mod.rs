@@ -1,17 +1,43 @@
 //! Linear programs. Nothing here is trusted for a bound.
 
+pub(crate) mod dual;
+mod elimination;
 mod entries;
+mod factors;
 #[cfg(test)]
 pub(crate) mod faults;
 pub(crate) mod highs;
 mod inverse;
+mod lists;
 pub(crate) mod simplex;
+
+pub(crate) use self::elimination::Entry;
+use super::stop::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
     Optimal,
     Infeasible,
+    /// The objective is past the value that was asked about.
+    Enough,
     IterationLimit,
     Interrupted,
     Failed,
+}
+
+struct Budget<'a> {
+    pivots: usize,
+    stop: &'a Stop,
+}
+
+impl Budget<'_> {
+    fn spend(&mut self) -> Result<(), Ending> {
+        self.pivots = self.pivots.checked_sub(1).ok_or(Ending::IterationLimit)?;
+        if self.pivots.is_multiple_of(8) && self.stop.is_due() { Err(Ending::Interrupted) } else { Ok(()) }
+    }
+}
+
+/// Between 1 and 2, and different for neighbours.
+fn jitter(at: usize) -> f64 {
+    1.0 + f64::from((at as u32).wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX)
 }

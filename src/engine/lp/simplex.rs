@@ -8,6 +8,7 @@
 use super::Ending;
 use super::entries::{Entries, MOST_ROWS, Table};
 use super::inverse::{Inverse, Product, dot};
+use super::{Budget, jitter};
 use crate::engine::stop::Stop;
 use crate::engine::vectors::Vectors;
 
@@ -378,18 +379,6 @@ impl Simplex {
     }
 }
 
-struct Budget<'a> {
-    pivots: usize,
-    stop: &'a Stop,
-}
-
-impl Budget<'_> {
-    fn spend(&mut self) -> Result<(), Ending> {
-        self.pivots = self.pivots.checked_sub(1).ok_or(Ending::IterationLimit)?;
-        if self.pivots.is_multiple_of(8) && self.stop.is_due() { Err(Ending::Interrupted) } else { Ok(()) }
-    }
-}
-
 /// Harris's: among what blocks first, give or take the tolerance, the steepest. Each comes with its room and its slope.
 fn ratio_test(blocking: impl Iterator<Item = (usize, f64, f64)> + Clone, tolerance: f64) -> Option<usize> {
     let shorter = |step: f64, (_, room, slope): (usize, f64, f64)| {
@@ -397,11 +386,6 @@ fn ratio_test(blocking: impl Iterator<Item = (usize, f64, f64)> + Clone, toleran
     };
     let step = blocking.clone().fold(f64::INFINITY, shorter);
     blocking.filter(|&(_, room, slope)| room <= step * slope).max_by(|a, b| a.2.total_cmp(&b.2)).map(|best| best.0)
-}
-
-/// Between 1 and 2, and different for neighbours.
-fn jitter(at: usize) -> f64 {
-    1.0 + f64::from((at as u32).wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX)
 }
 
 #[cfg(test)]
