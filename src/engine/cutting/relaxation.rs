@@ -12,6 +12,7 @@ use crate::engine::lp::Ending;
 use crate::engine::lp::Entry;
 use crate::engine::lp::dual::Standing;
 use crate::engine::lp::dual::{self, Dual};
+use crate::engine::lp::retain_unmarked;
 use crate::engine::stop::Stop;
 
 pub(super) struct Relaxation<M: Model> {
@@ -126,9 +127,6 @@ impl<M: Model> Relaxation<M> {
         let mut solver = self.load(model);
         let mut ending = solver.solve(enough / self.problem.unit, &self.stop);
         if matches!(ending, Ending::Failed | Ending::IterationLimit) {
-            if std::env::var("LPLOG").is_ok() {
-                eprintln!("LP {ending:?}");
-            }
             self.problem.columns.iter_mut().for_each(|variable| variable.standing = Standing::AtLower);
             self.problem.rows.iter_mut().for_each(|constraint| constraint.standing = Standing::Basic(0.0));
             solver = self.load(model);
@@ -226,9 +224,4 @@ fn arrange<M: Model>(model: &M, rows: &[Constraint<M::Row>], columns: &[Variable
         }
     }
     (index, Equations::new(base.count(), columns.len(), &entries))
-}
-
-fn retain_unmarked<T>(items: &mut Vec<T>, marks: &[bool]) {
-    let mut marks = marks.iter();
-    items.retain(|_| marks.next() != Some(&true));
 }

@@ -158,7 +158,9 @@ impl Factors {
                 scatter(vector, entries, vector[place]);
             }
         }
-        self.lower.iter().rev().for_each(|(place, entries)| gather(vector, entries, place));
+        for (place, entries) in self.lower.iter().rev() {
+            gather(vector, entries, place);
+        }
     }
 
     /// Gives the place of the last [row](Self::row) to the column that last [entered](Self::right), where they meet in `pivot`.

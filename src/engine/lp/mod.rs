@@ -41,3 +41,8 @@ impl Budget<'_> {
 fn jitter(at: usize) -> f64 {
     1.0 + f64::from((at as u32).wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX)
 }
+
+pub(crate) fn retain_unmarked<T>(items: &mut Vec<T>, marks: &[bool]) {
+    let mut marks = marks.iter();
+    items.retain(|_| marks.next() != Some(&true));
+}

@@ -9,7 +9,7 @@ use super::search::{self, Moves};
 use super::{Circuits, Objective};
 use crate::core::costs::Cost;
 use crate::core::error::{Error, Result};
-use crate::engine::cutting::{BranchAndCut, Effort, Model, Point, Range, Subproblem, lp_unit};
+use crate::engine::cutting::{BranchAndCut, Effort, Model, Pace, Point, Range, Subproblem, lp_unit};
 use crate::engine::graphs::support::Adjacency;
 use crate::engine::race::{Race, Random};
 use crate::engine::sets::node_set::Marks;
@@ -38,10 +38,11 @@ pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
 
 /// Threads without a node go on with the local search. No solution costs less than `bound`.
 pub(crate) fn search<M: Moves>(ground: &Ground, race: &Race, bound: Cost) {
-    let circuits = ground.circuits;
+    let circuits = &ground.circuits.oriented();
+    let oriented = Ground { circuits, near: ground.near.clone(), ..*ground };
     let Some(layout) = Layout::new(circuits, race) else { return };
     let model = |thread| Trips {
-        ground,
+        ground: &oriented,
         race,
         layout: &layout,
         annealer: search::new::<M>(ground, race, thread + 1),
@@ -259,6 +260,10 @@ impl Model for Trips<'_> {
     type Row = Row;
     type Index = Index;
 
+    fn pace(&self) -> Pace {
+        if self.ground.circuits.slots() > 1 { Pace { shortlist: 16, ..Pace::USUAL } } else { Pace::USUAL }
+    }
+
     fn cost(&self, column: Column) -> Cost {
         let circuits = self.ground.circuits;
         match (column, &circuits.objective) {
@@ -434,7 +439,8 @@ impl Model for Trips<'_> {
             separator.connect_windows();
             separator.leave_poor_parts();
             separator.find_blossoms();
-            if std::env::var("NOCOMB").is_err() {
+            // Orienteering gains less from them than they cost.
+            if !matches!(circuits.objective, Objective::Score(_)) {
                 separator.find_combs(&mut self.random);
             }
         }

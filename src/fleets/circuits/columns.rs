@@ -19,10 +19,12 @@ use crate::engine::lp::simplex::Sense;
 use crate::engine::race::{Race, Random};
 use crate::engine::stop::Stop;
 use crate::fleets::annealer::SLICE;
+use crate::fleets::pricing::Count;
 use crate::fleets::pricing::{self, Client, Graph, Kind, Mix, Model, Pool, Row, Scout, Search, Source, Trip, Ways};
 use crate::fleets::rules::{Load, Time, TripRules};
 
-/// Below this gap, the limit that is tried is the one that would end the proof.
+/// No limit that is tried is further below the incumbent than the first, and from the last on it is the one that ends the proof.
+const FIRST_GAP: f64 = 0.03;
 const LAST_GAP: f64 = 0.015;
 
 pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
@@ -35,9 +37,11 @@ pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
 pub(crate) fn prove_by_trips<M: Moves>(ground: &Ground, race: &Race) {
     let circuits = ground.circuits;
     if let Objective::Longest = circuits.objective {
-        while !race.is_over() && decide::<M>(ground, race) {}
+        let mut legacy = Legacy::default();
+        while !race.is_over() && decide::<M>(ground, race, &mut legacy) {}
     } else {
-        let (planner, model) = Planner::<M>::of_trips(ground, race, circuits.limit());
+        let oriented = circuits.oriented();
+        let (planner, model) = Planner::<M>::of_trips(ground, &oriented, race, circuits.limit(), Vec::new());
         Search::new(&model, &planner, race, race.bound().max(0)).run(usize::MAX, |_| ());
     }
 }
@@ -45,8 +49,8 @@ pub(crate) fn prove_by_trips<M: Moves>(ground: &Ground, race: &Race) {
 /// With one kind for each day, whose trips are whole days from a pool. They list only these `sites`, from 1. `offer` is
 /// shown one for each day.
 pub(crate) fn prove_by_days<M: Moves>(ground: &Ground, race: &Race, sites: &[usize], pool: Pool, offer: &Offer) {
-    let days = ground.circuits.days;
-    let roster = Roster::new(ground.circuits, sites, &vec![vec![1]; days], Sense::Exactly);
+    let (days, oriented) = (ground.circuits.days, ground.circuits.oriented());
+    let roster = Roster::new(&oriented, sites, &vec![vec![1]; days], Sense::Exactly);
     let planner = Planner::<M>::new(ground, race, roster, Columns::Days(offer));
     let model = planner.pose(vec![Kind { most: 1, source: Source::Pool(Arc::new(pool)) }; days], Vec::new());
     Search::new(&model, &planner, race, race.bound().max(0)).run(usize::MAX, |_| ());
@@ -54,26 +58,37 @@ pub(crate) fn prove_by_days<M: Moves>(ground: &Ground, race: &Race, sites: &[usi
 
 /// Finds trips within a limit, or proves that there are none. A limit halfway to the incumbent is settled much sooner
 /// than one just below it, so a run that is stopped has a bound to show. Tells whether it made headway.
-fn decide<M: Moves>(ground: &Ground, race: &Race) -> bool {
+fn decide<M: Moves>(ground: &Ground, race: &Race, legacy: &mut Legacy) -> bool {
     let (circuits, bound, cutoff) = (ground.circuits, race.bound().max(0), race.cutoff());
     let (dearest, agents) = (circuits.dearest_trip(), circuits.agents() as Cost);
     let is_last = !race.has_incumbent() || (cutoff - bound) as f64 <= LAST_GAP * cutoff as f64;
-    let limit = if is_last { (cutoff - 1).min(dearest) } else { bound.midpoint(cutoff) };
-    let (mut planner, model) = Planner::<M>::of_trips(ground, race, limit);
+    let limit = if is_last {
+        (cutoff - 1).min(dearest)
+    } else {
+        bound.midpoint(cutoff).max((cutoff as f64 * (1.0 - FIRST_GAP)) as Cost)
+    };
+    let (trips, duals) = std::mem::take(legacy);
+    let (mut planner, model) = Planner::<M>::of_trips(ground, circuits, race, limit, trips);
+    let duals = if duals.is_empty() { model.duals.clone() } else { duals };
     let model = Model {
+        duals,
         ceiling: limit.saturating_mul(agents).min(dearest),
         divisor: agents,
-        overdraft: Some(3 * limit + 1),
+        overdraft: Some(limit + 1),
         ..model
     };
     let stop = race.stop().inner();
     planner.decision = Some((limit, stop.clone()));
     let search = Search::part(&model, &planner, race, stop);
     search.run(usize::MAX, |_| ());
+    *legacy = search.legacy();
     let beyond = if limit >= dearest { FORBIDDEN } else { limit + 1 };
     race.prove(pricing::NAME, search.bound().min(beyond).min(race.cutoff()));
     race.bound() > limit || race.cutoff() < cutoff
 }
+
+/// The trips and the duals that one decision leaves to the next.
+type Legacy = (Vec<Trip>, Vec<f64>);
 
 type Offer<'a> = dyn Fn(&[&Trip]) + Sync + 'a;
 
@@ -98,9 +113,15 @@ impl<'a, M: Moves> Planner<'a, M> {
         Self { ground, race, roster, columns, decision: None, moves: std::marker::PhantomData }
     }
 
-    /// No trip takes more than `limit`.
-    fn of_trips(ground: &'a Ground<'a>, race: &'a Race<'a>, limit: Cost) -> (Self, Model) {
-        let circuits = ground.circuits;
+    /// For these `circuits`, which may be the ground's in one orientation. No trip takes more than `limit`. The LP starts with
+    /// what is left of the incumbent's trips and of the `earlier` ones.
+    fn of_trips(
+        ground: &'a Ground<'a>,
+        circuits: &'a Circuits<'a>,
+        race: &'a Race<'a>,
+        limit: Cost,
+        earlier: Vec<Trip>,
+    ) -> (Self, Model) {
         let days: Vec<Vec<Vec<usize>>> = (0..circuits.days).map(|day| circuits.teams(day)).collect();
         let sizes: Vec<Vec<usize>> = days.iter().map(|teams| teams.iter().map(Vec::len).collect()).collect();
         let sense = if circuits.allows_idle { Sense::AtMost } else { Sense::Exactly };
@@ -114,6 +135,11 @@ impl<'a, M: Moves> Planner<'a, M> {
                 (Arc::clone(&ways), Graph::new(ways))
             });
             kinds.push(Kind { most: team.len(), source: Source::Graph(graph.clone()) });
+            trips.extend(
+                earlier.iter().filter(|trip| trip.kind == kind).map(|trip| ways.trip(kind, trip.stops.clone())),
+            );
+            let singles = (1..=circuits.sites.len()).filter(|_| matches!(circuits.objective, Objective::Longest));
+            trips.extend(singles.map(|site| ways.trip(kind, vec![site])));
             for &slot in team {
                 let stops =
                     incumbent[slot].iter().filter_map(|stop| Some(circuits.sites.binary_search(stop).ok()? + 1));
@@ -131,12 +157,22 @@ impl<'a, M: Moves> Planner<'a, M> {
         let remoteness = |&site: &usize| {
             circuits.depots.iter().map(|&depot| circuits.costs.get(depot, site)).fold(FORBIDDEN, Cost::min)
         };
+        let rows = roster.rows();
+        // A visit is worth at least the way to its neighbours, which keeps the first prices sane.
+        let worth = |row: &Row| match row.count {
+            Count::Visits(site) if !circuits.is_schedule => {
+                self.ground.near.at(roster.sites[site - 1]).take(2).map(|(_, cost)| cost as f64 / 2.0).sum::<f64>()
+            }
+            _ => 0.0,
+        };
+        let duals = rows.iter().map(worth).collect();
         Model {
             nodes: roster.sites.len() + 1,
             kinds,
             layers: roster.layers.clone(),
             packings: roster.packings(),
-            rows: roster.rows(),
+            rows,
+            duals,
             trips,
             ceiling: circuits.dearest_trip().saturating_mul(circuits.days as Cost).min(FORBIDDEN - 2),
             divisor: 1,

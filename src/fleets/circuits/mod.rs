@@ -203,6 +203,28 @@ impl<'a> Circuits<'a> {
         teams
     }
 
+    /// The same, but with one of each two schedules that mirror each other in time, if the mirror of any is as good.
+    ///
+    /// A run in the very middle of the horizon has a visit in its later half, in a schedule or in its mirror. It is asked of the
+    /// site that this is likely to matter most for: one with a short run, far from where the agents pass every day.
+    fn oriented(&self) -> Self {
+        let mut oriented = self.clone();
+        let revisit = |site: usize| self.calendars[site].revisit();
+        let is_mirrored = self.limits.is_empty()
+            && self.sites.iter().all(|&site| self.calendars[site] == Calendar::every(revisit(site), self.days));
+        let daily: Vec<usize> =
+            self.sites.iter().copied().filter(|&site| revisit(site) == 1).chain(self.depots.iter().copied()).collect();
+        let remoteness = |site: usize| daily.iter().map(|&node| self.costs.get(node, site)).min();
+        let central = self.sites.iter().copied().filter(|&site| {
+            is_mirrored && (2..=self.days).contains(&revisit(site)) && (self.days - revisit(site)).is_multiple_of(2)
+        });
+        if let Some(site) = central.min_by_key(|&site| (revisit(site), std::cmp::Reverse(remoteness(site)))) {
+            oriented.calendars[site] =
+                self.calendars[site].clone().with_runs(std::iter::once(self.days / 2..(self.days + revisit(site)) / 2));
+        }
+        oriented
+    }
+
     /// The sites by which twins are told apart, the remotest first. Of two twins, the earlier is the one whose trip has
     /// the first of these that either has. Every solution can be so arranged.
     fn landmarks(&self) -> Vec<usize> {

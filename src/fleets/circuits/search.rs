@@ -47,6 +47,19 @@ pub(crate) fn warm_up<M: Moves>(ground: &Ground, race: &Race) {
     annealer::warm_up(race, 20_000, || Walk::new::<M>(ground, race));
 }
 
+/// So many rounds of so many steps on every thread.
+pub(crate) fn anneal<M: Moves>(ground: &Ground, race: &Race, steps: usize, rounds: usize) {
+    race.on_all_threads(|thread| {
+        let mut search = new::<M>(ground, race, usize::MAX / 2 + thread);
+        while search.rounds < rounds {
+            search.round_steps = steps;
+            if !search.run_round() {
+                break;
+            }
+        }
+    });
+}
+
 pub(crate) fn new<'a, M: Moves>(ground: &'a Ground<'a>, race: &'a Race<'a>, stream: usize) -> Search<'a> {
     Annealer::new(Walk::new::<M>(ground, race), race, stream)
 }

@@ -60,6 +60,7 @@ fn pose(deliveries: &Deliveries, source: Source, trips: Vec<Trip>, race: &Race) 
         layers: std::iter::once(0..1).collect(),
         packings: Vec::new(),
         divisor: 1,
+        duals: Vec::new(),
         overdraft: None,
         rows,
         trips,

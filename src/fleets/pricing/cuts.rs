@@ -19,6 +19,7 @@ impl Work<'_> {
         master.remove_rows(|at, _, _| at >= lasting);
         master.remove_trips(|_, trip| trip.returns());
         master.add_rows(lifted);
+        master.centre.doubt();
     }
 
     /// Removes the newer half of the rank-1 cuts. `None` if there are none.
@@ -29,6 +30,7 @@ impl Work<'_> {
             (0..master.rows.len()).filter(|&at| matches!(master.rows[at].count, Count::Shares(_))).collect();
         let doomed = cuts.get(cuts.len() / 2..).filter(|doomed| !doomed.is_empty())?;
         master.remove_rows(|at, _, _| doomed.contains(&at));
+        master.centre.doubt();
         Some(())
     }
 

@@ -14,6 +14,7 @@ use super::rows::Count;
 use super::rows::{Row, Trip};
 use crate::core::costs::Cost;
 use crate::engine::lp::Ending;
+use crate::engine::lp::retain_unmarked;
 use crate::engine::lp::simplex::{Column, Simplex};
 use crate::engine::stop::Stop;
 
@@ -22,6 +23,21 @@ use crate::engine::stop::Stop;
 pub(super) struct Tableau {
     pub(super) rows: Vec<(Arc<Row>, bool)>,
     pub(super) trips: Vec<(Arc<Trip>, bool)>,
+    pub(super) centre: Centre,
+}
+
+/// The best duals so far, one per row, and the bound that they seem to give. Prices are kept near them.
+#[derive(Clone, Default)]
+pub(super) struct Centre {
+    pub(super) duals: Vec<f64>,
+    pub(super) bound: f64,
+}
+
+impl Centre {
+    /// After a change that may have lowered its bound. The next prices take its place.
+    pub(super) fn doubt(&mut self) {
+        self.bound = f64::NEG_INFINITY;
+    }
 }
 
 #[derive(Clone)]
@@ -43,6 +59,9 @@ pub(super) struct Master {
     /// Of the last solve, in units of cost.
     pub(super) objective: f64,
     pub(super) duals: Vec<f64>,
+    pub(super) centre: Centre,
+    /// As last heard of.
+    pub(super) cutoff: f64,
 }
 
 /// The rows' [triggers](super::rows::Count::trigger): for each site its rows with its weight, and what each row needs.
@@ -51,7 +70,7 @@ struct Triggers(Vec<Vec<(usize, u8)>>, Vec<usize>);
 impl Master {
     pub(super) fn new(
         model: &Model,
-        Tableau { rows, trips }: Tableau,
+        Tableau { rows, trips, centre }: Tableau,
         cutoff: Cost,
         is_exact: bool,
         crew: &Crew,
@@ -79,9 +98,12 @@ impl Master {
             triggers,
             objective,
             duals,
+            centre: Centre::default(),
+            cutoff: cutoff as f64,
         };
         let (rows, slacks): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
         master.add_rows(rows);
+        master.centre = centre;
         for (at, _) in model.rows.iter().enumerate().filter(|(_, row)| overdraft > 0.0 && row.count == Count::Trips) {
             master.simplex.add_column(overdraft / unit, [(at, -1)].into_iter());
             master.first += 1;
@@ -101,6 +123,7 @@ impl Master {
         Tableau {
             rows: self.rows.iter().cloned().zip(self.simplex.slacks().map(|slack| slack.is_some())).collect(),
             trips: trips.filter(|(trip, _)| self.known.contains(trip)).collect(),
+            centre: self.centre.clone(),
         }
     }
 
@@ -120,6 +143,7 @@ impl Master {
             sites.iter().for_each(|&(site, _)| weights[site] = 0);
             self.rows.push(row);
             self.duals.push(0.0);
+            self.centre.duals.push(0.0);
             self.triggers = None;
         }
     }
@@ -158,6 +182,12 @@ impl Master {
         self.objective = self.simplex.objective() * self.unit;
         self.duals = self.simplex.duals().into_iter().map(|dual| dual * self.unit).collect();
         Some(())
+    }
+
+    /// Makes the last duals the centre.
+    pub(super) fn recentre(&mut self) {
+        self.centre.duals.clone_from(&self.duals);
+        self.centre.doubt();
     }
 
     /// An estimate of the objective with one more row, without new trips and within so many pivots.
@@ -202,8 +232,7 @@ impl Master {
             .filter(|(_, is_doomed)| **is_doomed)
             .for_each(|(trip, _)| _ = self.known.remove(trip));
         self.simplex.remove_columns(&mut doomed);
-        let mut marks = doomed[self.first..].iter();
-        self.trips.retain(|_| marks.next() == Some(&false));
+        retain_unmarked(&mut self.trips, &doomed[self.first..]);
     }
 
     /// `is_doomed` is also shown a row's slack in the last solve, if that is basic.
@@ -211,9 +240,9 @@ impl Master {
         let rows = self.rows.iter().zip(self.simplex.slacks()).enumerate();
         let doomed: Vec<bool> = rows.map(|(at, (row, slack))| is_doomed(at, row, slack)).collect();
         self.simplex.remove_rows(&doomed);
-        let (mut marks, mut again) = (doomed.iter(), doomed.iter());
-        self.rows.retain(|_| marks.next() == Some(&false));
-        self.duals.retain(|_| again.next() == Some(&false));
+        retain_unmarked(&mut self.rows, &doomed);
+        retain_unmarked(&mut self.duals, &doomed);
+        retain_unmarked(&mut self.centre.duals, &doomed);
         self.triggers = None;
     }
 }

@@ -23,6 +23,8 @@ pub(crate) struct Model {
     pub(crate) rows: Vec<Row>,
     /// Trips for the first LP.
     pub(crate) trips: Vec<Trip>,
+    /// A guess at the duals of the rows, or none.
+    pub(crate) duals: Vec<f64>,
     /// No solution costs more.
     pub(crate) ceiling: Cost,
     /// The race's objective is at least the total over this. It is more than 1 where the total is only a guide.

@@ -107,6 +107,7 @@ impl Work<'_> {
             }
             objectives.push(self.relaxation.master.objective);
             (priced_gap, unpriced) = (self.gap(), 0);
+
             self.dive();
             if self.is_tailing_off(&objectives) || !self.cut() {
                 if let Some(children) = self.branch() {
@@ -134,6 +135,7 @@ impl Work<'_> {
 
     /// Solves the LP as far as the heuristic labellings get, offers its solution if that is whole, and pauses.
     fn converge(&mut self, cares: &[Care]) -> Option<()> {
+        self.relaxation.master.cutoff = self.cutoff() as f64;
         self.relaxation.converge(if self.relaxation.is_pooled() { &[] } else { cares }, usize::MAX)?;
         let mix = self.relaxation.master.mix();
         offer_if_whole(self.client, &mix);
@@ -195,11 +197,11 @@ impl Work<'_> {
         earlier.is_some_and(|earlier| self.relaxation.master.objective - earlier < share * self.gap())
     }
 
-    /// Proves a bound from the duals of the last solve, and acts on it.
+    /// Proves a bound from the duals at the centre, and acts on it.
     fn price_exactly(&mut self) -> Option<Priced> {
         let Relaxation { model, crew, spent, .. } = self.relaxation;
         let (sources, rows) = (self.relaxation.sources.clone(), self.relaxation.master.rows.clone());
-        let prices = self.relaxation.prices(&rows, &self.relaxation.master.duals)?;
+        let prices = self.relaxation.prices(&rows, &self.relaxation.master.centre.duals)?;
         let can_roll_back = rows.iter().any(|row| matches!(row.count, Count::Shares(_)));
         let most_effort = if can_roll_back { SLOW[2] } else { u64::MAX };
         let Some(mut quotes) = self.relaxation.quotes(&sources, &prices, Care::EXACT, most_effort) else {
@@ -239,8 +241,16 @@ impl Work<'_> {
         let shortfall = self.relaxation.master.objective - bound.cost() as f64;
         let expected = -prices.in_costs(least.iter().copied().min().unwrap_or(0)) * trips;
         let is_near = NEAR * (gap - 1.0) > if narrows || self.relaxation.is_pooled() { shortfall } else { expected };
-        if !is_near && self.relaxation.take(&prices, &mut quotes) > 0 {
-            return Some(Priced::Changed);
+        if !is_near {
+            let is_fruitful = self.relaxation.take(&prices, &mut quotes) > 0;
+            let master = &mut self.relaxation.master;
+            master.centre.bound = bound.cost() as f64;
+            if is_fruitful {
+                return Some(Priced::Changed);
+            } else if master.centre.duals != master.duals {
+                master.recentre();
+                return Some(Priced::Changed);
+            }
         }
         if narrows {
             self.lessons.narrowed_gap = gap;
@@ -299,6 +309,7 @@ impl Work<'_> {
             let (mut tableau, mut sources) = (self.relaxation.master.tableau(), self.relaxation.sources.clone());
             sources[row.kinds.clone()].iter_mut().for_each(|source| source.restrict(&row));
             tableau.rows.insert(lasting, (Arc::new(row), true));
+            tableau.centre.duals.insert(lasting, 0.0);
             Child {
                 node: Node { tableau, lasting: lasting + 1, sources, lessons: self.lessons },
                 bound: Cost::MIN,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::crew::Crew;
 use super::labelling::{Care, Labelling};
+use super::master::Centre;
 use super::master::Master;
 use super::model::{Model, Source};
 use super::prices::{Price, Prices};
@@ -13,10 +14,12 @@ use crate::engine::lp::simplex::Sense;
 /// The most trips that one pricing adds of a kind, and those outside the basis that the LP is cut back to, per row.
 const NEW_TRIPS: usize = 100;
 const SPARE_TRIPS: usize = 2;
-/// A heuristic labelling that adds fewer gives way to the next.
-const FEW_TRIPS: usize = 30;
-/// The weight of the last prices in the next (Wentges, 1997).
-const SMOOTHING: f64 = 0.75;
+/// The weight of the centre in the prices (Wentges, 1997): at first, and the range in which it follows the slope of the
+/// bound (Pessoa, Sadykov, Uchoa and Vanderbeck, 2018).
+const FIRST_PULL: f64 = 0.6;
+const PULLS: [f64; 2] = [0.2, 0.9];
+/// The hasty labelling ends once it could close only this share of the gap, and any other at the second.
+const NEAR: [f64; 2] = [0.1, 0.03];
 
 /// Methods that return `None` were stopped, or have failed.
 #[derive(Clone)]
@@ -119,29 +122,72 @@ impl<'a> Relaxation<'a> {
             .add_trips(trips.filter(|&(price, _)| prices.in_costs(price) < -noise).map(|(_, trip)| Arc::new(trip)))
     }
 
-    /// Solves the LP, and adds trips by the heuristic labellings of these `cares` until each has next to none left.
+    /// Solves the LP, and adds trips by the heuristic labellings of these `cares` until each has little left to give.
+    /// The master's centre is then nearly optimal, as far as they can tell.
     pub(super) fn converge(&mut self, cares: &[Care], most_rounds: usize) -> Option<()> {
         self.master.solve(&self.crew.stop)?;
+        if cares.is_empty() {
+            self.master.recentre();
+        }
         let (sources, rows) = (self.sources.clone(), self.master.rows.clone());
-        let (mut level, mut duals, mut is_smoothed) = (0, self.master.duals.clone(), false);
+        let (mut level, mut usual_pull, mut misses) = (0, FIRST_PULL, 0);
         for _ in 0..most_rounds {
             let Some(&care) = cares.get(level) else { break };
+            // Each pricing that does nothing for the LP moves the next one towards the LP's own duals.
+            let pull = (1.0 - f64::from(misses + 1) * (1.0 - usual_pull)).max(0.0);
+            let away: Vec<f64> =
+                self.master.duals.iter().zip(&self.master.centre.duals).map(|(dual, centre)| dual - centre).collect();
+            let duals: Vec<f64> = self.master.duals.iter().zip(&away).map(|(dual, away)| dual - pull * away).collect();
             let prices = self.prices(&rows, &duals)?;
             let mut quotes = self.quotes(&sources, &prices, care, u64::MAX)?;
-            let improving = self.take(&prices, &mut quotes);
-            if improving > 0 {
+            let (bound, slope) = self.appraise(&prices, &quotes, &away);
+            usual_pull = if slope > 0.0 { usual_pull - 0.1 } else { 0.9 * usual_pull + 0.1 }.clamp(PULLS[0], PULLS[1]);
+            let is_fruitful = self.take(&prices, &mut quotes) > 0;
+            let is_spent = pull == 0.0 && !is_fruitful;
+            if is_spent || bound > self.master.centre.bound {
+                self.master.centre = Centre { duals, bound };
+            }
+            if is_fruitful {
                 self.master.solve(&self.crew.stop)?;
             }
-            let is_fruitful = improving >= FEW_TRIPS;
-            level += usize::from(!is_fruitful && !is_smoothed);
-            let weight = if is_fruitful { SMOOTHING } else { 0.0 };
-            duals
-                .iter_mut()
-                .zip(&self.master.duals)
-                .for_each(|(dual, new)| *dual = weight * *dual + (1.0 - weight) * new);
-            is_smoothed = weight > 0.0;
+            misses = if is_fruitful { 0 } else { misses + 1 };
+            if is_spent || self.is_near(care) {
+                (level, misses) = (level + 1, 0);
+                if level < cares.len() {
+                    self.master.centre.doubt();
+                }
+            }
         }
         Some(())
+    }
+
+    /// Whether the centre seems to close the node, or to be as good as labels of this care will get.
+    fn is_near(&self, care: Care) -> bool {
+        let Master { objective, cutoff, centre: Centre { bound, .. }, .. } = self.master;
+        let gap = (cutoff - objective).min(0.05 * objective.abs());
+        bound > cutoff + 0.002 * cutoff.abs() || objective - bound < NEAR[usize::from(care != Care::HASTY)] * gap
+    }
+
+    /// The bound that the prices would give if the quotes were exact, and how it changes as the duals move `along`.
+    fn appraise(&self, prices: &Prices, quotes: &[Quote], along: &[f64]) -> (f64, f64) {
+        let trips: f64 = self.master.mix().iter().map(|(_, value)| value).sum();
+        let most = |kind: usize| self.model.kinds[kind].most.min(trips.ceil() as usize + 1);
+        let best: Vec<(&Trip, f64)> = quotes
+            .iter()
+            .filter_map(|quote| quote.trips.first())
+            .map(|(_, trip)| (trip, most(trip.kind) as f64))
+            .collect();
+        let slopes = self
+            .master
+            .rows
+            .iter()
+            .zip(along)
+            .filter(|(_, along)| **along != 0.0)
+            .map(|(row, along)| along * (row.side as f64 - row.of(&best)));
+        (
+            prices.bound(quotes.iter().enumerate().map(|(kind, quote)| (most(kind), quote.least()))).cost() as f64,
+            slopes.sum(),
+        )
     }
 
     /// Removes the trips that the graphs can no longer make.

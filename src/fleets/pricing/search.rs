@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::crew::Crew;
+use super::master::Centre;
 use super::master::{Master, Tableau};
 use super::model::{Client, Model, Scout, Source};
 use super::node::{Lessons, Node, Work};
@@ -15,6 +16,7 @@ use crate::engine::race::{Race, Random};
 use crate::engine::stop::Stop;
 use crate::engine::tree::{Expansion, Explorer, Tree, Visit};
 use crate::engine::vectors::Vectors;
+use std::sync::OnceLock;
 
 pub(crate) const NAME: &str = "branch-and-price";
 
@@ -43,6 +45,8 @@ pub(crate) struct Search<'a> {
     tree: Tree<'a, Node>,
     /// The latest LP solution, for the heuristic.
     lead: Mutex<Vec<(Trip, f64)>>,
+    /// As the root was left.
+    root: OnceLock<Tableau>,
 }
 
 impl<'a> Search<'a> {
@@ -60,7 +64,7 @@ impl<'a> Search<'a> {
         // The queue has its own share of the memory.
         let bytes = (race.options.memory_limit / 2).min(1 << 31) as usize / race.threads() / model.kinds.len();
         let crew = Crew::new(stop, Vectors::detect(race.takes_shortcuts()), bytes);
-        Self { model, client, race, crew, tree, lead: Mutex::default() }
+        Self { model, client, race, crew, tree, lead: Mutex::default(), root: OnceLock::new() }
     }
 
     /// Works until the search is done or stopped, or each thread has had so many nodes. A thread first does `before`.
@@ -79,6 +83,15 @@ impl<'a> Search<'a> {
         self.tree.bound()
     }
 
+    /// The root's trips and the duals of the model's rows, for a model that differs only a little.
+    pub(crate) fn legacy(&self) -> (Vec<Trip>, Vec<f64>) {
+        let Tableau { trips, centre, .. } = self.root.get().cloned().unwrap_or_default();
+        (
+            trips.into_iter().map(|(trip, _)| Arc::unwrap_or_clone(trip)).collect(),
+            centre.duals.into_iter().take(self.model.rows.len()).collect(),
+        )
+    }
+
     fn lead(&self) -> std::sync::MutexGuard<'_, Vec<(Trip, f64)>> {
         self.lead.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -94,7 +107,15 @@ fn root(model: &Model) -> Node {
     let rows: Vec<_> = model.rows.iter().map(|row| (Arc::new(row.clone()), true)).collect();
     let trips = model.trips.iter().filter(|trip| trip.cost < FORBIDDEN).map(|trip| (Arc::new(trip.clone()), false));
     let sources = model.kinds.iter().map(|kind| kind.source.clone()).collect();
-    Node { lasting: rows.len(), tableau: Tableau { rows, trips: trips.collect() }, sources, lessons: Lessons::NONE }
+    let mut duals = model.duals.clone();
+    duals.resize(rows.len(), 0.0);
+    let centre = Centre { duals, bound: f64::NEG_INFINITY };
+    Node {
+        lasting: rows.len(),
+        tableau: Tableau { rows, trips: trips.collect(), centre },
+        sources,
+        lessons: Lessons::NONE,
+    }
 }
 
 struct Worker<'s, 'a> {
@@ -157,6 +178,10 @@ impl Explorer for Worker<'_, '_> {
             pause: &mut pause,
         };
         let (children, spent) = (work.run(), work.relaxation.effort());
+
+        if visit.depth == 0 {
+            search.root.get_or_init(|| work.relaxation.master.tableau());
+        }
         *effort += spent;
         if children.is_none() && !crew.stop.is_due() {
             race.explain("pricing ran out of memory or precision, so part of the search is unfinished");

@@ -22,8 +22,12 @@ use crate::problems::method::{Method, OUTLIER_THRESHOLD, Task};
 const INSTANT_STEPS: f64 = 3e7;
 /// Some seconds.
 const AFFORDABLE_STEPS: f64 = 5e9;
-/// Up to this many sites per agent, branching on assignments beats branch-and-cut.
-const SHORT_TRIP: usize = 17;
+/// Up to this many sites per agent, branching on assignments is the quickest proof. Up to the second, and with three agents
+/// or more, priced trips give the best bound.
+const SHORT_TRIP: usize = 21;
+const PRICED_TRIP: usize = 50;
+/// From this many sites on, a brief local search seldom finds the optimum, and a proof pays dearly for that.
+const MANY_SITES: usize = 60;
 /// Beyond this, the time is better spent on the local search and the min-sum bound.
 const PROVABLE_SITES: usize = 150;
 
@@ -50,7 +54,7 @@ fn all() -> Vec<Method<Mtsp>> {
         Method::new(
             Exact,
             branch_and_cut::NAME,
-            "connectivity and blossom cuts per agent and for the fleet; for long trips",
+            "connectivity cuts and combs per agent and for the fleet; for long trips",
             by_cuts,
         ),
         Method::new(
@@ -143,24 +147,32 @@ fn auto(task: &Task<Mtsp>) -> Result<()> {
     }
     let has_dp =
         race.takes_shortcuts() && steps <= AFFORDABLE_STEPS && Shares::require_room(&circuits, race, 1).is_ok();
-    if matches!(circuits.objective, Objective::Longest) && assignments::require_room(&circuits).is_ok() {
-        // Its bound is strong for short trips in the plane. Elsewhere it gets a short try, for the instances that a few
-        // sites decide.
-        let is_short = circuits.sites.len() <= SHORT_TRIP * circuits.agents();
-        let budget = match (is_short, has_dp || task.costs.coords().is_none()) {
-            (false, _) => 100,
-            (true, true) => 5000,
-            (true, false) => usize::MAX,
-        };
-        assignments::search(&ground, race, budget);
+    let (sites, is_longest) = (circuits.sites.len(), matches!(circuits.objective, Objective::Longest));
+    let may_assign = is_longest && assignments::require_room(&circuits).is_ok();
+    if may_assign {
+        // A short try, for the instances that a few sites decide.
+        assignments::search(&ground, race, 100);
+    }
+    if (MANY_SITES..=PROVABLE_SITES).contains(&sites) && !race.is_over() {
+        search::anneal::<Ruin>(&ground, race, 2 * sites * sites, 3);
+    }
+    if may_assign && sites <= SHORT_TRIP * circuits.agents() && !race.is_over() {
+        // Its bound is strong only in the plane.
+        assignments::search(&ground, race, if has_dp || task.costs.coords().is_none() { 5000 } else { usize::MAX });
     }
     if has_dp && !race.is_over() {
         exhaustive::solve(&circuits, race);
     }
+    let may_price = is_longest && circuits.agents() > 2 && sites <= PROVABLE_SITES.min(PRICED_TRIP * circuits.agents());
+    if may_price && !race.is_over() && columns::require_room(&circuits, race).is_ok() {
+        bounds::as_one_tour(&circuits, race, false);
+        columns::prove_by_trips::<Ruin>(&ground, race);
+    }
     if race.is_over() {
         return Ok(());
     }
-    if circuits.sites.len() <= PROVABLE_SITES && branch_and_cut::require_room(&circuits, race).is_ok() {
+    if sites <= PROVABLE_SITES && branch_and_cut::require_room(&circuits, race).is_ok() {
+        race.withdraw_explanation();
         branch_and_cut::search::<Ruin>(&ground, race, race.bound());
     } else {
         race.without_proof(|thread| {
@@ -211,6 +223,7 @@ fn by_milp(task: &Task<Mtsp>, subtours: Subtours) -> Result<()> {
 /// A first solution and a first bound, so that a run that is stopped early has both.
 fn warm_up<'a>(circuits: &'a Circuits, task: &Task<'a, Mtsp>, method: &str) -> Result<Ground<'a>> {
     let ground = Ground::new(circuits, task.race, method)?;
+
     bounds::by_remotest_site(&ground, task.scene, task.race);
     search::warm_up::<Ruin>(&ground, task.race);
     Ok(ground)

@@ -29,6 +29,9 @@ const AFFORDABLE_STEPS: f64 = 1.5e9;
 /// With fewer steps than this, it is not worth looking for a schedule first.
 const INSTANT_STEPS: f64 = 3e7;
 
+/// The most stops of a mean trip for which `auto` prices trips.
+const SHORT_TRIP: usize = 22;
+
 impl Solvable for Periodic {
     fn catalogue() -> Catalogue<Self> {
         Catalogue { methods: all(), improvements: improvements::names(improvements::MOVE_VISITS), presolve, program }
@@ -38,7 +41,11 @@ impl Solvable for Periodic {
 fn all() -> Vec<Method<Periodic>> {
     let mut methods = vec![
         exact("auto", "the DP, branch-and-price or branch-and-cut, by size", auto),
-        exact(branch_and_cut::NAME, "connectivity cuts per trip and per window, branching on visits first", by_cuts),
+        exact(
+            branch_and_cut::NAME,
+            "connectivity cuts per trip and per window, and combs, branching on visits first",
+            by_cuts,
+        ),
         exact(
             pricing::NAME,
             "covers the windows with whole days from the subset table, or beyond its size with priced trips",
@@ -97,29 +104,48 @@ fn program(task: &Task<Periodic>) -> Result<Program> {
 fn auto(task: &Task<Periodic>) -> Result<()> {
     let (circuits, race) = (circuits(task), task.race);
     let (has_table, dp_steps) = (has_table(&circuits, race), waiting::steps(&circuits));
-    // Columns give the smaller tree, but take long to price where one agent's trips are long.
-    let prefers_columns = circuits.agents() > 1
-        || circuits.rules.load.capacity < NO_LIMIT
-        || (circuits.limit() < NO_LIMIT && circuits.sites.len() <= 20);
-    if has_table
-        && race.takes_shortcuts()
-        && dp_steps <= AFFORDABLE_STEPS
-        && waiting::require_room(&circuits, race).is_ok()
-    {
+    let is_loaded = circuits.rules.load.capacity < NO_LIMIT;
+    // Priced trips are far ahead of the table wherever loads keep trips short.
+    let is_quick =
+        if is_loaded { DayTable::steps(&circuits) + dp_steps <= INSTANT_STEPS } else { dp_steps <= AFFORDABLE_STEPS };
+    // Whole days give the smaller tree but the denser LP. With one agent that pays only while the table is small.
+    let prefers_days =
+        !is_loaded && (circuits.agents() > 1 || (circuits.limit() < NO_LIMIT && circuits.sites.len() <= 20));
+    if has_table && race.takes_shortcuts() && is_quick && waiting::require_room(&circuits, race).is_ok() {
         exhaustive(task)?;
-    } else if prefers_columns && trips::require_room(&circuits, race).is_ok() {
+    } else if has_table && prefers_days && trips::require_room(&circuits, race).is_ok() {
         by_columns(task)?;
     }
     // A table's answer is turned down only if a real-valued trip exceeds the limit by less than its rounding.
     if race.is_over() {
         return Ok(());
-    } else if branch_and_cut::require_room(&circuits, race).is_ok() {
-        return by_cuts(task);
     }
     let ground = Ground::new(&circuits, race, "auto")?;
     prove_by_neighbours(&ground, race);
-    race.without_proof(|thread| search::new::<Ruin>(&ground, race, thread).search(1.0));
+    let [may_price, may_cut] =
+        [trips::require_room(&circuits, race), branch_and_cut::require_room(&circuits, race)].map(|room| room.is_ok());
+    if may_price || may_cut {
+        search::warm_up::<Ruin>(&ground, race);
+    }
+    let prices = may_price && has_short_trips(&circuits, race);
+    if prices && !race.is_over() {
+        trips::prove_by_trips::<Ruin>(&ground, race);
+    }
+    if race.is_over() {
+        return Ok(());
+    } else if may_cut {
+        branch_and_cut::search::<Ruin>(&ground, race, 0);
+    } else {
+        race.without_proof(|thread| search::new::<Ruin>(&ground, race, thread).search(1.0));
+    }
     Ok(())
+}
+
+/// Whether the sites have to be shared out among trips, and those of the incumbent, if any, are short enough for labels.
+fn has_short_trips(circuits: &Circuits, race: &Race) -> bool {
+    let routes = race.incumbent().unwrap_or_default();
+    let is_shared = circuits.rules.load.capacity < NO_LIMIT || (circuits.agents() > 1 && circuits.limit() < NO_LIMIT);
+    is_shared && routes.iter().map(|route| route.sites().len()).sum::<usize>() <= SHORT_TRIP * routes.len()
 }
 
 fn exhaustive(task: &Task<Periodic>) -> Result<()> {

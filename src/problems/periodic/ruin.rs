@@ -262,7 +262,7 @@ impl Moves for Ruin {
     }
 
     fn temperature(&self, fleet: &Fleet) -> f64 {
-        fleet.ground.spacing
+        2.0 * fleet.ground.spacing
     }
 
     fn adapt(&mut self, fleet: &Fleet, _: f64) {

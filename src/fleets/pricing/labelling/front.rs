@@ -11,7 +11,7 @@ use crate::fleets::pricing::crew::Crew;
 use crate::fleets::pricing::prices::Price;
 
 /// How thorough a front is.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Care {
     /// The most legs at a site, and the most labels in a band of one.
     pub(super) degree: usize,
@@ -251,6 +251,9 @@ impl Station {
             }
             if arrival.marks[0] == 0 && network.ways.width() == 1 {
                 self.lower(band + 1, arrival.price + network.layouts[node].risk(&arrival.marks));
+            }
+            if pass.beam == 1 {
+                self.lower(band, arrival.price);
             }
             self.shelf.push(arrival, network);
             self.fresh.push(Walk { label, node: node as u32, parent });

@@ -53,7 +53,7 @@ impl<'a> Network<'a> {
         let (ways, nodes) = (&*graph.ways, graph.ways.nodes);
         let leg_prices = price_legs(graph, kind, prices);
         let (mut steps, mut positions) = (Vec::new(), vec![ABSENT; nodes * nodes]);
-        for at in cheapest(graph, &leg_prices, degree) {
+        for at in cheapest(graph, &leg_prices, toll(kind, prices), degree) {
             let Leg { from, to, uses, least } = graph.legs[at];
             positions[from * nodes + to] = steps.len() as u32;
             let (from, to, leg, price, most) =
@@ -206,7 +206,17 @@ fn price_legs(graph: &Graph, kind: usize, prices: &Prices) -> Vec<Price> {
     priced
 }
 
-fn cheapest(graph: &Graph, prices: &[Price], degree: usize) -> Vec<usize> {
+/// What a trip pays just for being one.
+fn toll(kind: usize, prices: &Prices) -> Price {
+    prices.earnings(kind).filter(|(count, _)| **count == Count::Trips).map(|(_, earning)| -earning).sum()
+}
+
+/// The legs that are among the best `degree` at one of their ends. A toll on each trip makes its main resource scarce, so
+/// each leg bears its part of that.
+fn cheapest(graph: &Graph, prices: &[Price], toll: Price, degree: usize) -> Vec<usize> {
+    let rate = toll.max(0) as f64 / graph.ways.limits[0].max(1) as f64;
+    let prices: Vec<Price> =
+        prices.iter().zip(&*graph.legs).map(|(price, leg)| price + (rate * leg.uses[0] as f64) as Price).collect();
     let (mut dearest, mut first, mut own) = (vec![Price::MAX; graph.ways.nodes], 0, Vec::new());
     for legs in graph.legs.chunk_by(|a, b| a.from == b.from) {
         if legs.len() > degree && legs[0].from != 0 {

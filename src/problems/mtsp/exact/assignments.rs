@@ -1,7 +1,7 @@
 //! Branch and bound on who visits what: can trips that beat the incumbent cover every site?
 //!
 //! A node gives each agent some of the sites. By shortest paths, no trip gets shorter when a site is added, so the best
-//! tour of an agent's sites bounds every trip that it may end up with. One subset table per agent gives that tour and
+//! tour of an agent's sites bounds every trip that it may end up with. [One search](super::extensions) per agent gives that tour and
 //! its cost with any one further site. The site whose cheapest home is dearest gives the node's bound, and the site that
 //! leaves its possible homes the least room under the cutoff is the one to branch on. A few remote sites fix most of each trip, so the tree is
 //! closed long before all sites are placed, provided that the trips are short.
@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::extensions::Paths;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::engine::race::Race;
@@ -25,7 +26,7 @@ use crate::problems::mtsp::heuristics::ruin::Ruin;
 
 pub(crate) const NAME: &str = "branch-and-bound";
 /// The local search gets a slice every so many nodes, as the tree itself finds solutions only at its leaves.
-const SEARCH_INTERVAL: usize = 50;
+const SEARCH_INTERVAL: usize = 200;
 const MOST_SITES: usize = Set::BITS as usize;
 
 /// Bit `i` stands for the `i`th site.
@@ -51,6 +52,7 @@ pub(crate) fn search(ground: &Ground, race: &Race, budget: usize) {
         paths[from][depot] =
             circuits.sites.iter().map(|&last| paths[from][last] + circuits.leg(last, depot)).fold(FORBIDDEN, Cost::min);
     }
+    let paths = Paths { between: paths, is_symmetric: circuits.costs.is_symmetric() };
     let tree = Tree::new(race, NAME, vec![0; circuits.agents()].into_boxed_slice(), race.bound());
     race.on_all_threads(|thread| {
         let annealer = search::new::<Ruin>(ground, race, thread + 1);
@@ -62,8 +64,7 @@ pub(crate) fn search(ground: &Ground, race: &Race, budget: usize) {
 struct Assigner<'a> {
     circuits: &'a Circuits<'a>,
     race: &'a Race<'a>,
-    /// The shortest way between any two nodes, through sites.
-    paths: &'a [Vec<Cost>],
+    paths: &'a Paths,
     /// By depot and set of sites.
     known: FxHashMap<(usize, Set), Arc<[Cost]>>,
     annealer: search::Search<'a>,
@@ -106,7 +107,7 @@ impl Explorer for Assigner<'_> {
                 let used = if is_total { base } else { tables[agent][count] };
                 1.0 - (tables[agent][site] - tables[agent][count]) as f64 / (cutoff - used) as f64
             };
-            let weight: f64 = homes(site).map(|agent| room_left(agent).powi(2)).sum();
+            let weight: f64 = homes(site).map(|agent| room_left(agent) * room_left(agent).sqrt()).sum();
             if choice.is_none_or(|(least, _)| weight < least) {
                 choice = Some((weight, site));
             }
@@ -140,7 +141,7 @@ impl Assigner<'_> {
         }
         let sites = &self.circuits.sites;
         let chosen = members(set).map(|site| sites[site]).collect();
-        let table: Arc<[Cost]> = super::extensions::bounds(self.paths, depot, sites, chosen, self.race.stop())?.into();
+        let table: Arc<[Cost]> = self.paths.bounds(depot, sites, chosen, self.race.cutoff(), self.race.stop())?.into();
         if self.known.len() * (table.len() + 10) * size_of::<Cost>() * self.race.threads() * 4
             > self.race.options.memory_limit.min(1 << 31) as usize
         {
