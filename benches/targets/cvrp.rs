@@ -1,10 +1,9 @@
 //! The capacitated problems' suites.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use serde_json::json;
 
 use crate::case::{Case, UNKNOWN};
+use crate::harness::side_by_side;
 use crate::harness::{Bench, Suite, command, geometric_mean, uniform};
 use crate::peer;
 
@@ -57,12 +56,8 @@ fn on_one_thread(cases: Vec<Case>) -> Vec<Case> {
 
 /// How far `auto` is from the optimum when it is stopped. Two runs of one thread go side by side.
 fn incumbent(bench: &Bench) -> String {
-    let (cases, next) = (on_one_thread(further("xml100")), AtomicUsize::new(0));
     let excess = |case: &Case| 100.0 * (bench.solve(case, "--time-limit 30").objective.unwrap() / case.known.0 - 1.0);
-    let share =
-        || std::iter::from_fn(|| cases.get(next.fetch_add(1, Ordering::Relaxed))).map(excess).collect::<Vec<f64>>();
-    let excesses =
-        std::thread::scope(|scope| [scope.spawn(share), scope.spawn(share)].map(|it| it.join().unwrap()).concat());
+    let excesses = side_by_side(&on_one_thread(further("xml100")), excess);
     let (mean, worst) =
         (excesses.iter().sum::<f64>() / excesses.len() as f64, excesses.iter().fold(0.0, |a, b| b.max(a)));
     format!("after 30 s on one thread: {mean:.3}% above the optimum on average, {worst:.3}% at worst")

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use rand::{RngExt, SeedableRng};
@@ -108,13 +110,13 @@ impl Bench {
         )
     }
 
-    /// How far `heuristic` is above the published values after so many seconds.
+    /// How far `heuristic` is above the published values after so many seconds on one thread.
     pub fn against_best_known(&self, cases: &[Case], seconds: f64) -> String {
         let excess = |case: &Case| {
-            let found = self.solve(case, &format!("--method heuristic --time-limit {seconds}")).objective;
+            let found = self.solve(case, &format!("--method heuristic --threads 1 --time-limit {seconds}")).objective;
             100.0 * (found.unwrap_or(f64::INFINITY) / case.known.1 - 1.0)
         };
-        let excesses: Vec<f64> = cases.iter().map(excess).collect();
+        let excesses = side_by_side(cases, excess);
         let each: Vec<String> =
             cases.iter().zip(&excesses).map(|(case, excess)| format!("{} {excess:+.2}%", case.name)).collect();
         format!("{:+.3}% on average: {}", excesses.iter().sum::<f64>() / cases.len() as f64, each.join(", "))
@@ -142,6 +144,22 @@ impl Bench {
         let worst = runs.flat_map(|run| [0.1, 0.7, 3.0].map(|limit| late(run, limit))).fold(0.0, f64::max);
         format!("at most {worst:.2} s past the time limit")
     }
+}
+
+/// Measures two cases at a time, for runs of one thread.
+pub fn side_by_side(cases: &[Case], measure: impl Fn(&Case) -> f64 + Sync) -> Vec<f64> {
+    let (next, results) = (AtomicUsize::new(0), Mutex::new(vec![0.0; cases.len()]));
+    let share = || {
+        for at in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&at| at < cases.len()) {
+            let result = measure(&cases[at]);
+            results.lock().unwrap()[at] = result;
+        }
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(share);
+        share();
+    });
+    results.into_inner().unwrap()
 }
 
 /// Solves without printing.

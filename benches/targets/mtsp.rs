@@ -10,8 +10,8 @@ pub const SUITES: &[Suite] = &[
     ("mtsp-ladder", |bench| bench.proofs(&bench.generated("ladder", &["minmax-"]), 60.0)),
     ("mtsp-schedules", |bench| bench.proofs(&bench.generated("ladder", &["mpmpp-"]), 60.0)),
     ("mtsp-models", models),
-    ("mtsp-100", |bench| rows(bench, 100)),
-    ("mtsp-large", |bench| rows(bench, 150)),
+    ("mtsp-100", |bench| bench.proofs(&fleets(bench, 100, 4), 60.0)),
+    ("mtsp-large", |bench| bench.proofs(&fleets(bench, 150, 2), 60.0)),
     ("mtsp-open", open_instances),
     ("mtsp-heuristic", |bench| bench.against_best_known(&he_and_hao(), 30.0)),
     ("mtsp-tiny", |bench| bench.tiny("mtsp")),
@@ -50,15 +50,13 @@ fn models(bench: &Bench) -> String {
     format!("{}: {}", case.name, timings.join(", "))
 }
 
-/// Five instances for each number of agents, which take turns at one depot and at their own.
-fn rows(bench: &Bench, nodes: usize) -> String {
-    let row = |agents: usize| {
-        let depots = |seed: u64| if seed.is_multiple_of(2) { vec![0; agents] } else { (0..agents).collect() };
-        let cases: Vec<Case> =
-            (0..5).map(|seed| random_sites(bench, 10 * agents as u64 + seed, nodes, &depots(seed))).collect();
-        format!("\n  {agents} agents: {}", bench.proofs(&cases, 60.0))
+/// So many instances for each of 2, 3 and 5 agents, which are by turns at one depot and at their own.
+fn fleets(bench: &Bench, nodes: usize, count: u64) -> Vec<Case> {
+    let case = |(agents, seed): (usize, u64)| {
+        let depots = if seed.is_multiple_of(2) { vec![0; agents] } else { (0..agents).collect() };
+        random_sites(bench, 10 * agents as u64 + seed, nodes, &depots)
     };
-    [2, 3, 5].map(row).concat()
+    [2, 3, 5].into_iter().flat_map(|agents| (0..count).map(move |seed| (agents, seed))).map(case).collect()
 }
 
 fn he_and_hao() -> Vec<Case> {

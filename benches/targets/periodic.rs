@@ -12,14 +12,16 @@ pub const SUITES: &[Suite] = &[
     ("periodic-thesis", thesis),
     ("periodic-ladder", |bench| bench.proofs(&ladder(bench), 60.0)),
     ("periodic-one-agent", |bench| {
-        rows(bench, &[(60, 6), (50, 10), (40, 14), (60, 14)].map(|(sites, days)| (sites, days, 1, Some(0.9))))
+        bench.proofs(
+            &[(60, 6), (50, 10), (40, 14)].map(|(sites, days)| schedules(bench, sites, days, 1, 4)).concat(),
+            60.0,
+        )
     }),
-    ("periodic-unlimited", |bench| {
-        rows(bench, &[(60, 6), (50, 10), (40, 14), (60, 14)].map(|(sites, days)| (sites, days, 1, None)))
+    ("periodic-fortnight", |bench| bench.proofs(&schedules(bench, 60, 14, 1, 5), 60.0)),
+    ("periodic-teams-30", |bench| {
+        bench.proofs(&[2, 3].map(|agents| schedules(bench, 30, 6, agents, 3)).concat(), 60.0)
     }),
-    ("periodic-teams", |bench| {
-        rows(bench, &[(30, 2), (30, 3), (40, 3)].map(|(sites, agents)| (sites, 6, agents, Some(1.3))))
-    }),
+    ("periodic-teams-40", |bench| bench.proofs(&schedules(bench, 40, 6, 3, 5), 60.0)),
     ("periodic-cordeau-proofs", |bench| bench.proofs(&cordeau(), 60.0)),
     ("periodic-cordeau-heuristic", |bench| bench.against_best_known(&cordeau(), 30.0)),
     ("periodic-models", models),
@@ -44,22 +46,17 @@ fn shortest_tour(schedule: &Value) -> f64 {
     tourbound::solve(&tourbound::parse_instance(&tour).unwrap(), &Options::new()).unwrap().objective.unwrap()
 }
 
-/// Five instances for each number of sites, days and agents. Each agent has its own depot, and their limits add up to
-/// a share of the shortest tour.
-fn rows(bench: &Bench, rows: &[(usize, u32, usize, Option<f64>)]) -> String {
-    let row = |&(sites, days, agents, share): &(usize, u32, usize, Option<f64>)| {
-        let case = |seed: u64| {
-            let mut document = random_schedule(1000 * u64::from(days) + seed, sites + agents, 1000, days);
-            document["limit"] = json!(share.map(|share| (share * shortest_tour(&document) / agents as f64).floor()));
-            document["depots"] = (0..agents).collect();
-            bench.write(&format!("n{sites}-d{days}-a{agents}-{seed}"), &document, UNKNOWN)
-        };
-        format!(
-            "\n  {sites} sites, {days} days, {agents} agents: {}",
-            bench.proofs(&(0..5).map(case).collect::<Vec<_>>(), 60.0)
-        )
+/// Each agent has its own depot, and their limits add up to a share of the shortest tour. Of a single agent's
+/// instances, every other has no limit.
+fn schedules(bench: &Bench, sites: usize, days: u32, agents: usize, count: u64) -> Vec<Case> {
+    let case = |seed: u64| {
+        let mut document = random_schedule(1000 * u64::from(days) + seed, sites + agents, 1000, days);
+        let share = if agents > 1 { Some(1.3) } else { seed.is_multiple_of(2).then_some(0.9) };
+        document["limit"] = json!(share.map(|share| (share * shortest_tour(&document) / agents as f64).floor()));
+        document["depots"] = (0..agents).collect();
+        bench.write(&format!("n{sites}-d{days}-a{agents}-{seed}"), &document, UNKNOWN)
     };
-    rows.iter().map(row).collect()
+    (0..count).map(case).collect()
 }
 
 fn cordeau() -> Vec<Case> {
