@@ -151,3 +151,41 @@ impl Orders {
         Some(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::engine::race::Random;
+
+    /// Each bound is the best trip through the chosen sites and one more, up to the cutoff.
+    #[test]
+    fn lists_and_tables_give_the_best_trips() {
+        let (stop, mut listed) = (Stop::never(), 0);
+        for seed in 0..200 {
+            let (mut random, is_symmetric) = (Random::seed_from_u64(seed), seed % 2 == 0);
+            let points: Vec<[Cost; 2]> = (0..15).map(|_| [0; 2].map(|_| random.random_range(0..100))).collect();
+            let slope = Cost::from(!is_symmetric);
+            let way =
+                |a: &[Cost; 2], b: &[Cost; 2]| (a[0] - b[0]).abs() + (a[1] - b[1]).abs() + slope * (b[1] - a[1]).max(0);
+            let paths = Paths {
+                between: points.iter().map(|a| points.iter().map(|b| way(a, b)).collect()).collect(),
+                is_symmetric,
+            };
+            let (chosen, others): (Vec<usize>, _) = ((1..random.random_range(1..13)).collect(), [12, 13, 14]);
+            let best = |more: &[usize]| {
+                let sites = [&chosen, more].concat();
+                Walks::new(0, &sites, 0, |from, to| paths.between[from][to])
+                    .tabulate(&stop)
+                    .unwrap()
+                    .cost((1 << sites.len()) - 1)
+            };
+            let cutoff = best(&[]) + random.random_range(-5..60);
+            let expected = [&[12][..], &[13], &[14], &[]].map(|more| best(more).min(cutoff));
+            assert_eq!(paths.bounds(0, &others, chosen.clone(), cutoff, &stop).unwrap(), expected, "seed {seed}");
+            listed += usize::from(chosen.len() > FEW && paths.list(0, chosen, cutoff).is_some());
+        }
+        assert!(listed > 30, "{listed}");
+    }
+}

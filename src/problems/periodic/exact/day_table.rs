@@ -31,6 +31,9 @@ struct Sheet<'a> {
 
 /// The first day with each different row of limits, and for each day which of those it is like.
 fn kinds_of_day(circuits: &Circuits) -> (Vec<usize>, Vec<usize>) {
+    if circuits.limits.is_empty() {
+        return (vec![0], vec![0; circuits.days]);
+    }
     let (mut firsts, mut known) = (Vec::new(), FxHashMap::default());
     let kind = |day: usize| {
         let limits: Vec<_> = circuits.slots_of(day..day + 1).map(|slot| circuits.limit_of(slot)).collect();
