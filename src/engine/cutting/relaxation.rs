@@ -181,6 +181,12 @@ impl<M: Model> Relaxation<M> {
     fn on_original_rows(&self, duals: &[f64], factor: f64) -> Vec<f64> {
         let mut original = vec![0.0; duals.len()];
         for (at, (form, dual)) in self.forms.iter().zip(duals).enumerate() {
+            // A dual that leans on a side which the row lacks counts as zero, and so must its part in the equations'.
+            let Range { lower, upper } = self.problem.rows[at].range;
+            let side = if *dual > 0.0 { lower } else { upper };
+            if side.is_none() {
+                continue;
+            }
             let dual = dual * factor / form.divisor;
             original[at] += dual;
             form.multiples.iter().for_each(|&(equation, multiple)| original[equation] -= dual * multiple as f64);

@@ -89,6 +89,7 @@ pub(crate) fn augment(
             || !circuits.calendars.iter().all(Calendar::is_always_open),
         preference,
         tours,
+        free_until: free_from.clone(),
         free_from,
         lots,
     }
@@ -107,6 +108,8 @@ struct Mechanism<'a> {
     tours: Vec<Partial<'a>>,
     /// For each node, the day after its last visit.
     free_from: Vec<usize>,
+    /// And the day after its last potential visit.
+    free_until: Vec<usize>,
     /// The order of the random rule.
     lots: Vec<Cost>,
 }
@@ -130,6 +133,7 @@ enum Outlook {
 
 impl Mechanism<'_> {
     fn run(mut self, race: &Race) -> Option<Vec<Vec<usize>>> {
+        self.circuits.sites.iter().for_each(|&site| self.free(site, self.free_from[site]));
         // Different orders of the same choices often give the same tours, so the states that failed are remembered.
         let mut failed = FxHashSet::default();
         let (mut path, mut tried, mut work, mut is_too_long) = (Vec::new(), None, 0, false);
@@ -140,20 +144,21 @@ impl Mechanism<'_> {
                 Outlook::Complete => break,
                 Outlook::Next(choice) => {
                     path.push((choice, self.free_from[choice.site]));
-                    let tour = &mut self.tours[choice.slot];
+                    let (tour, mut regretted) = (&mut self.tours[choice.slot], None);
                     tour.insert(choice.site);
                     if self.has_regret
                         && let Some(stop) = tour.regretted(choice.site)
                     {
                         tour.remove(stop);
-                        self.free_from[stop] = 0;
+                        regretted = Some(stop);
                     }
                     if self.is_partitioning && tour.cost > tour.limit {
                         tour.solve(race);
                         is_too_long = tour.cost > tour.limit;
                         work += 200 << tour.stops.len().min(14);
                     }
-                    self.free_from[choice.site] = choice.slot / self.circuits.agents() + 1;
+                    regretted.into_iter().for_each(|stop| self.free(stop, 0));
+                    self.free(choice.site, choice.slot / self.circuits.agents() + 1);
                 }
                 Outlook::DeadEnd => {
                     if failed.len() < REMEMBERED_FAILURES {
@@ -161,7 +166,8 @@ impl Mechanism<'_> {
                     }
                     let (choice, free_from) = path.pop()?;
                     self.tours[choice.slot].remove(choice.site);
-                    (self.free_from[choice.site], tried) = (free_from, Some(choice));
+                    self.free(choice.site, free_from);
+                    tried = Some(choice);
                     work += 200 + self.circuits.nodes() * (self.circuits.slots() + self.tours[choice.slot].stops.len());
                     if work > BACKTRACKING_WORK && race.options.time_limit.is_none() {
                         return None;
@@ -174,7 +180,7 @@ impl Mechanism<'_> {
                 self.circuits.slots_of(self.potential_days(site)).rfind(|&slot| self.admits(slot, site))
             {
                 self.tours[slot].append(site);
-                self.free_from[site] = slot / self.circuits.agents() + 1;
+                self.free(site, slot / self.circuits.agents() + 1);
             }
         }
         self.tours.iter_mut().filter(|_| self.is_partitioning).for_each(|tour| tour.solve(race));
@@ -183,7 +189,13 @@ impl Mechanism<'_> {
 
     /// None once the site's last visit covers the rest of the horizon. An optional site of orienteering has the one day.
     fn potential_days(&self, site: usize) -> std::ops::Range<usize> {
-        let (calendar, first) = (&self.circuits.calendars[site], self.free_from[site]);
+        self.free_from[site]..self.free_until[site]
+    }
+
+    /// Notes that the tours have the site's last visit just before this day.
+    fn free(&mut self, site: usize, first: usize) {
+        let calendar = &self.circuits.calendars[site];
+        self.free_from[site] = first;
         let end = match self.circuits.objective {
             Objective::Score(_) => Some(1),
             _ if calendar.patterns().is_some() => {
@@ -191,7 +203,7 @@ impl Mechanism<'_> {
             }
             _ => calendar.deadline(first),
         };
-        first..end.unwrap_or(first)
+        self.free_until[site] = end.unwrap_or(first);
     }
 
     /// How each pattern goes on that begins with the site's visits so far.
@@ -203,14 +215,13 @@ impl Mechanism<'_> {
     }
 
     /// Whether a slot on a potential day may have the site's next visit, whatever that costs.
-    #[inline]
+    #[inline(never)]
     fn admits(&self, slot: usize, site: usize) -> bool {
         let (circuits, load) = (self.circuits, &self.circuits.rules.load);
-        !self.is_restricted
-            || (circuits.serves(slot, site)
-                && self.tours[slot].load + load.demands[site] <= load.capacity
-                && (circuits.calendars[site].patterns().is_none()
-                    || self.next_days(site).any(|day| day == Some(slot / circuits.agents()))))
+        circuits.serves(slot, site)
+            && self.tours[slot].load + load.demands[site] <= load.capacity
+            && (circuits.calendars[site].patterns().is_none()
+                || self.next_days(site).any(|day| day == Some(slot / circuits.agents())))
     }
 
     /// The best potential visit that keeps to the limit, among those that rank after `tried`.
@@ -221,9 +232,9 @@ impl Mechanism<'_> {
         for &site in &circuits.sites {
             let slots = circuits.slots_of(self.potential_days(site));
             let mut fits = false;
-            for slot in
-                slots.clone().filter(|&slot| self.admits(slot, site) && (!looks_ahead || self.tours[slot].fits(site)))
-            {
+            for slot in slots.clone().filter(|&slot| {
+                (!self.is_restricted || self.admits(slot, site)) && (!looks_ahead || self.tours[slot].fits(site))
+            }) {
                 let choice = self.choice(site, slot);
                 if tried.is_none_or(|tried| choice > tried) && best.is_none_or(|best| choice < best) {
                     best = Some(choice);
