@@ -49,7 +49,7 @@ fn branching_methods_agree_with_the_subset_dp() {
         let document = variant(random, nodes);
         assert_proves(
             &document,
-            &["branch-and-bound", "branch-and-cut"],
+            &["branch-and-bound", "branch-and-cut", "branch-and-price"],
             solve(&instance(&document), "exhaustive").objective,
         );
     });

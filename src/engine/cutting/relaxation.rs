@@ -18,7 +18,7 @@ use crate::engine::stop::Stop;
 pub(super) struct Relaxation<M: Model> {
     pub(super) problem: Subproblem<M>,
     stop: Stop,
-    /// As the last solve left it.
+    /// The optimum that probes start from.
     solver: Option<Dual>,
     forms: Vec<Form>,
     index: M::Index,
@@ -147,7 +147,7 @@ impl<M: Model> Relaxation<M> {
         (self.objective, self.values, self.duals) =
             (solver.objective() * self.problem.unit, solver.values(), solver.multipliers());
         self.values.truncate(self.problem.columns.len());
-        self.solver = Some(solver);
+
         ending
     }
 

@@ -439,7 +439,7 @@ impl Model for Trips<'_> {
             separator.connect_windows();
             separator.leave_poor_parts();
             separator.find_blossoms();
-            // Orienteering gains less from them than they cost.
+            // A comb needs many sites that are firmly visited, and orienteering has none that must be.
             if !matches!(circuits.objective, Objective::Score(_)) {
                 separator.find_combs(&mut self.random);
             }

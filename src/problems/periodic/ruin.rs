@@ -188,9 +188,7 @@ impl Ruin {
         let day = random.random_range(0..ground.circuits.days as u32) as usize;
         let mut strings = random.random_range(1..=3);
         for site in ground.around(seed) {
-            if let Some(slot) =
-                ground.circuits.slots_of(day..day + 1).find(|&slot| strings > 0 && fleet.visits(slot, site))
-            {
+            if let Some(slot) = Self::slot_of(fleet, site, day).filter(|_| strings > 0) {
                 fleet.remove_string(slot, site, random.random_range(1..=6_u32) as usize, random, &mut self.sites);
                 strings -= 1;
             }
