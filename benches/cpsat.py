@@ -23,9 +23,28 @@ def circuit(model: Any, matrix: list[list[int]], nodes: list[int], skipped: dict
     return cp_model.LinearExpr.weighted_sum([arc[2] for arc in arcs], [matrix[tail][head] for tail, head, _ in arcs])
 
 
+def keep_windows(model: Any, instance: Instance, arcs: dict[tuple[int, int], Any]) -> None:
+    """Gives each site the start of its service, on trips from node 0. An arc that is always late is ruled out."""
+    matrix, windows = instance["matrix"], instance["windows"]
+    service = [0, *instance.get("service", [0] * len(matrix))[1:]]
+    starts = [model.new_int_var(earliest, latest, "") for earliest, latest in windows]
+    for (tail, head), arc in arcs.items():
+        duration = service[tail] + matrix[tail][head]
+        if windows[tail][0] + duration > windows[head][1]:
+            model.add(arc == 0)
+        else:
+            left = starts[tail] if tail else windows[0][0]
+            model.add((starts[head] if head else windows[0][1]) >= left + duration).only_enforce_if(arc)
+
+
 def tsp(model: Any, instance: Instance) -> None:
     matrix = instance["matrix"]
-    model.minimize(circuit(model, matrix, list(range(len(matrix))), {}))
+    nodes = range(len(matrix))
+    arcs = {(tail, head): model.new_bool_var("") for tail in nodes for head in nodes if tail != head}
+    model.add_circuit([(tail, head, arc) for (tail, head), arc in arcs.items()])
+    model.minimize(cp_model.LinearExpr.weighted_sum(list(arcs.values()), [matrix[tail][head] for tail, head in arcs]))
+    if "windows" in instance:
+        keep_windows(model, instance, arcs)
 
 
 def trip(model: Any, matrix: list[list[int]], depot: int, sites: list[int]) -> tuple[Any, dict[int, Any]]:
@@ -93,6 +112,8 @@ def cvrp(model: Any, instance: Instance) -> None:
     demands = [round(demand) for demand in instance["demands"]]
     arcs, _ = routes(model, instance["matrix"], demands, round(instance["capacity"]))
     model.add(sum(arc for (tail, _), arc in arcs.items() if tail == 0) <= instance.get("vehicles", len(demands)))
+    if "windows" in instance:
+        keep_windows(model, instance, arcs)
 
 
 def trips(model: Any, instance: Instance) -> None:

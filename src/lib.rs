@@ -49,6 +49,7 @@ pub use crate::problems::latency::Latency;
 pub use crate::problems::method::MethodInfo;
 pub use crate::problems::mtsp::{Mtsp, MtspObjective};
 pub use crate::problems::op::Orienteering;
+pub use crate::problems::pctsp::Pctsp;
 pub use crate::problems::periodic::Periodic;
 pub use crate::problems::trips::Trips;
 pub use crate::problems::tsp::Tsp;

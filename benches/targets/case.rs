@@ -44,7 +44,11 @@ impl Answer {
 }
 
 impl Case {
-    /// The rows of `references.csv` that `wanted` picks.
+    pub fn of(file: PathBuf, known: (f64, f64)) -> Self {
+Self { name: file.file_stem().unwrap().to_string_lossy().into_owned(), file, flags: String::new(), known, maximises: false }
+}
+
+/// The rows of `references.csv` that `wanted` picks.
     pub fn published(wanted: impl Fn(&data::Reference) -> bool) -> Vec<Self> {
         Self::listed("references.csv", wanted)
     }
@@ -58,8 +62,7 @@ impl Case {
                 _ if maximises => (value, f64::MAX),
                 _ => (0.0, value),
             };
-            let file = data::path(&file);
-            Self { name: file.file_stem().unwrap().to_string_lossy().into_owned(), file, flags, known, maximises }
+            Self { flags, maximises, ..Self::of(data::path(&file), known) }
         };
         data::table(table).into_iter().filter(wanted).map(case).collect()
     }

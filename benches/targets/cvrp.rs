@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::case::{Case, UNKNOWN};
 use crate::harness::side_by_side;
 use crate::harness::{Bench, Suite, command, geometric_mean, uniform};
-use crate::peer;
+
 
 pub const SUITES: &[Suite] = &[
     ("cvrp-a", |bench| bench.proofs(&named(&["A-"]), 60.0)),
@@ -19,7 +19,7 @@ pub const SUITES: &[Suite] = &[
     ("cvrp-threads", threads),
     ("cvrp-trips", |bench| bench.proofs(&bench.generated("ladder", &["trips-"]), 60.0)),
     ("cvrp-merge", merge),
-    ("cvrp-heuristic", heuristic),
+    ("cvrp-heuristic", |bench| bench.beside_pyvrp(&named(&["X-"]), 30.0)),
     ("cvrp-tiny", |bench| format!("{}; {}", bench.tiny("cvrp"), bench.tiny("trips"))),
     ("cvrp-stopping", stopping),
 ];
@@ -86,26 +86,7 @@ fn merge(_: &Bench) -> String {
     named(&["A-n32-k5", "A-n33-k5"]).iter().map(summary).collect::<Vec<_>>().join("; ")
 }
 
-/// Each solver has one thread, so the two run side by side.
-fn heuristic(bench: &Bench) -> String {
-    const SECONDS: f64 = 30.0;
-    let gaps = |case: &Case| {
-        let (ours, theirs) = std::thread::scope(|scope| {
-            let theirs = scope.spawn(|| bench.pyvrp.then(|| peer::pyvrp(case, SECONDS)));
-            (
-                bench.solve(case, &format!("--method heuristic --threads 1 --time-limit {SECONDS}")),
-                theirs.join().unwrap(),
-            )
-        });
-        let gaps = [Some(ours), theirs]
-            .map(|answer| 100.0 * (answer.and_then(|it| it.objective).unwrap_or(f64::NAN) / case.known.1 - 1.0));
-        println!("  {:>20} {:.3}%, PyVRP {:.3}%", "gap", gaps[0], gaps[1]);
-        gaps
-    };
-    let gaps: Vec<[f64; 2]> = named(&["X-"]).iter().map(gaps).collect();
-    let [ours, theirs] = [0, 1].map(|side| gaps.iter().map(|gaps| gaps[side]).sum::<f64>() / gaps.len() as f64);
-    format!("mean gap {ours:.3}%, PyVRP {theirs:.3}%")
-}
+
 
 fn stopping(bench: &Bench) -> String {
     let case = |nodes: usize, capacity: u32| {

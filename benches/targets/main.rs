@@ -21,6 +21,7 @@ mod periodic;
 mod sparse;
 mod study;
 mod tsp;
+mod variants;
 
 use clap::Parser;
 
@@ -34,7 +35,10 @@ struct Arguments {
     /// Also run PyVRP beside the CVRP heuristic. Needs `pyvrp` in python3.
     #[arg(long)]
     pyvrp: bool,
-    /// Also run LKH beside the TSP heuristic. Needs `elkai` in python3.
+    /// Also run didppy on the proofs of one route with windows, for at most this long. Needs `didppy` in python3.
+#[arg(long, value_name = "SECONDS")]
+didppy: Option<f64>,
+/// Also run LKH beside the TSP heuristic. Needs `elkai` in python3.
     #[arg(long)]
     elkai: bool,
     /// Run this Concorde binary beside the TSP proofs, in place of its recorded times
@@ -46,7 +50,7 @@ struct Arguments {
 }
 
 fn main() {
-    let Arguments { prefixes, cpsat, pyvrp, elkai, concorde, .. } = Arguments::parse();
+    let Arguments { prefixes, cpsat, didppy, pyvrp, elkai, concorde, .. } = Arguments::parse();
     let suites = [
         tsp::SUITES,
         concorde::SUITES,
@@ -54,7 +58,7 @@ fn main() {
         periodic::SUITES,
         mtsp::SUITES,
         sparse::SUITES,
-        cvrp::SUITES,
+        cvrp::SUITES, variants::SUITES,
         collector::SUITES,
         study::SUITES,
         limits::SUITES,
@@ -62,7 +66,7 @@ fn main() {
     .concat();
     let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));
     let bench =
-        harness::Bench { cpsat, pyvrp, elkai, concorde, folder: tempfile::tempdir().expect("a temporary folder") };
+        harness::Bench { cpsat, didppy, pyvrp, elkai, concorde, folder: tempfile::tempdir().expect("a temporary folder") };
     let run = |(name, suite): &harness::Suite| {
         println!("\n{name}");
         format!("{name}: {}", suite(&bench))

@@ -7,41 +7,67 @@ use std::time::Instant;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::json;
-use tourbound::{Problem, Route};
+use serde_json::{Value, json};
+use tourbound::Route;
 
 use crate::case::{Answer, Case};
 
 /// CP-SAT needs eight workers for its full portfolio, and on two cores does better with them than with two.
-const WORKERS: usize = 8;
+const WORKERS: f64 = 8.0;
 
-pub fn cpsat(case: &Case, seconds: f64) -> Answer {
-    let instance = tourbound::read_instance(&case.file).unwrap();
-    let nodes = 0..instance.distances().nodes();
-    let row = |from| nodes.clone().map(|to| instance.distances().between(from, to) as i64).collect::<Vec<_>>();
-    let mut document = match instance.problem() {
-        Problem::Orienteering(op) => json!({"depot": op.depot, "limit": op.limit, "scores": op.scores}),
-        Problem::Cvrp(cvrp) => json!({"demands": cvrp.demands, "capacity": cvrp.capacity}),
-        _ if case.file.extension().is_some_and(|kind| kind == "json") => {
-            serde_json::from_str(&std::fs::read_to_string(&case.file).unwrap()).unwrap()
-        }
-        _ => json!({}),
-    };
-    (document["problem"], document["matrix"]) = (json!(instance.problem().name()), nodes.clone().map(row).collect());
-
-    for flag in case.flags.split("--").skip(1) {
-        let (name, value) = flag.trim().split_once(' ').unwrap();
-        document[name.replace('-', "_")] = serde_json::from_str(value).unwrap_or(json!(value));
-    }
-    let mut python = Command::new("python3");
-    python.args([concat!(env!("CARGO_MANIFEST_DIR"), "/benches/cpsat.py"), &seconds.to_string(), &WORKERS.to_string()]);
-    let mut child = python.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("python3 should start");
-    child.stdin.take().unwrap().write_all(document.to_string().as_bytes()).expect("python3 should have ortools");
-    serde_json::from_slice(&child.wait_with_output().unwrap().stdout).expect("python3 should have ortools")
+/// The case with a matrix, in units that make its distances and times whole, and how many of those make 1. Real distances are
+/// rounded up to a millionth, so that what keeps to a limit there does so here.
+fn in_whole_numbers(case: &Case) -> (Value, f64) {
+let mut restate = Command::new(env!("CARGO_BIN_EXE_tourbound"));
+let text = restate.args(["info", "--restate"]).arg(&case.file).args(case.flags.split_whitespace()).output().unwrap().stdout;
+let mut document: Value = serde_json::from_slice(&text).unwrap();
+let instance = tourbound::parse_instance(&document.to_string()).unwrap();
+let (distances, nodes) = (instance.distances(), instance.distances().nodes());
+let legs = || (0..nodes * nodes).map(|at| distances.between(at / nodes, at % nodes));
+let factor = [1.0, 10.0, 1e5].into_iter().find(|factor| legs().all(|leg| (leg * factor).round() / factor == leg)).unwrap_or(1e6);
+document["matrix"] = json!(legs().collect::<Vec<_>>().chunks(nodes).collect::<Vec<_>>());
+fn scale(value: &mut Value, factor: f64, round: fn(f64) -> f64) {
+match value {
+Value::Array(entries) => entries.iter_mut().for_each(|entry| scale(entry, factor, round)),
+_ => *value = json!(value.as_f64().map(|number| round(number * factor) as i64)),
+}
+}
+for (field, value) in document.as_object_mut().unwrap() {
+match field.as_str() {
+"matrix" | "service" => scale(value, factor, |units| (units - 1e-6).ceil()),
+"windows" | "limit" | "distance_limit" => scale(value, factor, |units| units + 1e-6),
+_ => {}
+}
+}
+(document, factor)
 }
 
-pub fn pyvrp(case: &Case, seconds: f64) -> Answer {
-    heuristic("pyvrp", case, seconds)
+/// What a script in `benches/` prints for this input.
+fn ask<T: DeserializeOwned>(script: &str, arguments: &[f64], input: &Value) -> T {
+let mut python = Command::new("python3");
+python.arg(format!("{}/benches/{script}.py", env!("CARGO_MANIFEST_DIR"))).args(arguments.iter().map(f64::to_string));
+let mut child = python.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("python3 should start");
+// A script that lacks its package ends without reading, and is found out below.
+let _ = child.stdin.take().unwrap().write_all(input.to_string().as_bytes());
+serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap_or_else(|_| panic!("python3 should have the package of {script}"))
+}
+
+fn exact(script: &str, case: &Case, seconds: f64, threads: f64) -> Answer {
+let (document, factor) = in_whole_numbers(case);
+let answer: Answer = ask(script, &[seconds, threads], &document);
+Answer { objective: answer.objective.map(|units| if case.maximises { units } else { units / factor }), ..answer }
+}
+
+pub fn cpsat(case: &Case, seconds: f64) -> Answer { exact("cpsat", case, seconds, WORKERS) }
+
+pub fn didppy(case: &Case, seconds: f64) -> Answer { exact("didppy_peer", case, seconds, 2.0) }
+
+/// The objective of its routes, if they are valid.
+pub fn pyvrp(case: &Case, seconds: f64) -> Option<f64> {
+let trips: Value = ask("pyvrp_peer", &[seconds], &in_whole_numbers(case).0);
+let instance = tourbound::read_instance(&case.file).unwrap();
+let verdict = tourbound::check(&instance, &tourbound::parse_solution(&trips.to_string(), &instance).unwrap());
+verdict.objective.filter(|_| verdict.valid)
 }
 
 /// The length of LKH's tour, and its time.
@@ -51,7 +77,9 @@ pub fn lkh(case: &Case, seconds: f64) -> (f64, f64) {
         stops: Vec<usize>,
         seconds: f64,
     }
-    let Tour { mut stops, seconds } = heuristic("elkai", case, seconds);
+    let mut python = Command::new("python3");
+python.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/elkai_peer.py")).arg(&case.file).arg(seconds.to_string());
+let Tour { mut stops, seconds } = serde_json::from_slice(&python.output().expect("python3 should start").stdout).expect("python3 should have elkai");
     let first = stops.iter().position(|&stop| stop == 0).unwrap();
     stops.rotate_left(first);
     stops.push(0);
@@ -59,12 +87,7 @@ pub fn lkh(case: &Case, seconds: f64) -> (f64, f64) {
     (verdict.objective.filter(|_| verdict.valid).expect("LKH should give a tour"), seconds)
 }
 
-fn heuristic<T: DeserializeOwned>(package: &str, case: &Case, seconds: f64) -> T {
-    let mut python = Command::new("python3");
-    python.arg(format!("{}/benches/{package}_peer.py", env!("CARGO_MANIFEST_DIR")));
-    let output = python.arg(&case.file).arg(seconds.to_string()).output().expect("python3 should start");
-    serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("python3 should have {package}"))
-}
+
 
 /// The optimum that Concorde finds, and its wall time. It leaves scratch files where it runs.
 pub fn concorde(binary: &Path, case: &Case) -> (f64, f64) {

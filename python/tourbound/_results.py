@@ -24,6 +24,7 @@ class Route:
     cost: float | None = None
     arrivals: list[float] | None = None
     paths: list[list[int | str]] | None = None
+    loads: list[float] | None = None
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,19 +5,19 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use crate::core::metric::Metric;
 use crate::formats::drafts::fields::{FIELDS, Field, Kind};
 use crate::formats::drafts::posing::Posing;
-use crate::problems::rules::MOST_AGENTS;
+use crate::problems::data::MOST_AGENTS;
 
 pub(super) const HEADING: &str = "Problem (nodes are named by the input's own labels)";
 
 #[derive(Args)]
 pub(super) struct ProblemFlags {
-    /// tsp, op, periodic, mtsp, cvrp, trips, collector or latency [default: the file's own]
+    /// tsp, op, pctsp, periodic, mtsp, cvrp, trips, collector or latency, or another name such as vrptw [default: the file's own]
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     problem: Option<String>,
     /// How coordinates give distances: euclidean, haversine, or a TSPLIB type such as euc2d
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     metric: Option<Metric>,
-    /// Put this many agents at the first depot (periodic, mtsp)
+    /// Put this many agents at the first depot (periodic, mtsp, op)
     #[arg(long, help_heading = HEADING, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_AGENTS as i64))]
     agents: Option<u16>,
     #[command(flatten)]
@@ -36,12 +36,17 @@ impl ProblemFlags {
     }
 }
 
-/// One flag per entry of [`FIELDS`].
+/// `--agents` serves problems that have no such field, too.
+fn flagged() -> impl Iterator<Item = &'static Field> {
+    FIELDS.iter().filter(|field| field.name != "agents")
+}
+
+/// One flag per field.
 struct FieldFlags(Vec<(&'static Field, String)>);
 
 impl Args for FieldFlags {
     fn augment_args(command: Command) -> Command {
-        command.args(FIELDS.iter().map(|field| {
+        command.args(flagged().map(|field| {
             let help = format!("{} ({})", field.help, field.problems.join(", "));
             let arg = Arg::new(field.name).long(field.flag()).help(help).help_heading(HEADING);
             match field.kind {
@@ -52,6 +57,8 @@ impl Args for FieldFlags {
                 Kind::Word => arg.value_name("NAME"),
                 Kind::Number => arg.value_name("X").allow_negative_numbers(true),
                 Kind::PerNode => arg.value_name("X|X,...").allow_negative_numbers(true),
+                Kind::Windows => arg.value_name("FROM-TO,..."),
+                Kind::Matrix => arg.value_name("FILE|ROWS"),
                 Kind::Edges => arg.value_name("A:B,..."),
                 Kind::Limits => arg.value_name("X,.../...").allow_hyphen_values(true),
                 Kind::Spans => arg.value_name("NODE:DAY[:DAY],..."),
@@ -68,9 +75,7 @@ impl Args for FieldFlags {
 
 impl FromArgMatches for FieldFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(
-            FIELDS.iter().filter_map(|field| Some((field, matches.get_one::<String>(field.name)?.clone()))).collect(),
-        ))
+        Ok(Self(flagged().filter_map(|field| Some((field, matches.get_one::<String>(field.name)?.clone()))).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

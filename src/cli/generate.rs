@@ -46,6 +46,9 @@ pub(super) struct Generate {
     /// Set the limit to this share of the optimal tour, which is proved for that (op, periodic)
     #[arg(long, value_name = "SHARE")]
     limit_share: Option<f64>,
+    /// Draw a window of this width for each site [default for tsptw and vrptw: half the side]
+    #[arg(long, value_name = "N")]
+    window_width: Option<u32>,
     /// Put each of the --agents at a depot of its own: the first nodes
     #[arg(long)]
     own_depots: bool,
@@ -110,6 +113,7 @@ impl Generate {
             ("side", text(self.side)),
             ("decimals", text(self.decimals)),
             ("limit_share", text(self.limit_share)),
+            ("window_width", text(self.window_width)),
             ("own_depots", text(self.own_depots.then_some(true))),
             ("problem", posing.problem),
             ("metric", text(posing.metric)),

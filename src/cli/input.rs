@@ -11,8 +11,9 @@ use crate::core::labels::listing;
 use crate::core::route::Route;
 use crate::formats;
 use crate::formats::drafts::draft::Draft;
-use crate::formats::drafts::layout::date;
-use crate::formats::drafts::layout::{Decimal, Layout, Measure, Table, delimiter};
+
+use crate::formats::drafts::fields::Value;
+use crate::formats::drafts::layout::{Decimal, Layout, Measure, Table, date, delimiter};
 use crate::formats::drafts::posing::Posing;
 use crate::formats::readers::dimacs;
 use crate::formats::results::claim::Claim;
@@ -109,6 +110,7 @@ impl Input {
         let instance = formats::parse_content(content, &posing).and_then(|draft| self.apply(draft, &posing));
         let instance = instance.map_err(|error| error.in_file(name))?;
         instance.warnings().iter().for_each(|warning| remark(&format!("warning: {name}: {warning}")));
+        instance.notes.iter().for_each(|note| remark(&format!("note: {name}: {note}")));
         if !instance.dropped.is_empty() {
             remark(&format!(
                 "warning: dropped as unreachable: {}",
@@ -139,7 +141,14 @@ impl Input {
             draft.network("--drop-unreachable")?;
             draft.drops_unreachable = true;
         }
+        let mut posing = posing.clone();
+        // One leg stands in for a file of durations, until the flags have been checked.
+        let flag =
+            posing.fields.iter_mut().find(|(field, text)| field.name == "durations" && Path::new(text).is_file());
+        let durations =
+            flag.map(|(_, path)| formats::read_instance(std::mem::replace(path, "0".to_owned()))).transpose()?;
         posing.apply(&mut draft)?;
+        durations.into_iter().for_each(|file| draft.fields.set("durations", Value::Matrix(file.distances().clone())));
         draft.finish()
     }
 }

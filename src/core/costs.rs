@@ -70,16 +70,40 @@ impl<'a> Costs<'a> {
         Self { nodes: nodes.len(), table, coords, listed: None, ..*self }
     }
 
-    /// The costs on which a round trip from `start` is a path to `end`: a leg into the first costs what the leg into the
-    /// second does, and the second has no legs of its own.
-    pub(crate) fn returning_to(&self, start: usize, end: usize) -> Self {
-        let cost = |from: usize, to: usize| match to {
-            _ if from == to => 0,
-            _ if from == end || to == end => FORBIDDEN,
-            _ => self.get(from, if to == start { end } else { to }),
-        };
-        let table = (0..self.nodes.pow(2)).map(|at| cost(at / self.nodes, at % self.nodes)).collect();
-        Self { symmetric: false, table, coords: None, listed: None, ..*self }
+    /// A table of other costs in the same units, whatever their diagonal. `None` once it `is_due`.
+    pub(crate) fn tabulate(
+        &self,
+        nodes: usize,
+        symmetric: bool,
+        is_due: impl Fn() -> bool,
+        cost: impl Fn(usize, usize) -> Cost,
+    ) -> Option<Costs<'static>> {
+        let mut table = Vec::with_capacity(nodes * nodes);
+        for from in 0..nodes {
+            if from % 64 == 63 && is_due() {
+                return None;
+            }
+            table.extend((0..nodes).map(|to| if from == to { 0 } else { cost(from, to) }));
+        }
+        Some(Costs { nodes, symmetric, scale: self.scale, table, coords: None, listed: None })
+    }
+
+    /// The cost of a trip's last leg. An open trip has no `end`, and pays nothing.
+    #[inline]
+    pub(crate) fn finish(&self, from: usize, end: Option<usize>) -> Cost {
+        end.map_or(0, |end| self.get(from, end))
+    }
+
+    pub(crate) fn into_owned(self) -> Costs<'static> {
+        let Self { nodes, symmetric, scale, table, coords, listed } = self;
+        Costs {
+            nodes,
+            symmetric,
+            scale,
+            table,
+            listed,
+            coords: coords.map(|(points, metric)| (points.into_owned().into(), metric)),
+        }
     }
 
     /// Costs that forbid every arc, and so need no distance.
@@ -164,4 +188,12 @@ impl<'a> Costs<'a> {
 
 fn is_tabulated(distances: &Distances) -> bool {
     distances.coords().is_none() || distances.nodes() <= TABULATED_NODES
+}
+
+/// The greatest, and at least 1.
+pub(crate) fn common_divisor(amounts: impl Iterator<Item = i64>) -> i64 {
+    fn euclid(a: i64, b: i64) -> i64 {
+        if b == 0 { a } else { euclid(b, a % b) }
+    }
+    amounts.fold(0, euclid).max(1)
 }

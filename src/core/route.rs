@@ -8,20 +8,24 @@ pub struct Route {
     pub day: Option<usize>,
     /// The agent, from 0, where the problem has agents.
     pub agent: Option<usize>,
-    /// The nodes in order, by position from 0, with both ends: a round trip names its depot twice.
+    /// The nodes in order, by position from 0, with both ends: a round trip names its depot twice, and an
+    /// open route ends at its last site.
     pub stops: Vec<usize>,
     /// What the route costs. [`solve`](crate::solve) fills it in, and nothing relies on it in a route that you supply.
     pub cost: Option<f64>,
     /// For each leg, the road network's nodes along it, if [`Options::paths`](super::options::Options::paths) asked for them.
     pub paths: Option<Vec<Vec<usize>>>,
-    /// For the problem `latency`, the time at which each stop is reached. [`solve`](crate::solve) fills it in.
+    /// The time at each stop, where the problem has times. With windows it is the start of the service, after any wait.
+    /// [`solve`](crate::solve) fills it in.
     pub arrivals: Option<Vec<f64>>,
+    /// What is on board on leaving each stop, where the problem has a capacity. [`solve`](crate::solve) fills it in.
+    pub loads: Option<Vec<f64>>,
 }
 
 impl Route {
     /// A route through these stops, both ends included.
     pub fn new(stops: impl Into<Vec<usize>>) -> Self {
-        Self { day: None, agent: None, stops: stops.into(), cost: None, paths: None, arrivals: None }
+        Self { day: None, agent: None, stops: stops.into(), cost: None, paths: None, arrivals: None, loads: None }
     }
 
     /// The same route, driven on this day.
@@ -41,8 +45,30 @@ impl Route {
         self.stops.windows(2).map(|leg| (leg[0], leg[1]))
     }
 
-    /// The stops between the two ends.
+    /// The stops between the two ends of a closed route.
     pub(crate) fn sites(&self) -> &[usize] {
-        self.stops.get(1..self.stops.len().saturating_sub(1)).unwrap_or_default()
+        Shape::CLOSED.sites(self)
+    }
+}
+
+/// Which of a route's ends are given. One that is not is a site like any other.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub(crate) has_start: bool,
+    pub(crate) has_end: bool,
+}
+
+impl Shape {
+    pub(crate) const CLOSED: Self = Self::from_start(false);
+
+    pub(crate) const fn from_start(is_open: bool) -> Self {
+        Self { has_start: true, has_end: !is_open }
+    }
+
+    pub(crate) fn sites(self, route: &Route) -> &[usize] {
+        route
+            .stops
+            .get(usize::from(self.has_start)..route.stops.len().saturating_sub(self.has_end.into()))
+            .unwrap_or_default()
     }
 }

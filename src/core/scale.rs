@@ -103,6 +103,16 @@ impl Scale {
         }
     }
 
+    /// The fewest units that the terms of a sum that reaches this quota can add up to.
+    pub(crate) fn quota(self, quota: f64) -> i64 {
+        let quota = quota.min(WHOLE_ROOM / self.factor);
+        if self.is_exact() {
+            self.units_above(quota)
+        } else {
+            (self.units(quota * (1.0 - 2.0 * SUMMATION_NOISE)) - self.rounding).max(0)
+        }
+    }
+
     pub(crate) fn value(self, units: i64) -> f64 {
         units as f64 / self.factor
     }

@@ -8,8 +8,10 @@ use super::scale::{Goal, Scale};
 pub(crate) struct Scene<'a> {
     pub(crate) distances: &'a Distances,
     pub(crate) labels: &'a Labels,
-    /// Of distances and times.
+    /// Of the distances.
     pub(crate) scale: Scale,
+    /// Of the travel times, services and windows.
+    pub(crate) clock: Scale,
     pub(crate) goal: Goal,
 }
 

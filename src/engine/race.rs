@@ -107,6 +107,27 @@ impl<'a> Race<'a> {
         (race.incumbent(), race.bound().max(0))
     }
 
+    /// Runs this race on routes of another form with the same objective: `posed` gives them that form, and `stated` takes
+    /// it away again.
+    pub(crate) fn recast(
+        &self,
+        posed: impl Fn(Vec<Route>) -> Vec<Route>,
+        stated: impl Fn(Vec<Route>) -> Vec<Route> + Sync,
+        run: impl FnOnce(&Race) -> Result<()>,
+    ) -> Result<()> {
+        let referee = |routes: &mut [Route]| (self.referee)(&mut stated(routes.to_vec()));
+        let inner =
+            Race { stop: self.stop.inner(), started: self.started, ..Race::new(self.options, self.goal, &referee) };
+        self.record().incumbent.iter().for_each(|known| _ = inner.offer(&known.found_by, posed(known.routes.clone())));
+        run(&inner)?;
+        let Record { incumbent, prover, reason, .. } = std::mem::take(&mut *inner.record());
+        incumbent.into_iter().for_each(|best| _ = self.offer(&best.found_by, stated(best.routes)));
+        prover.into_iter().for_each(|(method, proof)| self.prove_by(&method, inner.bound(), proof));
+        reason.into_iter().for_each(|reason| self.explain(reason));
+        self.count_nodes(inner.nodes());
+        Ok(())
+    }
+
     /// The scale of the objective.
     pub(crate) fn scale(&self) -> Scale {
         self.goal.scale

@@ -21,6 +21,10 @@ impl Stop {
         Self { deadline, cancel, halted: Arc::default(), outer: None }
     }
 
+    pub(crate) fn never() -> Self {
+        Self::new(None, Cancel::new())
+    }
+
     /// A signal that is due when this one is, and that can be halted without it.
     pub(crate) fn inner(&self) -> Self {
         Self { outer: Some(Arc::new(self.clone())), ..Self::new(self.deadline, Cancel::new()) }
@@ -62,12 +66,5 @@ impl Stop {
         let now = Instant::now();
         let deadline = self.deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(share));
         Self { deadline, ..self.clone() }
-    }
-}
-
-#[cfg(test)]
-impl Stop {
-    pub(crate) fn never() -> Self {
-        Self::new(None, Cancel::new())
     }
 }

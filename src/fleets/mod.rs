@@ -2,7 +2,12 @@
 
 pub(crate) mod annealer;
 pub(crate) mod augmentation;
+mod capacity_cuts;
 pub(crate) mod circuits;
 pub(crate) mod deliveries;
+pub(crate) mod dispatch;
 pub(crate) mod pricing;
 pub(crate) mod rules;
+mod scouting;
+mod strings;
+pub(crate) mod territory;

@@ -12,8 +12,8 @@ use self::drafts::draft::Draft;
 use self::drafts::layout::Layout;
 use self::drafts::posing::Posing;
 use self::exports::restate;
-use self::readers::cordeau;
-use self::readers::{chao, dimacs, he_hao, other_json, table, tsplib, unread};
+
+use self::readers::{chao, cordeau, dimacs, he_hao, other_json, solomon, table, tsplib, tsptw, unread};
 use self::results::solutions::Solutions;
 use self::results::{csv, result_json, sol, text, tour};
 use self::syntax::content::Content;
@@ -46,7 +46,7 @@ impl Format {
             (Self::Tour | Self::Sol, Problem::Periodic(_)) => {
                 Err(Error::input("a .tour or .sol file has no days; use json or csv"))
             }
-            (Self::Tour, Problem::Mtsp(_) | Problem::Cvrp(_) | Problem::Trips(_)) => {
+            (Self::Tour, problem) if problem.has_trips() => {
                 Err(Error::input("a .tour file holds one route; use json, sol or csv"))
             }
             _ => Ok(()),
@@ -93,7 +93,13 @@ pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
             json::refuse_wrapped(text)?;
             unread::refuse(text)?;
             let tsplib = || tsplib::recognises(text).then(|| tsplib::parse(text, posing));
-            cordeau::parse(text).or_else(|| chao::parse(text)).or_else(|| he_hao::parse(text, posing)).or_else(tsplib)
+            // The rows of Solomon's files are a table too, for those who name its columns.
+            let timed = || if is_table { None } else { solomon::parse(text).or_else(|| tsptw::parse(text)) };
+            timed()
+                .or_else(|| cordeau::parse(text))
+                .or_else(|| chao::parse(text))
+                .or_else(|| he_hao::parse(text, posing))
+                .or_else(tsplib)
         }
     };
     match draft {

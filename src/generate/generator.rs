@@ -3,39 +3,15 @@
 //! The bytes depend only on the settings, the seed and the instance's number: the draws are ChaCha8's raw words, and
 //! all arithmetic on them is exact or correctly rounded.
 
-use rand::{Rng, SeedableRng};
-
+use super::dice::Dice;
 use super::recipe::Recipe;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::metric::Metric;
-use crate::engine::race::Random;
 use crate::formats::drafts::draft::{Draft, Places};
 use crate::formats::drafts::fields::{self, FIELDS, Kind, Value};
 use crate::formats::drafts::network::Network;
 
 const MOST_NODES: usize = 1_000_000;
-
-struct Dice(Random);
-
-impl Dice {
-    /// Each purpose has its own stream, so that the same places come with any problem.
-    fn new(seed: u64, nodes: usize, number: usize, purpose: &str) -> Self {
-        let mut key = [0; 32];
-        let numbers = [seed, nodes as u64, number as u64].into_iter().flat_map(u64::to_le_bytes);
-        key.iter_mut().zip(numbers.chain(purpose.bytes())).for_each(|(slot, byte)| *slot = byte);
-        Self(Random::from_seed(key))
-    }
-
-    /// Both ends included.
-    fn roll(&mut self, low: i64, high: i64) -> i64 {
-        low + ((u128::from(self.0.next_u64()) * (high - low + 1) as u128) >> 64) as i64
-    }
-
-    /// Nearly normal: the sum of twelve uniform draws.
-    fn scatter(&mut self, deviation: i64) -> i64 {
-        (0..12).map(|_| self.roll(-deviation, deviation)).sum::<i64>() / 2
-    }
-}
 
 /// The instance of this number, with the fields that the recipe leaves to chance or does not give.
 pub(crate) fn draft(recipe: &Recipe, number: usize) -> Result<Draft> {
@@ -64,16 +40,34 @@ pub(crate) fn draft(recipe: &Recipe, number: usize) -> Result<Draft> {
 
     let days = recipe.get("days")?.unwrap_or(6_usize);
     let (revisit, size) = (format!("1..{}", (days / 2).max(1)), (side as f64 * (nodes as f64).sqrt()));
-    let drawn = [("op", "scores", "1..100"), ("periodic", "revisit", &revisit), ("cvrp", "demands", "1..30")];
+    // About half the sites are then worth a visit.
+    let penalties = format!("0..{}", (size / nodes as f64) as u32);
+    let drawn = [
+        ("op", "scores", "1..100"),
+        ("periodic", "revisit", &revisit),
+        ("cvrp", "demands", "1..30"),
+        ("pctsp", "prizes", "1..100"),
+        ("pctsp", "penalties", &penalties),
+    ];
     draw(recipe, number, &drawn, &mut draft)?;
     match problem {
         // About half the optimal tour of uniform places (Beardwood, Halton and Hammersley).
-        "op" => draft.fields.set("limit", Value::Number((0.4 * size).round())),
+        "op" => {
+            let agents: u32 = recipe.get("agents")?.unwrap_or(if recipe.is_called("top") { 2 } else { 1 });
+            draft.fields.set("limit", Value::Number((0.4 * size / f64::from(agents).max(1.0)).round()));
+            if agents != 1 {
+                draft.fields.set("agents", Value::Count(agents as usize));
+            }
+        }
+        "pctsp" => draft.fields.set("quota", Value::Number((25 * (nodes - 1)) as f64)),
         "periodic" => draft.fields.set("days", Value::Count(days)),
         "mtsp" => draft.fields.set("depots", Value::Nodes(vec![0; 2])),
         "cvrp" => draft.fields.set("capacity", Value::Number(100.0)),
         "trips" => draft.fields.set("trip_size", Value::Count(4)),
         _ => {}
+    }
+    if recipe.is_called("mdvrp") {
+        draft.fields.set("depots", Value::Nodes((0..nodes.min(3)).collect()));
     }
     Ok(draft)
 }
@@ -99,7 +93,9 @@ pub(crate) fn draw(recipe: &Recipe, number: usize, usual: &[(&str, &str, &str)],
             let mut dice = Dice::new(seed, nodes, number, field.name);
             let mut values: Vec<f64> = (0..nodes).map(|_| dice.roll(low, high) as f64).collect();
             // The usual depot neither scores nor demands.
-            if ["scores", "demands"].contains(&field.name) && recipe.text("depot").is_none() {
+            if ["scores", "demands", "pickups", "prizes", "penalties"].contains(&field.name)
+                && recipe.text("depot").is_none()
+            {
                 values.iter_mut().take(1).for_each(|value| *value = 0.0);
             }
             draft.fields.set(field.name, Value::PerNode(values));

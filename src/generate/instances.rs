@@ -1,7 +1,8 @@
 //! Follows a recipe to an instance: a random one, or a file's with a problem posed on it.
 
-use super::generator;
+use super::dice::Dice;
 use super::recipe::Recipe;
+use super::{generator, windows};
 use crate::core::error::{Error, Result, unknown};
 use crate::core::options::Options;
 use crate::formats::drafts::draft::Draft;
@@ -9,8 +10,8 @@ use crate::formats::drafts::fields::{FIELDS, Field, Kind, Value};
 use crate::formats::drafts::layout::Layout;
 use crate::formats::drafts::posing::Posing;
 use crate::formats::syntax::content::Content;
+use crate::problems::data::MOST_AGENTS;
 use crate::problems::mtsp::Mtsp;
-use crate::problems::rules::MOST_AGENTS;
 use crate::problems::tsp::Tsp;
 use crate::solver::{self, Instance, Problem};
 
@@ -33,11 +34,26 @@ impl Recipe {
             return Err(Error::input(format!("`{key}` is for `files`, not for generators")));
         }
         let fixed = self.0.iter().filter(|(_, text)| !text.contains("..")).map(|(&key, text)| (key, text.clone()));
-        Self(fixed.collect()).pose(generator::draft(self, number)?, tours)
+        let mut fixed = Self(fixed.collect());
+        if (self.is_called("vrptw") || self.is_called("tsptw")) && !self.0.contains_key("windows") {
+            fixed.0.entry("window_width").or_insert((self.get("side")?.unwrap_or(1000_u32) / 2).to_string());
+        }
+        fixed.pose_numbered(generator::draft(self, number)?, number, tours)
     }
 
     /// `None` if the limit depends on a tour that is not to be had now.
-    pub(crate) fn pose(&self, mut draft: Draft, tours: Tours) -> Result<Option<Instance>> {
+    pub(crate) fn pose(&self, draft: Draft, tours: Tours) -> Result<Option<Instance>> {
+        self.pose_numbered(draft, 0, tours)
+    }
+
+    fn pose_numbered(&self, draft: Draft, number: usize, tours: Tours) -> Result<Option<Instance>> {
+        let Some(instance) = self.pose_fields(draft, tours)? else { return Ok(None) };
+        let Some(width) = self.get("window_width")? else { return Ok(Some(instance)) };
+        let dice = Dice::new(self.get("seed")?.unwrap_or(0), instance.distances().nodes(), number, "windows");
+        windows::draw(instance, width, dice).map(Some)
+    }
+
+    fn pose_fields(&self, mut draft: Draft, tours: Tours) -> Result<Option<Instance>> {
         if let Some(nodes) = self.within("first_nodes", 1..=draft.nodes())? {
             draft.truncate(nodes)?;
         }
@@ -45,7 +61,10 @@ impl Recipe {
             let start = ((share * draft.nodes() as f64 + 1e-9) as usize).min(draft.nodes().saturating_sub(1));
             ["start", "depot"].into_iter().for_each(|field| draft.fields.set(field, Value::Node(start)));
         }
-        let fields = FIELDS.iter().filter_map(|field| Some((field, self.text(field.name)?.to_owned())));
+        let fields = FIELDS
+            .iter()
+            .filter(|field| field.name != "agents")
+            .filter_map(|field| Some((field, self.text(field.name)?.to_owned())));
         let is_range = |field: &Field, text: &str| matches!(field.kind, Kind::PerNode) && text.contains("..");
         let fields = fields.filter(|(field, text)| !is_range(field, text)).collect();
         let (metric, agents) =
@@ -64,7 +83,8 @@ impl Recipe {
         let instance = draft.finish()?;
         let depots = match instance.problem() {
             Problem::Periodic(periodic) => periodic.depots.clone(),
-            Problem::Orienteering(op) => vec![op.depot],
+            Problem::Orienteering(op) => vec![op.depot; op.agents],
+            Problem::Cvrp(cvrp) => cvrp.homes().to_vec(),
             other => return Err(Error::input(format!("`limit_share` means nothing for the problem {}", other.name()))),
         };
         let distances = instance.distances().clone();

@@ -10,8 +10,18 @@ use crate::formats::drafts::fields::{self, FIELDS};
 use crate::formats::drafts::layout::Layout;
 
 pub(crate) const OF_GENERATORS: [&str; 6] = ["preset", "layout", "nodes", "side", "decimals", "seed"];
-const OF_ANY: [&str; 9] =
-    ["problem", "metric", "agents", "own_depots", "limit_share", "limit_of", "start_share", "first_nodes", "load_unit"];
+const OF_ANY: [&str; 10] = [
+    "window_width",
+    "problem",
+    "metric",
+    "agents",
+    "own_depots",
+    "limit_share",
+    "limit_of",
+    "start_share",
+    "first_nodes",
+    "load_unit",
+];
 
 /// The papers' recipes.
 const PRESETS: [(&str, &str); 9] = [
@@ -88,6 +98,11 @@ impl Recipe {
             }
             value => Ok(value),
         }
+    }
+
+    /// Whether its problem goes by this name.
+    pub(super) fn is_called(&self, name: &str) -> bool {
+        self.text("problem").is_some_and(|own| own.eq_ignore_ascii_case(name))
     }
 
     pub(crate) fn problem(&self) -> Result<Option<&'static str>> {

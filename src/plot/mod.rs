@@ -4,3 +4,4 @@ pub(crate) mod chart;
 pub(crate) mod map;
 pub(crate) mod markup;
 pub(crate) mod solution;
+mod times;

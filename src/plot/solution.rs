@@ -1,8 +1,7 @@
 //! A solution as an SVG picture: a panel per day, a colour per agent or trip, and skipped sites in grey.
 
-use super::map;
-use super::markup::Tag;
-use super::markup::{Markup, colour, picture, polyline, tag};
+use super::markup::{Markup, Tag, colour, picture, polyline, tag};
+use super::{map, times};
 use crate::core::labels::listing;
 use crate::core::route::Route;
 use crate::problems::periodic::Periodic;
@@ -33,7 +32,7 @@ pub fn plot(instance: &Instance, routes: &[Route]) -> String {
 }
 
 pub(crate) fn draw(instance: &Instance, routes: &[Route], title: &str) -> Markup {
-    let nodes = instance.distances().nodes();
+    let (nodes, routes) = (instance.distances().nodes(), &solver::completed(instance, routes).0);
     let periodic = if let Problem::Periodic(periodic) = instance.problem() { Some(periodic) } else { None };
     let days = periodic.map(|periodic| periodic.days);
     let panels = days.unwrap_or(1).min(MOST_DOTS / nodes).clamp(1, 400);
@@ -61,7 +60,15 @@ pub(crate) fn draw(instance: &Instance, routes: &[Route], title: &str) -> Markup
         let group = tag("g").with("class", "panel").with("transform", format!("translate({x:.0} {y:.0})"));
         out += group.around(frame + panel(instance, &positions, &routes));
     }
-    picture(columns * width, TITLE + (panels as f64 / columns).ceil() * height, &title, out)
+    let mut bottom = TITLE + (panels as f64 / columns).ceil() * height;
+    if let Some((chart, height)) = times::chart(instance, routes, columns * width) {
+        out += tag("g")
+            .with("class", "times")
+            .with("transform", format!("translate(0 {:.0})", bottom + 10.0))
+            .around(chart);
+        bottom += height + 10.0;
+    }
+    picture(columns * width, bottom, &title, out)
 }
 
 fn caption(periodic: &Periodic, day: usize, routes: &[&Route]) -> String {
@@ -99,6 +106,12 @@ fn fitted(positions: Vec<[f64; 2]>, side: f64) -> (Vec<[f64; 2]>, [f64; 2]) {
     (positions.iter().map(pixel).collect(), [side, (spans[1] * zoom + 2.0 * MARGIN).ceil()])
 }
 
+/// A route's tooltip.
+fn summary(route: &Route) -> Markup {
+    let loads = route.loads.as_ref().map(|loads| loads.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
+    loads.map_or(Markup::default(), |loads| tag("title").around(format!("on board after each stop: {loads}")))
+}
+
 fn panel(instance: &Instance, positions: &[[f64; 2]], routes: &[&Route]) -> Markup {
     let (mut out, mut fills) = (Markup::default(), vec![SKIPPED; positions.len()]);
     let radius = (32.0 / (positions.len() as f64).sqrt()).clamp(0.5, 4.0);
@@ -107,7 +120,10 @@ fn panel(instance: &Instance, positions: &[[f64; 2]], routes: &[&Route]) -> Mark
         route.stops.iter().for_each(|&stop| fills[stop] = colour);
         let line =
             polyline(route.stops.iter().map(|&stop| positions[stop])).with("fill", "none").with("stroke", colour);
-        out += line.at([("stroke-width", (radius / 2.0).max(0.5))]).with("stroke-linejoin", "round").empty();
+        out += line
+            .at([("stroke-width", (radius / 2.0).max(0.5))])
+            .with("stroke-linejoin", "round")
+            .around(summary(route));
         // An arrowhead on the first leg shows the direction.
         if let Some([[x, y], [to_x, to_y]]) =
             route.legs().map(|(from, to)| [positions[from], positions[to]]).find(|[from, to]| from != to)
@@ -117,7 +133,11 @@ fn panel(instance: &Instance, positions: &[[f64; 2]], routes: &[&Route]) -> Mark
             out += tag("path").with("d", "M5 0L-4 4V-4Z").with("fill", colour).with("transform", place).empty();
         }
     }
-    let ends: Vec<usize> = instance.problem().terminals().into_iter().flat_map(|(start, end)| [start, end]).collect();
+    let (shape, terminals) = (instance.problem().shape(), instance.problem().terminals().into_iter());
+    let ends: Vec<usize> = terminals
+        .flat_map(|(start, end)| [shape.has_start.then_some(start), shape.has_end.then_some(end)])
+        .flatten()
+        .collect();
     let tip = |node: usize| {
         if positions.len() <= TIPPED { tag("title").around(instance.label(node)) } else { Markup::default() }
     };

@@ -1,6 +1,7 @@
 //! The steps that the problems' checkers have in common. They work on the user's own numbers.
 
-use crate::core::route::Route;
+use crate::core::route::{Route, Shape};
+use crate::core::scale::Scale;
 use crate::core::scene::Scene;
 
 /// The result of [`check`](crate::check).
@@ -17,19 +18,21 @@ pub struct Verdict {
 
 pub(crate) struct Audit<'a> {
     pub(crate) scene: Scene<'a>,
+    pub(crate) shape: Shape,
     violations: Vec<String>,
 }
 
 impl<'a> Audit<'a> {
     pub(super) fn run(
         scene: Scene<'a>,
+        shape: Shape,
         routes: &mut [Route],
         check: impl FnOnce(&mut Self, &mut [Route]) -> f64,
     ) -> Verdict {
-        let mut audit = Self { scene, violations: Vec::new() };
+        let mut audit = Self { scene, shape, violations: Vec::new() };
         let nodes = scene.distances.nodes();
         for (at, route) in routes.iter().enumerate() {
-            if route.stops.len() < 2 {
+            if route.stops.len() < 1 + usize::from(shape == Shape::CLOSED) {
                 audit.report(format!("routes[{at}] must list both of its ends"));
             }
             for stop in route.stops.iter().filter(|&&stop| stop >= nodes) {
@@ -67,12 +70,13 @@ impl<'a> Audit<'a> {
         self.scene.scale.sum(self.legs(route))
     }
 
-    /// Reports a route, called `what`, that does not run from `start` to `end`.
+    /// Reports a route, called `what`, that does not run from `start` to `end`, as far as its shape has them.
     pub(crate) fn ends(&mut self, what: &str, route: &Route, start: usize, end: usize) {
-        for (verb, is, should_be) in
-            [("starts", route.stops[0], start), ("ends", route.stops[route.stops.len() - 1], end)]
+        let last = route.stops[route.stops.len() - 1];
+        for (verb, is_given, is, should_be) in
+            [("starts", self.shape.has_start, route.stops[0], start), ("ends", self.shape.has_end, last, end)]
         {
-            if is != should_be {
+            if is_given && is != should_be {
                 self.report(format!("{what} {verb} at {}, not at {}", self.label(is), self.label(should_be)));
             }
         }
@@ -86,9 +90,10 @@ impl<'a> Audit<'a> {
         }
     }
 
-    /// Reports the routes that are no round trips from the depot, fills in their costs and returns the total.
-    pub(crate) fn round_trips(&mut self, routes: &mut [Route], depot: usize) -> f64 {
+    /// Reports the routes that are no trips of one of these depots, fills in their costs and returns the total.
+    pub(crate) fn round_trips(&mut self, routes: &mut [Route], depots: &[usize]) -> f64 {
         for (at, route) in routes.iter_mut().enumerate() {
+            let depot = if depots.contains(&route.stops[0]) { route.stops[0] } else { depots[0] };
             if route.stops[0] != depot || route.stops.last() != Some(&depot) {
                 self.ends(&format!("routes[{at}]"), route, depot, depot);
             }
@@ -97,10 +102,31 @@ impl<'a> Audit<'a> {
         self.scene.scale.sum(routes.iter().filter_map(|route| route.cost))
     }
 
-    pub(crate) fn within_limit(&mut self, what: &str, cost: f64, limit: f64) {
-        if cost.is_finite() && !self.scene.scale.is_within(cost, limit) {
-            self.report(format!("{what} takes {cost}, over the limit of {limit}"));
+    pub(crate) fn within_limit(&mut self, what: &str, time: f64, limit: f64) {
+        if time.is_finite() && !self.scene.clock.is_within(time, limit) {
+            self.report(format!("{what} takes {time}, over the limit of {limit}"));
         }
+    }
+
+    /// Fills in the route's loads, from each node's demand and pickup, and reports the first that is over the capacity.
+    pub(crate) fn carry(
+        &mut self,
+        what: &str,
+        route: &mut Route,
+        scale: Scale,
+        capacity: f64,
+        amounts: impl Fn(usize) -> [f64; 2],
+    ) {
+        let running = |sum: &mut f64, amount: f64| Some(std::mem::replace(sum, scale.sum([*sum, amount])));
+        let taken = route.stops.iter().map(|&stop| amounts(stop)[1]).chain([0.0]).scan(0.0, running).skip(1);
+        let undelivered: Vec<f64> = route.stops.iter().rev().map(|&stop| amounts(stop)[0]).scan(0.0, running).collect();
+        let loads: Vec<f64> =
+            taken.zip(undelivered.into_iter().rev()).map(|(taken, left)| scale.sum([taken, left])).collect();
+        if let Some(at) = loads.iter().position(|&load| !scale.is_within(load, capacity)) {
+            let place = if at == 0 { String::new() } else { format!(" after node {}", self.label(route.stops[at])) };
+            self.report(format!("{what} carries {}{place}, over the capacity of {capacity}", loads[at]));
+        }
+        route.loads = Some(loads);
     }
 
     /// Reports a solution that is not exactly one route.
@@ -117,7 +143,7 @@ impl<'a> Audit<'a> {
         terminals: &[usize],
     ) -> Vec<usize> {
         let mut visits = vec![0; self.scene.distances.nodes()];
-        routes.into_iter().flat_map(Route::sites).for_each(|&site| visits[site] += 1);
+        routes.into_iter().flat_map(|route| self.shape.sites(route)).for_each(|&site| visits[site] += 1);
         for &terminal in terminals {
             if std::mem::take(&mut visits[terminal]) > 0 {
                 self.report(format!(
@@ -127,6 +153,15 @@ impl<'a> Audit<'a> {
             }
         }
         visits
+    }
+
+    /// The nodes that the routes visit between their ends. Reports those that they visit again.
+    pub(crate) fn at_most_once(&mut self, routes: &[Route], terminals: &[usize]) -> Vec<usize> {
+        let visits = self.visits(routes, terminals);
+        for (node, visits) in visits.iter().enumerate().filter(|&(_, &visits)| visits > 1) {
+            self.report(format!("node {} is visited {visits} times", self.label(node)));
+        }
+        (0..visits.len()).filter(|&node| visits[node] > 0).collect()
     }
 
     /// Reports each node, other than the terminals, that is not visited exactly once.

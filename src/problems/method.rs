@@ -42,6 +42,16 @@ pub(crate) struct Task<'a, R> {
 pub(crate) trait Solvable: Rules {
     fn catalogue() -> Catalogue<Self>;
 
+    /// The first field in force that the method cannot honour.
+    fn beyond(&self, _method: &Method<Self>) -> Option<&'static str> {
+        None
+    }
+
+    /// Runs a method that honours all fields. A problem may restate itself for it first.
+    fn attempt(task: &Task<Self>, catalogue: &Catalogue<Self>, method: &Method<Self>) -> Result<()> {
+        catalogue.run(task, method)
+    }
+
     /// A chance to find a solution on a road network before the long wait for all its shortest paths.
     fn before_all_distances(&self, _scene: Scene, _method: &Method<Self>, _race: &Race) {}
 }
@@ -130,7 +140,12 @@ impl<R: Rules> Method<R> {
     }
 }
 
-impl<R: Rules> Catalogue<R> {
+impl<R: Solvable> Catalogue<R> {
+    pub(crate) fn run(&self, task: &Task<R>, method: &Method<R>) -> Result<()> {
+        (self.presolve)(task, method);
+        if task.race.is_settled() { Ok(()) } else { (method.run)(task) }
+    }
+
     pub(crate) fn listed(self) -> Vec<MethodInfo> {
         let info = |Method { name, kind, summary, .. }| MethodInfo {
             name,
@@ -141,12 +156,22 @@ impl<R: Rules> Catalogue<R> {
         self.methods.into_iter().filter(|method| method.is_listed).map(info).collect()
     }
 
-    /// The method that the options name, if the other options suit it.
-    pub(crate) fn chosen(&self, options: &Options) -> Result<&Method<R>> {
+    /// The method that the options name, if the instance and the other options suit it.
+    pub(crate) fn chosen(&self, rules: &R, options: &Options) -> Result<&Method<R>> {
         let Some(method) = self.methods.iter().find(|method| method.name == options.method) else {
             let names = self.methods.iter().filter(|method| method.is_listed).map(|method| method.name.as_str());
             return Err(Error::input(unknown(&format!("{} method", R::NAME), &options.method, names)));
         };
+        if let Some(field) = rules.beyond(method) {
+            let able = self.methods.iter().filter(|other| other.is_listed && rules.beyond(other).is_none());
+            let able: Vec<&str> = able.map(|other| other.name.as_str()).collect();
+            return Err(Error::Unsupported(format!(
+                "the {} method `{}` cannot honour `{field}`; these can: {}",
+                R::NAME,
+                method.name,
+                able.join(", ")
+            )));
+        }
         for (setting, is_set) in [
             (PREFER, options.prefer.is_some()),
             (CONVEX_HULL, options.convex_hull),

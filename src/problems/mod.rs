@@ -3,11 +3,15 @@
 pub(crate) mod audit;
 pub(crate) mod collector;
 pub(crate) mod cvrp;
+pub(crate) mod data;
+mod dispatching;
 pub(crate) mod latency;
 pub(crate) mod method;
 pub(crate) mod mtsp;
 pub(crate) mod op;
+pub(crate) mod pctsp;
 pub(crate) mod periodic;
 pub(crate) mod rules;
+pub(crate) mod timetable;
 pub(crate) mod trips;
 pub(crate) mod tsp;

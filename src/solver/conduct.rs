@@ -7,7 +7,8 @@ use crate::core::outcome::Outcome;
 use crate::core::route::Route;
 use crate::core::scene::Scene;
 use crate::engine::race::Race;
-use crate::problems::rules::{Rules, require_amount};
+use crate::problems::data::require_amount;
+use crate::problems::rules::Rules;
 
 /// Sets up a race with the problem's checker and the warm start, has `run` run it, and reports the result.
 pub(super) fn conduct<R: Rules>(

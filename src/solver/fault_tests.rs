@@ -12,20 +12,20 @@ use crate::engine::lp::faults::{Fault, inject};
 use crate::engine::race::Random;
 use crate::problems::collector::Collector;
 use crate::problems::cvrp::Cvrp;
-use crate::problems::mtsp::{Mtsp, MtspObjective};
+use crate::problems::mtsp::Mtsp;
 use crate::problems::op::Orienteering;
 use crate::problems::periodic::Periodic;
 use crate::problems::tsp::Tsp;
 
 fn instances(random: &mut Random) -> Vec<Instance> {
     let revisit: Vec<usize> = (0..7).map(|_| random.random_range(1..4)).collect();
-    let demands = (0..12).map(|_| f64::from(random.random_range(1..9))).collect();
+    let demands: Vec<f64> =  (0..12).map(|_| f64::from(random.random_range(1..9))).collect();
     let problems: [(usize, Problem); 6] = [
         (16, Tsp::tour().into()),
         (12, Orienteering::new(110.0).into()),
         (7, Periodic::new(3, revisit).into()),
-        (8, Mtsp { depots: vec![0, 1], objective: MtspObjective::MinMax, allow_idle: true }.into()),
-        (12, Cvrp { depot: 0, demands, capacity: 20.0, vehicles: None }.into()),
+        (8, Mtsp::new([0, 1]).into()),
+        (12, Cvrp::new(demands, 20.0).into()),
         (7, Collector { start: 0, end: 0, weights: None, start_weight: 1.0, inner: None }.into()),
     ];
     let pose = |(nodes, problem)| {

@@ -4,6 +4,7 @@ use super::problem::{Problem, with_rules};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::labels::{Labels, listing};
+use crate::core::route::Shape;
 use crate::core::scale::{Goal, Scale};
 use crate::core::scene::Scene;
 use crate::problems::rules::Rules;
@@ -13,14 +14,17 @@ use crate::problems::rules::Rules;
 pub struct Instance {
     pub(crate) name: Option<String>,
     pub(crate) labels: Labels,
-    /// Of distances and times.
+    /// Of the distances, and of the times.
     pub(crate) scale: Scale,
+    pub(crate) clock: Scale,
     pub(crate) goal: Goal,
     /// What the input calls the nodes of its road network; empty if it numbers them from 0.
     pub(crate) road_names: Vec<String>,
     /// The input's sites that were left out as unreachable, by position in the input, ascending, with their labels.
     pub(crate) dropped: Vec<(usize, String)>,
     pub(crate) warnings: Vec<String>,
+    /// How its file was read, where that had to be decided.
+    pub(crate) notes: Vec<String>,
     distances: Distances,
     problem: Problem,
 }
@@ -39,12 +43,14 @@ impl Instance {
         if matches!(&problem, Problem::Tsp(tsp) if !tsp.fixed_edges.is_empty()) {
             distances.settle_symmetry();
         }
-        let (scale, goal) = with_rules!(&problem, rules => rules.scales(&distances))?;
+        let (scale, clock, goal) = scales(&problem, &distances)?;
         Ok(Self {
             name: None,
             labels: Labels::Positions,
             scale,
+            clock,
             goal,
+            notes: Vec::new(),
             road_names: Vec::new(),
             dropped: Vec::new(),
             warnings: Vec::new(),
@@ -54,7 +60,13 @@ impl Instance {
     }
 
     pub(crate) fn scene(&self) -> Scene<'_> {
-        Scene { distances: &self.distances, labels: &self.labels, scale: self.scale, goal: self.goal }
+        Scene {
+            distances: &self.distances,
+            labels: &self.labels,
+            scale: self.scale,
+            clock: self.clock,
+            goal: self.goal,
+        }
     }
 
     /// The sites of a road network that no route can pass, ascending.
@@ -64,7 +76,8 @@ impl Instance {
         for (start, end) in self.problem.terminals() {
             if !lost.is_empty() {
                 let (out, back) = (roads.survey(start, true), roads.survey(end, false));
-                lost.retain(|&site| out[site].is_infinite() || (back[site].is_infinite() && !self.problem.is_open()));
+                let Shape { has_start, has_end } = self.problem.shape();
+                lost.retain(|&site| (has_start && out[site].is_infinite()) || (has_end && back[site].is_infinite()));
             }
         }
         lost
@@ -83,14 +96,15 @@ impl Instance {
 
     /// The same nodes with another problem on them.
     pub(crate) fn with_problem(self, problem: Problem) -> Result<Self> {
-        let (scale, goal) = with_rules!(&problem, rules => rules.scales(&self.distances))?;
-        Ok(Self { scale, goal, problem, ..self })
+        let (scale, clock, goal) = scales(&problem, &self.distances)?;
+        Ok(Self { scale, clock, goal, problem, ..self })
     }
 
     /// With this limit on its trips, if its problem has one. No scale depends on that.
     pub(crate) fn with_limit(mut self, limit: f64) -> Self {
         match &mut self.problem {
             Problem::Orienteering(op) => op.limit = limit,
+            Problem::Cvrp(cvrp) => cvrp.limit = Some(limit),
             Problem::Periodic(periodic) => (periodic.limit, periodic.limits) = (Some(limit), None),
             _ => {}
         }
@@ -149,4 +163,10 @@ impl Instance {
     pub fn label(&self, node: usize) -> String {
         self.labels.of(node)
     }
+}
+
+/// Checks the problem's data, and chooses the scales of its lengths, its times and its objective.
+fn scales(problem: &Problem, distances: &Distances) -> Result<(Scale, Scale, Goal)> {
+    let (scale, goal) = with_rules!(problem, rules => rules.scales(distances))?;
+    Ok((scale, with_rules!(problem, rules => rules.clock(distances))?.unwrap_or(scale), goal))
 }

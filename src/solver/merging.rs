@@ -27,6 +27,9 @@ use crate::problems::{cvrp, tsp};
 /// # Ok::<(), tourbound::Error>(())
 /// ```
 pub fn merge(instance: &Instance, solutions: &[Vec<Route>], runs: usize, options: &Options) -> Result<Outcome> {
+    if let Some(field) = instance.problem().variant() {
+        return Err(Error::Unsupported(format!("merging cannot honour `{field}`")));
+    }
     match instance.problem() {
         _ if options.certificate => Err(Error::input("a merge proves nothing, so it has no certificate")),
         Problem::Tsp(_) if options.runs_of.as_ref().is_some_and(|name| name != "heuristic") => {

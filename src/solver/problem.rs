@@ -2,14 +2,17 @@
 
 use std::collections::BTreeSet;
 
+use crate::core::route::Shape;
 use crate::problems::collector::Collector;
 use crate::problems::cvrp::Cvrp;
 use crate::problems::latency::Latency;
 use crate::problems::method::{MethodInfo, Solvable};
 use crate::problems::mtsp::Mtsp;
 use crate::problems::op::Orienteering;
+use crate::problems::pctsp::Pctsp;
 use crate::problems::periodic::Periodic;
 use crate::problems::rules::Rules;
+use crate::problems::timetable::Timetable;
 use crate::problems::trips::Trips;
 use crate::problems::tsp::Tsp;
 
@@ -25,6 +28,7 @@ macro_rules! with_rules {
             Problem::Trips($rules) => $body,
             Problem::Collector($rules) => $body,
             Problem::Latency($rules) => $body,
+            Problem::Pctsp($rules) => $body,
         }
     };
 }
@@ -50,6 +54,8 @@ pub enum Problem {
     Collector(Collector),
     /// The route through all sites with the least sum of arrival times.
     Latency(Latency),
+    /// The round trip that reaches a quota of prizes, and pays a penalty for each site that it leaves out.
+    Pctsp(Pctsp),
 }
 
 impl Problem {
@@ -61,9 +67,56 @@ impl Problem {
         with_rules!(self, rules => name_of(rules))
     }
 
-    /// Whether a route ends at its last site, wherever that is.
-    pub(crate) fn is_open(&self) -> bool {
-        matches!(self, Self::Latency(Latency { return_leg: false, .. }))
+    /// The first field in force that sets the instance apart from the plain problem.
+    pub(crate) fn variant(&self) -> Option<&'static str> {
+        with_rules!(self, rules => rules.variant())
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        if let Self::Latency(latency) = self {
+            Shape::from_start(!latency.return_leg)
+        } else {
+            with_rules!(self, rules => rules.shape())
+        }
+    }
+
+    pub(crate) fn timetable(&self) -> Timetable<'_> {
+        match self {
+            Self::Tsp(rules) => rules.timetable(),
+            Self::Orienteering(rules) => rules.timetable(),
+            Self::Periodic(rules) => rules.timetable(),
+            Self::Cvrp(rules) => rules.timetable(),
+            _ => Timetable::default(),
+        }
+    }
+
+    /// `None` for a problem that takes no windows.
+    pub(crate) fn windows_mut(&mut self) -> Option<&mut Option<Vec<[f64; 2]>>> {
+        match self {
+            Self::Tsp(Tsp { windows, .. })
+            | Self::Orienteering(Orienteering { windows, .. })
+            | Self::Periodic(Periodic { windows, .. })
+            | Self::Cvrp(Cvrp { windows, .. }) => Some(windows),
+            _ => None,
+        }
+    }
+
+    /// Whether a solution may have several routes on one day, other than those of a schedule.
+    pub(crate) fn has_trips(&self) -> bool {
+        matches!(
+            self,
+            Self::Cvrp(_) | Self::Trips(_) | Self::Mtsp(_) | Self::Orienteering(Orienteering { agents: 2.., .. })
+        )
+    }
+
+    /// The stops of an agent's route through these, which may or may not list its ends. A trip of several depots names its own first.
+    pub(crate) fn with_ends(&self, agent: usize, stops: &[usize]) -> Vec<usize> {
+        let own = stops.first().filter(|first| matches!(self, Self::Cvrp(cvrp) if cvrp.homes().contains(first)));
+        let ((start, end), Shape { has_start, has_end }) =
+            (own.map_or(self.ends(agent), |&depot| (depot, depot)), self.shape());
+        let sites = stops.strip_prefix(&[start]).filter(|_| has_start).unwrap_or(stops);
+        let sites = sites.strip_suffix(&[end]).filter(|_| has_start || has_end).unwrap_or(sites);
+        [&[start][..has_start.into()], sites, &[end][..has_end.into()]].concat()
     }
 
     /// The number of agents, which is 1 where the problem does not tell them apart.
@@ -77,7 +130,10 @@ impl Problem {
 
     /// The start and the end of each agent, without repeats.
     pub(crate) fn terminals(&self) -> BTreeSet<(usize, usize)> {
-        (0..self.agents()).map(|agent| self.ends(agent)).collect()
+        match self {
+            Self::Cvrp(cvrp) => cvrp.homes().iter().map(|&depot| (depot, depot)).collect(),
+            _ => (0..self.agents()).map(|agent| self.ends(agent)).collect(),
+        }
     }
 
     /// Where an agent's routes start and end, for the formats that leave that out.
@@ -86,7 +142,8 @@ impl Problem {
             Self::Tsp(Tsp { start, end, .. }) | Self::Collector(Collector { start, end, .. }) => (*start, *end),
             Self::Latency(latency) => (latency.start, latency.start),
             Self::Orienteering(op) => (op.depot, op.last_stop()),
-            Self::Cvrp(Cvrp { depot, .. }) | Self::Trips(Trips { depot, .. }) => (*depot, *depot),
+            Self::Cvrp(cvrp) => (cvrp.homes()[0], cvrp.homes()[0]),
+            Self::Trips(Trips { depot, .. }) | Self::Pctsp(Pctsp { depot, .. }) => (*depot, *depot),
             Self::Periodic(Periodic { depots, .. }) | Self::Mtsp(Mtsp { depots, .. }) => {
                 let depot = *depots.get(agent).unwrap_or(&depots[0]);
                 (depot, depot)
@@ -105,7 +162,7 @@ macro_rules! from_rules {
     };
 }
 
-from_rules!(Tsp, Orienteering, Periodic, Mtsp, Cvrp, Trips, Collector, Latency);
+from_rules!(Tsp, Orienteering, Periodic, Mtsp, Cvrp, Trips, Collector, Latency, Pctsp);
 
 /// The methods of every problem. Of the successive-augmentation procedures, only those with a name in the literature.
 pub fn methods() -> Vec<MethodInfo> {
@@ -118,6 +175,7 @@ pub fn methods() -> Vec<MethodInfo> {
         Trips::catalogue().listed(),
         Collector::catalogue().listed(),
         Latency::catalogue().listed(),
+        Pctsp::catalogue().listed(),
     ]
     .concat()
 }

@@ -39,7 +39,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
 
 fn solve_by<R: Solvable>(rules: &R, scene: Scene, options: &Options) -> Result<Outcome> {
     let catalogue = R::catalogue();
-    let method = catalogue.chosen(options)?;
+    let method = catalogue.chosen(rules, options)?;
     conduct(rules, scene, options, |race| {
         if method.is_sparse && scene.distances.nodes() > 3 {
             return (method.run)(&Task { rules, scene, costs: &Costs::none(scene.distances, scene.scale), race });
@@ -48,15 +48,16 @@ fn solve_by<R: Solvable>(rules: &R, scene: Scene, options: &Options) -> Result<O
             rules.before_all_distances(scene, method, race);
         }
         let Some(costs) = &all_costs(scene, race)? else { return Ok(()) };
-        let task = Task { rules, scene, costs, race };
-        (catalogue.presolve)(&task, method);
-        if race.is_settled() { Ok(()) } else { (method.run)(&task) }
+        R::attempt(&Task { rules, scene, costs, race }, &catalogue, method)
     })
 }
 
 fn certify(rules: &Tsp, scene: Scene, options: &Options) -> Result<Outcome> {
     let catalogue = Tsp::catalogue();
-    let method = catalogue.chosen(options)?;
+    let method = catalogue.chosen(rules, options)?;
+    if let Some(field) = rules.variant() {
+        return Err(Error::Unsupported(format!("a certificate cannot honour `{field}`")));
+    }
     certificate::require_fit(method, scene.distances)?;
     let (mut record, mut bound) = Default::default();
     let outcome = conduct(rules, scene, options, |race| {
@@ -93,5 +94,13 @@ pub(crate) fn program(instance: &Instance) -> Result<Program> {
 /// # Ok::<(), tourbound::Error>(())
 /// ```
 pub fn check(instance: &Instance, routes: &[Route]) -> Verdict {
-    with_rules!(instance.problem(), rules => rules.judge(instance.scene(), &mut routes.to_vec()))
+    completed(instance, routes).1
+}
+
+/// The routes with the costs, times and loads that the checker finds, and its verdict.
+pub(crate) fn completed(instance: &Instance, routes: &[Route]) -> (Vec<Route>, Verdict) {
+    let mut routes: Vec<Route> =
+        routes.iter().map(|route| Route { arrivals: None, loads: None, ..route.clone() }).collect();
+    let verdict = with_rules!(instance.problem(), rules => rules.judge(instance.scene(), &mut routes));
+    (routes, verdict)
 }

@@ -180,7 +180,13 @@ fn swept(variants: &[Variant], key: &'static str, value: &Value) -> Result<Vec<V
             field.name == key
                 && matches!(
                     field.kind,
-                    Kind::Nodes | Kind::PerNode | Kind::Edges | Kind::Spans | Kind::Dates | Kind::Patterns
+                    Kind::Nodes
+                        | Kind::PerNode
+                        | Kind::Edges
+                        | Kind::Spans
+                        | Kind::Dates
+                        | Kind::Patterns
+                        | Kind::Windows
                 )
         });
     let values = if is_list { vec![alternatives(value)?.join(",")] } else { alternatives(value)? };

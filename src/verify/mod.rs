@@ -47,6 +47,8 @@ pub fn verify(instance: &Instance, certificate: &str) -> Result<Verification> {
     let document = Document::parse(certificate)?;
     if !matches!(instance.problem(), Problem::Tsp(_)) {
         return Err(Error::Unsupported(format!("certificates are for tsp, not for {}", instance.problem().name())));
+    } else if let Some(field) = instance.problem().variant() {
+        return Err(Error::Unsupported(format!("a certificate cannot honour `{field}`")));
     }
     Ok(judge(instance, &document).unwrap_or_else(|fault| Verification {
         valid: false,

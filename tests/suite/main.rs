@@ -33,4 +33,5 @@ mod support;
 mod tables;
 mod traps;
 mod tsp;
+mod variants;
 mod workbooks;

@@ -14,7 +14,18 @@ pub(crate) fn shortest_paths(
     leg: impl Fn(usize, usize) -> Cost,
     stop: &Stop,
 ) -> Option<Vec<Cost>> {
-    Some(settle(nodes, source, open, leg, stop)?.into_iter().map(|(cost, _)| cost).collect())
+    earliest_arrivals(nodes, source, open, |cost, from, to| cost + leg(from, to), stop)
+}
+
+/// The same where a leg takes the cost at its start to that at its end, in any way that never lowers it and keeps its order.
+pub(crate) fn earliest_arrivals(
+    nodes: usize,
+    source: usize,
+    open: Vec<usize>,
+    arrive: impl Fn(Cost, usize, usize) -> Cost,
+    stop: &Stop,
+) -> Option<Vec<Cost>> {
+    Some(settle(nodes, source, open, arrive, stop)?.into_iter().map(|(cost, _)| cost).collect())
 }
 
 /// The cost and the stops of a shortest path between two different nodes. `None` if stopped.
@@ -25,7 +36,8 @@ pub(crate) fn shortest_path(
     leg: impl Fn(usize, usize) -> Cost,
     stop: &Stop,
 ) -> Option<(Cost, Vec<usize>)> {
-    let tree = settle(nodes, source, (0..nodes).filter(|&node| node != source).collect(), leg, stop)?;
+    let others = (0..nodes).filter(|&node| node != source).collect();
+    let tree = settle(nodes, source, others, |cost, from, to| cost + leg(from, to), stop)?;
     let mut stops: Vec<usize> = successors(Some(target), |&node| (node != source).then(|| tree[node].1)).collect();
     stops.reverse();
     Some((tree[target].0, stops))
@@ -36,7 +48,7 @@ fn settle(
     nodes: usize,
     source: usize,
     mut open: Vec<usize>,
-    leg: impl Fn(usize, usize) -> Cost,
+    arrive: impl Fn(Cost, usize, usize) -> Cost,
     stop: &Stop,
 ) -> Option<Vec<(Cost, usize)>> {
     let (mut tree, mut last) = (vec![(FORBIDDEN, source); nodes], source);
@@ -46,7 +58,7 @@ fn settle(
             return None;
         }
         for &node in &open {
-            let cost = tree[last].0 + leg(last, node);
+            let cost = arrive(tree[last].0, last, node);
             if cost < tree[node].0 {
                 tree[node] = (cost, last);
             }

@@ -175,6 +175,38 @@ impl Entry for f64 {
     }
 }
 
+/// Every subset of `set`, from the whole down to the empty one.
+pub(crate) fn subsets_of(set: Subset) -> impl Iterator<Item = Subset> {
+    std::iter::successors(Some(set), move |&subset| subset.checked_sub(1).map(|lower| lower & set))
+}
+
+/// Lowers `joint[s]` to the least join of `a[t]` and `b[s - t]`. It recurses on the highest site, which goes to neither, to `a` or
+/// to `b`; that stays in the cache, and skips the many blocks that a limit leaves empty.
+pub(crate) fn convolve(
+    a: &[Cost],
+    b: &[Cost],
+    joint: &mut [Cost],
+    join: impl Fn(Cost, Cost) -> Cost + Copy,
+    stop: &Stop,
+) -> Option<()> {
+    if joint.len() <= 16 {
+        for (set, joint) in joint.iter_mut().enumerate() {
+            *joint = subsets_of(set).map(|share| join(a[set ^ share], b[share])).fold(*joint, Cost::min);
+        }
+        return Some(());
+    }
+    if [a, b].iter().any(|costs| costs.iter().all(|&cost| cost >= FORBIDDEN)) {
+        return Some(());
+    } else if joint.len() == 1 << 10 && stop.is_due() {
+        return None;
+    }
+    let half = joint.len() / 2;
+    let (without, with) = joint.split_at_mut(half);
+    convolve(&a[..half], &b[..half], without, join, stop)?;
+    convolve(&a[half..], &b[..half], with, join, stop)?;
+    convolve(&a[..half], &b[half..], with, join, stop)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

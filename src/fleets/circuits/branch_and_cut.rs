@@ -96,6 +96,8 @@ enum Row {
     Load {
         slot: usize,
     },
+    /// The prizes reach the quota.
+    Quota,
     /// A site follows one pattern, or is visited on a day just if its pattern has that.
     Follows {
         site: usize,
@@ -130,8 +132,9 @@ struct Layout {
     landmarks: Vec<usize>,
     /// The limit's row is divided by this and rounded down, which relaxes it, so that its dual value keeps its digits.
     grain: Cost,
-    /// The same for the loads.
+    /// The same for the loads, and for the prizes, which are rounded up.
     load_grain: i64,
+    prize_grain: i64,
     /// The cost of a step of [`Column::Longest`].
     step: Cost,
 }
@@ -150,6 +153,7 @@ impl Layout {
             landmarks: circuits.landmarks(),
             grain: (circuits.limit() >> 24) + 1,
             load_grain: (circuits.rules.load.capacity >> 24) + 1,
+            prize_grain: circuits.bounty().map_or(1, |bounty| (bounty.quota >> 24) + 1),
             step: (limit >> 6).max(1),
         })
     }
@@ -196,7 +200,7 @@ impl Layout {
     }
 
     fn rows(&self, circuits: &Circuits) -> Vec<Row> {
-        let mut rows = Vec::new();
+        let mut rows = Vec::from_iter(circuits.bounty().filter(|bounty| bounty.quota > 0).map(|_| Row::Quota));
         let directions: &[_] = if circuits.costs.is_symmetric() { &[None] } else { &[Some(true), Some(false)] };
         for slot in 0..circuits.slots() {
             for node in self.nodes(circuits, slot) {
@@ -244,6 +248,12 @@ struct Index {
 }
 
 impl Trips<'_> {
+    /// A prize in the quota's row. None counts for more than the quota.
+    fn grains(&self, prize: i64) -> i64 {
+        let quota = self.ground.circuits.bounty().map_or(0, |bounty| bounty.quota);
+        (prize.min(quota) + self.layout.prize_grain - 1) / self.layout.prize_grain
+    }
+
     fn legs(&self, point: &[(Column, f64)]) -> Vec<Vec<(usize, usize, f64)>> {
         let mut legs = vec![Vec::new(); self.ground.circuits.slots()];
         for &(column, value) in point {
@@ -267,9 +277,16 @@ impl Model for Trips<'_> {
     fn cost(&self, column: Column) -> Cost {
         let circuits = self.ground.circuits;
         match (column, &circuits.objective) {
-            (Column::Leg { from, to, .. }, Objective::Total) => circuits.costs.get(from as usize, to as usize),
+            (Column::Leg { from, to, .. }, Objective::Total | Objective::Penalised(_)) => {
+                circuits.costs.get(from as usize, to as usize)
+            }
             (Column::Visit { node, .. }, Objective::Total) => circuits.charge(node as usize),
             (Column::Visit { node, .. }, Objective::Score(scores)) => -scores[node as usize],
+            // The depot's visit pays all penalties, and each other takes its own back.
+            (Column::Visit { node, .. }, Objective::Penalised(bounty)) if node as usize == circuits.depots[0] => {
+                bounty.penalties.iter().sum()
+            }
+            (Column::Visit { node, .. }, Objective::Penalised(bounty)) => -bounty.penalties[node as usize],
             (Column::Longest, _) => self.layout.step,
             _ => 0,
         }
@@ -286,11 +303,7 @@ impl Model for Trips<'_> {
                 (0, 2)
             }
             // The trip without sites has been offered, so a better solution leaves, and collects the depot's score as it does.
-            Column::Visit { slot, node }
-                if is_depot(slot, node) && matches!(circuits.objective, Objective::Score(_)) =>
-            {
-                (1, 1)
-            }
+            Column::Visit { slot, node } if is_depot(slot, node) && circuits.objective.is_selective() => (1, 1),
             Column::Visit { slot, node } if is_depot(slot, node) && !circuits.allows_idle => (1, 1),
             Column::Longest => (0, self.layout.limit.max(0) / self.layout.step + 1),
             _ => (0, 1),
@@ -305,6 +318,7 @@ impl Model for Trips<'_> {
         match row {
             Row::Degree { .. } | Row::Follows { day: Some(_), .. } => Range::exactly(0),
             Row::Follows { day: None, .. } => Range::exactly(1),
+            Row::Quota => Range::at_least(self.grains(Cost::MAX)),
             Row::Limit { .. } | Row::Load { .. } | Row::Span { .. } | Row::Precedence { .. } => Range::at_most(0),
             Row::Visits { least: true, most: true, .. } => Range::exactly(1),
             Row::Visits { least: true, .. } => Range::at_least(1),
@@ -321,6 +335,7 @@ impl Model for Trips<'_> {
             Row::Limit { .. } => self.ground.circuits.limit() / self.layout.grain / 64 + 2,
             Row::Load { .. } => self.ground.circuits.rules.load.capacity / self.layout.load_grain / 64 + 2,
             Row::Span { .. } => self.layout.step + 1,
+            Row::Quota => self.grains(Cost::MAX) / 64 + 2,
             _ => 1,
         }
     }
@@ -379,6 +394,10 @@ impl Model for Trips<'_> {
                     term(visit(slot, from), circuits.rules.time.service[from] / grain);
                 }
                 term(allowance.0, -allowance.1);
+            }
+            Row::Quota => {
+                let prizes = circuits.bounty().map_or(&[][..], |bounty| &bounty.prizes);
+                prizes.iter().enumerate().for_each(|(site, &prize)| term(visit(0, site), self.grains(prize)));
             }
             Row::Load { slot } => {
                 let load = &circuits.rules.load;

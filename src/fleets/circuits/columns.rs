@@ -4,6 +4,7 @@
 //! The longest trip is no sum over trips. So that objective is settled by decisions: is there a solution whose trips all
 //! keep to a limit? Their total is then at most the limit for each agent, which is what the bounds work against.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -20,8 +21,10 @@ use crate::engine::race::{Race, Random};
 use crate::engine::stop::Stop;
 use crate::fleets::annealer::SLICE;
 use crate::fleets::pricing::Count;
-use crate::fleets::pricing::{self, Client, Graph, Kind, Mix, Model, Pool, Row, Scout, Search, Source, Trip, Ways};
-use crate::fleets::rules::{Load, Time, TripRules};
+use crate::fleets::pricing::{
+    self, Client, Exchange, Graph, Kind, Mix, Model, Pool, Row, Scout, Search, Source, Trip, Ways,
+};
+use crate::fleets::territory::Territory;
 
 /// No limit that is tried is further below the incumbent than the first, and from the last on it is the one that ends the proof.
 const FIRST_GAP: f64 = 0.03;
@@ -41,7 +44,10 @@ pub(crate) fn prove_by_trips<M: Moves>(ground: &Ground, race: &Race) {
         while !race.is_over() && decide::<M>(ground, race, &mut legacy) {}
     } else {
         let oriented = circuits.oriented();
-        let (planner, model) = Planner::<M>::of_trips(ground, &oriented, race, circuits.limit(), Vec::new());
+        let Some((planner, model)) = Planner::<M>::of_trips(ground, &oriented, race, circuits.limit(), Vec::new())
+        else {
+            return;
+        };
         Search::new(&model, &planner, race, race.bound().max(0)).run(usize::MAX, |_| ());
     }
 }
@@ -68,12 +74,12 @@ fn decide<M: Moves>(ground: &Ground, race: &Race, legacy: &mut Legacy) -> bool {
         bound.midpoint(cutoff).max((cutoff as f64 * (1.0 - FIRST_GAP)) as Cost)
     };
     let (trips, duals) = std::mem::take(legacy);
-    let (mut planner, model) = Planner::<M>::of_trips(ground, circuits, race, limit, trips);
+    let Some((mut planner, model)) = Planner::<M>::of_trips(ground, circuits, race, limit, trips) else { return false };
     let duals = if duals.is_empty() { model.duals.clone() } else { duals };
     let model = Model {
         duals,
         ceiling: limit.saturating_mul(agents).min(dearest),
-        divisor: agents,
+        exchange: Exchange { divisor: agents, ..Exchange::PAR },
         overdraft: Some(limit + 1),
         ..model
     };
@@ -121,7 +127,7 @@ impl<'a, M: Moves> Planner<'a, M> {
         race: &'a Race<'a>,
         limit: Cost,
         earlier: Vec<Trip>,
-    ) -> (Self, Model) {
+    ) -> Option<(Self, Model)> {
         let days: Vec<Vec<Vec<usize>>> = (0..circuits.days).map(|day| circuits.teams(day)).collect();
         let sizes: Vec<Vec<usize>> = days.iter().map(|teams| teams.iter().map(Vec::len).collect()).collect();
         let sense = if circuits.allows_idle { Sense::AtMost } else { Sense::Exactly };
@@ -129,11 +135,14 @@ impl<'a, M: Moves> Planner<'a, M> {
         let (mut graphs, mut kinds, mut trips) = (FxHashMap::default(), Vec::new(), Vec::new());
         for (kind, team) in teams.iter().enumerate() {
             let served: Vec<bool> = circuits.sites.iter().map(|&site| circuits.serves(team[0], site)).collect();
-            let terms = (circuits.depot(team[0]), circuits.limit_of(team[0]).unwrap_or(0).min(limit), served);
-            let (ways, graph) = graphs.entry(terms).or_insert_with_key(|(depot, limit, served)| {
-                let ways = Arc::new(ways(circuits, *depot, *limit, served));
-                (Arc::clone(&ways), Graph::new(ways))
-            });
+            let limit = circuits.stated_limit(team[0]).unwrap_or(0).min(limit);
+            let (ways, graph) = match graphs.entry((circuits.depot(team[0]), limit, served)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    let ways = Arc::new(ways(circuits, team[0], limit, &new.key().2, race.stop())?);
+                    new.insert((Arc::clone(&ways), Graph::new(ways)))
+                }
+            };
             kinds.push(Kind { most: team.len(), source: Source::Graph(graph.clone()) });
             trips.extend(
                 earlier.iter().filter(|trip| trip.kind == kind).map(|trip| ways.trip(kind, trip.stops.clone())),
@@ -149,7 +158,7 @@ impl<'a, M: Moves> Planner<'a, M> {
         let planner =
             Self::new(ground, race, Roster::new(circuits, &circuits.sites, &sizes, sense), Columns::Trips(teams));
         let model = planner.pose(kinds, trips);
-        (planner, model)
+        Some((planner, model))
     }
 
     fn pose(&self, kinds: Vec<Kind>, trips: Vec<Trip>) -> Model {
@@ -175,11 +184,11 @@ impl<'a, M: Moves> Planner<'a, M> {
             duals,
             trips,
             ceiling: circuits.dearest_trip().saturating_mul(circuits.days as Cost).min(FORBIDDEN - 2),
-            divisor: 1,
+            exchange: Exchange::PAR,
             overdraft: None,
             typical_leg: self.ground.spacing,
             stakes: [0].into_iter().chain(roster.sites.iter().map(remoteness)).map(|cost| cost as f64 + 1.0).collect(),
-            is_symmetric: circuits.costs.is_symmetric(),
+            is_symmetric: circuits.is_symmetric(),
         }
     }
 
@@ -208,20 +217,15 @@ impl<'a, M: Moves> Planner<'a, M> {
     }
 }
 
-/// The trips from a depot to the sites that are `served`.
-fn ways(circuits: &Circuits, depot: usize, limit: Cost, served: &[bool]) -> Ways {
-    let (places, TripRules { load, time, .. }) = ([&[depot], &circuits.sites[..]].concat(), &circuits.rules);
-    let listed = |amounts: &[i64]| places.iter().map(|&node| amounts[node]).collect();
-    let rules = TripRules {
-        load: Load { demands: listed(&load.demands), capacity: load.capacity },
-        time: Time { service: listed(&time.service), limit },
-        ..TripRules::none(places.len())
-    };
+/// The trips of a slot to the sites that are `served`. `None` if stopped.
+fn ways(circuits: &Circuits, slot: usize, limit: Cost, served: &[bool], stop: &Stop) -> Option<Ways> {
+    let Territory { places, lengths, mut rules } = circuits.territory(slot, &circuits.sites, stop)?;
+    rules.time.limit = limit;
     let charges = places.iter().map(|&node| circuits.charge(node)).collect();
     let is_served = |place: usize| place == 0 || served[place - 1];
-    Ways::new(rules, charges, circuits.costs.is_symmetric(), |from, to| {
-        if is_served(from) && is_served(to) { circuits.costs.get(places[from], places[to]) } else { FORBIDDEN }
-    })
+    Some(Ways::new(&rules, charges, lengths.is_symmetric(), |from, to| {
+        if is_served(from) && is_served(to) { lengths.get(from, to) } else { FORBIDDEN }
+    }))
 }
 
 /// The trip with these stops if there is one, and otherwise its longest beginnings and ends that are trips.

@@ -36,7 +36,7 @@ pub(crate) enum Reason {
     /// Two crossings for each visit of this site, which is in the set.
     Visit(usize),
     /// Two crossings outright: the slots are a revisit window of a site in the set, or else the nodes outside the set
-    /// score too little to beat the incumbent.
+    /// are too poor: for the quota, or to beat the incumbent.
     Needed,
     /// A blossom. These legs between sites cross the set and are odd in number, and the slots lie within one day, so
     /// each is driven at most once. If all are driven, some other leg must cross.
@@ -69,6 +69,16 @@ pub(crate) fn cut_off(support: &Support, depot: usize, mut demands: Vec<(usize, 
         }
     }
     sets
+}
+
+/// Whether a trip that stays outside this set is no solution that beats the cutoff.
+fn is_poor_without(circuits: &Circuits, set: &NodeSet, cutoff: Cost) -> bool {
+    let outside = |amounts: &[i64]| amounts.iter().sum::<i64>() - set.iter().map(|node| amounts[node]).sum::<i64>();
+    match &circuits.objective {
+        Objective::Score(scores) => -outside(scores) >= cutoff,
+        Objective::Penalised(bounty) => outside(&bounty.prizes) < bounty.quota,
+        _ => false,
+    }
 }
 
 /// One round of separation.
@@ -143,20 +153,20 @@ impl<'a> Separator<'a> {
         }
     }
 
-    /// The trip leaves any part of the map that scores too little. The parts tried are the depot's sides of light cuts.
+    /// The trip leaves any part of the map that is too poor. The parts tried are the depot's sides of light cuts.
     pub(crate) fn leave_poor_parts(&mut self) {
-        let Objective::Score(scores) = &self.circuits.objective else { return };
+        if !self.circuits.objective.is_selective() {
+            return;
+        }
         let (support, depot) = (self.support(0..1), self.circuits.depots[0]);
         let mut network = Network::new(&support);
         let visited = || self.circuits.sites.iter().copied().filter(|&site| support.count(site) > 0);
         for site in visited().take_while(|_| !self.stop.is_due()) {
             let Some((_, side)) = network.cut_below(depot, site, 2.0 - 0.05) else { continue };
             let near_side = NodeSet::new(side.iter().copied());
-            let is_poor = |set: &NodeSet| {
-                set.iter().map(|node| scores[node]).sum::<Cost>() - scores.iter().sum::<Cost>() >= self.cutoff
-            };
+            let is_poor = |set: &NodeSet| is_poor_without(self.circuits, set, self.cutoff);
             let far_side = self.widened(&NodeSet::new(visited().filter(|&node| !near_side.contains(node))), &support);
-            if let Some(set) = [far_side, near_side.complement(scores.len())].into_iter().find(is_poor) {
+            if let Some(set) = [far_side, near_side.complement(self.circuits.nodes())].into_iter().find(is_poor) {
                 self.cuts.push(Cut { slots: 0..1, set, reason: Reason::Needed });
             }
         }
@@ -256,9 +266,7 @@ impl Cut {
         self.set.iter().all(|node| is_site(&node))
             && match (&self.reason, &circuits.objective) {
                 (Reason::Visit(site), _) => self.set.contains(*site),
-                (Reason::Needed, Objective::Score(scores)) => {
-                    -self.set.complement(scores.len()).iter().map(|node| scores[node]).sum::<Cost>() >= cutoff
-                }
+                (Reason::Needed, objective) if objective.is_selective() => is_poor_without(circuits, &self.set, cutoff),
                 (Reason::Needed, _) => self
                     .set
                     .iter()

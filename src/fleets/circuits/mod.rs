@@ -14,14 +14,16 @@ pub(crate) mod rings;
 mod roster;
 pub(crate) mod search;
 pub(crate) mod tables;
+mod timing;
 
 use std::ops::Range;
 
 use self::calendar::Calendar;
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
-use crate::core::route::Route;
-use crate::fleets::rules::Load;
-use crate::fleets::rules::TripRules;
+use crate::core::route::{Route, Shape};
+use crate::engine::stop::Stop;
+use crate::fleets::rules::{Load, NO_LIMIT, TripRules};
+use crate::fleets::territory::{Ends, Territory};
 
 #[derive(Clone)]
 pub(crate) struct Circuits<'a> {
@@ -30,6 +32,8 @@ pub(crate) struct Circuits<'a> {
     pub(crate) depots: Vec<usize>,
     /// The node that a return to the depot stands for, where the one trip is a path. It is no site.
     pub(crate) end: Option<usize>,
+    /// Whether routes leave out the return, which the costs then make free.
+    pub(crate) is_open: bool,
     pub(crate) days: usize,
     /// The nodes that are no depot, ascending.
     pub(crate) sites: Vec<usize>,
@@ -37,6 +41,9 @@ pub(crate) struct Circuits<'a> {
     pub(crate) calendars: Vec<Calendar>,
     /// A trip's cost is its time. There is a limit on the length only where there is no service.
     pub(crate) rules: TripRules,
+    /// Rules on the time, where that is not the cost. The `limits` are then limits on it. Only the tables, the integer program,
+    /// the priced trips and the schedule's local search heed it.
+    pub(crate) timing: Option<TripRules>,
     /// Empty, or for each slot a limit on the time of its own, which is no more than the rules'. `None` makes no trip.
     pub(crate) limits: Vec<Option<Cost>>,
     /// Whether the objective has the trips' service as well as their travel.
@@ -55,6 +62,24 @@ pub(crate) enum Objective {
     Longest,
     /// Less the scores of the nodes on the one trip, the depot's included.
     Score(Vec<Cost>),
+    /// The cost of the one trip, and the penalties of the sites that it leaves out.
+    Penalised(Bounty),
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Bounty {
+    /// One per node, and nothing at the depot.
+    pub(crate) penalties: Vec<Cost>,
+    pub(crate) prizes: Vec<i64>,
+    /// The least that the prizes on the trip add up to.
+    pub(crate) quota: i64,
+}
+
+impl Objective {
+    /// Whether there is one trip, which chooses its sites freely. The one without sites has been offered before any search.
+    pub(crate) fn is_selective(&self) -> bool {
+        matches!(self, Self::Score(_) | Self::Penalised(_))
+    }
 }
 
 impl<'a> Circuits<'a> {
@@ -66,6 +91,8 @@ impl<'a> Circuits<'a> {
             costs,
             depots,
             end: None,
+            is_open: false,
+            timing: None,
             days: 1,
             sites,
             calendars: vec![Calendar::every(1, 1); nodes],
@@ -87,7 +114,33 @@ impl<'a> Circuits<'a> {
     /// `None` if the agent is absent.
     #[inline]
     pub(crate) fn limit_of(&self, slot: usize) -> Option<Cost> {
-        self.limits.get(slot).copied().unwrap_or(Some(self.limit()))
+        self.stated_limit(slot).map(|limit| if self.timing.is_some() { NO_LIMIT } else { limit })
+    }
+
+    /// As [`Self::limit_of`], but on the time even where that is not the cost.
+    #[inline]
+    pub(crate) fn stated_limit(&self, slot: usize) -> Option<Cost> {
+        self.limits
+            .get(slot)
+            .copied()
+            .unwrap_or_else(|| Some(self.timing.as_ref().map_or(self.limit(), |timing| timing.time.limit)))
+    }
+
+    pub(crate) fn bounty(&self) -> Option<&Bounty> {
+        if let Objective::Penalised(bounty) = &self.objective { Some(bounty) } else { None }
+    }
+
+    /// Whether a trip may be turned round.
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.costs.is_symmetric() && self.timing.as_ref().is_none_or(TripRules::are_symmetric)
+    }
+
+    /// A slot's trips to some sites, under all rules. `None` if stopped.
+    pub(crate) fn territory(&self, slot: usize, sites: &[usize], stop: &Stop) -> Option<Territory> {
+        let mut rules =
+            TripRules { load: self.rules.load.clone(), ..self.timing.as_ref().unwrap_or(&self.rules).clone() };
+        (rules.time.limit, rules.length.limit) = (self.stated_limit(slot).unwrap_or(0), NO_LIMIT);
+        Territory::new(self.costs, &rules, Ends { start: self.depot(slot), end: Some(self.depot(slot)) }, sites, stop)
     }
 
     /// Whether the slot may visit the site, whatever that costs.
@@ -165,9 +218,10 @@ impl<'a> Circuits<'a> {
             if let Some((last, end)) = stops.last_mut().zip(self.end) {
                 *last = end;
             }
+            stops.truncate(stops.len() - usize::from(self.is_open));
             let (day, agent) = (Some(slot / self.agents()), Some(slot % self.agents()));
             match self.objective {
-                Objective::Score(_) => Some(Route::new(stops)),
+                _ if self.objective.is_selective() => Some(Route::new(stops)),
                 _ if self.is_schedule => (stops.len() > 2).then(|| Route { day, agent, ..Route::new(stops) }),
                 _ => Some(Route { agent, ..Route::new(stops) }),
             }
@@ -178,16 +232,16 @@ impl<'a> Circuits<'a> {
     /// The stops of each slot in a valid solution.
     pub(crate) fn trips(&self, routes: Vec<Route>) -> Vec<Vec<usize>> {
         let mut trips: Vec<Vec<usize>> = (0..self.slots()).map(|slot| vec![self.depot(slot); 2]).collect();
-        for Route { day, agent, stops, .. } in routes {
-            let trip = &mut trips[day.unwrap_or(0) * self.agents() + agent.unwrap_or(0)];
-            trip.splice(1..1, stops[1..stops.len() - 1].iter().copied());
+        for route in routes {
+            let trip = &mut trips[route.day.unwrap_or(0) * self.agents() + route.agent.unwrap_or(0)];
+            trip.splice(1..1, Shape::from_start(self.is_open).sites(&route).iter().copied());
         }
         trips
     }
 
     /// The slot before this one on its day that has the same depot and limit. The two could swap their trips.
     fn twin(&self, slot: usize) -> Option<usize> {
-        let terms = |slot: usize| (self.depot(slot), self.limit_of(slot));
+        let terms = |slot: usize| (self.depot(slot), self.stated_limit(slot));
         (slot - slot % self.agents()..slot).rev().find(|&other| terms(other) == terms(slot))
     }
 
@@ -240,9 +294,7 @@ impl<'a> Circuits<'a> {
     fn trace(&self, slot: usize, mut legs: Vec<(usize, usize)>) -> Vec<usize> {
         let mut stops = vec![self.depot(slot)];
         let mut here = self.depot(slot);
-        while let Some(leg) =
-            legs.iter().position(|&(from, to)| from == here || (self.costs.is_symmetric() && to == here))
-        {
+        while let Some(leg) = legs.iter().position(|&(from, to)| from == here || (self.is_symmetric() && to == here)) {
             let (from, to) = legs.swap_remove(leg);
             here = from + to - here;
             stops.push(here);

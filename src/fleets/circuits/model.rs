@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::rings::Ground;
 use super::search::{self, Moves};
-use super::{Circuits, Objective, cuts};
+use super::{Bounty, Circuits, Objective, cuts};
 use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::core::route::Route;
@@ -14,6 +14,7 @@ use crate::core::scale::Scale;
 use crate::engine::graphs::support::Support;
 use crate::engine::milp::{self, LazyModel, Program, Values};
 use crate::engine::race::Race;
+use crate::engine::stop::Stop;
 use crate::fleets::rules::Load;
 use crate::fleets::rules::NO_LIMIT;
 
@@ -31,7 +32,11 @@ pub(crate) enum Subtours {
 /// The method: a warm start by the problem's local search, then the model. One that would be too large is refused first.
 pub(crate) fn run<M: Moves>(circuits: &Circuits, subtours: Subtours, race: &Race) -> Result<()> {
     let arcs = circuits.slots().saturating_mul((circuits.sites.len() + 1).pow(2));
-    milp::require_room(race, NAME, arcs.max(circuits.run_terms() / 4))?;
+    milp::require_room(
+        race,
+        NAME,
+        arcs.saturating_mul(1 + 2 * usize::from(circuits.timing.is_some())).max(circuits.run_terms() / 4),
+    )?;
     search::warm_up::<M>(&Ground::new(circuits, race, NAME)?, race);
     let (program, model) = Model::formulate(circuits, subtours, race.cutoff(), milp::unit_for);
     milp::solve(race, if subtours == Subtours::Lazy { NAME } else { MTZ_NAME }, program, &model);
@@ -140,6 +145,15 @@ impl<'a> Model<'a> {
                     constraint!(trip.cost(circuits, unit) <= limit / unit * is_made.clone()),
                 );
             }
+            if circuits.timing.is_some()
+                && let Some(mut territory) = circuits.territory(slot, &circuits.sites, &Stop::never())
+            {
+                let place = |node: usize| circuits.sites.binary_search(&node).map_or(0, |site| site + 1);
+                let arcs: Vec<_> =
+                    trip.arcs.iter().map(|&(from, to, driven)| (place(from), place(to), driven)).collect();
+                territory.rules.load.capacity = NO_LIMIT;
+                territory.constrain(&mut program, &tag(circuits, slot), &arcs);
+            }
             if *capacity < NO_LIMIT {
                 let unit = milp::unit_for(*capacity as f64);
                 let load: Expression =
@@ -211,6 +225,14 @@ impl<'a> Model<'a> {
             }
             // (3.1)
             Objective::Total => trips.iter().map(|trip| trip.charge(circuits)).sum(),
+            Objective::Penalised(Bounty { penalties, prizes, quota }) => {
+                let collected = |amounts: &[i64]| {
+                    circuits.sites.iter().map(|&site| amounts[site] as f64 * trips[0].visit(site)).sum::<Expression>()
+                };
+                let unit = milp::unit_for(prizes.iter().sum::<i64>() as f64);
+                program.require("quota".to_owned(), constraint!(collected(prizes) / unit >= *quota as f64 / unit));
+                trips[0].charge(circuits) - collected(penalties) + penalties.iter().sum::<Cost>() as f64 * one
+            }
             Objective::Score(scores) => {
                 let collected: Expression =
                     circuits.sites.iter().map(|&site| scores[site] as f64 * trips[0].visit(site)).sum();

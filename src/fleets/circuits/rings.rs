@@ -52,8 +52,9 @@ impl<'a> Ground<'a> {
 pub(crate) struct Fleet<'a> {
     pub(crate) ground: &'a Ground<'a>,
     rings: Vec<Ring>,
-    /// Of the sites on the trips, where the objective is a score.
+    /// Of the sites on the trips, where the objective has them: their scores or penalties, and their prizes.
     pub(crate) score: Cost,
+    pub(crate) prizes: i64,
     journal: Vec<Edit>,
     /// Nodes, each with its slot, whose legs have changed since the last [`Self::untangle`].
     touched: Vec<(usize, usize)>,
@@ -79,12 +80,12 @@ enum Edit {
 
 impl<'a> Fleet<'a> {
     pub(crate) fn new(ground: &'a Ground<'a>) -> Self {
-        Self { ground, rings: Vec::new(), score: 0, journal: Vec::new(), touched: Vec::new() }
+        Self { ground, rings: Vec::new(), score: 0, prizes: 0, journal: Vec::new(), touched: Vec::new() }
     }
 
     /// Starts again from these stops, one list per slot.
     pub(crate) fn load(&mut self, trips: &[Vec<usize>]) {
-        (self.rings, self.score) = (Vec::new(), 0);
+        (self.rings, self.score, self.prizes) = (Vec::new(), 0, 0);
         for (slot, stops) in trips.iter().enumerate() {
             let (depot, mut links) = (stops[0], vec![[OFF; 2]; self.ground.circuits.nodes()]);
             links[depot] = [depot as u32; 2];
@@ -178,6 +179,28 @@ impl<'a> Fleet<'a> {
         self.sites(slot).map(place).fold(place(self.rings[slot].depot), Ord::min)
     }
 
+    /// As [`Self::cheapest_place`] for circuits with timing, where a unit of overrun costs `penalty`. It tells what the place adds
+    /// to that, too. O(n²).
+    pub(crate) fn timely_place(&self, slot: usize, site: usize, penalty: f64) -> (Cost, Cost, usize) {
+        let (circuits, depot, sites) =
+            (self.ground.circuits, self.rings[slot].depot, self.sites(slot).collect::<Vec<_>>());
+        let (before, mut best) = (self.overrun(slot), (f64::INFINITY, (0, 0, depot)));
+        for (at, &after) in [depot].iter().chain(&sites).enumerate() {
+            let detour = self.detour(after, site, self.next(slot, after));
+            if (detour as f64) < best.0 {
+                let late =
+                    circuits.overrun(slot, sites[..at].iter().chain([&site]).chain(&sites[at..]).copied()) - before;
+                let price = detour as f64 + penalty * late as f64;
+                best = if price < best.0 { (price, (detour, late, after)) } else { best };
+            }
+        }
+        best.1
+    }
+
+    pub(crate) fn overrun(&self, slot: usize) -> Cost {
+        self.ground.circuits.overrun(slot, self.sites(slot))
+    }
+
     pub(crate) fn insert(&mut self, slot: usize, site: usize, after: usize) {
         let next = self.next(slot, after);
         self.account(slot, site, self.detour(after, site, next), 1);
@@ -210,8 +233,13 @@ impl<'a> Fleet<'a> {
         ring.cost += i128::from(sign * detour);
         ring.load += sign * rules.load.demands[site];
         ring.service += sign * rules.time.service[site];
-        if let Objective::Score(scores) = &self.ground.circuits.objective {
-            self.score += sign * scores[site];
+        match &self.ground.circuits.objective {
+            Objective::Score(scores) => self.score += sign * scores[site],
+            Objective::Penalised(bounty) => {
+                self.score += sign * bounty.penalties[site];
+                self.prizes += sign * bounty.prizes[site];
+            }
+            _ => {}
         }
     }
 
@@ -239,10 +267,11 @@ impl<'a> Fleet<'a> {
         }
     }
 
-    /// Makes the 2-opt moves that gain at the legs changed lately. It does nothing on asymmetric costs.
+    /// Makes the 2-opt moves that gain at the legs changed lately. It does nothing on asymmetric costs, or with timing.
     pub(crate) fn untangle(&mut self) {
         let costs = self.ground.circuits.costs;
-        while let Some((slot, a)) = self.touched.pop().filter(|_| costs.is_symmetric()) {
+        let is_free = costs.is_symmetric() && self.ground.circuits.timing.is_none();
+        while let Some((slot, a)) = self.touched.pop().filter(|_| is_free) {
             if !self.visits(slot, a) || (self.touched.len() % 256 == 255 && self.ground.stop.is_due()) {
                 continue;
             }

@@ -14,7 +14,7 @@ use crate::engine::graphs::support::Support;
 use crate::engine::lp::simplex::Sense;
 use crate::engine::sets::node_set::NodeSet;
 use crate::engine::stop::Stop;
-use crate::fleets::deliveries::capacity_cuts;
+use crate::fleets::capacity_cuts;
 use crate::fleets::pricing::{Count, Mix, Row, legs_of};
 use crate::fleets::rules::{Load, NO_LIMIT};
 

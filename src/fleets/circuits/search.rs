@@ -104,7 +104,10 @@ impl<'a> Walk<'a> {
 
     fn polish(&mut self) {
         let circuits = self.fleet.ground.circuits;
-        if (0..circuits.slots()).any(|slot| self.fleet.size(slot) > LONG_TRIP) && circuits.nodes() > 200 {
+        if (0..circuits.slots()).any(|slot| self.fleet.size(slot) > LONG_TRIP)
+            && circuits.nodes() > 200
+            && circuits.timing.is_none()
+        {
             let trips = self.fleet.trips().into_iter().map(|stops| parts::shorten(circuits.costs, stops, self.race));
             self.fleet.load(&trips.collect::<Vec<_>>());
         }

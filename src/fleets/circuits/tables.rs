@@ -4,13 +4,14 @@ use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::engine::race::Race;
 use crate::engine::sets::bits::members;
-use crate::engine::sets::subsets::{MOST_SITES, Subset, Walks};
+use crate::engine::sets::subsets::{MOST_SITES, Subset, Walks, convolve, subsets_of};
 use crate::engine::stop::Stop;
 use crate::fleets::rules::{NO_LIMIT, TripRules};
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Circuits, Objective};
+use crate::fleets::territory::Orders;
 
 pub(crate) const NAME: &str = "exhaustive";
 
@@ -36,7 +37,8 @@ impl<'a> Trips<'a> {
         }
         race.require_memory(
             NAME,
-            self.walks(self.sites).bytes() + ((arrays + 1) * size_of::<Cost>()) as f64 * (count as f64).exp2(),
+            self.walks(self.sites).bytes().max(self.timed_bytes())
+                + ((arrays + 1) * size_of::<Cost>()) as f64 * (count as f64).exp2(),
         )
     }
 
@@ -47,6 +49,9 @@ impl<'a> Trips<'a> {
 
     /// What each subset's best trip adds to the objective; [`FORBIDDEN`] where none keeps to the rules.
     pub(crate) fn costs(&self, stop: &Stop) -> Option<Vec<Cost>> {
+        if self.circuits.timing.is_some() {
+            return self.timed_costs(stop);
+        }
         let (table, circuits) = (self.walks(self.sites).tabulate(stop)?, self.circuits);
         let (limit, TripRules { load, time, .. }) = (circuits.limit_of(self.slot).unwrap_or(-1), &circuits.rules);
         let is_plain = load.capacity == NO_LIMIT && circuits.charges_service;
@@ -66,18 +71,39 @@ impl<'a> Trips<'a> {
         Some(costs)
     }
 
+    fn timed_costs(&self, stop: &Stop) -> Option<Vec<Cost>> {
+        let is_present = self.circuits.limit_of(self.slot).is_some();
+        let cost = |(subset, length): (Subset, Cost)| {
+            let charges = members(subset).map(|site| self.circuits.charge(self.sites[site]));
+            if subset == 0 || is_present { (length + charges.sum::<Cost>()).min(FORBIDDEN) } else { FORBIDDEN }
+        };
+        Some(self.orders(self.sites, stop)?.lengths.into_iter().enumerate().map(cost).collect())
+    }
+
+    fn orders(&self, sites: &[usize], stop: &Stop) -> Option<Orders> {
+        Orders::new(&self.circuits.territory(self.slot, sites, stop)?, self.timed_bytes() as u64, stop)
+    }
+
+    /// The room for the paths of circuits with timing: a few for each subset and last stop.
+    fn timed_bytes(&self) -> f64 {
+        if self.circuits.timing.is_some() {
+            1e7 + 100.0 * self.sites.len() as f64 * (self.sites.len() as f64).exp2()
+        } else {
+            0.0
+        }
+    }
+
     /// The stops of a subset's best trip. They come from a table of that subset alone, so that no large one is kept.
     pub(crate) fn stops(&self, subset: Subset, stop: &Stop) -> Option<Vec<usize>> {
         let sites: Vec<usize> = members(subset).map(|site| self.sites[site]).collect();
-        let order = self.walks(&sites).tabulate(stop)?.order((1 << sites.len()) - 1);
+        let all = (1 << sites.len()) - 1;
+        let order = match self.circuits.timing {
+            Some(_) => self.orders(&sites, stop)?.stops(all).into_iter().map(|site| site - 1).collect(),
+            None => self.walks(&sites).tabulate(stop)?.order(all),
+        };
         let depot = [self.circuits.depot(self.slot)];
         Some(depot.into_iter().chain(order.into_iter().map(|site| sites[site])).chain(depot).collect())
     }
-}
-
-/// Every subset of `set`, from the whole down to the empty one.
-pub(crate) fn subsets_of(set: Subset) -> impl Iterator<Item = Subset> {
-    std::iter::successors(Some(set), move |&subset| subset.checked_sub(1).map(|lower| lower & set))
 }
 
 /// The least cost at which the agents of one day together visit exactly a given subset of some sites, each site once.
@@ -97,7 +123,8 @@ impl<'a> Shares<'a> {
     /// Roughly the number of elementary steps that it takes to cost all subsets that have some `fixed` sites.
     pub(crate) fn steps(circuits: &Circuits, fixed: usize) -> f64 {
         let (sites, fixed, agents) = (circuits.sites.len() as f64, fixed as f64, circuits.agents() as f64);
-        let tours = circuits.teams(0).len() as f64 * sites.exp2() * sites * 6.0;
+        let tours =
+            circuits.teams(0).len() as f64 * sites.exp2() * sites * if circuits.timing.is_some() { 200.0 } else { 6.0 };
         let last_agent = if agents > 1.0 { 3f64.powf(sites - fixed) * fixed.exp2() } else { 0.0 };
         tours + last_agent + if agents > 2.0 { (agents - 2.0) * 3f64.powf(sites) } else { 0.0 }
     }
@@ -159,31 +186,4 @@ impl<'a> Shares<'a> {
 fn join(circuits: &Circuits) -> impl Fn(Cost, Cost) -> Cost + Copy {
     let is_longest = matches!(circuits.objective, Objective::Longest);
     move |a, b| if is_longest { a.max(b) } else { a + b }
-}
-
-/// Lowers `joint[s]` to the least join of `a[t]` and `b[s - t]`. It recurses on the highest site, which goes to neither, to `a` or
-/// to `b`; that stays in the cache, and skips the many blocks that a limit leaves empty.
-fn convolve(
-    a: &[Cost],
-    b: &[Cost],
-    joint: &mut [Cost],
-    join: impl Fn(Cost, Cost) -> Cost + Copy,
-    stop: &Stop,
-) -> Option<()> {
-    if joint.len() <= 16 {
-        for (set, joint) in joint.iter_mut().enumerate() {
-            *joint = subsets_of(set).map(|share| join(a[set ^ share], b[share])).fold(*joint, Cost::min);
-        }
-        return Some(());
-    }
-    if [a, b].iter().any(|costs| costs.iter().all(|&cost| cost >= FORBIDDEN)) {
-        return Some(());
-    } else if joint.len() == 1 << 10 && stop.is_due() {
-        return None;
-    }
-    let half = joint.len() / 2;
-    let (without, with) = joint.split_at_mut(half);
-    convolve(&a[..half], &b[..half], without, join, stop)?;
-    convolve(&a[half..], &b[..half], with, join, stop)?;
-    convolve(&a[..half], &b[half..], with, join, stop)
 }

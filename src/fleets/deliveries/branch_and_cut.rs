@@ -7,7 +7,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashSet;
 
 use super::Deliveries;
-use super::capacity_cuts::{self, Cut};
 use super::ground::Ground;
 use super::search;
 use crate::core::costs::Cost;
@@ -16,6 +15,7 @@ use crate::engine::cutting::{BranchAndCut, Effort, Margin, Model, Pace, Point, R
 use crate::engine::graphs::support::{Adjacency, Support};
 use crate::engine::race::{Race, Random};
 use crate::engine::sets::node_set::{Marks, NodeSet};
+use crate::fleets::capacity_cuts::{self, Cut};
 use crate::fleets::pricing::legs_of;
 
 pub(crate) const NAME: &str = "branch-and-cut";
@@ -184,8 +184,10 @@ impl Model for Legs<'_> {
     fn separate(&mut self, point: &Point<Self>, _: &[&Row], effort: Effort) -> Vec<Row> {
         let support = self.support(point);
         let cuts = match effort {
-            Effort::Essential => capacity_cuts::of_components(self.deliveries, &support),
-            Effort::Full => capacity_cuts::separate(self.deliveries, &support, &mut self.random, self.race.stop()),
+            Effort::Essential => capacity_cuts::of_components(&self.deliveries.rules.load, &support),
+            Effort::Full => {
+                capacity_cuts::separate(&self.deliveries.rules.load, &support, &mut self.random, self.race.stop())
+            }
         };
         cuts.into_iter().map(Row::Capacity).collect()
     }
@@ -238,7 +240,7 @@ impl Model for Legs<'_> {
                 sets.push(set);
             }
         }
-        let split = |set| RowSplit { row: Row::Capacity(Cut::new(deliveries, set)), down: 2, up: 4 };
+        let split = |set| RowSplit { row: Row::Capacity(Cut::new(&deliveries.rules.load, set)), down: 2, up: 4 };
         let mut splits: Vec<RowSplit<Self>> = sets.into_iter().map(split).collect();
         let trips = support.degree(0) / 2.0;
         if (trips - trips.round()).abs() > 0.05 {

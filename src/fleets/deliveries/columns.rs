@@ -3,18 +3,17 @@
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
-
 use super::ground::Ground;
-use super::{Deliveries, bounds, capacity_cuts, search};
+use super::{Deliveries, bounds, search};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
-use crate::engine::graphs::support::Support;
+use crate::fleets::capacity_cuts;
+
 use crate::engine::lp::simplex::Sense;
 use crate::engine::race::{Race, Random};
 use crate::engine::stop::Stop;
 use crate::fleets::pricing::{
-    self, Client, Count, Graph, Kind, Mix, Model, Pool, Row, Scout, Search, Source, Trip, Ways, legs_of,
+    self, Client, Count, Exchange, Graph, Kind, Mix, Model, Pool, Row, Scout, Search, Source, Trip, Ways,
 };
 
 pub(crate) fn require_room(deliveries: &Deliveries, race: &Race) -> Result<()> {
@@ -30,7 +29,7 @@ pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync)
         return;
     }
     let length = |from, to| if deliveries.is_usable(from, to) { deliveries.cost(from, to) } else { FORBIDDEN };
-    let ways = Ways::new(deliveries.rules.clone(), vec![0; deliveries.nodes()], deliveries.is_symmetric(), length);
+    let ways = Ways::new(&deliveries.rules, vec![0; deliveries.nodes()], deliveries.is_symmetric(), length);
     let singles = deliveries.customers().map(|customer| vec![customer]);
     let trips =
         singles.chain(deliveries.incumbent(race).unwrap_or_default()).map(|stops| ways.trip(0, stops)).collect();
@@ -59,7 +58,7 @@ fn pose(deliveries: &Deliveries, source: Source, trips: Vec<Trip>, race: &Race) 
         kinds: vec![Kind { most: bounds::most_trips(deliveries, race), source }],
         layers: std::iter::once(0..1).collect(),
         packings: Vec::new(),
-        divisor: 1,
+        exchange: Exchange::PAR,
         duals: Vec::new(),
         overdraft: None,
         rows,
@@ -84,18 +83,7 @@ impl Client for Carrier<'_> {
     }
 
     fn separate(&self, mix: &Mix, random: &mut Random) -> Vec<Row> {
-        let nodes = self.deliveries.nodes();
-        let flows = mix.iter().flat_map(|&(trip, value)| legs_of(&trip.stops).map(move |(from, to)| (from, to, value)));
-        let support = Support::merged(nodes, flows.collect());
-        let row = |cut: capacity_cuts::Cut| {
-            let mut set = FixedBitSet::with_capacity(nodes);
-            set.extend(cut.set.iter());
-            Row::new(0..1, Count::Entries(set), Sense::AtLeast, cut.trips)
-        };
-        capacity_cuts::separate_quickly(self.deliveries, &support, random, self.race.stop())
-            .into_iter()
-            .map(row)
-            .collect()
+        capacity_cuts::against(mix, 0..1, &self.deliveries.rules.load, random, self.race.stop())
     }
 
     fn scout(&self, thread: usize) -> Option<Box<dyn Scout + '_>> {

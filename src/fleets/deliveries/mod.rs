@@ -2,7 +2,7 @@
 
 pub(crate) mod bounds;
 pub(crate) mod branch_and_cut;
-pub(crate) mod capacity_cuts;
+
 pub(crate) mod columns;
 pub(crate) mod exhaustive;
 pub(crate) mod filling;
@@ -15,7 +15,7 @@ mod strings;
 
 use std::ops::Range;
 
-use crate::core::costs::{Cost, Costs, FORBIDDEN};
+use crate::core::costs::{Cost, Costs, FORBIDDEN, common_divisor};
 use crate::core::route::Route;
 use crate::engine::graphs::support::Adjacency;
 use crate::engine::race::Race;
@@ -54,7 +54,7 @@ impl<'a> Deliveries<'a> {
         vehicles: Option<usize>,
     ) -> Self {
         let (places, mut demands): (Vec<usize>, Vec<Load>) = [(depot, 0)].into_iter().chain(customers).unzip();
-        let divisor = demands.iter().fold(0, |divisor, &demand| gcd(divisor, demand)).max(1);
+        let divisor = common_divisor(demands.iter().copied());
         demands.iter_mut().for_each(|demand| *demand /= divisor);
         let capacity = (capacity / divisor).min(demands.iter().sum());
         let vehicles = vehicles.unwrap_or(usize::MAX).min(places.len() - 1);
@@ -110,7 +110,8 @@ impl<'a> Deliveries<'a> {
     pub(crate) fn is_usable(&self, from: usize, to: usize) -> bool {
         let are_alike = from != 0 && to != 0 && self.places[from] == self.places[to];
         let is_in_order = !are_alike || to == from + 1 || (self.is_symmetric() && from == to + 1);
-        from != to && is_in_order && self.rules.allows_leg(from, to, self.cost(from, to))
+        let rules::Load { demands, capacity } = &self.rules.load;
+        from != to && is_in_order && self.cost(from, to) < FORBIDDEN && demands[from] + demands[to] <= *capacity
     }
 
     /// The usable legs. On symmetric costs each is listed once, from its lower end.
@@ -126,7 +127,7 @@ impl<'a> Deliveries<'a> {
     }
 
     pub(crate) fn fewest_trips(&self) -> i64 {
-        self.rules.load.trips_for(self.rules.load.total())
+        self.rules.load.fewest_trips()
     }
 
     pub(crate) fn load(&self, trip: &[usize]) -> Load {
@@ -214,8 +215,4 @@ impl<'a> Deliveries<'a> {
     pub(crate) fn incumbent(&self, race: &Race) -> Option<Plan> {
         race.incumbent().map(|routes| self.plan(&routes))
     }
-}
-
-fn gcd(a: Load, b: Load) -> Load {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -3,14 +3,15 @@
 use good_lp::{Constraint, Expression, ProblemVariables, Variable, constraint, variable};
 use rustc_hash::FxHashMap;
 
+use super::Deliveries;
 use super::ground::Ground;
 use super::search;
-use super::{Deliveries, capacity_cuts};
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::graphs::support::Support;
 use crate::engine::milp::{self, LazyModel, Program, Values};
 use crate::engine::race::Race;
+use crate::fleets::capacity_cuts;
 use crate::fleets::pricing::legs_of;
 
 pub(crate) const NAME: &str = "milp";
@@ -114,7 +115,8 @@ impl TwoIndex<'_> {
 impl LazyModel for TwoIndex<'_> {
     fn separate(&self, values: &Values) -> Vec<Constraint> {
         let support = Support::merged(self.deliveries.nodes(), self.driven(values));
-        let cuts = capacity_cuts::separate(self.deliveries, &support, &mut self.race.random(0), self.race.stop());
+        let cuts =
+            capacity_cuts::separate(&self.deliveries.rules.load, &support, &mut self.race.random(0), self.race.stop());
         let row = |cut: capacity_cuts::Cut| {
             let inside = self.legs.iter().filter(|&&(from, to, _)| cut.set.contains(from) && cut.set.contains(to));
             constraint!(

@@ -1,6 +1,5 @@
 //! [String removals](super::strings) as a landscape for the [annealer](crate::fleets::annealer).
 
-use rand::RngExt;
 use rustc_hash::FxHashSet;
 
 use super::ground::Ground;
@@ -9,8 +8,9 @@ use super::strings::Fleet;
 use crate::core::costs::Cost;
 use crate::core::route::Route;
 use crate::engine::race::{Race, Random};
-use crate::fleets::annealer::{self, Annealer, Landscape, NAME, SLICE, Tempo};
-use crate::fleets::pricing::{Scout, Trip};
+use crate::fleets::annealer::{self, Annealer, Landscape, NAME, Tempo};
+use crate::fleets::pricing::Trip;
+use crate::fleets::scouting::Guided;
 
 /// The first temperature of a round, in mean legs.
 const HEAT: f64 = 2.0;
@@ -108,26 +108,8 @@ impl Landscape for Walk<'_> {
     }
 }
 
-/// Most rounds start from trips of the LP, already half cooled, and repair what those leave.
-impl Scout for Search<'_> {
-    fn advance(&mut self, lead: &mut dyn FnMut() -> Vec<(Trip, f64)>) -> u64 {
-        let nodes = self.landscape.ground.deliveries.nodes();
-        let mut mix = if self.is_between_rounds() && self.rounds % 8 < 7 { lead() } else { Vec::new() };
-        if !mix.is_empty() {
-            self.start_from(0.35, 200 * nodes, |walk, random| {
-                mix.iter_mut().for_each(|(_, value)| *value *= random.random_range(0.5..1.0));
-                mix.sort_by(|a, b| b.1.total_cmp(&a.1));
-                let (mut is_served, mut plan) = (vec![false; nodes], Vec::new());
-                for (Trip { mut stops, .. }, _) in mix {
-                    if 4 * stops.iter().filter(|&&stop| is_served[stop]).count() <= stops.len() {
-                        stops.retain(|&stop| !std::mem::replace(&mut is_served[stop], true));
-                        plan.push(stops);
-                    }
-                }
-                walk.fleet.load(plan, walk.penalty, random);
-            });
-        }
-        Search::advance(self);
-        3000 * SLICE as u64
+impl Guided for Walk<'_> {
+    fn adopt(&mut self, trips: Vec<Trip>, random: &mut Random) {
+        self.fleet.load(trips.into_iter().map(|trip| trip.stops).collect(), self.penalty, random);
     }
 }

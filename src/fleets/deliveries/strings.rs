@@ -1,7 +1,6 @@
-//! One step of slack induction by string removals (Christiaens and Vanden Berghe, 2020).
+//! [String removals](crate::fleets::strings) where the load is the only rule.
 //!
-//! Strings of customers are taken out of a few neighbouring trips, and put back one by one where they cost least. Here a
-//! trip may be overloaded at a price, which lets the search move when the fleet has little room to spare.
+//! A trip may be overloaded at a price, which lets the search move when the fleet has little room to spare.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -10,12 +9,8 @@ use super::ground::Ground;
 use super::{Load, Plan};
 use crate::engine::race::Random;
 use crate::fleets::rules::Resource;
+use crate::fleets::strings::{Strings, blinks};
 
-/// The mean number of customers removed, and the longest string.
-const REMOVED: f64 = 10.0;
-const LONGEST: f64 = 10.0;
-/// The chance of overlooking the best place so far.
-const BLINK: u32 = u32::MAX / 100;
 /// Among many trips, those of so many neighbours are tried.
 const NEARBY: usize = 20;
 const NOWHERE: u32 = u32::MAX;
@@ -132,32 +127,22 @@ impl<'a> Fleet<'a> {
 
     fn ruin(&mut self, random: &mut Random) {
         let (ground, customers) = (self.ground, self.ground.deliveries.customers());
-        let longest = LONGEST.min((customers.len() as f64 / ground.deliveries.fewest_trips() as f64).max(1.0));
-        let strings = random.random_range(1.0..4.0 * REMOVED / (1.0 + longest)) as usize;
+        let strings = Strings::draw(customers.len() as f64 / ground.deliveries.fewest_trips() as f64, random);
         let seed = random.random_range(customers);
         for customer in [seed].into_iter().chain(ground.near.at(seed).map(|(other, ())| other)) {
             let trip = self.trip_of[customer];
-            if self.changed.len() == strings {
+            if self.changed.len() == strings.count {
                 break;
             } else if trip != NOWHERE && self.touch(trip as usize) {
-                self.remove_string(trip as usize, customer, longest, random);
+                self.remove_string(trip as usize, customer, strings, random);
             }
         }
     }
 
-    /// Half the time the string is split: a stretch inside it stays.
-    fn remove_string(&mut self, trip: usize, customer: usize, longest: f64, random: &mut Random) {
+    fn remove_string(&mut self, trip: usize, customer: usize, strings: Strings, random: &mut Random) {
         let stops = &mut self.trips[trip].stops;
         let (size, at) = (stops.len() - 1, stops.iter().position(|stop| stop.node as usize == customer).unwrap_or(0));
-        let count = (random.random_range(1.0..longest.min(size as f64) + 1.0) as usize).min(size);
-        let mut kept = usize::from(1 < count && count < size && random.random::<bool>());
-        while kept > 0 && count + kept < size && random.random::<u32>() > u32::MAX / 10 {
-            kept += 1;
-        }
-        let span = count + kept;
-        let first = random.random_range((at + 1).saturating_sub(span)..=at.min(size - span));
-        let gap = first + if kept > 0 { random.random_range(1..count) } else { count };
-        for range in [gap + kept..first + span, first..gap] {
+        for range in strings.round(at, size, random) {
             let start = range.start;
             for Stop { node, .. } in stops.drain(range) {
                 self.trip_of[node as usize] = NOWHERE;
@@ -203,7 +188,7 @@ impl<'a> Fleet<'a> {
                 customer,
                 self.trips[trip].stops.iter().map(|stop| (stop.node as usize, stop.leg)),
                 |at, detour| {
-                    if detour + surcharge < best.0 && (best.0 == f64::INFINITY || random.random::<u32>() > BLINK) {
+                    if detour + surcharge < best.0 && (best.0 == f64::INFINITY || !blinks(random)) {
                         best = (detour + surcharge, trip, at);
                     }
                 },

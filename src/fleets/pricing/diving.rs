@@ -6,7 +6,7 @@ use super::model::Source;
 use super::relaxation::Relaxation;
 use super::rows::Trip;
 
-/// For models with one kind of trip that visit every site once. It shows `found` each LP's solution on the way, and returns
+/// For models with one layer. It shows `found` each LP's solution on the way, and returns
 /// its effort.
 pub(super) fn dive(mut relaxation: Relaxation, cutoff: f64, mut found: impl FnMut(&Relaxation)) -> u64 {
     let (before, mut is_settled) = (relaxation.effort(), vec![false; relaxation.model.nodes]);
@@ -21,9 +21,11 @@ pub(super) fn dive(mut relaxation: Relaxation, cutoff: f64, mut found: impl FnMu
         let is_rival = |stops: &[usize]| stops.iter().any(|&site| is_settled[site]);
         let newly = |trip: &Trip| trip.stops.iter().any(|site| taken.iter().any(|taken| taken.stops.contains(site)));
         relaxation.master.remove_trips(|_, trip| newly(trip) && !taken.contains(trip));
-        match &mut relaxation.sources[0] {
-            Source::Graph(graph) => graph.drop_legs(|from, to| is_settled[from] || is_settled[to]),
-            Source::Pool(pool) => *pool = pool.retain(|_, stops| !is_rival(stops)).into(),
+        for source in &mut relaxation.sources {
+            match source {
+                Source::Graph(graph) => graph.drop_legs(|from, to| is_settled[from] || is_settled[to]),
+                Source::Pool(pool) => *pool = pool.retain(|_, stops| !is_rival(stops)).into(),
+            }
         }
         if relaxation.converge(&[Care::HASTY], 8).is_none() {
             break;

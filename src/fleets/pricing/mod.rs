@@ -24,9 +24,11 @@ mod rows;
 mod search;
 #[cfg(test)]
 mod tests;
+mod ways;
 
-pub(crate) use self::graph::{Graph, Ways};
-pub(crate) use self::model::{Client, Kind, Model, Scout, Source};
+pub(crate) use self::graph::Graph;
+pub(crate) use self::model::{Client, Exchange, Kind, Model, Scout, Source};
 pub(crate) use self::pool::Pool;
 pub(crate) use self::rows::{Count, Mix, Row, Trip, legs_of};
 pub(crate) use self::search::{NAME, Search, require_room};
+pub(crate) use self::ways::Ways;

@@ -27,8 +27,7 @@ pub(crate) struct Model {
     pub(crate) duals: Vec<f64>,
     /// No solution costs more.
     pub(crate) ceiling: Cost,
-    /// The race's objective is at least the total over this. It is more than 1 where the total is only a guide.
-    pub(crate) divisor: Cost,
+    pub(crate) exchange: Exchange,
     /// What the LP pays for each trip beyond what one of the rows allows, where few mixes keep to them. The client's cuts
     /// must then repeat those rows.
     pub(crate) overdraft: Option<Cost>,
@@ -38,6 +37,19 @@ pub(crate) struct Model {
     pub(crate) stakes: Vec<f64>,
     /// Whether a trip and its reverse are one.
     pub(crate) is_symmetric: bool,
+}
+
+/// The race's objective is at least `offset`, and `step` for each `divisor` of the total or part of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Exchange {
+    pub(crate) offset: Cost,
+    pub(crate) step: Cost,
+    /// More than 1 where the total is only a guide.
+    pub(crate) divisor: Cost,
+}
+
+impl Exchange {
+    pub(crate) const PAR: Self = Self { offset: 0, step: 1, divisor: 1 };
 }
 
 /// Trips that are alike in their depot, their rules and their rows.
@@ -58,12 +70,18 @@ pub(crate) enum Source {
 impl Model {
     /// No solution that beats this cutoff of the race's has such a total.
     pub(super) fn cutoff(&self, cutoff: Cost) -> Cost {
-        (cutoff - 1).saturating_mul(self.divisor).min(self.ceiling) + 1
+        let Exchange { offset, step, divisor } = self.exchange;
+        (cutoff - 1 - offset).div_euclid(step).saturating_mul(divisor).min(self.ceiling) + 1
     }
 
     /// What a bound on the total says about the race's objective.
     pub(super) fn bound(&self, total: Cost) -> Cost {
-        if total > self.ceiling { FORBIDDEN } else { -(-total).div_euclid(self.divisor) }
+        let Exchange { offset, step, divisor } = self.exchange;
+        if total > self.ceiling {
+            FORBIDDEN
+        } else {
+            offset.saturating_sub((-total).div_euclid(divisor).saturating_mul(step))
+        }
     }
 
     /// Whether the trips of these kinds can be more than one, and so can compete for a site.

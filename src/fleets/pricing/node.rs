@@ -161,7 +161,7 @@ impl Work<'_> {
         let (client, cutoff, spent) = (self.client, self.cutoff() as f64, self.relaxation.effort());
         let is_due = *self.dived < (self.earlier + spent) / 14;
         if is_due
-            && self.relaxation.model.kinds.len() == 1
+            && self.relaxation.model.layers.len() == 1
             && self.relaxation.model.overdraft.is_none()
             && self.race.takes_shortcuts()
         {
@@ -279,12 +279,8 @@ impl Work<'_> {
         }
         let most = (self.relaxation.effort() as usize / EFFORT_PER_PATH).clamp(PATHS[0], PATHS[1]) / labellings.len();
         let list = |share: f64, most: usize| {
-            let pool = |(labelling, graph, below): &(Box<Labelling>, Graph, Price)| {
-                labelling.enumerate(
-                    *below - (*below as f64 * (1.0 - share)) as Price,
-                    |from, to| graph.leg(from, to).is_some(),
-                    most,
-                )
+            let pool = |(labelling, graph, below): &(Box<dyn Labelling>, Graph, Price)| {
+                labelling.enumerate(*below - (*below as f64 * (1.0 - share)) as Price, graph, most)
             };
             labellings.iter().map(pool).collect::<Option<Vec<Pool>>>()
         };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::crew::Crew;
-use super::labelling::{Care, Labelling};
+use super::labelling::{Care, Labelling, label};
 use super::master::Centre;
 use super::master::Master;
 use super::model::{Model, Source};
@@ -40,7 +40,7 @@ pub(super) struct Quote<'a> {
 }
 
 pub(super) enum Detail<'a> {
-    Labels(Box<Labelling<'a>>),
+    Labels(Box<dyn Labelling + 'a>),
     /// The price of each trip of a pool.
     Prices(Vec<Price>),
 }
@@ -84,13 +84,10 @@ impl<'a> Relaxation<'a> {
         let (crew, count) = (self.crew, (NEW_TRIPS / sources.len()).max(20));
         let quote = |kind: usize| match &sources[kind] {
             Source::Graph(graph) => {
-                let mut labelling = Labelling::new(graph, kind, prices, care, crew, effort)?;
+                let mut labelling = label(graph, kind, prices, care, crew, effort)?;
                 let trips =
                     labelling.cheapest(count)?.into_iter().map(|(price, stops)| (price, graph.ways.trip(kind, stops)));
-                Some((
-                    labelling.effort(),
-                    Quote { trips: trips.collect(), detail: Detail::Labels(Box::new(labelling)) },
-                ))
+                Some((labelling.effort(), Quote { trips: trips.collect(), detail: Detail::Labels(labelling) }))
             }
             Source::Pool(_) if crew.stop.is_due() => None,
             Source::Pool(pool) => {

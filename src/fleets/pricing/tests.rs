@@ -7,8 +7,9 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 
 use super::crew::Crew;
-use super::graph::{Graph, Ways};
-use super::labelling::{Care, Labelling};
+use super::graph::Graph;
+use super::ways::Ways;
+use super::labelling::{Care, label};
 use super::pool::Pool;
 use super::prices::{Price, Prices};
 use super::rows::{Count, Memory, Row, Shares, legs_of};
@@ -17,13 +18,14 @@ use crate::engine::lp::simplex::Sense;
 use crate::engine::race::Random;
 use crate::engine::stop::Stop;
 use crate::engine::vectors::Vectors;
-use crate::fleets::rules::{Length, Load, NO_LIMIT, Time, TripRules};
+use crate::fleets::rules::{Length, Load, NO_LIMIT, Pickups, Time, TripRules, Window};
 
 const SITES: usize = 7;
 
 struct Case {
     graph: Graph,
     rules: TripRules,
+lengths: Vec<Cost>,
     /// The sites that have legs. The others only make the numbers large.
     sites: Vec<usize>,
     rows: Vec<(Row, f64)>,
@@ -31,7 +33,7 @@ struct Case {
 }
 
 impl Case {
-    /// Any mix of load, length and time, or none of them.
+    /// Any mix of the rules, or none of them.
     fn new(seed: u64) -> Self {
         let random = &mut Random::seed_from_u64(seed);
         let sites: Vec<usize> =
@@ -45,19 +47,21 @@ impl Case {
         }
         let mut amounts =
             |most: i64| (0..nodes).map(|node| random.random_range(0..most) * i64::from(node > 0)).collect::<Vec<_>>();
-        let (demands, service, charges) = (amounts(400), amounts(10), amounts(5));
+        let (service, charges, opening, width) = (amounts(10), amounts(5), amounts(60), amounts(90));
+let [demands, pickups] = [(); 2].map(|()| amounts(600).into_iter().map(|amount| (amount - 200).max(0)).collect::<Vec<_>>());
+let window = |node: usize| Window { earliest: opening[node] + 3, latest: if node == 0 { 150 } else { opening[node] + 3 + width[node] } };
+let (windows, pickups) = ((seed % 5 < 2).then(|| (0..nodes).map(window).collect()), Pickups { amounts: pickups, come_last: seed % 7 < 2 });
         let mut limit =
             |most: i64| if random.random_bool(0.55) { random.random_range(most / 4..most) } else { NO_LIMIT };
-        let rules = TripRules {
-            load: Load { demands, capacity: limit(1400) },
-            length: Length { limit: limit(100) },
-            time: Time { service, limit: limit(130) },
-        };
-        let graph = Graph::new(Arc::new(Ways::new(rules.clone(), charges, is_symmetric, |from, to| {
+        let (capacity, length) = (limit(1400), Length { limit: limit(100) });
+let pickups = (capacity < NO_LIMIT && seed % 7 < 5).then_some(pickups);
+let rules = TripRules { load: Load { demands, capacity }, pickups, length, time: Time { service, limit: limit(130), travel: None }, windows };
+        let graph = Graph::new(Arc::new(Ways::new(&rules, charges, is_symmetric, |from, to| {
             lengths[from * nodes + to]
         })));
 
-        let set_of =
+        let is_symmetric = graph.ways.is_symmetric;
+let set_of =
             |members: &[usize]| &FixedBitSet::with_capacity(nodes) | &members.iter().copied().collect::<FixedBitSet>();
         let mut counts: Vec<(Count, f64)> =
             sites.iter().map(|&site| (Count::Visits(site), random.random_range(0.0..35.0))).collect();
@@ -81,9 +85,7 @@ impl Case {
             counts.push((count, random.random_range(-12.0..most)));
         }
         let rows = counts.into_iter().map(|(count, dual)| (Row::new(0..1, count, Sense::Exactly, 1), dual)).collect();
-        Self {
-            graph,
-            rules,
+        Self { graph, rules, lengths,
             sites,
             rows,
             crew: Crew::new(Stop::never(), Vectors::detect(!seed.is_multiple_of(3)), 1 << 30),
@@ -105,11 +107,17 @@ impl Case {
     }
 
     fn keeps_the_rules(&self, stops: &[usize]) -> bool {
-        let TripRules { load, length, time } = &self.rules;
-        let travel: Cost = legs_of(stops).map(|(from, to)| self.graph.ways.length(from, to)).sum();
-        let total = |amounts: &[i64]| stops.iter().map(|&site| amounts[site]).sum::<i64>();
-        total(&load.demands) <= load.capacity && travel <= length.limit && travel + total(&time.service) <= time.limit
-    }
+let (rules @ TripRules { load, length, time, windows, .. }, leg) = (&self.rules, |(from, to): (usize, usize)| self.lengths[from * self.graph.ways.nodes + to]);
+let (travel, total) = (legs_of(stops).map(leg).sum::<Cost>(), |amounts: &[i64]| stops.iter().map(|&site| amounts[site]).sum::<i64>());
+let carry = |on_board: i64, &site: &usize| Some(on_board - load.demands[site] + rules.pickup(site)).filter(|&on_board| on_board <= load.capacity);
+let is_on_time = |windows: &Vec<Window>| {
+let drive = |clock: Cost, (from, to): (usize, usize)| Some((clock + time.service[from] + leg((from, to))).max(windows[to].earliest)).filter(|&start| start <= windows[to].latest);
+legs_of(stops).try_fold(windows[0].earliest, drive).is_some()
+};
+let delivers_late = stops.iter().skip_while(|&&site| rules.pickup(site) == 0).skip(1).any(|&site| load.demands[site] > 0);
+[0].iter().chain(stops).try_fold(total(&load.demands), carry).is_some() && travel <= length.limit && travel + total(&time.service) <= time.limit
+&& windows.as_ref().is_none_or(is_on_time) && !(rules.has_backhauls_last() && delivers_late)
+}
 
     /// All that visit no site twice.
     fn trips(&self) -> Vec<Vec<usize>> {
@@ -142,7 +150,7 @@ fn the_cheapest_trip_is_found() {
         let case = Case::new(seed).forgetful(remembered);
         let least = case.trips().iter().map(|trip| case.price(trip)).fold(0, Price::min);
         for care in [Care::HASTY, Care::QUICK, Care::EXACT] {
-            for (price, stops) in Labelling::new(&case.graph, 0, &case.prices(), care, &case.crew, u64::MAX)
+            for (price, stops) in label(&case.graph, 0, &case.prices(), care, &case.crew, u64::MAX)
                 .unwrap()
                 .cheapest(20)
                 .unwrap()
@@ -153,7 +161,7 @@ fn the_cheapest_trip_is_found() {
                 );
             }
         }
-        let found = Labelling::new(&case.graph, 0, &case.prices(), Care::EXACT, &case.crew, u64::MAX)
+        let found = label(&case.graph, 0, &case.prices(), Care::EXACT, &case.crew, u64::MAX)
             .unwrap()
             .cheapest(1)
             .unwrap();
@@ -161,7 +169,7 @@ fn the_cheapest_trip_is_found() {
         assert!(found == least || (remembered < SITES && found < least), "seed {seed}: {found} for {least}");
         negative += usize::from(least < 0);
     }
-    assert!(negative > 180);
+    assert!(negative > 150);
 }
 
 #[test]
@@ -175,10 +183,10 @@ fn narrowing_and_listing_lose_no_cheap_trip() {
         // The second time, the labels meet the windows of the first.
         for _ in 0..2 {
             let mut labelling =
-                Labelling::new(&case.graph, 0, &case.prices(), Care::EXACT, &case.crew, u64::MAX).unwrap();
+                label(&case.graph, 0, &case.prices(), Care::EXACT, &case.crew, u64::MAX).unwrap();
             labelling.complete(below, u64::MAX).unwrap();
             let graph = labelling.narrowed(below).unwrap();
-            let pool = labelling.enumerate(below, |from, to| graph.leg(from, to).is_some(), 1 << 20).unwrap();
+            let pool = labelling.enumerate(below, &graph, 1 << 20).unwrap();
             let pool: Vec<_> = (0..pool.len()).map(|at| pool.trip(0, at)).collect();
             for trip in &pool {
                 assert!(

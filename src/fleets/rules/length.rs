@@ -13,7 +13,7 @@ impl Resource for Length {
         self.limit
     }
 
-    fn along(&self, length: Cost) -> i64 {
+    fn along(&self, _: usize, _: usize, length: Cost) -> i64 {
         length
     }
 }

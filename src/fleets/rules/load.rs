@@ -14,6 +14,10 @@ impl Load {
         self.demands.iter().sum()
     }
 
+    pub(crate) fn fewest_trips(&self) -> i64 {
+        self.trips_for(self.total())
+    }
+
     /// How many trips it takes to bring this much to one or more sites, at the least.
     pub(crate) fn trips_for(&self, load: i64) -> i64 {
         ((load + self.capacity - 1) / self.capacity.max(1)).max(1)

@@ -1,7 +1,7 @@
 //! What a file leaves open about its problem, and amounts that are probably not the ones meant.
 
 use super::fields::Fields;
-use crate::problems::rules::MOST_AGENTS;
+use crate::problems::data::MOST_AGENTS;
 use crate::solver::Problem;
 
 /// The `depots` of so many agents that share one.
@@ -33,7 +33,8 @@ pub(crate) fn objective(problem: &Problem, fields: &Fields) -> Option<String> {
 /// Loads that have been through a `float32`, written in full or with the eight digits that tell those apart.
 pub(crate) fn single_precision(problem: &Problem) -> Option<String> {
     let Problem::Cvrp(cvrp) = problem else { return None };
-    let demands = cvrp.demands.iter().enumerate().filter(|&(node, _)| node != cvrp.depot).map(|(_, &demand)| demand);
+    let demands =
+        cvrp.demands.iter().enumerate().filter(|&(node, _)| !cvrp.homes().contains(&node)).map(|(_, &demand)| demand);
     let mut loads = demands.chain([cvrp.capacity]);
     let is_single = |load: f64| f64::from(load as f32) == load || (load as f32).to_string() == load.to_string();
     let digits = |load: f64| load.to_string().trim_start_matches(['0', '.']).replace('.', "").len();

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fields::{self, Fields};
+use super::fields::{self, Fields, Value};
 use super::network::Network;
 use super::{assumptions, suspicions};
 use crate::core::distances::Distances;
@@ -25,6 +25,8 @@ pub(crate) struct Draft {
     pub(crate) is_objective_open: bool,
     /// What is legal but probably not meant.
     pub(crate) warnings: Vec<String>,
+    /// How the file is read, where it does not say.
+    pub(crate) notes: Vec<String>,
 }
 
 pub(crate) enum Places {
@@ -46,6 +48,7 @@ impl Draft {
             drops_unreachable: false,
             is_objective_open: false,
             warnings,
+            notes: Vec::new(),
         }
     }
 
@@ -63,11 +66,21 @@ impl Draft {
         }
     }
 
+    /// By any of its names. That of an open problem sets the field.
+    pub(crate) fn set_problem(&mut self, name: &str) -> Result<()> {
+        fields::problem_name(name)?.clone_into(&mut self.problem);
+        if name.eq_ignore_ascii_case("ovrp") {
+            self.fields.set("open", Value::Switch(true));
+        }
+        Ok(())
+    }
+
     pub(crate) fn set_metric(&mut self, metric: Metric) -> Result<()> {
         let Places::Coords(_, current) = &mut self.places else {
             return Err(Error::input("a metric needs coordinates, and this instance has a matrix or a graph"));
         };
         *current = metric;
+        self.notes.retain(|note| !note.contains("--metric"));
         Ok(())
     }
 
@@ -140,16 +153,16 @@ impl Draft {
     }
 
     pub(crate) fn finish(self) -> Result<Instance> {
-        let problem = self.fields.pose(fields::problem_name(&self.problem)?)?;
         let (distances, mut network) = match self.places {
             Places::Coords(coords, metric) => (Distances::from_coords(coords, metric)?, Network::default()),
             Places::Matrix(distances) => (distances, Network::default()),
             Places::Roads(network) => (on_roads(&network)?, network),
         };
+        let problem = self.fields.pose(fields::problem_name(&self.problem)?, &distances)?;
         let mut instance = Instance::unconnected(distances, problem)?;
         (instance.name, instance.labels, instance.road_names) =
             (self.name, self.labels, std::mem::take(&mut network.names));
-        instance.warnings = self.warnings;
+        (instance.warnings, instance.notes) = (self.warnings, self.notes);
         instance.warnings.extend(suspicions::of(instance.distances()));
         let objective = assumptions::objective(instance.problem(), &self.fields).filter(|_| self.is_objective_open);
         instance.warnings.extend(objective.into_iter().chain(assumptions::single_precision(instance.problem())));
@@ -169,7 +182,9 @@ impl Draft {
         })?;
 
         network.sites = kept.iter().map(|&site| network.sites[site]).collect();
-        let mut rest = Instance::new(on_roads(&network)?, fields.pose(instance.problem().name())?)?;
+        let distances = on_roads(&network)?;
+        let problem = fields.pose(instance.problem().name(), &distances)?;
+        let mut rest = Instance::new(distances, problem)?;
         rest.labels = Labels::Names(kept.iter().map(|&site| instance.label(site)).collect());
         rest.dropped = lost.into_iter().map(|site| (site, instance.label(site))).collect();
         (rest.name, rest.road_names, rest.warnings) = (instance.name, instance.road_names, instance.warnings);

@@ -2,16 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, unknown};
-use crate::problems::collector::Collector;
-use crate::problems::cvrp::Cvrp;
-use crate::problems::latency::Latency;
-use crate::problems::mtsp::{Mtsp, MtspObjective};
-use crate::problems::op::Orienteering;
-use crate::problems::periodic::Periodic;
-use crate::problems::trips::Trips;
-use crate::problems::tsp::Tsp;
-use crate::solver::Problem;
 
 pub(crate) struct Field {
     /// As in JSON. The flag has hyphens for underscores.
@@ -41,6 +33,8 @@ pub(crate) enum Kind {
     Spans,
     Dates,
     Patterns,
+    Windows,
+    Matrix,
 }
 
 #[derive(Clone)]
@@ -62,23 +56,56 @@ pub(crate) enum Value {
     Dates(Vec<(usize, usize)>),
     /// Lists of days for each node.
     Patterns(Vec<Vec<Vec<usize>>>),
+    /// An earliest and a latest time for each node.
+    Windows(Vec<[f64; 2]>),
+    Matrix(Distances),
 }
 
 const fn field(name: &'static str, kind: Kind, problems: &'static [&'static str], help: &'static str) -> Field {
     Field { name, kind, problems, help }
 }
 
+/// The problems whose routes have times.
+const TIMED: &[&str] = &["periodic", "tsp", "op", "cvrp"];
+
 pub(crate) const FIELDS: &[Field] = &[
     field("start", Kind::Node, &["tsp", "collector", "latency"], "The first stop [default: the first node]"),
     field("end", Kind::Node, &["tsp", "op", "collector"], "The last stop [default: the start, or the depot]"),
     field("fixed_edges", Kind::Edges, &["tsp"], "Legs that the route must have"),
-    field("depot", Kind::Node, &["op", "cvrp", "trips"], "Where a trip starts and ends [default: the first node]"),
-    field("depots", Kind::Nodes, &["periodic", "mtsp"], "One depot per agent [default: the first node]"),
-    field("limit", Kind::Number, &["op", "periodic"], "The most that one trip may take"),
+    field(
+        "open",
+        Kind::Switch,
+        &["tsp", "op", "mtsp", "cvrp"],
+        "Whether a route ends at its last site [default: false]",
+    ),
+    field(
+        "free_start",
+        Kind::Switch,
+        &["tsp"],
+        "Whether the route may start anywhere; needs --open or --end [default: false]",
+    ),
+    field(
+        "depot",
+        Kind::Node,
+        &["op", "cvrp", "trips", "pctsp"],
+        "Where a trip starts and ends [default: the first node]",
+    ),
+    field(
+        "depots",
+        Kind::Nodes,
+        &["periodic", "mtsp", "cvrp"],
+        "One depot per agent, or the depots of a cvrp [default: the first node]",
+    ),
+    field("agents", Kind::Count, &["op"], "The most routes [default: 1]"),
+    field("limit", Kind::Number, &["op", "periodic", "cvrp"], "The most travel time and service on one trip"),
+    field("distance_limit", Kind::Number, &["cvrp"], "The most length of one trip"),
+    field("windows", Kind::Windows, TIMED, "When each service may start, like 0-90 or 08:30-12:00"),
+    field("durations", Kind::Matrix, TIMED, "The travel times: a file, or rows like 0,4/5,0 [default: the distances]"),
+    field("speed", Kind::Number, TIMED, "In place of durations: the distance covered in a unit of time"),
     field("scores", Kind::PerNode, &["op"], "Each node's score [default: 1 per site]"),
     field("days", Kind::Count, &["periodic"], "The length of the horizon"),
     field("revisit", Kind::PerNode, &["periodic"], "Each run of this many days must hold a visit"),
-    field("service", Kind::PerNode, &["periodic"], "The time that a visit takes [default: 0]"),
+    field("service", Kind::PerNode, TIMED, "The time that a visit takes [default: 0]"),
     field("charge_service", Kind::Switch, &["periodic"], "Whether the objective includes the service [default: true]"),
     field("since", Kind::PerNode, &["periodic"], "The days that a site has waited before day 0 [default: 0]"),
     field("limits", Kind::Limits, &["periodic"], "Each agent's limit, day after day, with - for an absence"),
@@ -89,7 +116,12 @@ pub(crate) const FIELDS: &[Field] = &[
     field("allow_idle", Kind::Switch, &["mtsp"], "Whether an agent may stay at its depot [default: true]"),
     field("demands", Kind::PerNode, &["cvrp", "periodic"], "What each node takes of a vehicle's capacity"),
     field("capacity", Kind::Number, &["cvrp", "periodic"], "The most that one vehicle carries"),
-    field("vehicles", Kind::Count, &["cvrp"], "The most vehicles to use [default: any number]"),
+    field("vehicles", Kind::Count, &["cvrp"], "The most vehicles at each depot [default: any number]"),
+    field("pickups", Kind::PerNode, &["cvrp"], "The load that is taken back from each node [default: 0]"),
+    field("backhauls_last", Kind::Switch, &["cvrp"], "Whether a trip delivers before it picks up [default: false]"),
+    field("prizes", Kind::PerNode, &["pctsp"], "What each site adds towards the quota [default: 1]"),
+    field("penalties", Kind::PerNode, &["pctsp"], "What it costs to leave each site out [default: 0]"),
+    field("quota", Kind::Number, &["pctsp"], "The least sum of prizes [default: 0]"),
     field("trip_size", Kind::Count, &["trips"], "The most items on one trip"),
     field("counts", Kind::PerNode, &["trips"], "How many items lie at each node [default: 1]"),
     field("full_trips", Kind::Switch, &["trips"], "Whether all trips but one must be full [default: false]"),
@@ -113,13 +145,20 @@ pub(crate) const FIELDS: &[Field] = &[
 const PROBLEMS: &[(&str, &str)] = &[
     ("tsp", "tsp"),
     ("atsp", "tsp"),
+    ("tsptw", "tsp"),
     ("op", "op"),
+    ("top", "op"),
+    ("pctsp", "pctsp"),
     ("periodic", "periodic"),
     ("ptsp", "periodic"),
     ("pmpp", "periodic"),
     ("mpmpp", "periodic"),
     ("mtsp", "mtsp"),
     ("cvrp", "cvrp"),
+    ("vrp", "cvrp"),
+    ("vrptw", "cvrp"),
+    ("ovrp", "cvrp"),
+    ("mdvrp", "cvrp"),
     ("trips", "trips"),
     ("rtsp", "trips"),
     ("collector", "collector"),
@@ -142,9 +181,10 @@ pub(crate) struct Fields(BTreeMap<&'static str, Value>);
 /// The value of a field, if it has one.
 macro_rules! get {
     ($fields:expr, $name:literal, $kind:ident) => {
-        if let Some(Value::$kind(value)) = $fields.0.get($name).cloned() { Some(value) } else { None }
+        if let Some(Value::$kind(value)) = $fields.get($name).cloned() { Some(value) } else { None }
     };
 }
+pub(super) use get;
 
 impl Fields {
     pub(crate) fn set(&mut self, name: &'static str, value: Value) {
@@ -155,10 +195,17 @@ impl Fields {
         self.0.remove(name);
     }
 
-    /// A `limit` also takes the place of `limits`.
+    pub(super) fn get(&self, name: &str) -> Option<&Value> {
+        self.0.get(name)
+    }
+
+    /// A field also takes the place of any that says the same in another way.
     pub(crate) fn extend(&mut self, others: Self) {
-        if others.has("limit") {
-            self.remove("limits");
+        for (name, rival) in [("limit", "limits"), ("depot", "depots"), ("speed", "durations"), ("durations", "speed")]
+        {
+            if others.has(name) {
+                self.remove(rival);
+            }
         }
         self.0.extend(others.0);
     }
@@ -212,99 +259,18 @@ impl Fields {
                 Value::Patterns(lists) => {
                     Value::Patterns(nodes.iter().map(|&node| lists.get(node?).cloned()).collect::<Option<_>>()?)
                 }
+                Value::Windows(windows) => {
+                    Value::Windows(nodes.iter().map(|&node| windows.get(node?).copied()).collect::<Option<_>>()?)
+                }
+                Value::Matrix(matrix) => {
+                    let kept: Vec<usize> =
+                        nodes.iter().map(|&node| node.filter(|&node| node < matrix.nodes())).collect::<Option<_>>()?;
+                    let entries = kept.iter().flat_map(|&from| kept.iter().map(move |&to| matrix.between(from, to)));
+                    Value::Matrix(Distances::from_square(kept.len(), entries.collect()).ok()?)
+                }
                 other => other.clone(),
             })
         };
         self.0.iter().map(|(&name, value)| Ok((name, narrow(value).ok_or(name)?))).collect::<Result<_, _>>().map(Self)
     }
-
-    /// The problem of this name. Fields of other problems are passed over, as a file may pose one that is not its own.
-    pub(crate) fn pose(&self, problem: &str) -> Result<Problem> {
-        let missing = |name: &str| {
-            let flag = name.replace('_', "-");
-            Error::input(format!("the problem {problem} needs the field `{name}`, or the flag --{flag}"))
-        };
-        let fixed_edges = get!(self, "fixed_edges", Edges).unwrap_or_default();
-        if problem != "tsp" && !fixed_edges.is_empty() {
-            return Err(Error::input(format!(
-                "the instance has fixed edges, which the problem {problem} does not model"
-            )));
-        }
-        let (limit, depots) = (get!(self, "limit", Number), get!(self, "depots", Nodes).unwrap_or(vec![self.home()]));
-        let depot = get!(self, "depot", Node).unwrap_or(self.home());
-        let start = get!(self, "start", Node).unwrap_or(self.home());
-        let (end, weights) = (get!(self, "end", Node).unwrap_or(start), get!(self, "weights", PerNode));
-        Ok(match problem {
-            "tsp" => Tsp { start, end, fixed_edges }.into(),
-            "collector" => {
-                let start_weight = get!(self, "start_weight", Number).unwrap_or(0.0);
-                Collector { start, end, weights, start_weight, inner: get!(self, "inner", PerNode) }.into()
-            }
-            "latency" => {
-                Latency { start, weights, return_leg: get!(self, "return_leg", Switch).unwrap_or(false) }.into()
-            }
-            "op" => Orienteering {
-                depot,
-                end: get!(self, "end", Node),
-                limit: limit.ok_or_else(|| missing("limit"))?,
-                scores: get!(self, "scores", PerNode),
-            }
-            .into(),
-            "cvrp" => {
-                let demands = get!(self, "demands", PerNode).ok_or_else(|| missing("demands"))?;
-                let capacity = get!(self, "capacity", Number).ok_or_else(|| missing("capacity"))?;
-                Cvrp { depot, demands, capacity, vehicles: get!(self, "vehicles", Count) }.into()
-            }
-            "trips" => {
-                let trip_size = get!(self, "trip_size", Count).ok_or_else(|| missing("trip_size"))?;
-                let counts =
-                    get!(self, "counts", PerNode).map(|values| counts("counts", &values, &[depot])).transpose()?;
-                Trips { depot, trip_size, counts, full_trips: get!(self, "full_trips", Switch).unwrap_or(false) }.into()
-            }
-            "mtsp" => {
-                if !self.has("depots") {
-                    return Err(Error::input(
-                        "the problem mtsp needs the field `depots`, or the flag --agents or --depots",
-                    ));
-                }
-                let objective = match get!(self, "objective", Word).as_deref() {
-                    None | Some("minmax") => MtspObjective::MinMax,
-                    Some("minsum") => MtspObjective::MinSum,
-                    Some(other) => return Err(Error::input(unknown("objective", other, ["minmax", "minsum"]))),
-                };
-                Mtsp { depots, objective, allow_idle: get!(self, "allow_idle", Switch).unwrap_or(true) }.into()
-            }
-            _ => {
-                let days = get!(self, "days", Count).ok_or_else(|| missing("days"))?;
-                let (patterns, capacity) = (get!(self, "patterns", Patterns), get!(self, "capacity", Number));
-                let revisit = get!(self, "revisit", PerNode).or(patterns.as_ref().map(|_| Vec::new()));
-                Periodic {
-                    revisit: counts("revisit", &revisit.ok_or_else(|| missing("revisit"))?, &depots)?,
-                    since: get!(self, "since", PerNode).map(|values| counts("since", &values, &depots)).transpose()?,
-                    service: get!(self, "service", PerNode),
-                    charge_service: get!(self, "charge_service", Switch).unwrap_or(true),
-                    limits: get!(self, "limits", Limits),
-                    due: get!(self, "due", Spans).unwrap_or_default(),
-                    closed: get!(self, "closed", Dates).unwrap_or_default(),
-                    demands: get!(self, "demands", PerNode).filter(|_| capacity.is_some()),
-                    depots,
-                    days,
-                    limit,
-                    patterns,
-                    capacity,
-                }
-                .into()
-            }
-        })
-    }
-}
-
-/// Whole numbers, one per node. A depot's entry may be anything.
-fn counts(field: &str, values: &[f64], depots: &[usize]) -> Result<Vec<usize>> {
-    let count = |(node, &value): (usize, &f64)| match value {
-        0.0.. if value.fract() == 0.0 => Ok(value as usize),
-        _ if depots.contains(&node) => Ok(0),
-        _ => Err(Error::input(format!("{field}[{node}] is {value}, but must be a whole number"))),
-    };
-    values.iter().enumerate().map(count).collect()
 }

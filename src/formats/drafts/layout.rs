@@ -110,3 +110,21 @@ pub(crate) fn date(text: &str) -> Result<Date, &'static str> {
     };
     date().ok_or("there is no such date")
 }
+
+/// The minutes after midnight of a time like 08:30, 8:30:15 or 1:05 pm. Hours from 24 lie in the days that follow.
+pub(crate) fn clock_time(text: &str) -> Option<f64> {
+    let text = text.trim().to_ascii_lowercase();
+    let half = ["am", "pm"]
+        .into_iter()
+        .zip([0, 12])
+        .find_map(|(mark, hours)| Some((text.strip_suffix(mark)?.trim_end(), hours)));
+    let parts: Vec<&str> = half.map_or(&text[..], |half| half.0).split(':').collect();
+    let sixtieths = |part: &str| part.parse::<u32>().ok().filter(|&count| part.len() == 2 && count < 60);
+    let (hours, minutes, seconds) = match parts[..] {
+        [hours, minutes] => (hours.parse::<u16>().ok()?, sixtieths(minutes)?, 0),
+        [hours, minutes, seconds] => (hours.parse().ok()?, sixtieths(minutes)?, sixtieths(seconds)?),
+        _ => return None,
+    };
+    let hours = half.map_or(Some(hours), |(_, offset)| (1..=12).contains(&hours).then_some(hours % 12 + offset))?;
+    Some(60.0 * f64::from(hours) + f64::from(minutes) + f64::from(seconds) / 60.0)
+}

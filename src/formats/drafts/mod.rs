@@ -6,4 +6,5 @@ pub(crate) mod fields;
 pub(crate) mod layout;
 pub(crate) mod network;
 pub(crate) mod posing;
+mod problems;
 pub(crate) mod suspicions;

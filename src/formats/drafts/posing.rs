@@ -3,7 +3,8 @@
 use super::draft::Draft;
 use super::fields::Fields;
 use super::fields::{self, FIELDS, Field, Kind, Value};
-use super::layout::Layout;
+use super::layout::{Layout, clock_time};
+use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, excerpt};
 use crate::core::metric::Metric;
 
@@ -23,11 +24,8 @@ pub(crate) struct Posing {
 impl Posing {
     pub(crate) fn apply(&self, draft: &mut Draft) -> Result<()> {
         let problem = fields::problem_name(self.problem.as_ref().unwrap_or(&draft.problem))?;
-        if (draft.problem.as_str(), problem) == ("cvrp", "periodic") {
-            // A file that only lends its sites does not bring its vehicles.
-            draft.fields.remove("capacity");
-        }
-        problem.clone_into(&mut draft.problem);
+        leave_behind(draft, problem);
+        self.problem.iter().try_for_each(|name| draft.set_problem(name))?;
         if let Some(metric) = self.metric {
             draft.set_metric(metric)?;
         }
@@ -44,8 +42,17 @@ impl Posing {
             return Err(Error::input("give --limit or --limits, not both"));
         }
         draft.fields.extend(flagged);
-        if let Some(agents) = self.agents {
-            if !FIELDS.iter().any(|field| field.name == "depots" && field.problems.contains(&problem)) {
+        if let Some(name) =
+            self.problem.as_ref().filter(|name| name.to_lowercase().ends_with("tw") && !draft.fields.has("windows"))
+        {
+            draft
+                .warnings
+                .push(format!("the problem is {name}, but the instance has no windows; --windows gives them"));
+        }
+        if let Some(agents) = self.agents.filter(|_| problem == "op") {
+            draft.fields.set("agents", Value::Count(agents));
+        } else if let Some(agents) = self.agents {
+            if !["periodic", "mtsp"].contains(&problem) {
                 return Err(Error::input(format!("--agents means nothing for the problem {problem}")));
             } else if self.fields.iter().any(|(field, list)| field.name == "depots" && list.contains(',')) {
                 return Err(Error::input("--depots lists one depot per agent, so with --agents it takes a single one"));
@@ -54,6 +61,30 @@ impl Posing {
         }
         Ok(())
     }
+}
+
+/// A file that only lends its sites to another problem does not bring its vehicles, or their working day.
+fn leave_behind(draft: &mut Draft, problem: &str) {
+    let own = fields::problem_name(&draft.problem).unwrap_or_default();
+    let left: &[&str] = match (own, problem) {
+        ("cvrp", "periodic") => &["capacity"],
+        ("periodic" | "mtsp" | "op", "cvrp") => &["limit", "service"],
+        ("periodic", "tsp" | "op") => &["service"],
+        _ => &[],
+    };
+    let is_timed = draft.fields.has("windows");
+    left.iter().filter(|&&name| name != "service" || !is_timed).for_each(|name| draft.fields.remove(name));
+    if problem == "cvrp" && ["periodic", "mtsp"].contains(&own) {
+        draft.fields.set("depot", Value::Node(draft.fields.home()));
+        draft.fields.remove("depots");
+    }
+    let is_lost = |field: &&Field| {
+        field.problems.contains(&own) && !field.problems.contains(&problem) && draft.fields.has(field.name)
+    };
+    let lost = FIELDS.iter().filter(|field| ["windows", "open", "pickups"].contains(&field.name)).filter(is_lost);
+    draft.warnings.extend(
+        lost.map(|field| format!("`{}` is passed over, as it means nothing for the problem {problem}", field.name)),
+    );
 }
 
 fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
@@ -84,6 +115,13 @@ fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
         |row: &str| row.split(',').map(|entry| (entry.trim() != "-").then(|| number(entry)).transpose()).collect();
     let pattern = |days: &str| days.split('+').filter(|day| !["", "-"].contains(&day.trim())).map(day).collect();
     let patterns = |list: &str| list.split('/').map(pattern).collect::<Result<Vec<Vec<usize>>, String>>();
+    let window = |text: &str| {
+        let ends = text.split_once('-').and_then(|(earliest, latest)| {
+            Some([time(earliest)?, if latest.trim().is_empty() { f64::INFINITY } else { time(latest)? }])
+        });
+        ends.ok_or_else(|| format!("takes windows like 0-90 or 08:30-12:00, not `{}`", excerpt(text)))
+    };
+    let row = |row: &str| row.split(',').map(number).collect::<Result<Vec<f64>, String>>();
     let entries = || text.split(',').filter(|entry| !entry.is_empty());
     if draft.nodes() == 0 {
         return Err("needs an instance that has nodes".to_owned());
@@ -108,6 +146,20 @@ fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
         Kind::Patterns => Value::Patterns(vec![patterns(text)?; draft.nodes()]),
         Kind::PerNode if text.contains(',') => Value::PerNode(text.split(',').map(number).collect::<Result<_, _>>()?),
         Kind::PerNode => Value::PerNode(vec![number(text)?; draft.nodes()]),
+        Kind::Windows if text.contains(',') => Value::Windows(text.split(',').map(window).collect::<Result<_, _>>()?),
+        Kind::Windows => Value::Windows(vec![window(text)?; draft.nodes()]),
+        Kind::Matrix => {
+            let rows = text
+                .split('/')
+                .map(row)
+                .collect::<Result<Vec<_>, _>>()
+                .map_err(|_| format!("takes a file or rows like 0,4/5,0, and `{}` is neither", excerpt(text)))?;
+            Value::Matrix(Distances::from_matrix(rows).map_err(|error| format!("is no matrix: {error}"))?)
+        }
         Kind::Edges => Value::Edges(text.split(',').map(edge).collect::<Result<_, String>>()?),
     })
+}
+
+fn time(text: &str) -> Option<f64> {
+    text.trim().parse().ok().or_else(|| clock_time(text))
 }

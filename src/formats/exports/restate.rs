@@ -7,6 +7,7 @@ use crate::core::labels::Labels;
 use crate::formats::results::result_json::number;
 use crate::formats::syntax::version::JSON_VERSION;
 use crate::problems::mtsp::MtspObjective;
+use crate::problems::timetable::Timetable;
 use crate::solver::{Instance, Problem};
 
 pub(crate) fn as_json(instance: &Instance) -> String {
@@ -25,7 +26,12 @@ pub(crate) fn as_json(instance: &Instance) -> String {
 
 /// All that a solution depends on, without the name and the labels.
 pub(crate) fn content(instance: &Instance) -> Map<String, Json> {
-    let parts = [json!({"problem": instance.problem().name()}), fields(instance.problem()), distances(instance)];
+    let parts = [
+        json!({"problem": instance.problem().name()}),
+        fields(instance.problem()),
+        times(instance.problem()),
+        distances(instance),
+    ];
     let entries =
         parts.into_iter().flat_map(|part| if let Json::Object(entries) = part { entries } else { Map::new() });
     entries.filter(|(_, value)| !value.is_null()).collect()
@@ -39,14 +45,27 @@ fn unless_empty<T>(list: &[T]) -> Option<&[T]> {
     (!list.is_empty()).then_some(list)
 }
 
+fn times(problem: &Problem) -> Json {
+    let Timetable { service, windows, durations } = problem.timetable();
+    let windows = windows.map(|windows| windows.iter().map(|window| numbers(window)).collect::<Json>());
+    json!({"service": service.map(numbers), "windows": windows, "durations": durations.map(matrix)})
+}
+
+fn matrix(distances: &Distances) -> Json {
+    (0..distances.nodes()).map(|from| numbers(&row(distances, from))).collect()
+}
+
 fn fields(problem: &Problem) -> Json {
+    let when = |is_on: bool| is_on.then_some(true);
     let listed = |values: &Option<Vec<f64>>| values.as_deref().map(numbers);
     match problem {
         Problem::Tsp(it) => {
-            json!({"start": it.start, "end": it.end, "fixed_edges": unless_empty(&it.fixed_edges)})
+            json!({"start": it.start, "end": (!it.open).then_some(it.end), "fixed_edges": unless_empty(&it.fixed_edges),
+                "open": when(it.open), "free_start": when(it.free_start)})
         }
         Problem::Orienteering(it) => {
-            json!({"depot": it.depot, "end": it.other_end(), "limit": number(Some(it.limit)), "scores": listed(&it.scores)})
+            json!({"depot": it.depot, "end": it.other_end(), "limit": number(Some(it.limit)), "scores": listed(&it.scores),
+                "agents": (it.agents > 1).then_some(it.agents), "open": when(it.open)})
         }
         Problem::Periodic(it) => {
             let row = |row: &Vec<Option<f64>>| row.iter().map(|&limit| number(limit)).collect::<Json>();
@@ -57,16 +76,23 @@ fn fields(problem: &Problem) -> Json {
         }
         Problem::Mtsp(it) => {
             let objective = if it.objective == MtspObjective::MinMax { "minmax" } else { "minsum" };
-            json!({"depots": it.depots, "objective": objective, "allow_idle": it.allow_idle})
+            json!({"depots": it.depots, "objective": objective, "allow_idle": it.allow_idle, "open": when(it.open)})
         }
         Problem::Cvrp(it) => {
-            json!({"depot": it.depot, "demands": numbers(&it.demands), "capacity": number(Some(it.capacity)), "vehicles": it.vehicles})
+            json!({"depot": it.depots.is_empty().then_some(it.depot), "depots": unless_empty(&it.depots),
+                "demands": numbers(&it.demands), "capacity": number(Some(it.capacity)), "vehicles": it.vehicles,
+                "pickups": listed(&it.pickups), "backhauls_last": when(it.backhauls_last), "open": when(it.open),
+                "limit": number(it.limit), "distance_limit": number(it.distance_limit)})
         }
         Problem::Trips(it) => {
             json!({"depot": it.depot, "trip_size": it.trip_size, "counts": it.counts, "full_trips": it.full_trips})
         }
         Problem::Collector(it) => json!({"start": it.start, "end": it.end, "weights": listed(&it.weights),
             "start_weight": number(Some(it.start_weight)), "inner": listed(&it.inner)}),
+        Problem::Pctsp(it) => {
+            json!({"depot": it.depot, "prizes": listed(&it.prizes), "penalties": listed(&it.penalties),
+            "quota": number(Some(it.quota))})
+        }
         Problem::Latency(it) => json!({"start": it.start, "weights": listed(&it.weights), "return_leg": it.return_leg}),
     }
 }
@@ -81,7 +107,7 @@ fn distances(instance: &Instance) -> Json {
     let display =
         distances.positions().map(|positions| positions.iter().map(|position| numbers(position)).collect::<Json>());
     let Some(roads) = distances.roads() else {
-        return json!({"matrix": (0..distances.nodes()).map(|from| numbers(&row(distances, from))).collect::<Json>(), "display": display});
+        return json!({"matrix": matrix(distances), "display": display});
     };
     let name = |node: usize| crate::formats::results::result_json::road(instance, node);
     let edges = roads.arcs().filter(|&(from, to, _)| from <= to || !roads.is_symmetric());

@@ -31,6 +31,9 @@ pub(crate) fn has_decimal_weights(distances: &Distances) -> bool {
 
 pub(crate) fn write(instance: &Instance, numbers: Numbers) -> Result<String> {
     let (distances, nodes) = (instance.distances(), 0..instance.distances().nodes());
+    if let Some(field) = instance.problem().variant().or(instance.problem().timetable().service.map(|_| "service")) {
+        return Err(Error::input(format!("a TSPLIB file is written without `{field}`; use JSON for this instance")));
+    }
     let kind = match instance.problem() {
         Problem::Tsp(tsp) if tsp.start == tsp.end && tsp.fixed_edges.is_empty() => {
             if distances.is_symmetric() {
@@ -58,13 +61,13 @@ pub(crate) fn write(instance: &Instance, numbers: Numbers) -> Result<String> {
     let depot = |depot: usize| format!("DEPOT_SECTION\n{}\n-1\n", id(depot));
     let (keywords, sections) = match instance.problem() {
         Problem::Cvrp(cvrp) => {
-            let demand = |node: usize| if node == cvrp.depot { 0.0 } else { cvrp.demands[node] };
+            let demand = |node: usize| if node == cvrp.homes()[0] { 0.0 } else { cvrp.demands[node] };
             let demands: Vec<f64> = nodes.clone().map(demand).collect();
             let unit = Unit::of_amounts(&demands, numbers)?;
             let fleet = cvrp.vehicles.map(|vehicles| format!("VEHICLES : {vehicles}\n")).unwrap_or_default();
             (
                 format!("CAPACITY : {}\n{fleet}", unit.limit(cvrp.capacity, LARGEST_SUM)),
-                section("DEMAND_SECTION", &|node| unit.amount(demands[node]).to_string()) + &depot(cvrp.depot),
+                section("DEMAND_SECTION", &|node| unit.amount(demands[node]).to_string()) + &depot(cvrp.homes()[0]),
             )
         }
         Problem::Orienteering(op) => {

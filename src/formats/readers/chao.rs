@@ -1,4 +1,4 @@
-//! The orienteering files of Tsiligirides and of Chao, Golden and Wasil: a header, and then rows of `x y score`.
+//! The orienteering and team orienteering files of Tsiligirides and of Chao, Golden and Wasil: a header, and then rows of `x y score`.
 //!
 //! Under the header `LIMIT PATHS` the first two rows are the start and the end. Under the three lines `n`, `m` and
 //! `tmax` the last row is the end.
@@ -57,14 +57,7 @@ pub(crate) fn parse(text: &str) -> Option<Result<Draft>> {
 
 impl Header<'_> {
     fn read(&self, text: &str) -> Result<Draft> {
-        match self.paths.whole("a number of paths")? {
-            1 => {}
-            paths => {
-                let cause =
-                    format!("this is a team orienteering file, with {paths} paths, which tourbound does not read yet");
-                return Err(self.paths.fault(cause));
-            }
-        }
+        let paths = self.paths.whole("a number of paths")? as usize;
         let rows = token::lines(text).filter(|row| row.line > self.limit.line && row.text != "EOF");
         let sites =
             rows.map(|row| site(&cells(row)).map_err(|error| error.moved_to(row.line))).collect::<Result<Vec<_>>>()?;
@@ -78,6 +71,9 @@ impl Header<'_> {
         draft.fields.set("limit", Value::Number(self.limit.number()?));
         draft.fields.set("scores", Value::PerNode(sites.iter().map(|site| site[2]).collect()));
         draft.fields.set("end", Value::Node(if self.nodes.is_some() { sites.len().saturating_sub(1) } else { 1 }));
+        if paths != 1 {
+            draft.fields.set("agents", Value::Count(paths));
+        }
         Ok(draft)
     }
 }

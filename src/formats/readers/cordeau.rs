@@ -2,15 +2,19 @@
 //! `id x y service demand visits count pattern...` for the depot and each customer.
 //!
 //! A duration or load of 0 is no limit. A pattern is a number whose highest bit is the first day.
+//!
+//! A file of several depots counts those in place of the days, and lists them after the customers, which it numbers from 1.
 
 use crate::core::error::Result;
+use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
 use crate::formats::drafts::fields::Value;
 use crate::formats::syntax::token::{self, Token};
-use crate::problems::rules::MOST_AGENTS;
+use crate::problems::data::MOST_AGENTS;
 
 const PERIODIC: &str = "1";
+const DEPOTS: &str = "2";
 
 pub(crate) fn parse(text: &str) -> Option<Result<Draft>> {
     let numbers = |line: Token| line.words().all(|word| word.number().is_ok()).then(|| line.words().count());
@@ -24,9 +28,11 @@ pub(crate) fn parse(text: &str) -> Option<Result<Draft>> {
 }
 
 fn read(text: &str, [kind, vehicles, customers, _]: [Token; 4], days: usize) -> Result<Draft> {
-    if kind.text != PERIODIC {
+    if kind.text == DEPOTS {
+        return read_depots(text, vehicles, customers, days);
+    } else if kind.text != PERIODIC {
         return Err(kind.fault(format!(
-            "this is a file of Cordeau's of type {}, which tourbound does not read yet; type 1 is periodic vehicle routing",
+            "this is a file of Cordeau's of type {}, which tourbound does not read; it reads the types 1, periodic, and 2, several depots",
             kind.text
         )));
     }
@@ -47,7 +53,10 @@ fn read(text: &str, [kind, vehicles, customers, _]: [Token; 4], days: usize) -> 
             return Err(line.fault("some days have a duration and some none; give all days one"));
         }
     }
-    let rows = lines.enumerate().map(|(node, line)| row(line, node, days)).collect::<Result<Vec<_>>>()?;
+    let rows = lines
+        .enumerate()
+        .map(|(node, line)| row(line, node, (node > 0).then_some(days)))
+        .collect::<Result<Vec<_>>>()?;
     if customers.whole("a number of customers")? != rows.len() as u64 - 1 {
         return Err(customers.fault(format!(
             "the header has {} customers, but {} are listed",
@@ -75,6 +84,39 @@ fn read(text: &str, [kind, vehicles, customers, _]: [Token; 4], days: usize) -> 
     Ok(draft)
 }
 
+fn read_depots(text: &str, vehicles: Token, customers: Token, depots: usize) -> Result<Draft> {
+    let (mut lines, mut terms) = (token::lines(text).skip(1), Vec::new());
+    for line in lines.by_ref().take(depots) {
+        let own = line.words().map(Token::number).collect::<Result<Vec<_>>>()?;
+        if !terms.is_empty() && own != terms {
+            return Err(
+                line.fault("the duration or the load differs from the first depot's, and all vehicles are alike")
+            );
+        }
+        terms = own;
+    }
+    let rows = lines.zip(1..).map(|(line, node)| row(line, node, None)).collect::<Result<Vec<_>>>()?;
+    if customers.whole("a number of customers")?.checked_add(depots as u64) != Some(rows.len() as u64) {
+        return Err(customers.fault(format!(
+            "the header has {} customers and {depots} depots, but {} rows are listed",
+            customers.text,
+            rows.len()
+        )));
+    }
+    let mut draft =
+        Draft::new(Places::Coords(rows.iter().map(|row| row.point.to_vec()).collect(), Metric::Euclidean), "cvrp");
+    let (fields, demands) = (&mut draft.fields, rows.iter().map(|row| row.demand).collect::<Vec<_>>());
+    fields.set("depots", Value::Nodes((rows.len() - depots..rows.len()).collect()));
+    fields.set("vehicles", Value::Count(vehicles.whole("a number of vehicles")? as usize));
+    fields.set("capacity", Value::Number(if terms[1] == 0.0 { demands.iter().sum::<f64>().ceil() } else { terms[1] }));
+    fields.set("demands", Value::PerNode(demands));
+    if terms[0] != 0.0 {
+        fields.set("limit", Value::Number(terms[0]));
+        fields.set("service", Value::PerNode(rows.iter().map(|row| row.service).collect()));
+    }
+    Ok(Draft { labels: Labels::Ids((1..=rows.len() as u64).collect()), ..draft })
+}
+
 struct Row {
     point: [f64; 2],
     service: f64,
@@ -82,7 +124,8 @@ struct Row {
     patterns: Vec<Vec<usize>>,
 }
 
-fn row(line: Token, node: usize, days: usize) -> Result<Row> {
+/// Its patterns are read if there are `days`.
+fn row(line: Token, node: usize, days: Option<usize>) -> Result<Row> {
     let words: Vec<Token> = line.words().collect();
     let [id, x, y, service, demand, rest @ ..] = &words[..] else {
         return Err(line.fault("a row is `id x y service demand visits count pattern...`"));
@@ -90,6 +133,7 @@ fn row(line: Token, node: usize, days: usize) -> Result<Row> {
     if id.whole("an id")? != node as u64 {
         return Err(line.fault(format!("this is row {}, where row {node} is expected", id.text)));
     }
+    let (has_patterns, days) = (days.is_some(), days.unwrap_or(0));
     let pattern = |mask: &Token, visits: u64| match mask.whole("a pattern")? {
         bits if bits >> days == 0 && u64::from(bits.count_ones()) == visits => {
             Ok((0..days).filter(|day| bits >> (days - 1 - day) & 1 == 1).collect())
@@ -97,7 +141,7 @@ fn row(line: Token, node: usize, days: usize) -> Result<Row> {
         bits => Err(mask.fault(format!("the pattern {bits} is not {visits} of {days} days"))),
     };
     let patterns = match rest {
-        _ if node == 0 => Vec::new(),
+        _ if !has_patterns => Vec::new(),
         [visits, count, masks @ ..] if count.whole("a number of patterns")? == masks.len() as u64 => {
             masks.iter().map(|mask| pattern(mask, visits.whole("a number of visits")?)).collect::<Result<_>>()?
         }

@@ -21,7 +21,7 @@ const KEYS: [&str; 9] = ["version", "name", "problem", "labels", "coords", "metr
 pub(crate) fn parse(text: &str) -> Result<Draft> {
     let mut document: Document = from_str(text)?;
     let (coords, matrix, graph) = (document.coords.take(), document.matrix.take(), document.graph.take());
-    let problem = document.problem.unwrap_or("tsp");
+    let problem = fields::problem_name(document.problem.as_deref().unwrap_or("tsp"))?;
     require_relevant(&document.fields, problem)?;
     let bare = graph.iter().flat_map(|graph| &graph.edges).map(|edge| edge.2.is_none());
     let warnings = Vec::from_iter(mixed_lengths(bare));
@@ -62,7 +62,7 @@ pub(crate) fn parse_without_nodes(text: &str) -> Result<(Option<String>, Posing,
     else {
         return Err(Error::input("the nodes come from the file, and cannot be given beside it"));
     };
-    Ok((name, Posing { problem: problem.map(String::from), metric, ..Posing::default() }, fields))
+    Ok((name, Posing { problem, metric, ..Posing::default() }, fields))
 }
 
 pub(crate) fn require_relevant(fields: &Fields, problem: &str) -> Result<()> {
@@ -75,7 +75,8 @@ pub(crate) fn require_relevant(fields: &Fields, problem: &str) -> Result<()> {
 #[derive(Default)]
 struct Document {
     name: Option<String>,
-    problem: Option<&'static str>,
+    /// One of its names.
+    problem: Option<String>,
     labels: Option<Vec<Label>>,
     coords: Option<Vec<Vec<f64>>>,
     metric: Option<Metric>,
@@ -115,7 +116,7 @@ impl Document {
     /// Sets all but the distances.
     fn apply(self, draft: &mut Draft) -> Result<()> {
         draft.name = self.name.or(draft.name.take());
-        self.problem.into_iter().for_each(|problem| problem.clone_into(&mut draft.problem));
+        self.problem.iter().try_for_each(|name| draft.set_problem(name))?;
         draft.fields.extend(self.fields);
         self.metric.map(|metric| draft.set_metric(metric)).transpose()?;
         self.display.map(|positions| draft.set_display(positions)).transpose()?;
@@ -131,7 +132,10 @@ impl Document {
         match key {
             "name" => self.name = word()?,
             "problem" => {
-                self.problem = word()?.map(|name| fields::problem_name(&name)).transpose().map_err(de::Error::custom)?
+                self.problem = word()?
+                    .map(|name| fields::problem_name(&name).map(|_| name))
+                    .transpose()
+                    .map_err(de::Error::custom)?
             }
             "metric" => self.metric = word()?.map(|name| name.parse()).transpose().map_err(de::Error::custom)?,
             "version" => require_version(map.next_value::<Whole>()?.0).map_err(de::Error::custom)?,
@@ -189,6 +193,18 @@ fn value_of<'de, A: MapAccess<'de>>(kind: Kind, map: &mut A) -> Result<Option<Va
                     lists.into_iter().map(|list| list.into_iter().flatten().map(pattern).collect()).collect(),
                 )
             })
+        }
+        Kind::Windows => {
+            let windows: Option<Vec<Option<[Option<Real>; 2]>>> = map.next_value()?;
+            let window = |ends: Option<[Option<Real>; 2]>| {
+                let [earliest, latest] = ends.unwrap_or_default();
+                [earliest.map_or(0.0, |time| time.0), latest.map_or(f64::INFINITY, |time| time.0)]
+            };
+            windows.map(|windows| Value::Windows(windows.into_iter().map(window).collect()))
+        }
+        Kind::Matrix => {
+            let matrix = map.next_value::<Option<Vec<Row>>>()?.map(Distances::from_matrix).transpose();
+            matrix.map_err(|error| de::Error::custom(format!("`durations`: {error}")))?.map(Value::Matrix)
         }
         Kind::PerNode => {
             let entries: Option<Vec<Option<Real>>> = map.next_value()?;

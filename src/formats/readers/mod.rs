@@ -7,6 +7,8 @@ pub(crate) mod he_hao;
 pub(crate) mod instance_json;
 pub(crate) mod other_json;
 pub(crate) mod overrides;
+pub(crate) mod solomon;
 pub(crate) mod table;
 pub(crate) mod tsplib;
+pub(crate) mod tsptw;
 pub(crate) mod unread;

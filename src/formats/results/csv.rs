@@ -6,10 +6,13 @@ use crate::solver::{Instance, Problem};
 pub(crate) fn write(instance: &Instance, outcome: &Outcome) -> String {
     let mut table = csv::Writer::from_writer(Vec::new());
     // Writing to memory cannot fail.
-    let has_arrivals = matches!(instance.problem(), Problem::Latency(_));
-    let _ = table.write_record(
-        ["route", "day", "agent", "stop", "node", "label"].into_iter().chain(has_arrivals.then_some("arrival")),
+    let (problem, has_loads) = (
+        instance.problem(),
+        instance.problem().variant().is_some() && outcome.routes.iter().any(|route| route.loads.is_some()),
     );
+    let has_arrivals = matches!(problem, Problem::Latency(_)) || !problem.timetable().is_empty();
+    let extras = has_arrivals.then_some("arrival").into_iter().chain(has_loads.then_some("load"));
+    let _ = table.write_record(["route", "day", "agent", "stop", "node", "label"].into_iter().chain(extras));
     for (number, route) in outcome.routes.iter().enumerate() {
         for (stop, &node) in route.stops.iter().enumerate() {
             let _ = table.serialize((
@@ -19,7 +22,12 @@ pub(crate) fn write(instance: &Instance, outcome: &Outcome) -> String {
                 stop,
                 instance.position(node),
                 inert(instance.label(node)),
-                Vec::from_iter(route.arrivals.as_ref().map(|times| times[stop].to_string())),
+                route
+                    .arrivals
+                    .iter()
+                    .chain(route.loads.iter().filter(|_| has_loads))
+                    .map(|values| values[stop].to_string())
+                    .collect::<Vec<_>>(),
             ));
         }
     }

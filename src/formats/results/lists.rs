@@ -12,28 +12,19 @@ pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     let agents = problem.agents();
     let route = |(at, list): (usize, Vec<Whole>)| {
         let stops = list.into_iter().map(|stop| instance.node_at(stop.0)).collect::<Result<Vec<_>>>()?;
-        let with_ends = |mut stops: Vec<usize>| {
-            let (start, end) = problem.ends(at % agents);
-            if stops.first() != Some(&start) {
-                stops.insert(0, start);
-            }
-            if stops.len() < 2 || (stops.last() != Some(&end) && !problem.is_open()) {
-                stops.push(end);
-            }
-            Route::new(stops)
-        };
+        let with_ends = |stops: Vec<usize>| Route::new(problem.with_ends(at % agents, &stops));
         Ok(match problem {
             Problem::Mtsp(_) => with_ends(stops).by_agent(at),
             Problem::Periodic(_) => with_ends(stops).on_day(at / agents).by_agent(at % agents),
-            Problem::Cvrp(_) | Problem::Trips(_) => with_ends(stops),
+            _ if problem.has_trips() => with_ends(stops),
             _ if stops.contains(&problem.ends(0).0) => tour::route(stops, instance),
             _ => with_ends(stops),
         })
     };
     let routes = lists.into_iter().enumerate().map(route).collect::<Result<Vec<_>>>()?;
     // One list may hold all trips, parted by the depot.
-    Ok(match (&routes[..], problem) {
-        ([all], Problem::Cvrp(_) | Problem::Trips(_) | Problem::Mtsp(_)) if all.sites().contains(&all.stops[0]) => {
+    Ok(match &routes[..] {
+        [all] if problem.has_trips() && all.sites().contains(&all.stops[0]) => {
             tour::trips(vec![all.stops.clone()], problem)
         }
         _ => routes,

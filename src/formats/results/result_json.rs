@@ -49,9 +49,10 @@ fn route(instance: &Instance, route: &Route) -> Value {
     let paths = route.paths.as_ref().map(|paths| {
         ("paths", paths.iter().map(|path| path.iter().map(|&node| road(instance, node)).collect::<Value>()).collect())
     });
-    let arrivals =
-        route.arrivals.as_ref().map(|times| ("arrivals", times.iter().map(|&time| number(Some(time))).collect()));
-    let entries = entries.chain([("stops", stops), ("cost", number(route.cost))]).chain(arrivals).chain(paths);
+    let by_stop = [("arrivals", &route.arrivals), ("loads", &route.loads)].into_iter();
+    let by_stop = by_stop
+        .filter_map(|(key, values)| Some((key, values.as_ref()?.iter().map(|&value| number(Some(value))).collect())));
+    let entries = entries.chain([("stops", stops), ("cost", number(route.cost))]).chain(by_stop).chain(paths);
     entries.map(|(key, value)| (key.to_owned(), value)).collect::<Map<_, _>>().into()
 }
 

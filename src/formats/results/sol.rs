@@ -65,14 +65,10 @@ pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
         && all().all(|&number| number > 0)
         && lists.iter().all(|list| list.iter().skip(1).rev().skip(1).all(|&number| number != depot));
 
-    let (has_agents, is_open) = (matches!(instance.problem(), Problem::Mtsp(_)), instance.problem().is_open());
+    let has_agents = matches!(instance.problem(), Problem::Mtsp(_));
     let route = |(agent, list): (usize, &Vec<usize>)| {
-        let (start, end) = instance.problem().ends(agent);
         let sites = list.iter().map(|number| instance.node_at(number - usize::from(is_from_1)));
-        let sites = sites.collect::<Result<Vec<usize>>>()?;
-        let inner = sites.strip_prefix(&[start]).unwrap_or(&sites);
-        let inner = inner.strip_suffix(&[end]).unwrap_or(inner);
-        let stops = [&[start], inner, &[end][..usize::from(!is_open)]].concat();
+        let stops = instance.problem().with_ends(agent, &sites.collect::<Result<Vec<usize>>>()?);
         Ok(Route { agent: has_agents.then_some(agent), ..Route::new(stops) })
     };
     let agents = agents(text, instance.problem().agents()).filter(|_| has_agents);
@@ -81,13 +77,14 @@ pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
 
 pub(crate) fn write(instance: &Instance, outcome: &Outcome) -> String {
     let mut out = String::new();
-    let mut lines: Vec<&[usize]> = Vec::new();
+    let (mut lines, mut shape): (Vec<&[usize]>, _) = (Vec::new(), instance.problem().shape());
+    // Among several depots, a trip names its own.
+    shape.has_start &= !matches!(instance.problem(), Problem::Cvrp(cvrp) if cvrp.homes().len() > 1);
     for route in &outcome.routes {
         // A route's number stands for its agent, so an agent without a route gets an empty line.
         let line = route.agent.unwrap_or(lines.len());
         lines.resize(lines.len().max(line + 1), &[]);
-        lines[line] =
-            if instance.problem().is_open() { route.stops.get(1..).unwrap_or_default() } else { route.sites() };
+        lines[line] = shape.sites(route);
     }
     for (number, sites) in (1..).zip(lines) {
         let _ = write!(out, "Route #{number}:");

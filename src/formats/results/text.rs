@@ -64,7 +64,7 @@ pub(crate) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
             out += &shares(instance, mtsp.depots.len(), &outcome.routes)
         }
         Problem::Cvrp(cvrp) if outcome.objective.is_some() => {
-            out += &loads(instance, &outcome.routes, cvrp.loads(&outcome.routes), cvrp.capacity);
+            out += &loads(instance, &outcome.routes, outcome.routes.iter().map(peak).collect(), cvrp.capacity);
         }
         Problem::Trips(trips) if outcome.objective.is_some() => {
             let items = outcome.routes.iter().map(|route| route.sites().len() as f64).collect();
@@ -73,15 +73,27 @@ pub(crate) fn outcome(instance: &Instance, outcome: &Outcome) -> String {
         problem => {
             for route in &outcome.routes {
                 if let Problem::Orienteering(op) = problem {
-                    line("length", used(route, Some(op.limit)));
+                    line("length", used(route, op.timetable().is_empty().then_some(op.limit)));
+                } else if let Problem::Pctsp(pctsp) = problem {
+                    let [prizes, _] = pctsp.amounts(instance.distances().nodes());
+                    line("length", used(route, None));
+                    line(
+                        "prizes",
+                        format!(
+                            "{} for a quota of {}",
+                            rounded(route.sites().iter().fold(0.0, |sum, &site| sum + prizes[site])),
+                            pctsp.quota
+                        ),
+                    );
                 }
                 line("route", stops(instance, route));
-                if let Some(times) = &route.arrivals {
+                if let Some(times) = route.arrivals.as_ref().filter(|_| problem.timetable().is_empty()) {
                     line("arrive", spaced(times.iter().map(|&time| rounded(time).to_string())));
                 }
             }
         }
     }
+    out += &itinerary(instance, &outcome.routes);
     for path in outcome.routes.iter().flat_map(|route| route.paths.iter().flatten()) {
         let _ = writeln!(out, "{:<7} {}", "path", spaced(path.iter().map(|&node| instance.road_name(node))));
     }
@@ -106,8 +118,8 @@ fn out_of(amount: f64, limit: Option<f64>) -> String {
 /// One row per day and agent.
 fn timetable(instance: &Instance, periodic: &Periodic, routes: &[Route]) -> String {
     let (agents, mut trips) = (periodic.depots.len(), BTreeMap::new());
-    for (route, load) in routes.iter().zip(periodic.loads(routes)).filter(|(route, _)| !route.sites().is_empty()) {
-        trips.insert((route.day.unwrap_or(0), route.agent.unwrap_or(0)), (route, load));
+    for route in routes.iter().filter(|route| !route.sites().is_empty()) {
+        trips.insert((route.day.unwrap_or(0), route.agent.unwrap_or(0)), (route, peak(route)));
     }
     let row = |(day, agent): (usize, usize)| {
         let limit = periodic.limit_on(day, agent);
@@ -115,8 +127,11 @@ fn timetable(instance: &Instance, periodic: &Periodic, routes: &[Route]) -> Stri
             let state = if limit.is_some() { "idle" } else { "absent" };
             return [day.to_string(), agent.to_string(), "-".to_owned(), "-".to_owned(), state.to_owned()];
         };
-        let uncharged = route.sites().iter().filter(|_| !periodic.charge_service).map(|&site| periodic.service(site));
-        let time = out_of(instance.scale.sum(route.cost.into_iter().chain(uncharged)), limit);
+        let travel = periodic.durations.as_ref().unwrap_or(instance.distances());
+        let time = out_of(
+            instance.clock.sum(route.legs().flat_map(|(from, to)| [travel.between(from, to), periodic.service(to)])),
+            limit,
+        );
         [day.to_string(), agent.to_string(), time, out_of(load, periodic.capacity), stops(instance, route)]
     };
     let slots = (0..periodic.days).flat_map(|day| (0..agents).map(move |agent| (day, agent)));
@@ -127,12 +142,13 @@ fn timetable(instance: &Instance, periodic: &Periodic, routes: &[Route]) -> Stri
 
 /// One row per agent.
 fn shares(instance: &Instance, agents: usize, routes: &[Route]) -> String {
-    let row =
-        |agent: usize| match routes.iter().find(|route| route.agent.unwrap_or(0) == agent && !route.sites().is_empty())
-        {
-            Some(route) => [agent.to_string(), used(route, None), stops(instance, route)],
-            None => [agent.to_string(), "-".to_owned(), "idle".to_owned()],
-        };
+    let row = |agent: usize| match routes
+        .iter()
+        .find(|route| route.agent.unwrap_or(0) == agent && !instance.problem().shape().sites(route).is_empty())
+    {
+        Some(route) => [agent.to_string(), used(route, None), stops(instance, route)],
+        None => [agent.to_string(), "-".to_owned(), "idle".to_owned()],
+    };
     table(["agent", "length", "stops"], (0..agents).map(row))
 }
 
@@ -141,6 +157,51 @@ fn loads(instance: &Instance, routes: &[Route], loads: Vec<f64>, capacity: f64) 
     let row =
         |(route, load): (&Route, f64)| [used(route, None), format!("{load} of {capacity}"), stops(instance, route)];
     table(["length", "load", "stops"], routes.iter().zip(loads).map(row))
+}
+
+/// The most that a route has on board.
+fn peak(route: &Route) -> f64 {
+    route.loads.iter().flatten().copied().fold(0.0, f64::max)
+}
+
+/// One row per stop, where routes have times or pickups.
+fn itinerary(instance: &Instance, routes: &[Route]) -> String {
+    let (timetable, has_loads) = (instance.problem().timetable(), routes.iter().any(|route| route.loads.is_some()));
+    let has_pickups = matches!(instance.problem(), Problem::Cvrp(cvrp) if cvrp.pickups.is_some());
+    if routes.is_empty() || (timetable.is_empty() && !has_pickups) {
+        return String::new();
+    }
+    let row = |number: usize, route: &Route, at: usize| {
+        let own =
+            |values: &Option<Vec<f64>>| values.as_ref().map_or(String::new(), |values| rounded(values[at]).to_string());
+        let window = timetable.windows.map(|windows| {
+            windows[route.stops[at]]
+                .map(|time| if time.is_finite() { rounded(time).to_string() } else { String::new() })
+                .join("-")
+        });
+        [
+            if at == 0 { number.to_string() } else { String::new() },
+            own(&route.arrivals),
+            window.unwrap_or_default(),
+            own(&route.loads),
+            spaced([instance.label(route.stops[at])].into_iter()),
+        ]
+    };
+    let shown = |heading: &'static str, is_shown: bool| if is_shown { heading } else { "" };
+    let headings = [
+        shown("route", routes.len() > 1),
+        shown("time", !timetable.is_empty()),
+        shown("window", timetable.windows.is_some()),
+        shown("load", has_loads),
+        "stop",
+    ];
+    table(
+        headings,
+        routes
+            .iter()
+            .enumerate()
+            .flat_map(|(number, route)| (0..route.stops.len()).map(move |at| row(number, route, at))),
+    )
 }
 
 /// All columns but the last are set flush right. One without a heading is left out.

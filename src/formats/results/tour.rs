@@ -6,7 +6,7 @@ use super::text;
 use crate::core::error::{Error, Result};
 use crate::core::labels::Labels;
 use crate::core::outcome::Outcome;
-use crate::core::route::Route;
+use crate::core::route::{Route, Shape};
 use crate::formats::readers::tsplib;
 use crate::formats::syntax::token::{Token, numbered_lines};
 use crate::solver::{self, Instance, Problem};
@@ -30,7 +30,7 @@ pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Vec<Vec<Route>>> 
         section.ok_or_else(|| Error::input("this is not a solution: it has no TOUR_SECTION"))?.words().collect()
     };
     let problem = instance.problem();
-    let has_trips = matches!(problem, Problem::Cvrp(_) | Problem::Trips(_) | Problem::Mtsp(_));
+    let has_trips = problem.has_trips();
     if let Some(lists) = (is_bare && has_trips).then(|| trip_per_line(&words, instance)).flatten() {
         return Ok(vec![trips(lists, problem)]);
     }
@@ -67,7 +67,10 @@ fn trip_per_line(words: &[Token], instance: &Instance) -> Option<Vec<Vec<usize>>
 
 /// The round trips in these cycles. A trip ends where its depot comes again, and goes to the next free agent there.
 pub(crate) fn trips(cycles: Vec<Vec<usize>>, problem: &Problem) -> Vec<Route> {
-    let depots: Vec<usize> = (0..problem.agents()).map(|agent| problem.ends(agent).0).collect();
+    let depots: Vec<usize> = match problem {
+        Problem::Cvrp(cvrp) => cvrp.homes().to_vec(),
+        _ => (0..problem.agents()).map(|agent| problem.ends(agent).0).collect(),
+    };
     let mut trips: Vec<Vec<usize>> = Vec::new();
     for (at, mut cycle) in cycles.into_iter().enumerate() {
         match cycle.iter().position(|stop| depots.contains(stop)) {
@@ -86,10 +89,10 @@ pub(crate) fn trips(cycles: Vec<Vec<usize>>, problem: &Problem) -> Vec<Route> {
     }
     let mut free: Vec<Option<usize>> = depots.into_iter().map(Some).collect();
     let route = |mut stops: Vec<usize>| {
-        stops.push(stops[0]);
         if !matches!(problem, Problem::Mtsp(_)) {
-            return Route::new(stops);
+            return Route::new(problem.with_ends(0, &stops));
         }
+        stops.extend(problem.shape().has_end.then_some(stops[0]));
         // A trip too many goes to an agent that does not exist, which the checker reports.
         let agent = free.iter().position(|&depot| depot == Some(stops[0])).inspect(|&agent| free[agent] = None);
         Route::new(stops).by_agent(agent.unwrap_or(free.len()))
@@ -104,9 +107,10 @@ pub(crate) fn route(mut stops: Vec<usize>, instance: &Instance) -> Route {
         stops.pop();
     }
     // The list is a cycle, so it may begin anywhere; on symmetric distances it may also run either way.
-    let turn = stops.iter().position(|&stop| stop == start).unwrap_or(0);
+    let shape = instance.problem().shape();
+    let turn = stops.iter().position(|&stop| stop == start).filter(|_| shape.has_start).unwrap_or(0);
     stops.rotate_left(turn);
-    if instance.problem().is_open() && stops.len() > 1 {
+    if shape != Shape::CLOSED && (stops.len() > 1 || !matches!(instance.problem(), Problem::Latency(_))) {
         return Route::new(stops);
     } else if start == end {
         stops.push(stops[0]);
@@ -156,7 +160,7 @@ pub(crate) fn write(instance: &Instance, outcome: &Outcome) -> String {
     let (summary, nodes) = (text::headline(outcome), instance.distances().nodes());
     let mut out = format!("NAME : {name}.tour\nCOMMENT : {summary}\nTYPE : TOUR\nDIMENSION : {nodes}\nTOUR_SECTION\n");
     for Route { stops, .. } in &outcome.routes {
-        for &stop in &stops[..stops.len() - usize::from(stops.first() == stops.last())] {
+        for &stop in &stops[..stops.len() - usize::from(stops.len() > 1 && stops.first() == stops.last())] {
             let number =
                 if let Labels::Ids(ids) = &instance.labels { ids[stop] } else { instance.position(stop) as u64 + 1 };
             let _ = writeln!(out, "{number}");

@@ -4,7 +4,7 @@ use super::token::Token;
 use crate::core::error::{Result, excerpt, unknown};
 use crate::core::metric::Metric;
 
-const KEYWORDS: [&str; 22] = [
+const KEYWORDS: [&str; 33] = [
     "NAME",
     "COMMENT",
     "TYPE",
@@ -25,6 +25,17 @@ const KEYWORDS: [&str; 22] = [
     "DEPOT_SECTION",
     "DEMAND_SECTION",
     "NODE_SCORE_SECTION",
+    "DISTANCE",
+    "SERVICE_TIME",
+    "SERVICE_TIME_SECTION",
+    "TIME_WINDOW_SECTION",
+    "PICKUP_AND_DELIVERY_SECTION",
+    "PICKUP_SECTION",
+    "BACKHAUL_SECTION",
+    "LINEHAUL_SECTION",
+    "VEHICLES_MAX_DISTANCE",
+    "VEHICLES_MAX_DURATION",
+    "VEHICLES_DEPOT_SECTION",
     "TOUR_SECTION",
     "EOF",
 ];
@@ -33,22 +44,11 @@ const KEYWORDS: [&str; 22] = [
 const UNMODELLED: &[(&str, &str)] = &[
     ("EDGE_DATA_FORMAT", "a list of the only usable edges"),
     ("EDGE_DATA_SECTION", "a list of the only usable edges"),
-    ("DISTANCE", "a limit on the length of each route"),
-    ("SERVICE_TIME", "service times"),
-    ("SERVICE_TIME_SECTION", "service times"),
-    ("TIME_WINDOW_SECTION", "time windows"),
-    ("PICKUP_AND_DELIVERY_SECTION", "pickups and deliveries"),
-    ("PICKUP_SECTION", "pickups"),
-    ("BACKHAUL_SECTION", "pickups"),
-    ("LINEHAUL_SECTION", "deliveries apart from pickups"),
     ("RELEASE_TIME_SECTION", "release times"),
     ("PRIZE_SECTION", "optional customers"),
     ("CAPACITY_SECTION", "vehicles of different capacities"),
-    ("VEHICLES_MAX_DISTANCE", "a limit on the length of each route"),
-    ("VEHICLES_MAX_DURATION", "a limit on the duration of each route"),
     ("VEHICLES_FIXED_COST_SECTION", "a fixed cost per vehicle"),
     ("VEHICLES_UNIT_DISTANCE_COST_SECTION", "vehicles of different costs"),
-    ("VEHICLES_DEPOT_SECTION", "a depot per vehicle"),
     ("VEHICLES_RELOAD_DEPOT_SECTION", "depots to reload at"),
     ("VEHICLES_ALLOWED_CLIENTS_SECTION", "the customers that each vehicle may serve"),
     ("MUTUALLY_EXCLUSIVE_GROUP_SECTION", "groups of which one customer is served"),
@@ -66,7 +66,7 @@ const UNMODELLED: &[(&str, &str)] = &[
 ];
 
 /// Each `TYPE` that is read, with its problem.
-const TYPES: [(&str, &str); 10] = [
+const TYPES: &[(&str, &str)] = &[
     ("TSP", "tsp"),
     ("ATSP", "tsp"),
     ("MTSP", "mtsp"),
@@ -77,16 +77,28 @@ const TYPES: [(&str, &str); 10] = [
     ("VRP", "cvrp"),
     ("MLP", "latency"),
     ("TRP", "latency"),
+    ("TSPTW", "tsp"),
+    ("TOP", "op"),
+    ("DCVRP", "cvrp"),
+    ("ADCVRP", "cvrp"),
+    ("VRPTW", "cvrp"),
+    ("CVRPTW", "cvrp"),
+    ("OVRP", "cvrp"),
+    ("OVRPTW", "cvrp"),
+    ("MDVRP", "cvrp"),
+    ("MDVRPTW", "cvrp"),
+    ("VRPB", "cvrp"),
+    ("VRPBTW", "cvrp"),
+    ("VRPMPD", "cvrp"),
+    ("VRPMPDTW", "cvrp"),
+    ("VRPSPD", "cvrp"),
+    ("VRPSPDTW", "cvrp"),
 ];
 
-const OTHER_TYPES: [(&str, &str); 10] = [
+const OTHER_TYPES: [(&str, &str); 6] = [
     ("TOUR", "a solution"),
-    ("TOP", "team orienteering"),
-    ("TSPTW", "a TSP with time windows"),
-    ("VRPTW", "vehicle routing with time windows"),
-    ("CVRPTW", "vehicle routing with time windows"),
-    ("OVRP", "vehicle routing with open routes"),
-    ("MDVRP", "vehicle routing from several depots"),
+    ("PDTSP", "a TSP that takes loads from one site to another"),
+    ("PDPTW", "vehicle routing that takes loads from one site to another"),
     ("SOP", "sequential ordering"),
     ("HCP", "the search for a Hamiltonian cycle"),
     ("GTSP", "a TSP through clusters"),
@@ -118,7 +130,7 @@ pub(crate) fn refusal(word: &str) -> String {
 }
 
 pub(crate) fn problem(kind: Token) -> Result<&'static str> {
-    look_up(&TYPES, kind.text).ok_or_else(|| {
+    look_up(TYPES, kind.text).ok_or_else(|| {
         let meaning = look_up(&OTHER_TYPES, kind.text).map(|meaning| format!(": it is {meaning}")).unwrap_or_default();
         kind.fault(format!("TYPE {} is not an instance that tourbound solves{meaning}", excerpt(kind.text)))
     })

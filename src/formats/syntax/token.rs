@@ -42,3 +42,10 @@ pub(crate) fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> 
     let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
     (1..).zip(lines.map(str::trim)).filter(|(_, line)| !line.is_empty())
 }
+
+/// The lines other than comments, as numbers. A line that has anything else is empty.
+pub(crate) fn number_rows(text: &str) -> impl Iterator<Item = Vec<f64>> {
+    let numbers =
+        |line: Token| line.words().map(|word| word.text.parse().ok()).collect::<Option<_>>().unwrap_or_default();
+    lines(text).filter(|line| !line.text.starts_with('#')).map(numbers)
+}

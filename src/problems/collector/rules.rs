@@ -8,8 +8,8 @@ use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale, WorkScales};
 use crate::core::scene::Scene;
 use crate::problems::audit::Audit;
+use crate::problems::data::{require_amount, require_amounts, require_node};
 use crate::problems::rules::Rules;
-use crate::problems::rules::{require_amount, require_amounts, require_node};
 
 /// Pick up every site's weight on a route from `start` to `end`, with the least work: load times distance.
 ///

@@ -3,7 +3,7 @@
 use super::agglomeration::{self, Linkage};
 use super::capacitated::Capacitated;
 use super::rules::Cvrp;
-use super::{greedy, sweep};
+use super::{greedy, posing, sweep};
 use crate::core::costs::Costs;
 use crate::core::error::Result;
 use crate::core::route::Route;
@@ -16,10 +16,13 @@ use crate::fleets::deliveries::ground::Ground;
 use crate::fleets::deliveries::packing::{self, Packing};
 use crate::fleets::deliveries::search;
 use crate::fleets::deliveries::{Deliveries, Plan, bounds, branch_and_cut, exhaustive, model, savings};
+use crate::fleets::dispatch;
 use crate::fleets::pricing;
+use crate::problems::dispatching;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, Task};
+use crate::problems::rules::Rules;
 use crate::tours::parts;
 
 /// Up to here the subset DP is done before an LP could be set up.
@@ -42,7 +45,31 @@ const IMPROVEMENTS: [(&str, Reorder); 2] = [TWO_OPT, EXACT_TOUR];
 
 impl Solvable for Cvrp {
     fn catalogue() -> Catalogue<Self> {
-        catalogue()
+        let program = |task: &Task<Self>| {
+            if task.rules.variant().is_some() {
+                dispatch::model::compact(&posing::dispatch(task)?)
+            } else {
+                program(task)
+            }
+        };
+        Catalogue { program, ..catalogue() }
+    }
+
+    fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {
+        self.variant().filter(|_| !dispatching::takes(method))
+    }
+
+    /// What rules out the plain problem with all the vehicles rules out any variant.
+    fn attempt(task: &Task<Self>, catalogue: &Catalogue<Self>, method: &Method<Self>) -> Result<()> {
+        if task.rules.variant().is_none() {
+            return catalogue.run(task, method);
+        }
+        presolve(task, method);
+        if task.race.is_settled() {
+            Ok(())
+        } else {
+            dispatching::run(task, method, posing::dispatch(task)?, task.rules.timetable())
+        }
     }
 }
 

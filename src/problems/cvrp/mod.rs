@@ -5,6 +5,7 @@ pub(crate) mod capacitated;
 mod greedy;
 pub(crate) mod merging;
 pub(crate) mod methods;
+mod posing;
 mod rules;
 mod sweep;
 

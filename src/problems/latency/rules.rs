@@ -9,9 +9,9 @@ use crate::core::scene::Scene;
 use crate::problems::audit::Audit;
 use crate::problems::collector::haul::{Haul, Loaded};
 use crate::problems::collector::methods;
+use crate::problems::data::{require_amounts, require_node};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::rules::Rules;
-use crate::problems::rules::{require_amounts, require_node};
 
 /// Visit every site on a route from `start`, so that the arrival times add up to the least.
 ///

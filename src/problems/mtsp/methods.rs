@@ -40,6 +40,27 @@ impl Solvable for Mtsp {
             program,
         }
     }
+
+    fn attempt(task: &Task<Self>, catalogue: &Catalogue<Self>, method: &Method<Self>) -> Result<()> {
+        as_round_trips(task, |task| catalogue.run(task, method))
+    }
+}
+
+/// Shows `work` the costs on which an open route is a round trip: the way back is free. It is not called if the race ends first.
+fn as_round_trips<T: Default>(task: &Task<Mtsp>, work: impl FnOnce(&Task<Mtsp>) -> Result<T>) -> Result<T> {
+    let Task { rules, costs, race, .. } = *task;
+    if !rules.open {
+        return work(task);
+    }
+    race.require_memory(&race.options.method, 8.0 * (costs.nodes() as f64).powi(2))?;
+    let is_depot: Vec<bool> = (0..costs.nodes()).map(|node| rules.depots.contains(&node)).collect();
+    let opened = costs.tabulate(
+        costs.nodes(),
+        false,
+        || race.is_over(),
+        |from, to| if is_depot[to] { 0 } else { costs.get(from, to) },
+    );
+    opened.map_or(Ok(T::default()), |costs| work(&Task { costs: &costs, ..*task }))
 }
 
 fn all() -> Vec<Method<Mtsp>> {
@@ -112,7 +133,11 @@ fn circuits<'a>(task: &Task<'a, Mtsp>) -> Circuits<'a> {
         MtspObjective::MinMax => Objective::Longest,
         MtspObjective::MinSum => Objective::Total,
     };
-    Circuits { allows_idle: task.rules.allow_idle, ..Circuits::new(task.costs, task.rules.depots.clone(), objective) }
+    Circuits {
+        allows_idle: task.rules.allow_idle,
+        is_open: task.rules.open,
+        ..Circuits::new(task.costs, task.rules.depots.clone(), objective)
+    }
 }
 
 fn presolve(task: &Task<Mtsp>, method: &Method<Mtsp>) {
@@ -128,7 +153,7 @@ fn presolve(task: &Task<Mtsp>, method: &Method<Mtsp>) {
 }
 
 fn program(task: &Task<Mtsp>) -> Result<Program> {
-    model::compact(&circuits(task), task.scene.scale)
+    as_round_trips(task, |task| model::compact(&circuits(task), task.scene.scale))
 }
 
 fn auto(task: &Task<Mtsp>) -> Result<()> {

@@ -2,11 +2,11 @@
 
 use crate::core::distances::Distances;
 use crate::core::error::Result;
-use crate::core::route::Route;
+use crate::core::route::{Route, Shape};
 use crate::core::scale::{Goal, Scale};
 use crate::problems::audit::Audit;
+use crate::problems::data::require_depots;
 use crate::problems::rules::Rules;
-use crate::problems::rules::require_depots;
 
 /// Visit every site once, by one round trip per agent.
 ///
@@ -27,6 +27,8 @@ pub struct Mtsp {
     pub objective: MtspObjective,
     /// Whether an agent may stay at its depot.
     pub allow_idle: bool,
+    /// Whether a route ends at its last site, with no leg back.
+    pub open: bool,
 }
 
 /// What an [`Mtsp`] minimises.
@@ -42,7 +44,7 @@ pub enum MtspObjective {
 impl Mtsp {
     /// The min-max problem for agents at these depots, who may stay idle.
     pub fn new(depots: impl Into<Vec<usize>>) -> Self {
-        Self { depots: depots.into(), objective: MtspObjective::MinMax, allow_idle: true }
+        Self { depots: depots.into(), objective: MtspObjective::MinMax, allow_idle: true, open: false }
     }
 }
 
@@ -53,6 +55,14 @@ impl Rules for Mtsp {
         require_depots(&self.depots, distances)?;
         Scale::of_lengths(distances, &[], distances.nodes() + self.depots.len())
             .map(|scale| (scale, Goal::least(scale)))
+    }
+
+    fn shape(&self) -> Shape {
+        Shape::from_start(self.open)
+    }
+
+    fn variant(&self) -> Option<&'static str> {
+        self.open.then_some("open")
     }
 
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
@@ -66,7 +76,7 @@ impl Rules for Mtsp {
                 audit.report(format!("{what} is on day {day}, but the problem has no days"));
             }
             if agent < self.depots.len() {
-                is_busy[agent] |= !route.sites().is_empty();
+                is_busy[agent] |= !audit.shape.sites(route).is_empty();
                 if std::mem::replace(&mut has_route[agent], true) {
                     audit.report(format!("agent {agent} has more than one route"));
                 }

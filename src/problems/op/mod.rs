@@ -3,6 +3,7 @@
 mod exhaustive;
 mod knapsack;
 mod methods;
+mod posing;
 mod ruin;
 mod rules;
 

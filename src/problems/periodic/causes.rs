@@ -17,6 +17,7 @@ use crate::fleets::circuits::reach::{Reach, shortest_paths};
 use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::{Circuits, branch_and_cut, search};
 use crate::fleets::rules::NO_LIMIT;
+use crate::problems::dispatching;
 use crate::tours::parts;
 
 /// The causes take shortest paths and a TSP proof, which is quick up to these sizes.
@@ -96,8 +97,20 @@ pub(super) fn in_the_distances(circuits: &Circuits, rules: &Periodic, scene: Sce
             ));
         }
     }
+    if circuits.timing.is_some() {
+        return in_the_times(circuits, rules, scene, race);
+    }
     let need = daily_tour(circuits, race)?;
     (circuits.limit() < need && need < FORBIDDEN).then(|| format!("the sites due every day need {}", shortfall(need)))
+}
+
+/// A site that no agent can serve in time, even on its longest day.
+fn in_the_times(circuits: &Circuits, rules: &Periodic, scene: Scene, race: &Race) -> Option<String> {
+    let longest = Circuits { limits: Vec::new(), ..circuits.clone() };
+    let territories = longest.teams(0).into_iter().map(|team| longest.territory(team[0], &circuits.sites, race.stop()));
+    let obstacles = dispatching::obstacles(&territories.collect::<Option<Vec<_>>>()?, race)?;
+    let mut due = circuits.sites.iter().zip(obstacles).filter(|&(&site, _)| !circuits.calendars[site].is_optional());
+    due.find_map(|(&site, obstacle)| Some(dispatching::in_words(obstacle?, site, rules.timetable(), scene)))
 }
 
 /// The least time in which a single agent can serve the daily sites, where that is quick to find and could matter.
@@ -144,7 +157,7 @@ pub(super) fn in_one_day(circuits: &Circuits, scene: Scene, race: &Race) -> Opti
     (0..circuits.days).take_while(|_| !stop.is_due()).find_map(|day| {
         let terms: Vec<_> =
             circuits.calendars.iter().map(|calendar| (calendar.is_due_on(day), calendar.is_open(day))).collect();
-        let limits: Vec<_> = circuits.slots_of(day..day + 1).map(|slot| circuits.limit_of(slot)).collect();
+        let limits: Vec<_> = circuits.slots_of(day..day + 1).map(|slot| circuits.stated_limit(slot)).collect();
         let due: Vec<usize> = circuits.sites.iter().copied().filter(|&site| terms[site].0).collect();
         if due.is_empty() || !seen.insert((terms.clone(), limits.clone())) {
             return None;

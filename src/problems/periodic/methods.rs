@@ -20,9 +20,11 @@ use crate::fleets::circuits::{Circuits, branch_and_cut, model, search};
 use crate::fleets::pricing;
 use crate::fleets::rules::NO_LIMIT;
 
+use crate::problems::dispatching;
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, PREFER, Task};
+use crate::problems::rules::Rules;
 
 /// The most elementary steps that `auto` spends on the table of days, and on the DP over it: a second or two each.
 const AFFORDABLE_STEPS: f64 = 1.5e9;
@@ -35,6 +37,10 @@ const SHORT_TRIP: usize = 22;
 impl Solvable for Periodic {
     fn catalogue() -> Catalogue<Self> {
         Catalogue { methods: all(), improvements: improvements::names(improvements::MOVE_VISITS), presolve, program }
+    }
+
+    fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {
+        self.variant().filter(|_| !dispatching::takes(method))
     }
 }
 
@@ -57,7 +63,7 @@ fn all() -> Vec<Method<Periodic>> {
             Search,
             annealer::NAME,
             "ruin and recreate that re-chooses visit days, under simulated annealing",
-            |task| search::run::<Ruin>(&circuits(task), task.race),
+            |task| search::run::<Ruin>(&circuits(task)?, task.race),
         ),
         Method::new(
             Construction,
@@ -80,7 +86,7 @@ fn exact(name: &str, summary: &str, run: fn(&Task<Periodic>) -> Result<()>) -> M
     Method::new(Exact, name, summary, move |task| {
         run(task)?;
         if task.race.bound() >= FORBIDDEN
-            && let Some(cause) = causes::in_one_day(&circuits(task), task.scene, task.race)
+            && let Some(cause) = causes::in_one_day(&circuits(task)?, task.scene, task.race)
         {
             task.race.explain(cause);
         }
@@ -89,7 +95,8 @@ fn exact(name: &str, summary: &str, run: fn(&Task<Periodic>) -> Result<()>) -> M
 }
 
 fn presolve(task: &Task<Periodic>, method: &Method<Periodic>) {
-    let (&Task { rules, scene, race, .. }, circuits) = (task, circuits(task));
+    // If this fails, so does the method, which then says why.
+    let (&Task { rules, scene, race, .. }, Ok(circuits)) = (task, circuits(task)) else { return };
     let looks_further = method.kind == Exact && !race.has_incumbent();
     let further = || looks_further.then(|| causes::in_the_distances(&circuits, rules, scene, race))?;
     if let Some(cause) = causes::in_the_data(&circuits, rules, scene).or_else(further) {
@@ -98,11 +105,11 @@ fn presolve(task: &Task<Periodic>, method: &Method<Periodic>) {
 }
 
 fn program(task: &Task<Periodic>) -> Result<Program> {
-    model::compact(&circuits(task), task.scene.scale)
+    model::compact(&circuits(task)?, task.scene.scale)
 }
 
 fn auto(task: &Task<Periodic>) -> Result<()> {
-    let (circuits, race) = (circuits(task), task.race);
+    let (circuits, race) = (circuits(task)?, task.race);
     let (has_table, dp_steps) = (has_table(&circuits, race), waiting::steps(&circuits));
     let is_loaded = circuits.rules.load.capacity < NO_LIMIT;
     // Priced trips are far ahead of the table wherever loads keep trips short.
@@ -124,10 +131,11 @@ fn auto(task: &Task<Periodic>) -> Result<()> {
     prove_by_neighbours(&ground, race);
     let [may_price, may_cut] =
         [trips::require_room(&circuits, race), branch_and_cut::require_room(&circuits, race)].map(|room| room.is_ok());
+    let may_cut = may_cut && circuits.timing.is_none();
     if may_price || may_cut {
         search::warm_up::<Ruin>(&ground, race);
     }
-    let prices = may_price && has_short_trips(&circuits, race);
+    let prices = may_price && (circuits.timing.is_some() || has_short_trips(&circuits, race));
     if prices && !race.is_over() {
         trips::prove_by_trips::<Ruin>(&ground, race);
     }
@@ -149,20 +157,22 @@ fn has_short_trips(circuits: &Circuits, race: &Race) -> bool {
 }
 
 fn exhaustive(task: &Task<Periodic>) -> Result<()> {
-    let (circuits, race) = (circuits(task), task.race);
+    let (circuits, race) = (circuits(task)?, task.race);
     DayTable::require_room(&circuits, race)?;
     waiting::require_room(&circuits, race)?;
     if DayTable::steps(&circuits) + waiting::steps(&circuits) > INSTANT_STEPS {
         warm_up(&circuits, task, tables::NAME)?;
     }
-    if let Some(table) = DayTable::new(&circuits, race.stop()) {
-        waiting::solve(&table, race);
+    match DayTable::new(&circuits, race.stop()) {
+        Some(table) => waiting::solve(&table, race),
+        None if race.is_over() => {}
+        None => race.explain("the trips through all subsets do not fit their table"),
     }
     Ok(())
 }
 
 fn by_columns(task: &Task<Periodic>) -> Result<()> {
-    let (circuits, race) = (circuits(task), task.race);
+    let (circuits, race) = (circuits(task)?, task.race);
     trips::require_room(&circuits, race)?;
     let ground = warm_up(&circuits, task, pricing::NAME)?;
     let has_days =
@@ -180,14 +190,14 @@ fn has_table(circuits: &Circuits, race: &Race) -> bool {
 }
 
 fn by_cuts(task: &Task<Periodic>) -> Result<()> {
-    let (circuits, race) = (circuits(task), task.race);
+    let (circuits, race) = (circuits(task)?, task.race);
     branch_and_cut::require_room(&circuits, race)?;
     branch_and_cut::search::<Ruin>(&warm_up(&circuits, task, branch_and_cut::NAME)?, race, 0);
     Ok(())
 }
 
 fn by_milp(task: &Task<Periodic>) -> Result<()> {
-    model::run::<Ruin>(&circuits(task), model::Subtours::Lazy, task.race)
+    model::run::<Ruin>(&circuits(task)?, model::Subtours::Lazy, task.race)
 }
 
 /// A first schedule and a first bound, so that a run that is stopped early has both.
@@ -207,5 +217,5 @@ fn prove_by_neighbours(ground: &Ground, race: &Race) {
 }
 
 fn augment(task: &Task<Periodic>, procedure: Procedure) -> Result<()> {
-    augmentation::run(&circuits(task), procedure, task.race)
+    augmentation::run(&circuits(task)?, procedure, task.race)
 }

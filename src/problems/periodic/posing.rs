@@ -2,34 +2,42 @@
 
 use super::rules::Periodic;
 use crate::core::costs::Cost;
+use crate::core::error::Result;
 use crate::core::scale::Scale;
 use crate::fleets::circuits::calendar::Calendar;
 use crate::fleets::circuits::{Circuits, Objective};
 use crate::fleets::rules::{Load, NO_LIMIT, Time, TripRules};
+use crate::problems::dispatching;
 use crate::problems::method::Task;
+use crate::problems::rules::Rules;
 
-pub(super) fn circuits<'a>(task: &Task<'a, Periodic>) -> Circuits<'a> {
+pub(super) fn circuits<'a>(task: &Task<'a, Periodic>) -> Result<Circuits<'a>> {
     let (Task { rules, costs, .. }, scale, nodes) = (task, task.scene.scale, task.costs.nodes());
+    let clock = task.scene.clock;
     let limits: Vec<Option<Cost>> =
-        rules.limits.iter().flatten().flatten().map(|limit| limit.map(|limit| scale.limit(limit))).collect();
-    let limit = limits.iter().flatten().copied().max().or(rules.limit.map(|limit| scale.limit(limit)));
+        rules.limits.iter().flatten().flatten().map(|limit| limit.map(|limit| clock.limit(limit))).collect();
+    let longest = rules.limits.iter().flatten().flatten().flatten().copied().reduce(f64::max).or(rules.limit);
+    let timing =
+        rules.variant().map(|_| dispatching::timing(task, rules.timetable(), longest, &rules.depots)).transpose()?;
+    let limit = longest.filter(|_| timing.is_none()).map(|limit| scale.limit(limit));
     let service = (0..nodes).map(|node| scale.units(rules.service(node))).collect();
     let weights = rules.load_scale().unwrap_or(Scale::WHOLE);
     let demands: Vec<i64> = (0..nodes).map(|node| weights.units(rules.demand(node))).collect();
     let capacity = rules.capacity.map(|capacity| weights.limit(capacity)).filter(|&most| most < demands.iter().sum());
-    Circuits {
+    Ok(Circuits {
+        timing,
         days: rules.days,
         is_schedule: true,
         calendars: calendars(rules, nodes),
         rules: TripRules {
             load: Load { demands, capacity: capacity.unwrap_or(NO_LIMIT) },
-            time: Time { service, limit: limit.unwrap_or(NO_LIMIT) },
+            time: Time { service, limit: limit.unwrap_or(NO_LIMIT), travel: None },
             ..TripRules::none(nodes)
         },
         limits,
         charges_service: rules.charge_service,
         ..Circuits::new(costs, rules.depots.clone(), Objective::Total)
-    }
+    })
 }
 
 /// A day on which every agent is absent counts as closed.

@@ -48,7 +48,8 @@ impl Ruin {
 
     fn all_excess(fleet: &Fleet) -> [f64; 2] {
         let each = (0..fleet.ground.circuits.slots()).map(|slot| Self::excess(fleet, slot, 0, 0));
-        each.fold([0.0; 2], |sum, excess| [sum[0] + excess[0], sum[1] + excess[1]])
+        let late = (0..fleet.ground.circuits.slots()).map(|slot| fleet.overrun(slot) as f64).sum();
+        each.fold([late, 0.0], |sum, excess| [sum[0] + excess[0], sum[1] + excess[1]])
     }
 
     /// What it costs to add so much time and load to a slot, or less than nothing to take them away.
@@ -64,8 +65,13 @@ impl Ruin {
         let (demand, service) = (circuits.rules.load.demands[site], circuits.rules.time.service[site]);
         for slot in circuits.slots_of(day..day + 1).filter(|&slot| circuits.serves(slot, site)) {
             if best.is_none_or(|(least, _)| demand == 0 || self.price(fleet, slot, service, demand) < least) {
-                let (added, after) = fleet.cheapest_place(slot, site);
-                let price = self.price(fleet, slot, added, demand);
+                let (added, late, after) = if circuits.timing.is_some() {
+                    fleet.timely_place(slot, site, self.penalties[0])
+                } else {
+                    let (added, after) = fleet.cheapest_place(slot, site);
+                    (added, 0, after)
+                };
+                let price = self.price(fleet, slot, added, demand) + self.penalties[0] * late as f64;
                 best = best.filter(|&(least, _)| least <= price).or(Some((price, (slot, after))));
             }
         }
@@ -223,8 +229,17 @@ impl Ruin {
 
 impl Moves for Ruin {
     fn new(ground: &Ground) -> Self {
-        let Circuits { days, sites, rules, .. } = ground.circuits;
-        let (days, units) = (*days, [1.0, ground.spacing * sites.len() as f64 / rules.load.total().max(1) as f64]);
+        let Circuits { days, sites, rules, timing, .. } = ground.circuits;
+        // Where time has a unit of its own, the legs between neighbours give the rate.
+        let legs =
+            || sites.iter().filter_map(|&site| ground.near.at(site).next().map(|(other, cost)| (site, other, cost)));
+        let rate = timing.as_ref().map_or(1.0, |timing| {
+            let times = legs().map(|(from, to, cost)| {
+                timing.time.along(from, to, cost).min(timing.time.along(to, from, cost)) as f64
+            });
+            ground.spacing * sites.len() as f64 / times.sum::<f64>().max(1.0)
+        });
+        let (days, units) = (*days, [rate, ground.spacing * sites.len() as f64 / rules.load.total().max(1) as f64]);
         Self {
             penalties: units.map(|unit| 3.0 * unit),
             units,

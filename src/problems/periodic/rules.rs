@@ -7,9 +7,10 @@ use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
 use crate::problems::audit::Audit;
+use crate::problems::data::{first_of, require_node};
+use crate::problems::data::{require_amount, require_amounts, require_depots, require_one_per_node};
 use crate::problems::rules::Rules;
-use crate::problems::rules::require_node;
-use crate::problems::rules::{require_amount, require_amounts, require_depots, require_one_per_node};
+use crate::problems::timetable::Timetable;
 use std::ops::Range;
 
 /// Far above any real horizon.
@@ -60,6 +61,11 @@ pub struct Periodic {
     pub capacity: Option<f64>,
     /// Whether the objective has the service as well as the travel. The limits always do.
     pub charge_service: bool,
+    /// One per node: the earliest and the latest start of its service. A route leaves at its first node's earliest, and
+    /// waits for free.
+    pub windows: Option<Vec<[f64; 2]>>,
+    /// The travel times; `None` where they are the distances.
+    pub durations: Option<Distances>,
 }
 
 impl Periodic {
@@ -79,11 +85,22 @@ impl Periodic {
             demands: None,
             capacity: None,
             charge_service: true,
+            windows: None,
+            durations: None,
         }
     }
 
     pub(crate) fn service(&self, node: usize) -> f64 {
         self.service.as_ref().filter(|_| !self.depots.contains(&node)).map_or(0.0, |service| service[node])
+    }
+
+    /// Empty unless a trip's time is more than its length and service.
+    pub(crate) fn timetable(&self) -> Timetable<'_> {
+        if self.variant().is_some() {
+            Timetable::of(&self.service, &self.windows, &self.durations)
+        } else {
+            Timetable::default()
+        }
     }
 
     pub(super) fn demand(&self, node: usize) -> f64 {
@@ -102,12 +119,6 @@ impl Periodic {
             Some(rows) => rows.get(day).and_then(|row| row.get(agent).copied()).unwrap_or(Some(f64::INFINITY)),
             None => Some(self.limit.unwrap_or(f64::INFINITY)),
         }
-    }
-
-    /// What each route carries.
-    pub(crate) fn loads(&self, routes: &[Route]) -> Vec<f64> {
-        let scale = self.load_scale().unwrap_or(Scale::WHOLE);
-        routes.iter().map(|route| scale.sum(route.sites().iter().map(|&site| self.demand(site)))).collect()
     }
 
     fn require_limits(&self) -> Result<()> {
@@ -244,12 +255,19 @@ impl Rules for Periodic {
         Ok((scale, Goal::least(scale)))
     }
 
+    fn clock(&self, distances: &Distances) -> Result<Option<Scale>> {
+        self.timetable().scale(distances, &self.depots)
+    }
+
+    fn variant(&self) -> Option<&'static str> {
+        first_of([("windows", self.windows.is_some()), ("durations", self.durations.is_some())])
+    }
+
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
-        let (scale, load_scale, loads) =
-            (audit.scene.scale, self.load_scale().unwrap_or(Scale::WHOLE), self.loads(routes));
+        let (scale, load_scale) = (audit.scene.scale, self.load_scale().unwrap_or(Scale::WHOLE));
         let mut visited = vec![Vec::new(); audit.scene.distances.nodes()];
         let mut slots = HashSet::new();
-        for (route, load) in routes.iter_mut().zip(loads) {
+        for route in &mut *routes {
             let (day, agent) = (route.day.unwrap_or(0), route.agent.unwrap_or(0));
             let what = match self.depots.len() {
                 1 if agent == 0 => format!("the route of day {day}"),
@@ -263,13 +281,14 @@ impl Rules for Periodic {
             }
             let length = audit.length(route);
             let time = scale.sum([length, scale.sum(route.sites().iter().map(|&site| self.service(site)))]);
+            let busy = if self.variant().is_some() { self.timetable().follow(audit, &what, route) } else { time };
             match self.limit_on(day, agent) {
-                Some(limit) => audit.within_limit(&what, time, limit),
+                Some(limit) => audit.within_limit(&what, busy, limit),
                 None if route.sites().is_empty() => {}
                 None => audit.report(format!("{what} has sites, but the agent is absent")),
             }
-            if let Some(capacity) = self.capacity.filter(|&capacity| !load_scale.is_within(load, capacity)) {
-                audit.report(format!("{what} carries {load}, over the capacity of {capacity}"));
+            if let Some(capacity) = self.capacity {
+                audit.carry(&what, route, load_scale, capacity, |site| [self.demand(site), 0.0]);
             }
             route.cost = Some(if self.charge_service { time } else { length });
             route.sites().iter().filter(|_| day < self.days).for_each(|&site| visited[site].push(day));

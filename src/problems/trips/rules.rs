@@ -9,9 +9,9 @@ use crate::fleets::deliveries::Deliveries;
 use crate::problems::audit::Audit;
 use crate::problems::cvrp::capacitated::Capacitated;
 use crate::problems::cvrp::methods;
+use crate::problems::data::{require_node, require_one_per_node};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::rules::Rules;
-use crate::problems::rules::{require_node, require_one_per_node};
 
 /// A solution lists every item, and the methods keep a few words for each.
 const MOST_ITEMS: usize = 200_000;
@@ -69,7 +69,7 @@ impl Rules for Trips {
     }
 
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
-        let (length, size) = (audit.round_trips(routes, self.depot), self.trip_size);
+        let (length, size) = (audit.round_trips(routes, &[self.depot]), self.trip_size);
         let sizes = || routes.iter().map(|route| route.sites().len());
         for (at, items) in sizes().enumerate().filter(|&(_, items)| items > size) {
             audit.report(format!("routes[{at}] collects {items} items, over the trip size of {size}"));

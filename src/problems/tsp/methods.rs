@@ -2,14 +2,18 @@
 
 use super::obstacles;
 use super::rules::Tsp;
-use super::{augmentation, model, sparse};
+use super::{augmentation, model, sparse, variants};
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scene::Scene;
+use crate::engine::milp::Program;
 use crate::engine::race::Race;
+use crate::fleets::dispatch;
+use crate::problems::dispatching;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{CONVEX_HULL, Method, Task};
 use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::rules::Rules;
 use crate::tours::exact::proof::{TINY_NODES, prove};
 use crate::tours::exact::{assignment_bound, branch_and_cut, enumeration, held_karp, tree_bound, tree_dp};
 use crate::tours::graph::Graph;
@@ -22,15 +26,40 @@ impl Solvable for Tsp {
             methods: all(),
             improvements: IMPROVEMENTS.map(|improvement| improvement.name).into(),
             presolve,
-            program: |task| Ok(model::compact(task)),
+            program,
+        }
+    }
+
+    fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {
+        self.variant().filter(|_| if self.windows.is_some() { !dispatching::takes(method) } else { method.is_sparse })
+    }
+
+    fn attempt(task: &Task<Self>, catalogue: &Catalogue<Self>, method: &Method<Self>) -> Result<()> {
+        match task.rules.variant() {
+            Some(_) if task.rules.windows.is_some() => {
+                dispatching::run(task, method, variants::dispatch(task)?, task.rules.timetable())
+            }
+            Some(_) => variants::run_tied(task, |plain| catalogue.run(plain, method)),
+            None => catalogue.run(task, method),
         }
     }
 
     /// The open-ended methods start from the tour of `sparse` where all distances would take long.
     fn before_all_distances(&self, scene: Scene, method: &Method<Self>, race: &Race) {
-        if scene.distances.nodes() >= 1000 && ["auto", chained::NAME].contains(&method.name.as_str()) {
+        if scene.distances.nodes() >= 1000
+            && self.variant().is_none()
+            && ["auto", chained::NAME].contains(&method.name.as_str())
+        {
             sparse::search(scene, self.course(), race);
         }
+    }
+}
+
+fn program(task: &Task<Tsp>) -> Result<Program> {
+    match task.rules.variant() {
+        Some(_) if task.rules.windows.is_some() => dispatch::model::compact(&variants::dispatch(task)?),
+        Some(_) => variants::tied(task, |plain| Ok(model::compact(plain))).map(Option::unwrap_or_default),
+        None => Ok(model::compact(task)),
     }
 }
 
@@ -43,7 +72,12 @@ fn all() -> Vec<Method<Tsp>> {
             "subtour, blossom and comb cuts; the fastest proofs",
             branch_and_cut::run,
         ),
-        on_graph(Exact, tree_bound::NAME, "1-tree bounds, or assignment bounds if asymmetric; no LP", branch_and_bound),
+        on_graph(
+            Exact,
+            tree_bound::NAME,
+            "1-tree bounds, assignment bounds if asymmetric, or bounded labels with windows; no LP",
+            branch_and_bound,
+        ),
         Method::new(
             Exact,
             model::NAME,

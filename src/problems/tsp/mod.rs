@@ -8,5 +8,6 @@ mod model;
 mod obstacles;
 mod rules;
 mod sparse;
+mod variants;
 
 pub use rules::Tsp;

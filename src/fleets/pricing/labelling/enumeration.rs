@@ -7,7 +7,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::fronts::Labelling;
+use super::fronts::Fronts;
 use super::network::{Label, Step};
 use super::shelf::Shelf;
 use crate::core::costs::Cost;
@@ -16,8 +16,8 @@ use crate::fleets::pricing::prices::Price;
 
 /// On departure from its node, with its true amounts.
 #[derive(Clone, Copy, Default)]
-struct Path {
-    label: Label,
+struct Path<const N: usize> {
+    label: Label<N>,
     /// Bit i for each site that leaves i when divided by 128.
     signature: u128,
     /// The sum of the sites' arbitrary numbers.
@@ -29,22 +29,22 @@ struct Path {
     step: u32,
 }
 
-struct Paths {
+struct Paths<const N: usize> {
     /// The first is the depot's.
-    all: Vec<Path>,
+    all: Vec<Path<N>>,
     at_node: Vec<Vec<u32>>,
     /// Whether a signature is the set itself.
     is_small: bool,
 }
 
-impl Paths {
-    fn walk_back<'a>(&'a self, path: &'a Path) -> impl Iterator<Item = usize> + Clone {
+impl<const N: usize> Paths<N> {
+    fn walk_back<'a>(&'a self, path: &'a Path<N>) -> impl Iterator<Item = usize> + Clone {
         let paths = std::iter::successors(Some(path), |path| Some(&self.all[path.parent as usize]));
         paths.map(|path| path.node as usize).take_while(|&node| node != 0)
     }
 
     #[inline(always)]
-    fn has(&self, path: &Path, site: usize) -> bool {
+    fn has(&self, path: &Path<N>, site: usize) -> bool {
         path.signature >> (site % 128) & 1 == 1 && (self.is_small || self.walk_back(path).any(|stop| stop == site))
     }
 }
@@ -58,19 +58,17 @@ struct Joint {
     home: u32,
 }
 
-impl Labelling<'_> {
-    /// After [`Self::complete`], and with the legs that are left. `None` if that takes more than `most` paths or four
-    /// times as many trips, or is stopped.
-    pub(crate) fn enumerate(
+impl<const N: usize> Fronts<'_, N> {
+    pub(super) fn list(
         &self,
         below: Price,
         is_left: impl Fn(usize, usize) -> bool + Sync,
         most: usize,
     ) -> Option<Pool> {
         let (network, ways) = (&self.network, self.network.ways);
-        let most = most.min(self.crew.bytes / 8 / (size_of::<Path>() + size_of::<Label>()));
-        let steps = |way: usize| -> Vec<Vec<Step>> {
-            let is_left = |step: &&Step| {
+        let most = most.min(self.crew.bytes / 8 / (size_of::<Path<N>>() + size_of::<Label<N>>()));
+        let steps = |way: usize| -> Vec<Vec<Step<N>>> {
+            let is_left = |step: &&Step<N>| {
                 if way == 0 {
                     is_left(step.from as usize, step.to as usize)
                 } else {
@@ -80,7 +78,7 @@ impl Labelling<'_> {
             network.steps[way].iter().map(|steps| steps.iter().filter(is_left).copied().collect()).collect()
         };
         let steps: Vec<_> = (0..self.fronts.len()).map(steps).collect();
-        let paths: Vec<Paths> =
+        let paths: Vec<Paths<N>> =
             steps.iter().enumerate().map(|(way, steps)| self.paths(way, steps, below, most)).collect::<Option<_>>()?;
         let (outward, homeward, home_steps) = (&paths[0], &paths[paths.len() - 1], &steps[steps.len() - 1]);
 
@@ -178,13 +176,13 @@ impl Labelling<'_> {
 
     /// The main resource after a step that a path may take. Its amounts are true, so they must not need raising.
     #[inline(always)]
-    fn extends(&self, paths: &Paths, path: &Path, step: &Step) -> Option<i64> {
+    fn extends(&self, paths: &Paths<N>, path: &Path<N>, step: &Step<N>) -> Option<i64> {
         self.network
             .reach(&path.label, step)
-            .filter(|_| path.label.used[0] >= step.least && !paths.has(path, step.to as usize))
+            .filter(|_| step.keeps_true(&path.label) && !paths.has(path, step.to as usize))
     }
 
-    fn rank(&self, path: &Path, way: usize, step: &Step) -> (Cost, u64) {
+    fn rank(&self, path: &Path<N>, way: usize, step: &Step<N>) -> (Cost, u64) {
         let (ways, near, far) = (self.network.ways, step.from as usize, step.to as usize);
         let (from, to) = if way == 1 || (ways.is_symmetric && far < near) { (far, near) } else { (near, far) };
         (
@@ -194,7 +192,7 @@ impl Labelling<'_> {
     }
 
     /// The paths of one direction, made in the order of their numbers of stops.
-    fn paths(&self, way: usize, steps: &[Vec<Step>], below: Price, most: usize) -> Option<Paths> {
+    fn paths(&self, way: usize, steps: &[Vec<Step<N>>], below: Price, most: usize) -> Option<Paths<N>> {
         let (network, nodes, other) =
             (&self.network, self.network.ways.nodes, &self.fronts[self.fronts.len() - 1 - way]);
         let (reach, floors) = (Self::reach(self.graph, way), other.floors());
@@ -205,7 +203,7 @@ impl Labelling<'_> {
             let count = AtomicUsize::new(paths.all.len());
             let goes_on = |more: usize| count.fetch_add(more, Relaxed) + more <= most && !self.crew.stop.is_due();
             let at_node = |node: usize| {
-                let mut longer: Vec<Path> = Vec::new();
+                let mut longer: Vec<Path<N>> = Vec::new();
                 goes_on(0).then_some(())?;
                 network.vectors.run(
                     #[inline(always)]
@@ -247,9 +245,9 @@ impl Labelling<'_> {
                 let mut order: Vec<_> =
                     longer.iter().zip(0_u32..).map(|(path, at)| (path.key, path.rank, at)).collect();
                 order.sort_unstable();
-                let mut kept: Vec<Path> = Vec::new();
+                let mut kept: Vec<Path<N>> = Vec::new();
                 for path in order.into_iter().map(|(.., at)| &longer[at as usize]) {
-                    let beats = |rival: &Path| {
+                    let beats = |rival: &Path<N>| {
                         let is_alike = || {
                             if paths.is_small {
                                 rival.signature == path.signature

@@ -29,8 +29,8 @@ impl Care {
 
 /// A label on departure, with the one that it came from.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Walk {
-    pub(super) label: Label,
+pub(super) struct Walk<const N: usize> {
+    pub(super) label: Label<N>,
     pub(super) node: u32,
     parent: u32,
 }
@@ -44,15 +44,15 @@ struct Candidate {
 }
 
 #[derive(Default)]
-pub(super) struct Station {
-    pub(super) shelf: Shelf,
+pub(super) struct Station<const N: usize> {
+    pub(super) shelf: Shelf<N>,
     /// The number of each label on the shelf.
     pub(super) walks: Vec<u32>,
     /// By band.
     waiting: Vec<Vec<Candidate>>,
     /// By band: a candidate of this price is known to be dominated.
     ceilings: Vec<Price>,
-    fresh: Vec<Walk>,
+    fresh: Vec<Walk<N>>,
     /// How many candidates are waiting.
     queued: usize,
     effort: u64,
@@ -60,20 +60,20 @@ pub(super) struct Station {
 
 /// Only labels that can still become a trip priced below a threshold, with a label of the other direction.
 #[derive(Clone, Copy)]
-pub(super) struct Prospect<'a> {
+pub(super) struct Prospect<'a, const N: usize> {
     pub(super) below: Price,
     /// `None` where the front is its own other.
-    pub(super) other: Option<&'a Front>,
+    pub(super) other: Option<&'a Front<N>>,
     pub(super) floors: &'a [Floor],
 }
 
-pub(super) struct Front {
+pub(super) struct Front<const N: usize> {
     /// Which of the network's directions it has.
     pub(super) way: usize,
     care: Care,
     /// The first is the depot's. Their bands never fall.
-    pub(super) walks: Vec<Walk>,
-    pub(super) stations: Vec<Station>,
+    pub(super) walks: Vec<Walk<N>>,
+    pub(super) stations: Vec<Station<N>>,
     /// A band is the main resource without so many bits.
     pub(super) shift: u32,
     /// All labels up to this much of the main resource are made.
@@ -81,9 +81,9 @@ pub(super) struct Front {
 }
 
 /// What all stations read during a pass.
-struct Pass<'a> {
-    network: &'a Network<'a>,
-    walks: &'a [Walk],
+struct Pass<'a, const N: usize> {
+    network: &'a Network<'a, N>,
+    walks: &'a [Walk<N>],
     /// For each node, its walks that no station has taken in yet.
     fresh: &'a [Vec<u32>],
     mains: Range<i64>,
@@ -92,13 +92,13 @@ struct Pass<'a> {
     beam: usize,
     /// The candidates that may wait at one station.
     room: usize,
-    prospect: Option<Prospect<'a>>,
+    prospect: Option<Prospect<'a, N>>,
 }
 
-impl Front {
-    pub(super) fn new(network: &Network, way: usize, care: Care) -> Self {
+impl<const N: usize> Front<N> {
+    pub(super) fn new(network: &Network<N>, way: usize, care: Care) -> Self {
         let shift = bits(network.ways.limits[0] / 2).saturating_sub(care.bands).max(1);
-        let mut stations: Vec<Station> = (0..network.ways.nodes).map(|_| Station::default()).collect();
+        let mut stations: Vec<Station<N>> = (0..network.ways.nodes).map(|_| Station::default()).collect();
         stations[0].shelf.push(Label::default(), network);
         stations[0].walks.push(0);
         Self { way, care, walks: vec![Walk::default()], stations, shift, reached: -1 }
@@ -111,10 +111,10 @@ impl Front {
 
     pub(super) fn bytes(&self) -> usize {
         let waiting =
-            |station: &Station| station.waiting.iter().map(Vec::capacity).sum::<usize>() * size_of::<Candidate>();
+            |station: &Station<N>| station.waiting.iter().map(Vec::capacity).sum::<usize>() * size_of::<Candidate>();
         let stations =
             self.stations.iter().map(|station| station.shelf.bytes() + 4 * station.walks.capacity() + waiting(station));
-        self.walks.capacity() * size_of::<Walk>() + stations.sum::<usize>()
+        self.walks.capacity() * size_of::<Walk<N>>() + stations.sum::<usize>()
     }
 
     pub(super) fn floors(&self) -> Vec<Floor> {
@@ -124,9 +124,9 @@ impl Front {
     /// Makes the labels up to so much of the main resource. `None` if the crew is stopped, or the effort or the memory ends.
     pub(super) fn grow(
         &mut self,
-        network: &Network,
+        network: &Network<N>,
         most: i64,
-        prospect: Option<Prospect>,
+        prospect: Option<Prospect<N>>,
         crew: &Crew,
         effort: u64,
     ) -> Option<()> {
@@ -136,7 +136,7 @@ impl Front {
             station.ceilings.resize(bands + 1, station.ceilings.last().copied().unwrap_or(Price::MAX));
         }
         let room = crew.bytes / 4 / size_of::<Candidate>() / self.stations.len();
-        let shortest = steps[1..].iter().flatten().map(|step| step.uses[0]).min().unwrap_or(0);
+        let shortest = steps[1..].iter().flatten().map(|step| step.passages[0].amount).min().unwrap_or(0);
         let mut fresh: Vec<Vec<u32>> = self.stations.iter().map(|station| station.walks.clone()).collect();
         let (mains, mut band) = (self.reached + 1..most + 1, ((self.reached + 1) >> self.shift) as usize);
         while band < bands {
@@ -179,9 +179,9 @@ impl Front {
     }
 }
 
-impl Station {
+impl<const N: usize> Station<N> {
     #[inline(always)]
-    fn take_in(&mut self, pass: &Pass, node: usize, steps: &[Step]) {
+    fn take_in(&mut self, pass: &Pass<N>, node: usize, steps: &[Step<N>]) {
         let Pass { network, walks, .. } = *pass;
         let floor = pass.prospect.map(|prospect| (&prospect.floors[node], prospect.below));
         for (at, step) in steps.iter().enumerate() {
@@ -190,7 +190,7 @@ impl Station {
             }
             let parents = &pass.fresh[step.from as usize];
             // Such a candidate has no marks, so it dominates all that are dearer and have used more.
-            let is_clean = pass.beam == 1 || (network.ways.width() == 1 && step.carry.to == [0; 3]);
+            let is_clean = pass.beam == 1 || (N == 1 && step.carry.to == [0; 3]);
             self.effort += 2 + 4 * parents.len() as u64;
             for &parent in parents {
                 let departure = &walks[parent as usize].label;
@@ -217,7 +217,7 @@ impl Station {
     }
 
     #[inline(always)]
-    fn settle(&mut self, pass: &Pass, node: usize, steps: &[Step], crew: &Crew) {
+    fn settle(&mut self, pass: &Pass<N>, node: usize, steps: &[Step<N>], crew: &Crew) {
         let Pass { network, walks, band, .. } = *pass;
         // A station that has overflowed stays so, for the front to see.
         if self.queued > pass.room {
@@ -249,7 +249,7 @@ impl Station {
             {
                 continue;
             }
-            if arrival.marks[0] == 0 && network.ways.width() == 1 {
+            if arrival.marks[0] == 0 && N == 1 {
                 self.lower(band + 1, arrival.price + network.layouts[node].risk(&arrival.marks));
             }
             if pass.beam == 1 {

@@ -4,27 +4,65 @@ use super::front::{Care, Front, Prospect};
 use super::network::Network;
 use crate::fleets::pricing::crew::Crew;
 use crate::fleets::pricing::graph::{Graph, Leg};
+use crate::fleets::pricing::pool::Pool;
 use crate::fleets::pricing::prices::{Price, Prices};
+use crate::fleets::pricing::ways::RESOURCES;
 
-pub(crate) struct Labelling<'a> {
+/// The labels of one graph under one set of prices. They are compiled for several numbers of resources, so that a trip with
+/// one rule pays nothing for the others.
+pub(crate) trait Labelling: Send + Sync {
+    /// Roughly the nanoseconds spent, by count.
+    fn effort(&self) -> u64;
+
+    /// Whether some cuts found no room in the labels.
+    fn is_crowded(&self) -> bool;
+
+    /// A middle that would share the work more evenly between the directions.
+    fn better_middle(&self) -> i64;
+
+    /// Up to `count` trips of negative price, the cheapest of all first, each with its price. `None` if stopped.
+    fn cheapest(&mut self, count: usize) -> Option<Vec<(Price, Vec<usize>)>>;
+
+    /// Grows the labels on to the limit, as far as they can still become trips priced `below` this. Then each front has
+    /// exact completion bounds for the other.
+    fn complete(&mut self, below: Price, effort: u64) -> Option<()>;
+
+    /// After [`Self::complete`]: the graph's legs that such a trip may have, each with the least that it has used before
+    /// and uses after.
+    fn narrowed(&self, below: Price) -> Option<Graph>;
+
+    /// After [`Self::complete`]: all such trips on the legs that are `left` that visit no site twice. `None` if that takes more
+    /// than `most` paths or four times as many trips, or is stopped.
+    fn enumerate(&self, below: Price, left: &Graph, most: usize) -> Option<Pool>;
+}
+
+/// Grows both directions to the middle. `None` if that takes more than so much effort each, or is stopped.
+pub(crate) fn label<'a>(
+    graph: &'a Graph,
+    kind: usize,
+    prices: &Prices,
+    care: Care,
+    crew: &'a Crew,
+    effort: u64,
+) -> Option<Box<dyn Labelling + 'a>> {
+    Some(match graph.ways.width {
+        1 => Box::new(Fronts::<1>::new(graph, kind, prices, care, crew, effort)?),
+        2 => Box::new(Fronts::<2>::new(graph, kind, prices, care, crew, effort)?),
+        _ => Box::new(Fronts::<RESOURCES>::new(graph, kind, prices, care, crew, effort)?),
+    })
+}
+
+pub(super) struct Fronts<'a, const N: usize> {
     pub(super) graph: &'a Graph,
-    pub(super) network: Network<'a>,
+    pub(super) network: Network<'a, N>,
     pub(super) crew: &'a Crew,
     /// Outward and homeward. On symmetric ways the outward walks serve in reverse.
-    pub(super) fronts: Vec<Front>,
+    pub(super) fronts: Vec<Front<N>>,
     joining_effort: u64,
 }
 
-impl<'a> Labelling<'a> {
-    /// Grows both directions to the middle. `None` if that takes more than so much effort each, or is stopped.
-    pub(crate) fn new(
-        graph: &'a Graph,
-        kind: usize,
-        prices: &Prices,
-        care: Care,
-        crew: &'a Crew,
-        effort: u64,
-    ) -> Option<Self> {
+impl<'a, const N: usize> Fronts<'a, N> {
+    fn new(graph: &'a Graph, kind: usize, prices: &Prices, care: Care, crew: &'a Crew, effort: u64) -> Option<Self> {
         let network = Network::new(graph, kind, prices, care.degree, crew.vectors);
         let grown = |way: usize| {
             let mut front = Front::new(&network, way, care);
@@ -39,30 +77,35 @@ impl<'a> Labelling<'a> {
         if way == 0 { graph.middle } else { graph.ways.limits[0] - graph.middle - 1 }
     }
 
-    pub(crate) fn effort(&self) -> u64 {
+    fn homeward(&self) -> &Front<N> {
+        &self.fronts[self.fronts.len() - 1]
+    }
+}
+
+impl<const N: usize> Labelling for Fronts<'_, N> {
+    fn enumerate(&self, below: Price, left: &Graph, most: usize) -> Option<Pool> {
+        self.list(below, |from, to| left.leg(from, to).is_some(), most)
+    }
+
+    fn effort(&self) -> u64 {
         self.fronts.iter().map(Front::effort).sum::<u64>() + self.joining_effort
     }
 
-    pub(crate) fn is_crowded(&self) -> bool {
+    fn is_crowded(&self) -> bool {
         self.network.is_crowded
     }
 
-    /// A middle that would share the work more evenly between the directions.
-    pub(crate) fn better_middle(&self) -> i64 {
+    fn better_middle(&self) -> i64 {
         let (out, home, limit) = (self.fronts[0].effort(), self.homeward().effort(), self.graph.ways.limits[0]);
         let lean = i64::from(2 * home > 3 * out) - i64::from(2 * out > 3 * home);
         (self.graph.middle + lean * (limit / 50)).clamp(limit / 4, limit - limit / 4)
     }
 
-    pub(super) fn homeward(&self) -> &Front {
-        &self.fronts[self.fronts.len() - 1]
-    }
-
-    /// Up to `count` trips of negative price, the cheapest of all first, each with its price. `None` if stopped.
-    pub(crate) fn cheapest(&mut self, count: usize) -> Option<Vec<(Price, Vec<usize>)>> {
+    fn cheapest(&mut self, count: usize) -> Option<Vec<(Price, Vec<usize>)>> {
         let (network, outward, homeward, middle) = (&self.network, &self.fronts[0], self.homeward(), self.graph.middle);
         // Each node keeps only its best few, and a walk only its best partner there. That keeps the trips varied.
         let share = (3 * count).div_ceil(network.ways.nodes).max(2);
+        let is_lifted = network.ways.coupling.as_ref().is_some_and(|coupling| coupling.peak == 0);
         let at_node = |node: usize| {
             let (station, share) = (&homeward.stations[node], if node == 0 { count / 4 + 1 } else { share });
             let (floor, mut best, mut effort) = (station.shelf.floor(), Vec::<(Price, u32, u32)>::new(), 0);
@@ -76,8 +119,8 @@ impl<'a> Labelling<'a> {
                         for &walk in outward.stations[step.from as usize].walks.iter().rev() {
                             let (departure, below) =
                                 (&outward.walks[walk as usize].label, best.get(share - 1).map_or(0, |last| last.0));
-                            let band_end = (departure.used[0] | ((1 << outward.shift) - 1)).max(step.least);
-                            if node != 0 && band_end + step.uses[0] <= middle {
+                            let band_end = (departure.used[0] | ((1 << outward.shift) - 1)).max(step.passages[0].least);
+                            if node != 0 && band_end + step.passages[0].amount <= middle && !is_lifted {
                                 break;
                             }
                             effort += 4;
@@ -124,9 +167,8 @@ impl<'a> Labelling<'a> {
         (!self.crew.stop.is_due()).then_some(trips)
     }
 
-    /// Grows the labels on to the limit, as far as they can still become trips priced `below` this. Then each front has
-    /// exact completion bounds for the other. What completes a label beyond the middle is short of it, and so is known.
-    pub(crate) fn complete(&mut self, below: Price, effort: u64) -> Option<()> {
+    /// What completes a label beyond the middle is short of it, and so is known.
+    fn complete(&mut self, below: Price, effort: u64) -> Option<()> {
         for way in 0..self.fronts.len() {
             let (first, rest) = self.fronts.split_at_mut(1);
             let (front, other) = match rest.first_mut() {
@@ -145,9 +187,8 @@ impl<'a> Labelling<'a> {
         Some(())
     }
 
-    /// After [`Self::complete`]: the graph's legs that such a trip may have, each with the least that it has used before
-    /// and uses after. A label that dominates the trip's own has used no more, and completes as well.
-    pub(crate) fn narrowed(&self, below: Price) -> Option<Graph> {
+    /// A label that dominates the trip's own has used no more, and completes as well.
+    fn narrowed(&self, below: Price) -> Option<Graph> {
         let (network, mut least) = (&self.network, vec![[None; 2]; self.graph.legs.len()]);
         for (front, other) in self.fronts.iter().zip(self.fronts.iter().rev()) {
             let floors = other.floors();
@@ -189,7 +230,7 @@ impl<'a> Labelling<'a> {
                                 {
                                     found.push((
                                         step.leg,
-                                        step.least.max(departure.used[0] >> front.shift << front.shift),
+                                        step.passages[0].least.max(departure.used[0] >> front.shift << front.shift),
                                     ));
                                     break;
                                 }

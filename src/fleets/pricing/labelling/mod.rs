@@ -9,4 +9,4 @@ mod network;
 mod shelf;
 
 pub(super) use self::front::Care;
-pub(super) use self::fronts::Labelling;
+pub(super) use self::fronts::{Labelling, label};

@@ -2,63 +2,133 @@
 
 use super::marks::{Carry, Field, Layout, Marks, WORDS};
 use crate::engine::vectors::Vectors;
-use crate::fleets::pricing::graph::{Amounts, Graph, Leg, Ways};
+use crate::fleets::pricing::graph::{Graph, Leg};
 use crate::fleets::pricing::prices::{Price, Prices};
 use crate::fleets::pricing::rows::{Count, Shares};
+use crate::fleets::pricing::ways::{Coupling, Ways};
+use crate::fleets::rules::Passage;
 
 const ABSENT: u32 = u32::MAX;
 
 /// A walk between the depot and a node. It has half of what the node uses and earns. On *arrival* its marks do not have
 /// the visit to the node yet, and on *departure* they do.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Label {
+#[derive(Clone, Copy)]
+pub(super) struct Label<const N: usize> {
     pub(super) price: Price,
-    pub(super) used: Amounts,
+    pub(super) used: [i64; N],
     pub(super) marks: Marks,
+}
+
+impl<const N: usize> Default for Label<N> {
+    fn default() -> Self {
+        Self { price: 0, used: [0; N], marks: Marks::default() }
+    }
 }
 
 /// A leg in the direction in which labels cross it.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct Step<const N: usize> {
     pub(super) from: u32,
     pub(super) to: u32,
     /// Its position among the graph's legs.
     pub(super) leg: u32,
     pub(super) price: Price,
-    pub(super) uses: Amounts,
-    /// The main resource is raised to the first before it, and is at most the second after it.
-    pub(super) least: i64,
-    pub(super) most: i64,
+    pub(super) passages: [Passage; N],
+    /// What the rules raise the main resource to. Its passage may raise it further, to what a better solution has used.
+    opens: i64,
+    /// With pickups in any order, the first of these resources is raised to the second plus so much.
+    lift: (u8, u8, i64),
     /// The bit of its end in the layout of its start.
     pub(super) bar: u64,
     pub(super) carry: Carry,
 }
 
-pub(super) struct Network<'a> {
+/// `N` is at least the number of resources.
+pub(super) struct Network<'a, const N: usize> {
     pub(super) ways: &'a Ways,
     pub(super) vectors: Vectors,
     pub(super) layouts: Vec<Layout>,
     /// Outward, and unless the ways are symmetric homeward: for each node the steps into it.
-    pub(super) steps: Vec<Vec<Vec<Step>>>,
+    pub(super) steps: Vec<Vec<Vec<Step<N>>>>,
     /// How many bits coarse prices lack, and coarse amounts of each resource.
     pub(super) price_shift: u32,
-    pub(super) amount_shifts: [u32; size_of::<Amounts>() / 8],
+    pub(super) amount_shifts: [u32; N],
     /// Whether some cuts found no bits. Their penalties are left out, which only lowers prices.
     pub(super) is_crowded: bool,
 }
 
-impl<'a> Network<'a> {
+impl<const N: usize> Step<N> {
+    /// Outward, and as yet without marks.
+    fn new(ways: &Ways, leg: Leg, number: usize, price: Price) -> Self {
+        let mut passages = [Passage::default(); N];
+        passages[..ways.width].copy_from_slice(ways.passages(leg.from, leg.to));
+        let (opens, main) = (passages[0].least, &mut passages[0]);
+        (main.least, main.most) = (main.least.max(leg.least[0]), main.most.min(ways.limits[0] - leg.least[1]));
+        let lift = |Coupling { peak, pickups, gains }: &Coupling| (*peak as u8, *pickups as u8, gains[leg.from]);
+        let lift = ways.coupling.as_ref().map_or((0, 0, 0), lift);
+        Self {
+            from: leg.from as u32,
+            to: leg.to as u32,
+            leg: number as u32,
+            price,
+            passages,
+            opens,
+            lift,
+            bar: 0,
+            carry: Carry::default(),
+        }
+    }
+
+    fn homeward(&self, ways: &Ways) -> Self {
+        let (from, to) = (self.from as usize, self.to as usize);
+        Self {
+            from: self.to,
+            to: self.from,
+            passages: std::array::from_fn(|at| self.passages[at].mirrored(ways.limits[at])),
+            opens: ways.limits[0] - ways.passages(from, to)[0].most,
+            lift: (self.lift.1, self.lift.0, ways.coupling.as_ref().map_or(0, |coupling| -coupling.gains[to])),
+            carry: Carry { from: self.carry.to, to: self.carry.from },
+            ..*self
+        }
+    }
+
+    /// What a label has used, once the load that it has on board is counted.
+    #[inline(always)]
+    fn lifted(&self, used: &[i64; N]) -> [i64; N] {
+        let (target, source, gain) = self.lift;
+        std::array::from_fn(|at| {
+            if N > 1 && at == usize::from(target) {
+                used[at].max(used[usize::from(source) % N] + gain)
+            } else {
+                used[at]
+            }
+        })
+    }
+
+    /// What a label has used after the step, whether or not that is too much.
+    #[inline(always)]
+    fn after(&self, used: &[i64; N]) -> [i64; N] {
+        let used = self.lifted(used);
+        std::array::from_fn(|at| used[at].max(self.passages[at].least) + self.passages[at].amount)
+    }
+
+    /// Whether the step raises nothing beyond what the rules do.
+    #[inline(always)]
+    pub(super) fn keeps_true(&self, departure: &Label<N>) -> bool {
+        self.lifted(&departure.used)[0].max(self.opens) >= self.passages[0].least
+    }
+}
+
+impl<'a, const N: usize> Network<'a, N> {
     /// With the legs at the depot, and `degree` of the cheapest others at each site.
     pub(super) fn new(graph: &'a Graph, kind: usize, prices: &Prices, degree: usize, vectors: Vectors) -> Self {
         let (ways, nodes) = (&*graph.ways, graph.ways.nodes);
         let leg_prices = price_legs(graph, kind, prices);
         let (mut steps, mut positions) = (Vec::new(), vec![ABSENT; nodes * nodes]);
         for at in cheapest(graph, &leg_prices, toll(kind, prices), degree) {
-            let Leg { from, to, uses, least } = graph.legs[at];
-            positions[from * nodes + to] = steps.len() as u32;
-            let (from, to, leg, price, most) =
-                (from as u32, to as u32, at as u32, leg_prices[at], ways.limits[0] - least[1]);
-            steps.push(Step { from, to, leg, price, uses, least: least[0], most, bar: 0, carry: Carry::default() });
+            let leg = graph.legs[at];
+            positions[leg.from * nodes + leg.to] = steps.len() as u32;
+            steps.push(Step::<N>::new(ways, leg, at, leg_prices[at]));
         }
 
         // A site's bit at a node is its rank among the node and those that the node remembers.
@@ -128,43 +198,34 @@ impl<'a> Network<'a> {
         };
         let mut into = vec![vec![Vec::new(); nodes]; 2 - usize::from(ways.is_symmetric)];
         for step in steps {
-            let Step { from, to, least, most, carry, .. } = step;
+            let Step { from, to, .. } = step;
             into[0][to as usize].push(Step { bar: bar(from, to), ..step });
             if let Some(homeward) = into.get_mut(1) {
-                let (least, most, carry) =
-                    (ways.limits[0] - most, ways.limits[0] - least, Carry { from: carry.to, to: carry.from });
-                homeward[from as usize].push(Step {
-                    from: to,
-                    to: from,
-                    least,
-                    most,
-                    bar: bar(to, from),
-                    carry,
-                    ..step
-                });
+                homeward[from as usize].push(Step { bar: bar(to, from), ..step.homeward(ways) });
             }
         }
-        let amount_shifts = ways.limits.map(|limit| bits(limit).saturating_sub(8));
+        let amount_shifts = std::array::from_fn(|at| bits(ways.limits[at]).saturating_sub(8));
         Self { ways, vectors, layouts, steps: into, price_shift, amount_shifts, is_crowded }
     }
 
     /// What a label has used of the main resource after a step. `None` if it may not take that.
     #[inline(always)]
-    pub(super) fn reach(&self, departure: &Label, step: &Step) -> Option<i64> {
-        let main = departure.used[0].max(step.least) + step.uses[0];
-        let fits = |at: usize| departure.used[at] + step.uses[at] <= self.ways.limits[at];
-        (main <= step.most && departure.marks[0] & step.bar == 0 && (1..self.ways.width()).all(fits)).then_some(main)
+    pub(super) fn reach(&self, departure: &Label<N>, step: &Step<N>) -> Option<i64> {
+        let used = step.after(&departure.used);
+        ((0..N).all(|at| used[at] <= step.passages[at].most) && departure.marks[0] & step.bar == 0).then_some(used[0])
     }
 
     #[inline(always)]
-    pub(super) fn arrive(&self, departure: &Label, step: &Step) -> Label {
-        let mut used: Amounts = std::array::from_fn(|at| departure.used[at] + step.uses[at]);
-        used[0] = departure.used[0].max(step.least) + step.uses[0];
-        Label { price: departure.price + step.price, used, marks: step.carry.apply(&departure.marks, self.vectors) }
+    pub(super) fn arrive(&self, departure: &Label<N>, step: &Step<N>) -> Label<N> {
+        Label {
+            price: departure.price + step.price,
+            used: step.after(&departure.used),
+            marks: step.carry.apply(&departure.marks, self.vectors),
+        }
     }
 
     #[inline(always)]
-    pub(super) fn depart(&self, mut label: Label, node: usize) -> Label {
+    pub(super) fn depart(&self, mut label: Label<N>, node: usize) -> Label<N> {
         label.price += self.layouts[node].visit(&mut label.marks);
         label.marks[0] |= self.layouts[node].own;
         label
@@ -216,7 +277,7 @@ fn toll(kind: usize, prices: &Prices) -> Price {
 fn cheapest(graph: &Graph, prices: &[Price], toll: Price, degree: usize) -> Vec<usize> {
     let rate = toll.max(0) as f64 / graph.ways.limits[0].max(1) as f64;
     let prices: Vec<Price> =
-        prices.iter().zip(&*graph.legs).map(|(price, leg)| price + (rate * leg.uses[0] as f64) as Price).collect();
+        prices.iter().zip(&*graph.legs).map(|(price, leg)| price + (rate * leg.uses as f64) as Price).collect();
     let (mut dearest, mut first, mut own) = (vec![Price::MAX; graph.ways.nodes], 0, Vec::new());
     for legs in graph.legs.chunk_by(|a, b| a.from == b.from) {
         if legs.len() > degree && legs[0].from != 0 {

@@ -6,7 +6,7 @@
 use super::marks::{BYTES, Marks};
 use super::network::{Label, Network, bits};
 use crate::engine::vectors::{Block, LANES, Sieve};
-use crate::fleets::pricing::graph::{Amounts, RESOURCES};
+
 use crate::fleets::pricing::prices::Price;
 
 /// Coarse prices lie within half of this.
@@ -14,9 +14,9 @@ const COARSE: Price = 1 << 29;
 
 /// Labels are best added in the order of the main resource, and within a band of that in the order of their prices.
 #[derive(Default)]
-pub(super) struct Shelf {
-    labels: Vec<Label>,
-    blocks: Vec<Block<RESOURCES, BYTES>>,
+pub(super) struct Shelf<const N: usize> {
+    labels: Vec<Label<N>>,
+    blocks: Vec<Block<N, BYTES>>,
     covers: Vec<Cover>,
 }
 
@@ -31,35 +31,35 @@ struct Cover {
 
 /// Labels that use no more than `room` and have no site under the mask, and whose price with the penalties under the mask
 /// is below a threshold.
-pub(super) struct Query {
-    pub(super) room: Amounts,
+pub(super) struct Query<const N: usize> {
+    pub(super) room: [i64; N],
     pub(super) mask: Marks,
     pub(super) below: Price,
 }
 
-impl Shelf {
+impl<const N: usize> Shelf<N> {
     pub(super) fn len(&self) -> usize {
         self.labels.len()
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.labels.capacity() * size_of::<Label>() + self.blocks.capacity() * size_of::<Block<RESOURCES, BYTES>>()
+        self.labels.capacity() * size_of::<Label<N>>() + self.blocks.capacity() * size_of::<Block<N, BYTES>>()
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, label: Label, network: &Network) {
+    pub(super) fn push(&mut self, label: Label<N>, network: &Network<N>) {
         let (at, lane) = (self.labels.len() / LANES, self.labels.len() % LANES);
         if lane == 0 {
             let price_so_far = self.covers.last().map_or(Price::MAX, |cover| cover.price_so_far);
             self.covers.push(Cover { price: Price::MAX, main: i64::MAX, price_so_far });
             let prices = [2 * COARSE as i32; LANES];
-            self.blocks.push(Block { prices, sizes: [[0; LANES]; RESOURCES], bytes: [[0; LANES]; BYTES] });
+            self.blocks.push(Block { prices, sizes: [[0; LANES]; N], bytes: [[0; LANES]; BYTES] });
         }
         let (block, cover) = (&mut self.blocks[at], &mut self.covers[at]);
         let price = cover.price.min(label.price);
         *cover = Cover { price, main: cover.main.min(label.used[0]), price_so_far: cover.price_so_far.min(price) };
         block.prices[lane] = (label.price >> network.price_shift) as i32;
-        for resource in 0..network.ways.width() {
+        for resource in 0..N {
             block.sizes[resource][lane] = (label.used[resource] >> network.amount_shifts[resource]) as u8;
         }
         for (planes, mut word) in block.bytes.chunks_exact_mut(8).zip(label.marks) {
@@ -78,13 +78,14 @@ impl Shelf {
     #[inline(always)]
     pub(super) fn search(
         &self,
-        network: &Network,
+        network: &Network<N>,
         node: usize,
-        query: Query,
+        query: Query<N>,
         mut found: impl FnMut(usize, Price) -> Option<Price>,
     ) -> bool {
-        let (Query { room, mask, mut below }, layout, width) = (query, &network.layouts[node], network.ways.width());
-        let sizes: [u8; RESOURCES] = std::array::from_fn(|at| (room[at] >> network.amount_shifts[at]) as u8);
+        let (Query { room, mask, mut below }, layout, width) =
+            (query, &network.layouts[node], N.min(network.ways.width));
+        let sizes: [u8; N] = std::array::from_fn(|at| (room[at] >> network.amount_shifts[at]) as u8);
         let (mut bytes, mut count) = ([(0, 0); BYTES + 1], 0);
         let mut list = |word: usize| {
             for byte in 0..(71 - mask[word].leading_zeros() as usize) / 8 {
@@ -108,7 +109,7 @@ impl Shelf {
                 let position = at * LANES + lanes.trailing_zeros() as usize;
                 let label = &self.labels[position];
                 let price = label.price + layout.weigh(&label.marks, &mask);
-                if price < below && (0..width).all(|at| label.used[at] <= room[at]) {
+                if price < below && (0..N).all(|at| label.used[at] <= room[at]) {
                     let Some(next) = found(position, price) else { return true };
                     below = next;
                 }
@@ -120,7 +121,7 @@ impl Shelf {
 
     /// Whether another label can go wherever this one can, for no more.
     #[inline(always)]
-    pub(super) fn dominates(&self, network: &Network, node: usize, arrival: &Label) -> bool {
+    pub(super) fn dominates(&self, network: &Network<N>, node: usize, arrival: &Label<N>) -> bool {
         let query = Query {
             room: arrival.used,
             mask: network.layouts[node].handicaps(&arrival.marks),
@@ -134,9 +135,9 @@ impl Shelf {
     #[inline(always)]
     pub(super) fn join(
         &self,
-        network: &Network,
+        network: &Network<N>,
         node: usize,
-        departure: &Label,
+        departure: &Label<N>,
         below: Price,
         mut found: impl FnMut(usize, Price) -> Option<Price>,
     ) -> bool {
@@ -149,7 +150,7 @@ impl Shelf {
     }
 
     #[inline(always)]
-    pub(super) fn completes(&self, network: &Network, node: usize, departure: &Label, below: Price) -> bool {
+    pub(super) fn completes(&self, network: &Network<N>, node: usize, departure: &Label<N>, below: Price) -> bool {
         self.join(network, node, departure, below, |_, _| None)
     }
 

@@ -80,6 +80,11 @@ pub(super) fn settle(draft: &mut Draft, object: &Object, posing: &Posing) -> Res
         }
     }
     let posed = problem_name(posing.problem.as_deref().unwrap_or(&draft.problem))?;
+    if draft.fields.has("windows") && posed == "mtsp" {
+        return Err(Error::input(
+            "there are windows for several vehicles; give `demands` and a `capacity`, as an mtsp has no windows",
+        ));
+    }
     let is_used = |problems: &[&str]| problems.contains(&posed) || problems.contains(&draft.problem.as_str());
     // Any problem starts at the depot, and `num_vehicles` has become agents.
     let is_heeded =

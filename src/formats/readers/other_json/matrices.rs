@@ -7,6 +7,7 @@ use super::object::Object;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, excerpt};
 use crate::formats::drafts::draft::{Draft, Places};
+use crate::formats::drafts::fields;
 use crate::formats::drafts::layout::Measure;
 use crate::formats::syntax::json::Row;
 
@@ -40,6 +41,10 @@ pub(super) fn recognises(object: &Object) -> bool {
 
 pub(super) fn parse(object: &mut Object, wanted: Option<Measure>) -> Result<Draft> {
     let (distances, durations) = (object.any(&DISTANCES), object.any(&DURATIONS));
+    // Windows are kept by the durations, so with those both matrices have a use.
+    let is_timed = wanted.is_none() && distances.is_some() && object.any(&["windows", "time_windows"]).is_some();
+    let times = durations.filter(|_| is_timed).map(|key| object.take::<Vec<Row>>(key)).transpose()?.flatten();
+    let durations = durations.filter(|_| times.is_none());
     let rows = if let Some(key) = object.any(&BY_CELLS) {
         by_cells(&object.take(key)?.unwrap_or_default(), wanted)?
     } else {
@@ -53,7 +58,13 @@ pub(super) fn parse(object: &mut Object, wanted: Option<Measure>) -> Result<Draf
     let display = places(object)?.filter(|positions| positions.len() == rows.len());
     let mut distances = Distances::from_matrix(rows)?;
     distances.display = display;
-    Ok(Draft::new(Places::Matrix(distances), "tsp"))
+    let mut draft = Draft::new(Places::Matrix(distances), "tsp");
+    times
+        .map(Distances::from_matrix)
+        .transpose()?
+        .into_iter()
+        .for_each(|times| draft.fields.set("durations", fields::Value::Matrix(times)));
+    Ok(draft)
 }
 
 fn choose<T>(distances: Option<T>, durations: Option<T>, wanted: Option<Measure>) -> Result<T> {

@@ -23,11 +23,8 @@ use crate::formats::syntax::json;
 const SITES: [&str; 8] = ["locations", "points", "coordinates", "waypoints", "sites", "cities", "nodes", "stops"];
 
 /// Keys that state a rule which no problem here has. Ignoring one would solve another instance.
-const UNMODELLED: [(&str, &str); 10] = [
-    ("time_windows", "time windows"),
-    ("windows", "time windows"),
+const UNMODELLED: [(&str, &str); 7] = [
     ("pickups_deliveries", "pickups and deliveries"),
-    ("pickups", "pickups"),
     ("shipments", "pickups and deliveries"),
     ("jobs", "the jobs of a VROOM request"),
     ("breaks", "breaks"),
@@ -106,6 +103,8 @@ fn foreign(mut object: Object, posing: &Posing) -> Result<Option<Draft>> {
     };
     fleet::read(&mut object, &mut draft)?;
     object.discard(&REMARKS);
+    object.entries.iter_mut().filter(|(key, _)| key == "time_windows").for_each(|(key, _)| "windows".clone_into(key));
+    object.entries.retain(|(key, value)| !(["windows", "pickups"].contains(&key.as_str()) && *value == "[]"));
     let (own, others): (Vec<_>, Vec<_>) = object.entries.iter().partition(|(key, _)| instance_json::is_key(key));
     for (key, value) in own {
         instance_json::amend(&mut draft, key, value)?;

@@ -97,12 +97,12 @@ pub(super) fn draft(sites: Vec<Site>, metric: Metric, posing: &Posing) -> Result
     let depots: Vec<usize> =
         (0..).zip(column("depot")).filter(|(_, mark)| mark.is_some_and(is_yes)).map(|(at, _)| at).collect();
     let problem = problem_name(posing.problem.as_deref().unwrap_or("tsp"))?;
-    if depots.len() == 1 || (depots.len() > 1 && ["mtsp", "periodic"].contains(&problem)) {
+    if depots.len() == 1 || (depots.len() > 1 && ["mtsp", "periodic", "cvrp"].contains(&problem)) {
         keys.remove("depot");
         draft.fields.set("depots", Value::Nodes(depots));
     }
     for field in FIELDS.iter().filter(|field| matches!(field.kind, Kind::PerNode)) {
-        let names = [field.name, field.name.trim_end_matches('s')];
+        let names = [field.name, if field.name == "penalties" { "penalty" } else { field.name.trim_end_matches('s') }];
         let Some(key) = names.into_iter().find(|key| keys.contains(key)) else { continue };
         let value = |(at, entry): (usize, Option<&Json>)| match entry {
             None => Ok(f64::NAN),

@@ -7,7 +7,7 @@ use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::labels::listing;
 
 /// Each role with the headings that stand for it, the best first. The first is the role's own name.
-const ROLES: [&[&str]; 20] = [
+const ROLES: [&[&str]; 24] = [
     &["name", "label", "site", "city", "location", "place", "customer", "stop", "node", "id"],
     &["x", "xcoord", "xcoordinate", "easting", "xcoor", "xcoords", "coordx", "xpos", "posx", "pointx"],
     &["y", "ycoord", "ycoordinate", "northing", "ycoor", "ycoords", "coordy", "ypos", "posy", "pointy"],
@@ -15,7 +15,7 @@ const ROLES: [&[&str]; 20] = [
     &["lat", "latitude"],
     &["lon", "lng", "long", "longitude"],
     &["demand", "demands"],
-    &["score", "scores", "prize", "profit"],
+    &["score", "scores", "prize", "profit", "prizes"],
     &["service", "servicetime"],
     &["revisit"],
     &["since"],
@@ -23,15 +23,16 @@ const ROLES: [&[&str]; 20] = [
     &["weight", "weights"],
     &["count", "counts", "items"],
     &["inner"],
+    &["pickup", "pickups", "backhaul"],
+    &["penalty", "penalties"],
+    &["earliest", "ready", "readytime", "twstart", "windowstart", "opens"],
+    &["latest", "due", "duedate", "duetime", "twend", "windowend", "closes"],
     &["depot", "isdepot"],
     &["from", "source", "u", "origin", "src", "fromid", "fromnode", "originid", "node1", "city1"],
     &["to", "target", "v", "destination", "dest", "dst", "toid", "tonode", "destinationid", "node2", "city2"],
     &["length", "distance", "weight", "cost", "dist"],
     &["oneway", "directed"],
 ];
-
-/// Headings that state a rule which no problem here has.
-const WINDOWS: [&str; 7] = ["readytime", "duedate", "duetime", "twstart", "twend", "earliest", "latest"];
 
 /// The headings of a table's columns, in a plain form.
 pub(super) struct Columns {
@@ -192,10 +193,10 @@ impl Columns {
         }
         let is_stranger = |(_, heading): &(usize, &String)| heading.len() > 3 && spellings(heading).is_err();
         for (column, heading) in self.headings.iter().enumerate().filter(is_stranger) {
-            let near = ROLES[6..16].iter().map(|role| role[0]).find(|role| strsim::osa_distance(role, heading) == 1);
+            let near = ROLES[6..20].iter().map(|role| role[0]).find(|role| strsim::osa_distance(role, heading) == 1);
             let cause = match near {
                 Some(role) if heading != "county" => format!("if it is `{role}`, say --columns {role}={heading}"),
-                _ if WINDOWS.contains(&heading.as_str()) => "tourbound does not model time windows".to_owned(),
+
                 _ => continue,
             };
             unexplained.retain(|&other| other != column);

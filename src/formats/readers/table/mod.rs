@@ -11,6 +11,7 @@ mod matrix;
 mod numbers;
 mod shapes;
 mod sites;
+mod windows;
 mod workbook;
 
 use self::body::Body;

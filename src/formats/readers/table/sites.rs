@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::body::Body;
 use super::columns::{Columns, switch};
 use super::grid::Row;
+use super::windows;
 use crate::core::distances::checked_point;
 use crate::core::error::{Result, excerpt};
 use crate::core::labels::Labels;
@@ -16,7 +17,7 @@ use crate::formats::drafts::suspicions;
 use time::Date;
 
 /// The columns with a number per site, each with its field.
-const AMOUNTS: [(&str, &str); 8] = [
+const AMOUNTS: [(&str, &str); 11] = [
     ("demand", "demands"),
     ("score", "scores"),
     ("service", "service"),
@@ -25,6 +26,9 @@ const AMOUNTS: [(&str, &str); 8] = [
     ("weight", "weights"),
     ("count", "counts"),
     ("inner", "inner"),
+    ("pickup", "pickups"),
+    ("score", "prizes"),
+    ("penalty", "penalties"),
 ];
 
 pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
@@ -48,12 +52,13 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         let users = FIELDS.iter().find(|field| field.name == name).map_or(&[][..], |field| field.problems);
         if users.contains(&problem) {
             amounts.push((role, name, columns.require(role)?));
-        } else {
+        } else if name != "prizes" && (role, problem) != ("score", "pctsp") {
             warnings.push(format!("the column `{role}` means nothing for {problem}; --problem {} uses it", users[0]));
         }
         known.extend(columns.all(role).next());
     }
     let last_visits = last_visits(body, columns, problem)?;
+    let windows = windows::read(body, columns, problem, &mut known, &mut warnings)?;
     known.extend(columns.find("depot")?.into_iter().chain(last_visits.map(|(column, _)| column)));
     if problem == "periodic" && columns.has(["lastvisit"]) && !columns.has(["since"]) && last_visits.is_none() {
         warnings.push("the column `last visit` is passed over; it needs --today, the date of day 0".to_owned());
@@ -87,6 +92,10 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
     let mut draft =
         Draft { labels: labels(body, columns)?, warnings, ..Draft::new(Places::Coords(coords, metric), problem) };
 
+    if let Some((windows, has_clock_times)) = windows {
+        draft.fields.set("windows", Value::Windows(windows));
+        draft.notes.extend(has_clock_times.then(|| "clock times are read as minutes after midnight, so services and travel are in minutes; --speed or --durations gives the travel".to_owned()));
+    }
     let mut depots = Vec::new();
     if let Some(column) = columns.find("depot")? {
         for (node, row) in body.rows.iter().enumerate() {
@@ -97,7 +106,9 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         flagged_depots(body).filter_map(|label| draft.labels.find(label.trim(), body.rows.len())).collect();
     match depots[..] {
         [] => depots.push(0),
-        _ if ["periodic", "mtsp"].contains(&problem) => draft.fields.set("depots", Value::Nodes(depots.clone())),
+        _ if ["periodic", "mtsp", "cvrp"].contains(&problem) => {
+            draft.fields.set("depots", Value::Nodes(depots.clone()))
+        }
         [_, second, ..] if flagged.is_empty() => {
             return Err(body.rows[second].fault(format!("this is a second depot, and the problem {problem} has one")));
         }
@@ -108,7 +119,7 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         let amount = |(node, row): (usize, &&Row)| {
             let is_depot = depots.contains(&node) || flagged.contains(&node);
             match notation.read(row, row.cell(column), || format!("`{role}`")) {
-                Err(_) if is_depot && ["", "-"].contains(&row.cell(column)) => Ok(0.0),
+                Err(_) if (is_depot || role == "pickup") && ["", "-"].contains(&row.cell(column)) => Ok(0.0),
                 Ok(value) if !is_depot && value < 0.0 => Err(row.fault(format!("`{role}` is negative: {value}"))),
                 Ok(value) if !is_depot && ["revisit", "since", "count"].contains(&role) && value.fract() != 0.0 => {
                     Err(row.fault(format!("`{role}` is {value}, but must be a whole number")))

@@ -5,8 +5,8 @@
 
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::sets::subsets::Walks;
+use crate::engine::sets::subsets::subsets_of;
 use crate::engine::stop::Stop;
-use crate::fleets::circuits::tables::subsets_of;
 
 /// About a millisecond of work.
 const MOST_TABULATED: usize = 14;

@@ -36,7 +36,7 @@ fn kinds_of_day(circuits: &Circuits) -> (Vec<usize>, Vec<usize>) {
     }
     let (mut firsts, mut known) = (Vec::new(), FxHashMap::default());
     let kind = |day: usize| {
-        let limits: Vec<_> = circuits.slots_of(day..day + 1).map(|slot| circuits.limit_of(slot)).collect();
+        let limits: Vec<_> = circuits.slots_of(day..day + 1).map(|slot| circuits.stated_limit(slot)).collect();
         *known.entry(limits).or_insert_with(|| {
             firsts.push(day);
             firsts.len() - 1

@@ -4,17 +4,20 @@
 //! customer, and lingers wherever its demand is just over some number of vehicles (Augerat et al., 1998).
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Deliveries, Load};
+use super::pricing::{Count, Mix, Row, legs_of};
+use super::rules::Load;
 use crate::engine::graphs::support::Support;
+use crate::engine::lp::simplex::Sense;
 use crate::engine::race::Random;
 use crate::engine::sets::node_set::{Marks, NodeSet};
 use crate::engine::stop::Stop;
-use crate::fleets::rules;
 
 /// In crossings, of which a trip makes two.
 const LEAST_VIOLATION: f64 = 0.02;
@@ -32,49 +35,46 @@ pub(crate) struct Cut {
 
 impl Cut {
     /// It is valid for any set of one or more customers.
-    pub(crate) fn new(deliveries: &Deliveries, set: NodeSet) -> Self {
+    pub(crate) fn new(load: &Load, set: NodeSet) -> Self {
         assert!(set.len() > 0 && !set.contains(0));
-        Self {
-            trips: deliveries
-                .rules
-                .load
-                .trips_for(set.iter().map(|customer| deliveries.rules.load.demands[customer]).sum()),
-            set,
-        }
+        Self { trips: load.trips_for(set.iter().map(|customer| load.demands[customer]).sum()), set }
     }
 }
 
 /// The violated cuts among the components that the depot holds together.
-pub(crate) fn of_components(deliveries: &Deliveries, support: &Support) -> Vec<Cut> {
+pub(crate) fn of_components(load: &Load, support: &Support) -> Vec<Cut> {
     let between_customers = support.edges().filter(|&(from, ..)| from != 0);
     let components = Support::new(support.nodes(), between_customers).components(|value| value > 1e-6);
-    let cuts = components.into_iter().skip(1).map(|set| Cut::new(deliveries, NodeSet::new(set)));
+    let cuts = components.into_iter().skip(1).map(|set| Cut::new(load, NodeSet::new(set)));
     let mut marks = Marks::new(support.nodes());
     cuts.filter(|cut| support.boundary(&cut.set, &mut marks) < 2.0 * cut.trips as f64 - LEAST_VIOLATION).collect()
 }
 
 /// Violated cuts, the best first.
-pub(crate) fn separate(deliveries: &Deliveries, support: &Support, random: &mut Random, stop: &Stop) -> Vec<Cut> {
-    best(deliveries, support, search(deliveries, support, EFFORT, random, stop))
+pub(crate) fn separate(load: &Load, support: &Support, random: &mut Random, stop: &Stop) -> Vec<Cut> {
+    best(load, support, search(load, support, EFFORT, random, stop))
 }
 
-/// As [`separate`], for an LP that has other cuts too. It only grows sets, and searches briefly if that finds few.
-pub(crate) fn separate_quickly(
-    deliveries: &Deliveries,
-    support: &Support,
-    random: &mut Random,
-    stop: &Stop,
-) -> Vec<Cut> {
-    let mut found = grow(&deliveries.rules.load, deliveries.customers(), support, stop);
+/// As [`separate`], for the trips of some kinds that visit each customer once. Their LP has other cuts too, so it only grows
+/// sets, and searches briefly if that finds few.
+pub(crate) fn against(mix: &Mix, kinds: Range<usize>, load: &Load, random: &mut Random, stop: &Stop) -> Vec<Row> {
+    let flows = mix.iter().flat_map(|&(trip, value)| legs_of(&trip.stops).map(move |(from, to)| (from, to, value)));
+    let support = &Support::merged(load.demands.len(), flows.collect());
+    let mut found = grow(load, 1..support.nodes(), support, stop);
     if found.len() < 10 {
-        found.extend(search(deliveries, support, EFFORT / 30, random, stop));
+        found.extend(search(load, support, EFFORT / 30, random, stop));
     }
-    best(deliveries, support, found)
+    let row = |cut: Cut| {
+        let mut set = FixedBitSet::with_capacity(support.nodes());
+        set.extend(cut.set.iter());
+        Row::new(kinds.clone(), Count::Entries(set), Sense::AtLeast, cut.trips)
+    };
+    best(load, support, found).into_iter().map(row).collect()
 }
 
 /// From each seed, adds the one with the strongest tie, and keeps the most violated set for each number of trips.
 pub(crate) fn grow(
-    load: &rules::Load,
+    load: &Load,
     seeds: impl Iterator<Item = usize>,
     support: &Support,
     stop: &Stop,
@@ -116,15 +116,9 @@ pub(crate) fn grow(
 }
 
 /// The tabu search, for about so many looks at a customer.
-fn search(
-    deliveries: &Deliveries,
-    support: &Support,
-    effort: usize,
-    random: &mut Random,
-    stop: &Stop,
-) -> FxHashMap<NodeSet, f64> {
-    let mut search = Search::new(deliveries, support);
-    let mut seeds: Vec<usize> = deliveries.customers().collect();
+fn search(load: &Load, support: &Support, effort: usize, random: &mut Random, stop: &Stop) -> FxHashMap<NodeSet, f64> {
+    let mut search = Search::new(load, support);
+    let mut seeds: Vec<usize> = (1..support.nodes()).collect();
     seeds.shuffle(random);
     for seed in seeds {
         if search.looks > effort || stop.is_due() {
@@ -136,45 +130,45 @@ fn search(
 }
 
 /// The components' cuts, and the best of some sets, each with its violation, that are not too alike.
-fn best(deliveries: &Deliveries, support: &Support, found: FxHashMap<NodeSet, f64>) -> Vec<Cut> {
+fn best(load: &Load, support: &Support, found: FxHashMap<NodeSet, f64>) -> Vec<Cut> {
     let mut found: Vec<(NodeSet, f64)> = found.into_iter().collect();
     // A small set makes a sparse row.
     let merit = |(set, violation): &(NodeSet, f64)| violation / (set.len() as f64).powf(0.25);
     found.sort_by(|a, b| merit(b).total_cmp(&merit(a)).then_with(|| a.0.cmp(&b.0)));
-    let mut cuts = of_components(deliveries, support);
+    let mut cuts = of_components(load, support);
     for (set, _) in found {
         let shared = |other: &NodeSet| set.iter().filter(|&customer| other.contains(customer)).count();
         let is_like = |cut: &Cut| 20 * shared(&cut.set) > 17 * set.len().max(cut.set.len());
         if cuts.len() < 100 && !cuts.iter().any(is_like) {
-            cuts.push(Cut::new(deliveries, set));
+            cuts.push(Cut::new(load, set));
         }
     }
     cuts
 }
 
 struct Search<'a> {
-    deliveries: &'a Deliveries<'a>,
+    load: &'a Load,
     support: &'a Support,
     is_inside: Vec<bool>,
     /// For each customer, the value of its edges into the set.
     ties: Vec<f64>,
     size: usize,
-    load: Load,
+    carried: i64,
     boundary: f64,
     looks: usize,
     found: FxHashMap<NodeSet, f64>,
 }
 
 impl<'a> Search<'a> {
-    fn new(deliveries: &'a Deliveries<'a>, support: &'a Support) -> Self {
+    fn new(load: &'a Load, support: &'a Support) -> Self {
         let (is_inside, ties) = (vec![false; support.nodes()], vec![0.0; support.nodes()]);
         Self {
-            deliveries,
+            load,
             support,
             is_inside,
             ties,
             size: 0,
-            load: 0,
+            carried: 0,
             boundary: 0.0,
             looks: 0,
             found: FxHashMap::default(),
@@ -183,17 +177,17 @@ impl<'a> Search<'a> {
 
     /// The load and the boundary of the set with this customer added or removed. Every customer has degree two.
     #[inline]
-    fn flipped(&self, customer: usize) -> (Load, f64) {
-        let (demand, change) = (self.deliveries.rules.load.demands[customer], 2.0 - 2.0 * self.ties[customer]);
+    fn flipped(&self, customer: usize) -> (i64, f64) {
+        let (demand, change) = (self.load.demands[customer], 2.0 - 2.0 * self.ties[customer]);
         if self.is_inside[customer] {
-            (self.load - demand, self.boundary - change)
+            (self.carried - demand, self.boundary - change)
         } else {
-            (self.load + demand, self.boundary + change)
+            (self.carried + demand, self.boundary + change)
         }
     }
 
     fn flip(&mut self, customer: usize) {
-        (self.load, self.boundary) = self.flipped(customer);
+        (self.carried, self.boundary) = self.flipped(customer);
         self.is_inside[customer] ^= true;
         let sign = if self.is_inside[customer] { 1 } else { -1 };
         self.size = self.size.saturating_add_signed(sign);
@@ -201,21 +195,21 @@ impl<'a> Search<'a> {
     }
 
     fn grow(&mut self, seed: usize, random: &mut Random) {
-        let (customers, capacity) = (self.deliveries.customers(), self.deliveries.rules.load.capacity as f64);
+        let (customers, capacity) = (1..self.support.nodes(), self.load.capacity as f64);
         self.is_inside.fill(false);
         self.ties.fill(0.0);
-        (self.size, self.load, self.boundary) = (0, 0, 0.0);
+        (self.size, self.carried, self.boundary) = (0, 0, 0.0);
         self.flip(seed);
         // How much a large demand attracts, and how far the load may stray from the multiple.
         let (pull, stray) =
             (random.random_range(0.0..1.5) / capacity.max(1.0), random.random_range(0.15..0.5) * capacity);
         let (mut free_at, mut step) = (vec![0; customers.end], 0);
-        for multiple in 1..=self.deliveries.fewest_trips() {
+        for multiple in 1..=self.load.fewest_trips() {
             let (target, mut lingered) = (multiple as f64 * capacity, 0);
             // The most violated set near this multiple.
             let mut best: (f64, Option<NodeSet>) = (LEAST_VIOLATION, None);
             while lingered < LINGER && self.looks <= 2 * EFFORT {
-                let is_near = self.load as f64 >= target - stray;
+                let is_near = self.carried as f64 >= target - stray;
                 let (mut chosen, mut violated) = ((f64::INFINITY, 0), (best.0, 0));
                 for customer in customers.clone() {
                     let ((load, boundary), is_removal) = (self.flipped(customer), self.is_inside[customer]);

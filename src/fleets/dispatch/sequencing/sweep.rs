@@ -1,0 +1,313 @@
+//! One pass of labels from one end of the trip to the other, a layer for each number of stops.
+//!
+//! A label's set has only nodes that every tour which it stands for has visited, and of the critical ones all those. So the
+//! prefix of any tour is dominated by some label, unless the tour is known to be too dear.
+
+use rustc_hash::FxHashMap;
+
+use super::set::Set;
+use super::timeline::Timeline;
+use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::stop::Stop;
+
+/// A cost times a power of two, less the penalties of the visits.
+pub(super) type Price = i64;
+
+/// One direction of the trip.
+pub(super) struct Course<const W: usize> {
+    timeline: Timeline,
+    first: usize,
+    /// For each node, times after which a service there comes too late for others, ascending, each with all those so far.
+    deadlines: Vec<(Vec<Cost>, Vec<Set<W>>)>,
+    /// By the position of its head, and by its head: the tails of the legs that a better tour may have there.
+    pub(super) tails: Vec<Vec<Vec<u16>>>,
+}
+
+impl<const W: usize> Course<W> {
+    pub(super) fn new(timeline: Timeline, first: usize, price: impl Fn(usize, usize) -> Price) -> Self {
+        let nodes = timeline.nodes();
+        let deadlines = |node: usize| {
+            let deadline = |other: usize| match timeline.quickest[node][other] {
+                FORBIDDEN.. => Cost::MIN,
+                way => timeline.windows[other].latest - way,
+            };
+            let mut others: Vec<(Cost, usize)> =
+                (0..nodes).filter(|&other| other != node).map(|other| (deadline(other), other)).collect();
+            others.sort_unstable();
+            let sets = (0..=others.len()).map(|count| Set::of(others[..count].iter().map(|other| other.1)));
+            (others.iter().map(|other| other.0).collect(), sets.collect())
+        };
+        let count = |is_counted: &dyn Fn(usize) -> bool| (0..nodes).filter(|&other| is_counted(other)).count();
+        let positions: Vec<_> = (0..nodes)
+            .map(|node| {
+                count(&|other| timeline.precedes(other, node))..nodes - count(&|other| timeline.precedes(node, other))
+            })
+            .collect();
+        let tails = |position: usize, to: usize| {
+            let fits = |&from: &usize| {
+                timeline.durations[from][to] < FORBIDDEN && position > 0 && positions[from].contains(&(position - 1))
+            };
+            let mut tails: Vec<usize> =
+                (0..nodes).take_while(|_| positions[to].contains(&position)).filter(fits).collect();
+            tails.sort_by_key(|&from| price(from, to));
+            tails.into_iter().map(|from| from as u16).collect()
+        };
+        let tails = (0..nodes).map(|position| (0..nodes).map(|to| tails(position, to)).collect()).collect();
+        Self { deadlines: (0..nodes).map(deadlines).collect(), tails, first, timeline }
+    }
+
+    /// Keeps only the legs that the other direction has.
+    pub(super) fn follow(&mut self, other: &Self) {
+        let nodes = self.timeline.nodes();
+        for (position, layer) in self.tails.iter_mut().enumerate().skip(1) {
+            let theirs: Vec<Set<W>> = other.tails[nodes - position]
+                .iter()
+                .map(|tails| Set::of(tails.iter().map(|&tail| tail.into())))
+                .collect();
+            layer
+                .iter_mut()
+                .enumerate()
+                .for_each(|(to, tails)| tails.retain(|&from| theirs[usize::from(from)].has(to)));
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Label<const W: usize> {
+    set: Set<W>,
+    /// Of the start of the service.
+    time: Cost,
+    /// With half of the node's own penalty.
+    price: Price,
+    /// No tour that it stands for has a lower price.
+    estimate: Price,
+    parent: u32,
+    from: u16,
+}
+
+impl<const W: usize> Label<W> {
+    #[inline]
+    fn dominates(&self, other: &Self) -> bool {
+        self.time <= other.time && self.price <= other.price && self.set.is_within(&other.set)
+    }
+}
+
+/// The labels at one node and position.
+#[derive(Default)]
+struct Station<const W: usize> {
+    /// In groups that have the same critical nodes, each by price.
+    labels: Vec<Label<W>>,
+    groups: FxHashMap<Set<W>, (u32, u32)>,
+    least: Price,
+}
+
+/// What a sweep is asked for.
+#[derive(Clone, Copy)]
+pub(super) struct Terms<'a, const W: usize> {
+    /// By the leg's tail and head in the sweep's direction.
+    pub(super) price: &'a (dyn Fn(usize, usize) -> Price + Sync),
+    pub(super) critical: Set<W>,
+    /// For each node, the others that it remembers.
+    pub(super) neighbours: &'a [Set<W>],
+    /// A sweep of the other direction under the same prices, none of whose critical nodes this one lacks. With it, only walks that
+    /// can become a tour priced `below` this are kept, and only the legs that they take.
+    pub(super) other: Option<&'a Sweep<W>>,
+    pub(super) below: Price,
+    /// The most labels in a layer. With fewer than all, no legs are dropped.
+    pub(super) beam: usize,
+    pub(super) bytes: usize,
+}
+
+pub(super) struct Sweep<const W: usize> {
+    /// By position and node.
+    layers: Vec<Vec<Station<W>>>,
+    critical: Set<W>,
+    /// The least estimate that the beam has cut off.
+    pub(super) cut_off: Price,
+    /// The extensions that were tried, and the labels that were kept.
+    pub(super) effort: usize,
+    pub(super) size: usize,
+}
+
+/// The labels that arrive at one station, by their critical nodes.
+#[derive(Default)]
+struct Arrivals<const W: usize> {
+    numbers: FxHashMap<Set<W>, usize>,
+    groups: Vec<Vec<Label<W>>>,
+    last: Option<(Set<W>, usize)>,
+}
+
+impl<const W: usize> Arrivals<W> {
+    #[inline]
+    fn add(&mut self, key: Set<W>, label: Label<W>) {
+        let count = self.numbers.len();
+        let number = match self.last {
+            Some((last, number)) if last == key => number,
+            _ => *self.numbers.entry(key).or_insert(count),
+        };
+        self.last = Some((key, number));
+        if number == self.groups.len() {
+            self.groups.push(Vec::new());
+        }
+        let group = &mut self.groups[number];
+        // A label that dominates one is likely to dominate the next.
+        match group.iter().position(|rival| rival.dominates(&label)) {
+            Some(0) => {}
+            Some(at) => group.swap(0, at),
+            None => {
+                group.retain(|rival| !label.dominates(rival));
+                group.push(label);
+            }
+        }
+    }
+
+    fn take(&mut self) -> Vec<Label<W>> {
+        let groups = &mut self.groups[..self.numbers.len()];
+        let mut labels = Vec::with_capacity(groups.iter().map(Vec::len).sum());
+        for group in groups {
+            group.sort_unstable_by_key(|label| label.price);
+            labels.append(group);
+        }
+        self.numbers.clear();
+        self.last = None;
+        labels
+    }
+}
+
+impl<const W: usize> Sweep<W> {
+    /// `None` if it is stopped or takes too much memory.
+    pub(super) fn new(course: &mut Course<W>, terms: Terms<W>, stop: &Stop) -> Option<Self> {
+        let (nodes, first) = (course.timeline.nodes(), course.first);
+        let mut start: Vec<Station<W>> = (0..nodes).map(|_| Station::default()).collect();
+        start[first].labels.push(Label {
+            set: Set::of([first]),
+            time: course.timeline.windows[first].earliest,
+            price: 0,
+            estimate: 0,
+            parent: 0,
+            from: 0,
+        });
+        let mut sweep = Self { layers: vec![start], critical: terms.critical, cut_off: Price::MAX, effort: 0, size: 0 };
+        let mut arrivals = Arrivals::default();
+        for position in 1..nodes {
+            let mut layer = Vec::with_capacity(nodes);
+            for node in 0..nodes {
+                let mut tails = std::mem::take(&mut course.tails[position][node]);
+                tails.retain(|&from| {
+                    sweep.extend(course, &terms, position, (from.into(), node), &mut arrivals)
+                        || terms.other.is_none()
+                        || terms.beam < usize::MAX
+                });
+                course.tails[position][node] = tails;
+                let labels = arrivals.take();
+                sweep.size += labels.len();
+                if labels.len() > 1000 && stop.is_due() || 2 * size_of::<Label<W>>() * sweep.size > terms.bytes {
+                    return None;
+                }
+                layer.push(Station { labels, ..Station::default() });
+            }
+            sweep.narrow(&mut layer, terms.beam);
+            sweep.layers.push(layer);
+            (!stop.is_due()).then_some(())?;
+        }
+        Some(sweep)
+    }
+
+    /// Takes the labels at a leg's tail across it. Tells whether any can go on.
+    #[inline]
+    fn extend(
+        &mut self,
+        course: &Course<W>,
+        terms: &Terms<W>,
+        position: usize,
+        (from, to): (usize, usize),
+        arrivals: &mut Arrivals<W>,
+    ) -> bool {
+        let labels = &self.layers[position - 1][from].labels;
+        let onward = terms.other.map(|other| (&other.layers[other.layers.len() - 1 - position][to], other.critical));
+        if labels.is_empty() || onward.is_some_and(|(station, _)| station.labels.is_empty()) {
+            return false;
+        }
+        let (window, duration, price) =
+            (course.timeline.windows[to], course.timeline.durations[from][to], (terms.price)(from, to));
+        let (own, remembered, (deadlines, overdue)) =
+            (Set::of([to]), terms.critical | terms.neighbours[to], &course.deadlines[to]);
+        let (most, mut is_taken) =
+            (onward.map_or(Price::MAX, |(station, _)| terms.below - station.least - price), false);
+        self.effort += labels.len();
+        for (parent, label) in (0..).zip(labels) {
+            let time = (label.time + duration).max(window.earliest);
+            if label.price >= most || time > window.latest || label.set.has(to) {
+                continue;
+            }
+            let overdue = overdue[deadlines.partition_point(|&deadline| deadline < time)];
+            let set = label.set & remembered | overdue | own;
+            if !(overdue & terms.critical).is_within(&label.set) || set.len() > position + 1 {
+                continue;
+            }
+            let price = label.price + price;
+            let completion = |(station, critical): (&Station<W>, Set<W>)| {
+                let &(first, end) = station.groups.get(&((set ^ critical | own) & critical))?;
+                let cheap = station.labels[first as usize..end as usize]
+                    .iter()
+                    .take_while(|rest| price + rest.price < terms.below);
+                cheap.into_iter().find(|rest| time + rest.time <= 0 && set & rest.set == own).map(|rest| rest.price)
+            };
+            if let Some(rest) = onward.map_or(Some(0), completion) {
+                arrivals.add(
+                    set & terms.critical,
+                    Label { set, time, price, estimate: price + rest, parent, from: from as u16 },
+                );
+                is_taken = true;
+            }
+        }
+        is_taken
+    }
+
+    fn narrow(&mut self, layer: &mut [Station<W>], beam: usize) {
+        let count: usize = layer.iter().map(|station| station.labels.len()).sum();
+        if count > beam {
+            let mut ranks: Vec<_> =
+                layer.iter().flat_map(|station| &station.labels).map(|label| (label.estimate, label.time)).collect();
+            let (kept, &mut cut, _) = ranks.select_nth_unstable(beam);
+            let mut ties = kept.iter().filter(|&&rank| rank == cut).count();
+            for station in layer {
+                station.labels.retain(|label| {
+                    (label.estimate, label.time) < cut
+                        || ((label.estimate, label.time) == cut
+                            && ties.checked_sub(1).map(|fewer| ties = fewer).is_some())
+                });
+                station.labels.shrink_to_fit();
+            }
+            (self.cut_off, self.size) = (self.cut_off.min(cut.0), self.size - (count - beam));
+        }
+    }
+
+    /// Readies it to be the `other` of a sweep.
+    pub(super) fn indexed(mut self) -> Self {
+        for Station { labels, groups, least } in self.layers.iter_mut().flatten() {
+            *least = labels.iter().map(|label| label.price).min().unwrap_or(0);
+            for (at, label) in (0..).zip(&*labels) {
+                groups.entry(label.set & self.critical).or_insert((at, at)).1 = at + 1;
+            }
+        }
+        self
+    }
+
+    /// The cheapest whole walk: its price, and its nodes from its last to its first.
+    pub(super) fn best(&self) -> Option<(Price, Vec<usize>)> {
+        let ends = self
+            .layers
+            .last()?
+            .iter()
+            .enumerate()
+            .flat_map(|(node, station)| station.labels.iter().map(move |label| (node, label)));
+        let (node, mut label) = ends.min_by_key(|(_, label)| label.price)?;
+        let (price, mut nodes) = (label.price, vec![node]);
+        for layer in self.layers.iter().rev().skip(1) {
+            nodes.push(label.from.into());
+            label = &layer[usize::from(label.from)].labels[label.parent as usize];
+        }
+        Some((price, nodes))
+    }
+}

@@ -1,0 +1,67 @@
+//! Why no trip can serve a site. It goes by shortest paths, as a detour can be quicker than the direct leg.
+
+use super::trips::Territory;
+use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::graphs::dijkstra;
+use crate::engine::stop::Stop;
+
+/// Of two depots, the one with the lesser obstacle comes nearer to serving the site.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Obstacle {
+    /// After its service, no trip gets to its end in time.
+    Stranded,
+    /// It is reached at this time at best.
+    Late(Cost),
+    /// A trip to it takes at least this long.
+    Slow(Cost),
+    /// A trip to it has at least this length.
+    Far(Cost),
+    Unreachable,
+}
+
+impl Territory {
+    /// One for each node. `None` if stopped.
+    pub(crate) fn obstacles(&self, stop: &Stop) -> Option<Vec<Option<Obstacle>>> {
+        let lengths = self.round_trips(|from, to| self.lengths.get(from, to), stop)?;
+        let times = self.round_trips(|from, to| self.duration(from, to), stop)?;
+        let tardiness = self.tardiness(stop)?;
+        let obstacle = |node: usize| match (lengths[node], times[node]) {
+            (FORBIDDEN.., _) => Some(Obstacle::Unreachable),
+            (length, _) if length > self.rules.length.limit => Some(Obstacle::Far(length)),
+            (_, time) if time > self.rules.time.limit => Some(Obstacle::Slow(time)),
+            _ => tardiness[node],
+        };
+        Some((0..self.nodes()).map(obstacle).collect())
+    }
+
+    /// What the windows have to say.
+    fn tardiness(&self, stop: &Stop) -> Option<Vec<Option<Obstacle>>> {
+        let Some(windows) = &self.rules.windows else { return Some(vec![None; self.nodes()]) };
+        let (opens, closes) = (windows[0].earliest, windows[0].latest);
+        let search = |arrive: &dyn Fn(Cost, usize, usize) -> Cost| {
+            dijkstra::earliest_arrivals(self.nodes(), 0, (1..self.nodes()).collect(), arrive, stop)
+        };
+        // Times count from the depot's opening on the way out, and back from its closing on the way home.
+        let out = search(&|time, from, to| {
+            if from != 0 && opens + time > windows[from].latest {
+                FORBIDDEN
+            } else {
+                (time + self.duration(from, to)).max(windows[to].earliest - opens)
+            }
+        })?;
+        let home = search(&|time, to, from| {
+            if to != 0 && closes - time < windows[to].earliest {
+                FORBIDDEN
+            } else {
+                (time + self.duration(from, to)).max(closes - windows[from].latest)
+            }
+        })?;
+        let obstacle = |node: usize| match opens + out[node] {
+            _ if node == 0 => None,
+            FORBIDDEN.. => Some(Obstacle::Unreachable),
+            start if start > windows[node].latest => Some(Obstacle::Late(start)),
+            start => (start > closes - home[node]).then_some(Obstacle::Stranded),
+        };
+        Some((0..self.nodes()).map(obstacle).collect())
+    }
+}

@@ -1,0 +1,49 @@
+//! A route with windows as a dispatch, and one with a loose end as a plain one.
+
+use super::rules::Tsp;
+use crate::core::error::Result;
+use crate::core::route::Route;
+use crate::fleets::dispatch::{Depot, Dispatch};
+use crate::fleets::territory::Ends;
+use crate::problems::dispatching;
+use crate::problems::method::Task;
+
+pub(super) fn dispatch<'a>(task: &Task<'a, Tsp>) -> Result<Dispatch<'a>> {
+    let Task { rules, costs, .. } = *task;
+    Ok(Dispatch {
+        costs,
+        depots: vec![Depot { ends: Ends { start: rules.start, end: (!rules.open).then_some(rules.end) }, vehicles: 1 }],
+        sites: rules.course().sites(costs.nodes()),
+        rules: dispatching::timing(task, rules.timetable(), None, &rules.terminals())?,
+        scores: None,
+        keeps_a_route: true,
+    })
+}
+
+/// Shows `work` the plain problem in which each loose end is one more node, whose legs are all free. `None` if the race ends
+/// before that is set up.
+pub(super) fn tied<T>(task: &Task<Tsp>, work: impl FnOnce(&Task<Tsp>) -> Result<T>) -> Result<Option<T>> {
+    let (&Task { rules, costs, race, .. }, free) = (task, task.costs.nodes());
+    race.require_memory(&race.options.method, 8.0 * (free as f64 + 1.0).powi(2))?;
+    let cost = |from: usize, to: usize| if from == free || to == free { 0 } else { costs.get(from, to) };
+    let (start, end) = (if rules.free_start { free } else { rules.start }, if rules.open { free } else { rules.end });
+    let rules = &Tsp { fixed_edges: rules.fixed_edges.clone(), ..Tsp::path(start, end) };
+    costs
+        .tabulate(free + 1, costs.is_symmetric(), || race.is_over(), cost)
+        .map(|costs| work(&Task { rules, costs: &costs, ..*task }))
+        .transpose()
+}
+
+/// Runs a method on the problem that is [tied](tied).
+pub(super) fn run_tied(task: &Task<Tsp>, run: impl FnOnce(&Task<Tsp>) -> Result<()>) -> Result<()> {
+    let (rules, free) = (task.rules, task.costs.nodes());
+    let tie = |route: Route| {
+        Route::new([&[free][..rules.free_start.into()], &route.stops, &[free][..rules.open.into()]].concat())
+    };
+    let untie = |route: Route| Route::new(route.stops.into_iter().filter(|&stop| stop != free).collect::<Vec<_>>());
+    let (tie, untie) = (
+        |routes: Vec<Route>| routes.into_iter().map(tie).collect(),
+        |routes: Vec<Route>| routes.into_iter().map(untie).collect(),
+    );
+    tied(task, |plain| task.race.recast(tie, untie, |race| run(&Task { race, ..*plain }))).map(drop)
+}
