@@ -45,10 +45,16 @@ impl Answer {
 
 impl Case {
     pub fn of(file: PathBuf, known: (f64, f64)) -> Self {
-Self { name: file.file_stem().unwrap().to_string_lossy().into_owned(), file, flags: String::new(), known, maximises: false }
-}
+        Self {
+            name: file.file_stem().unwrap().to_string_lossy().into_owned(),
+            file,
+            flags: String::new(),
+            known,
+            maximises: false,
+        }
+    }
 
-/// The rows of `references.csv` that `wanted` picks.
+    /// The rows of `references.csv` that `wanted` picks.
     pub fn published(wanted: impl Fn(&data::Reference) -> bool) -> Vec<Self> {
         Self::listed("references.csv", wanted)
     }

@@ -6,7 +6,6 @@ use crate::case::{Case, UNKNOWN};
 use crate::harness::side_by_side;
 use crate::harness::{Bench, Suite, command, geometric_mean, uniform};
 
-
 pub const SUITES: &[Suite] = &[
     ("cvrp-a", |bench| bench.proofs(&named(&["A-"]), 60.0)),
     ("cvrp-p", |bench| bench.proofs(&named(&["P-"]), 60.0)),
@@ -85,8 +84,6 @@ fn merge(_: &Bench) -> String {
     };
     named(&["A-n32-k5", "A-n33-k5"]).iter().map(summary).collect::<Vec<_>>().join("; ")
 }
-
-
 
 fn stopping(bench: &Bench) -> String {
     let case = |nodes: usize, capacity: u32| {

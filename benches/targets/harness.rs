@@ -18,7 +18,7 @@ pub type Suite = (&'static str, fn(&Bench) -> String);
 
 pub struct Bench {
     pub cpsat: Option<f64>,
-pub didppy: Option<f64>,
+    pub didppy: Option<f64>,
     pub pyvrp: bool,
     pub elkai: bool,
     pub concorde: Option<PathBuf>,
@@ -57,39 +57,44 @@ impl Bench {
 
     /// Tries to prove each case within `seconds`, beside the peers that were asked for.
     pub fn proofs(&self, cases: &[Case], seconds: f64) -> String {
-        let answers: Vec<_> = cases.iter().map(|case| (self.solve(case, &format!("--time-limit {seconds}")), &case.name)).collect();
+        let answers: Vec<_> =
+            cases.iter().map(|case| (self.solve(case, &format!("--time-limit {seconds}")), &case.name)).collect();
         let (proved, open): (Vec<_>, Vec<_>) = answers.iter().partition(|(answer, _)| answer.is_proved());
         let mut summary = format!("{} of {} proved within {seconds} s", proved.len(), cases.len());
         if let Some((slowest, name)) = proved.iter().max_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds)) {
             let mean = geometric_mean(proved.iter().map(|(answer, _)| answer.seconds));
             let plain = proved.iter().map(|(answer, _)| answer.seconds).sum::<f64>() / proved.len() as f64;
-summary += &format!("; geometric mean {mean:.3} s, mean {plain:.3} s, slowest {:.3} s ({name})", slowest.seconds);
+            summary +=
+                &format!("; geometric mean {mean:.3} s, mean {plain:.3} s, slowest {:.3} s ({name})", slowest.seconds);
         }
         for (answer, name) in open {
             summary += &format!("; {name} open at a gap of {:.2}%", 100.0 * answer.gap.unwrap_or(f64::NAN));
         }
         summary += &format!("; at most {} MB", answers.iter().map(|(answer, _)| answer.megabytes).max().unwrap_or(0));
         let answers: Vec<Answer> = answers.into_iter().map(|(answer, _)| answer).collect();
-summary += &self.cpsat.map_or(String::new(), |limit| compare("CP-SAT", peer::cpsat, limit, cases, &answers));
-summary + &self.didppy.map_or(String::new(), |limit| compare("didppy", peer::didppy, limit, cases, &answers))
-}
+        summary += &self.cpsat.map_or(String::new(), |limit| compare("CP-SAT", peer::cpsat, limit, cases, &answers));
+        summary + &self.didppy.map_or(String::new(), |limit| compare("didppy", peer::didppy, limit, cases, &answers))
+    }
 
-/// How far `heuristic` and PyVRP are from the best value known or found. Each has one thread, so the two run side by side.
-pub fn beside_pyvrp(&self, cases: &[Case], seconds: f64) -> String {
-let gaps = |case: &Case| {
-let found = std::thread::scope(|scope| {
-let theirs = scope.spawn(|| self.pyvrp.then(|| peer::pyvrp(case, seconds)).flatten());
-[self.solve(case, &format!("--method heuristic --threads 1 --time-limit {seconds}")).objective, theirs.join().unwrap()]
-});
-let best = found.into_iter().flatten().fold(case.known.1, f64::min);
-let gaps = found.map(|objective| 100.0 * (objective.unwrap_or(f64::NAN) / best - 1.0));
-println!("  {:>20} {:.3}%, PyVRP {:.3}%", "gap", gaps[0], gaps[1]);
-gaps
-};
-let gaps: Vec<[f64; 2]> = cases.iter().map(gaps).collect();
-let [ours, theirs] = [0, 1].map(|side| gaps.iter().map(|gaps| gaps[side]).sum::<f64>() / gaps.len() as f64);
-format!("mean gap {ours:.3}%, PyVRP {theirs:.3}%")
-}
+    /// How far `heuristic` and PyVRP are from the best value known or found. Each has one thread, so the two run side by side.
+    pub fn beside_pyvrp(&self, cases: &[Case], seconds: f64) -> String {
+        let gaps = |case: &Case| {
+            let found = std::thread::scope(|scope| {
+                let theirs = scope.spawn(|| self.pyvrp.then(|| peer::pyvrp(case, seconds)).flatten());
+                [
+                    self.solve(case, &format!("--method heuristic --threads 1 --time-limit {seconds}")).objective,
+                    theirs.join().unwrap(),
+                ]
+            });
+            let best = found.into_iter().flatten().fold(case.known.1, f64::min);
+            let gaps = found.map(|objective| 100.0 * (objective.unwrap_or(f64::NAN) / best - 1.0));
+            println!("  {:>20} {:.3}%, PyVRP {:.3}%", "gap", gaps[0], gaps[1]);
+            gaps
+        };
+        let gaps: Vec<[f64; 2]> = cases.iter().map(gaps).collect();
+        let [ours, theirs] = [0, 1].map(|side| gaps.iter().map(|gaps| gaps[side]).sum::<f64>() / gaps.len() as f64);
+        format!("mean gap {ours:.3}%, PyVRP {theirs:.3}%")
+    }
 
     /// How far `heuristic` is from the optimum after so many seconds, on the feasible cases.
     pub fn heuristic(&self, cases: &[Case], seconds: f64) -> String {
@@ -145,18 +150,25 @@ format!("mean gap {ours:.3}%, PyVRP {theirs:.3}%")
 
 /// Runs an exact peer on the cases to which we have these answers.
 fn compare(name: &str, peer: fn(&Case, f64) -> Answer, limit: f64, cases: &[Case], answers: &[Answer]) -> String {
-let (mut proofs, mut ratios) = (0, Vec::new());
-for (case, ours) in cases.iter().zip(answers) {
-let theirs = peer(case, limit);
-println!("  {:<20} {name} {:<10} {:>12} {:8.3} s", case.name, theirs.status, theirs.objective.unwrap_or(f64::NAN), theirs.seconds);
-case.judge(name, &theirs);
-let agrees = theirs.objective.zip(ours.objective).map_or(theirs.status == ours.status, |(a, b)| (a - b).abs() < 1e-3);
-assert!(agrees || !theirs.is_proved() || !ours.is_proved(), "WRONG: {name} disagrees on {}", case.name);
-proofs += usize::from(theirs.is_proved());
-ratios.extend((theirs.is_proved() && ours.is_proved()).then_some(theirs.seconds / ours.seconds));
-}
-let ratio = (proofs > 0).then(|| format!(", and takes {:.1} times as long on those", geometric_mean(ratios)));
-format!("; {name} proves {proofs} within {limit} s{}", ratio.unwrap_or_default())
+    let (mut proofs, mut ratios) = (0, Vec::new());
+    for (case, ours) in cases.iter().zip(answers) {
+        let theirs = peer(case, limit);
+        println!(
+            "  {:<20} {name} {:<10} {:>12} {:8.3} s",
+            case.name,
+            theirs.status,
+            theirs.objective.unwrap_or(f64::NAN),
+            theirs.seconds
+        );
+        case.judge(name, &theirs);
+        let agrees =
+            theirs.objective.zip(ours.objective).map_or(theirs.status == ours.status, |(a, b)| (a - b).abs() < 1e-3);
+        assert!(agrees || !theirs.is_proved() || !ours.is_proved(), "WRONG: {name} disagrees on {}", case.name);
+        proofs += usize::from(theirs.is_proved());
+        ratios.extend((theirs.is_proved() && ours.is_proved()).then_some(theirs.seconds / ours.seconds));
+    }
+    let ratio = (proofs > 0).then(|| format!(", and takes {:.1} times as long on those", geometric_mean(ratios)));
+    format!("; {name} proves {proofs} within {limit} s{}", ratio.unwrap_or_default())
 }
 
 /// Measures two cases at a time, for runs of one thread.

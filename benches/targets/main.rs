@@ -36,9 +36,9 @@ struct Arguments {
     #[arg(long)]
     pyvrp: bool,
     /// Also run didppy on the proofs of one route with windows, for at most this long. Needs `didppy` in python3.
-#[arg(long, value_name = "SECONDS")]
-didppy: Option<f64>,
-/// Also run LKH beside the TSP heuristic. Needs `elkai` in python3.
+    #[arg(long, value_name = "SECONDS")]
+    didppy: Option<f64>,
+    /// Also run LKH beside the TSP heuristic. Needs `elkai` in python3.
     #[arg(long)]
     elkai: bool,
     /// Run this Concorde binary beside the TSP proofs, in place of its recorded times
@@ -58,15 +58,22 @@ fn main() {
         periodic::SUITES,
         mtsp::SUITES,
         sparse::SUITES,
-        cvrp::SUITES, variants::SUITES,
+        cvrp::SUITES,
+        variants::SUITES,
         collector::SUITES,
         study::SUITES,
         limits::SUITES,
     ]
     .concat();
     let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));
-    let bench =
-        harness::Bench { cpsat, didppy, pyvrp, elkai, concorde, folder: tempfile::tempdir().expect("a temporary folder") };
+    let bench = harness::Bench {
+        cpsat,
+        didppy,
+        pyvrp,
+        elkai,
+        concorde,
+        folder: tempfile::tempdir().expect("a temporary folder"),
+    };
     let run = |(name, suite): &harness::Suite| {
         println!("\n{name}");
         format!("{name}: {}", suite(&bench))

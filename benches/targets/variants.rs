@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use crate::case::{Case, UNKNOWN};
-use crate::harness::{Bench, Suite, run, uniform};
 use crate::data;
+use crate::harness::{Bench, Suite, run, uniform};
 
 pub const SUITES: &[Suite] = &[
     ("variants-tiny", tiny),
@@ -12,7 +12,9 @@ pub const SUITES: &[Suite] = &[
     ("variants-solomon-50", |bench| bench.proofs(&listed("solomon/50/"), 60.0)),
     ("variants-solomon-100", |bench| bench.proofs(&listed("solomon/100/"), 60.0)),
     ("variants-tsptw-dumas", |bench| bench.proofs(&listed("tsptw/Dumas/"), 60.0)),
-    ("variants-tsptw-wide", |bench| bench.proofs(&["tsptw/AFG", "tsptw/Gendreau", "tsptw/Solomon"].map(listed).concat(), 60.0)),
+    ("variants-tsptw-wide", |bench| {
+        bench.proofs(&["tsptw/AFG", "tsptw/Gendreau", "tsptw/Solomon"].map(listed).concat(), 60.0)
+    }),
     ("variants-mdvrp", |bench| bench.proofs(&listed("cordeau/mdvrp/"), 60.0)),
     ("variants-cmt", |bench| bench.proofs(&["cvrplib/cmt/CMT6", "cvrplib/cmt/CMT7"].map(listed).concat(), 60.0)),
     ("variants-chao", |bench| bench.proofs(&teams(), 60.0)),
@@ -35,9 +37,11 @@ fn teams() -> Vec<Case> {
 /// Kool et al.'s recipe for 100 sites, which is also ML4CO's.
 fn prizes(bench: &Bench) -> Vec<Case> {
     const GRID: u32 = 1 << 30;
-    let draws = |seed: u64| uniform(seed, 101, GRID).into_iter().map(|pair| pair.map(|draw| f64::from(draw) / f64::from(GRID)));
+    let draws =
+        |seed: u64| uniform(seed, 101, GRID).into_iter().map(|pair| pair.map(|draw| f64::from(draw) / f64::from(GRID)));
     let case = |seed: u64| {
-        let (prizes, penalties): (Vec<f64>, Vec<f64>) = draws(!seed).map(|[prize, penalty]| (0.04 * prize, 0.12 * penalty)).unzip();
+        let (prizes, penalties): (Vec<f64>, Vec<f64>) =
+            draws(!seed).map(|[prize, penalty]| (0.04 * prize, 0.12 * penalty)).unzip();
         let instance = json!({"problem": "pctsp", "coords": draws(seed).collect::<Vec<_>>(), "prizes": prizes, "penalties": penalties, "quota": 1});
         bench.write(&format!("pctsp100-{seed}"), &instance, UNKNOWN)
     };
@@ -51,7 +55,9 @@ fn tiny(bench: &Bench) -> String {
 }
 
 fn heuristic(bench: &Bench) -> String {
-    let windows = ["R107", "R112", "R204", "R209", "RC104", "RC107", "RC205", "RC208"].map(|name| listed(&format!("solomon/100/{name}"))).concat();
+    let windows = ["R107", "R112", "R204", "R209", "RC104", "RC107", "RC205", "RC208"]
+        .map(|name| listed(&format!("solomon/100/{name}")))
+        .concat();
     let sets = [("windows", windows), ("depots", listed("cordeau/mdvrp/"))];
     sets.map(|(name, cases)| format!("{name}: {}", bench.beside_pyvrp(&cases, 10.0))).join("; ")
 }

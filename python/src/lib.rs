@@ -1,7 +1,8 @@
-//! `tourbound._native`. Instances stay in Rust; solutions and results cross as JSON, which the Python side wraps.
+//! `tourbound._native`. Instances stay in Rust; arrays cross as buffers, and solutions and results as JSON, which the Python side wraps.
 
 mod errors;
 mod instance;
+mod signals;
 mod solving;
 
 use pyo3::prelude::*;
@@ -15,10 +16,11 @@ mod _native {
     use tourbound::bindings::{self, Answered, Attempt};
 
     use crate::errors::Raise;
+use crate::signals::abandonable;
     #[pymodule_export]
-    use crate::instance::{Instance, parse_instance, read_instances};
+    use crate::instance::{Instance, generate, parse_instance, read_answers, read_instances};
     #[pymodule_export]
-    use crate::solving::{Cancel, solve};
+    use crate::solving::{Cancel, solve, study};
 
     #[pymodule_export]
     const OPTIONS: &str = crate::solving::OPTIONS;
@@ -32,8 +34,16 @@ mod _native {
 
     #[pyfunction]
     fn read_text(py: Python, path: PathBuf) -> PyResult<String> {
-        py.detach(|| bindings::read_text(&path)).or_raise()
-    }
+        abandonable(py, move || bindings::read_text(&path))?.or_raise() }
+
+#[pyfunction]
+fn write_text(path: PathBuf, text: &str) -> PyResult<()> { bindings::write_text(&path, text).or_raise() }
+
+#[pyfunction]
+fn array_keys() -> Vec<(&'static str, usize)> { bindings::array_keys() }
+
+#[pyfunction]
+fn methods(problem: Option<&str>) -> PyResult<String> { bindings::methods(problem).or_raise() }
 
     #[pyfunction]
     fn run_command_line(py: Python, arguments: Vec<OsString>) -> u8 {
@@ -58,20 +68,22 @@ mod _native {
         mean_seconds: f64,
     }
 
-    type Reference = (String, Option<f64>, Option<f64>);
-    /// `solution`, `crashed` or `refused`; the text or the cause; and the seconds.
+    type Reference = (String, Option<f64>, Option<f64>, String);
+type Documents = Vec<(&'static str, String)>;
+    /// `solution`, `crashed`, `refused` or `late`; the text or the cause; and the seconds.
     type Answer = (String, String, f64);
 
-    /// The table as text, each method's summary, and the rows as CSV.
+    /// The table as text, each method's summary, and the files of a study by their names.
     #[pyfunction]
     fn tabulate(
         py: Python,
         methods: Vec<String>,
         trials: Vec<(Py<Instance>, Reference, Vec<Answer>)>,
-    ) -> PyResult<(String, Vec<Summary>, String)> {
+    ) -> PyResult<(String, Vec<Summary>, Documents)> {
         let attempt = |(kind, text, seconds): Answer| match kind.as_str() {
             "solution" => (Attempt::Solution(text), seconds),
-            "refused" => (Attempt::Refused(text), seconds),
+            "late" => (Attempt::Late, seconds),
+"refused" => (Attempt::Refused(text), seconds),
             _ => (Attempt::Crashed(text), seconds),
         };
         let answered = trials.into_iter().map(|(instance, reference, answers)| Answered {
@@ -80,7 +92,7 @@ mod _native {
             attempts: answers.into_iter().map(attempt).collect(),
         });
         let answered = answered.collect();
-        let (report, rows) = py.detach(|| bindings::tabulate(methods, answered)).or_raise()?;
+        let (report, documents) = py.detach(|| bindings::tabulate(methods, answered)).or_raise()?;
         let summaries = report.summaries.iter().map(|it| Summary {
             instances: it.instances,
             failures: it.failures,
@@ -92,6 +104,6 @@ mod _native {
             mean_objective: it.mean_objective,
             mean_seconds: it.mean_seconds,
         });
-        Ok((report.to_string(), summaries.collect(), rows))
+        Ok((report.to_string(), summaries.collect(), documents))
     }
 }

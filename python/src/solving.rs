@@ -1,20 +1,23 @@
 //! A solve that holds no GIL, and that a signal stops.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tourbound::{Format, Options};
+use tourbound::{Format, Options, Problem, Progress, bindings};
 
 use crate::errors::{InputError, Raise};
-use crate::instance::Instance;
+use crate::instance::{Instance, Solution};
+use crate::signals::stoppable;
 
 /// The keywords that are options. Any other is a field of the instance.
 pub const OPTIONS: &str = "method time_limit gap threads seed memory_limit warm_start certificate paths improve prefer \
-    convex_hull outlier_threshold edges cluster_size cluster_time";
+    convex_hull outlier_threshold edges cluster_size cluster_time runs_of";
+/// `auto` solves a tour through so few nodes sooner than a thread starts.
+const TINY_NODES: usize = 10;
 
 /// Stops the solves that hold it.
 #[pyclass(frozen, module = "tourbound._native")]
@@ -56,7 +59,8 @@ fn with_option(options: Options, name: &str, value: &Bound<PyAny>, instance: &In
         "convex_hull" => options.convex_hull(value.extract()?),
         "outlier_threshold" => options.outlier_threshold(value.extract()?),
         "edges" => options.edges(value.extract()?),
-        "cluster_size" => options.cluster_size(value.extract()?),
+        "runs_of" => options.runs_of(value.extract::<String>()?),
+"cluster_size" => options.cluster_size(value.extract()?),
         "cluster_time" => options.cluster_time(seconds()?),
         _ => return Err(InputError::new_err("there is no such option")),
     })
@@ -65,33 +69,40 @@ fn with_option(options: Options, name: &str, value: &Bound<PyAny>, instance: &In
 /// The result in JSON, its certificate, and the exception of the signal handler that stopped it.
 type Solved = (String, Option<String>, Option<Py<PyBaseException>>);
 
+/// With `merging`, it merges those solutions and so many runs. `progress` gets the objective, the bound, the gap and the nodes.
 #[pyfunction]
-pub fn solve(py: Python, instance: &Instance, settings: &Bound<PyDict>, cancel: &Cancel) -> PyResult<Solved> {
-    let options = settings.iter().try_fold(Options::new().cancel(cancel.0.clone()), |options, (name, value)| {
-        with_option(options, &name.to_string(), &value, instance)
-            .map_err(|error| InputError::new_err(format!("`{name}`: {}", error.value(py))))
-    })?;
-    let (outcome, signal) = py.detach(|| watching_signals(&cancel.0, || tourbound::solve(&instance.0, &options)))?;
-    let outcome = outcome.or_raise()?;
-    let result = tourbound::format_outcome(&instance.0, &outcome, Format::Json).or_raise()?;
-    Ok((result, outcome.certificate, signal.map(|signal| signal.into_value(py))))
+pub fn solve(py: Python, instance: &Instance, settings: &Bound<PyDict>, cancel: &Cancel, progress: Option<Py<PyAny>>, merging: Option<(Vec<Solution>, usize)>) -> PyResult<Solved> {
+let mut options = settings.iter().try_fold(Options::new().cancel(cancel.0.clone()), |options, (name, value)| {
+with_option(options, name.extract()?, &value, instance).map_err(|error| InputError::new_err(format!("`{name}`: {}", error.value(py))))
+})?;
+let latest = Arc::new(Mutex::new(None));
+if progress.is_some() {
+let latest = latest.clone();
+options = options.progress(move |&Progress { objective, bound, gap, nodes, .. }| *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some((objective, bound, gap, nodes)));
+}
+let pulse = |py: Python| {
+let news = latest.lock().unwrap_or_else(PoisonError::into_inner).take();
+progress.as_ref().zip(news).map_or(Ok(()), |(progress, news)| progress.call1(py, news).map(drop))
+};
+let inputs = merging.iter().flat_map(|merging| &merging.0).map(|(_, text)| bindings::parse_solutions(text, &instance.0).or_raise());
+let inputs = inputs.collect::<PyResult<Vec<_>>>()?.concat();
+let work = || match merging {
+Some((_, runs)) => tourbound::merge(&instance.0, &inputs, runs, &options),
+None => tourbound::solve(&instance.0, &options),
+};
+let is_auto = settings.get_item("method")?.is_none_or(|method| method.eq("auto").unwrap_or(false));
+let is_tiny = is_auto && matches!(instance.0.problem(), Problem::Tsp(_)) && instance.0.distances().nodes() <= TINY_NODES;
+let (outcome, signal) = if is_tiny && merging.is_none() { (py.detach(work), None) } else { stoppable(py, &cancel.0, pulse, work)? };
+let outcome = outcome.or_raise()?;
+let result = tourbound::format_outcome(&instance.0, &outcome, Format::Json).or_raise()?;
+Ok((result, outcome.certificate, signal.map(|signal| signal.into_value(py))))
 }
 
-/// Python runs its signal handlers on the calling thread only, so the work goes to another.
-fn watching_signals<T: Send>(
-    cancel: &tourbound::Cancel,
-    work: impl FnOnce() -> T + Send,
-) -> PyResult<(T, Option<PyErr>)> {
-    thread::scope(|scope| {
-        let (alive, ended) = mpsc::channel::<()>();
-        let worker = thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, move || {
-            let _alive = alive;
-            work()
-        })?;
-        let mut signal = None;
-        while signal.is_none() && ended.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
-            signal = Python::attach(|py| py.check_signals()).inspect_err(|_| cancel.cancel()).err();
-        }
-        Ok((worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), signal))
-    })
+/// Runs a study's file, and gives its table.
+#[pyfunction]
+pub fn study(py: Python, path: PathBuf, folder: PathBuf, shard: (usize, usize), threads: usize) -> PyResult<String> {
+let cancel = tourbound::Cancel::new();
+let limits = Options::new().threads(threads).cancel(cancel.clone());
+let (report, signal) = stoppable(py, &cancel, |_| Ok(()), || tourbound::Study::read(path)?.shard(shard.0, shard.1).limits(&limits).run(folder))?;
+signal.map_or_else(|| report.or_raise().map(|report| report.to_string()), Err)
 }

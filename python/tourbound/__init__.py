@@ -8,12 +8,15 @@ Nodes, agents and days are numbered by position, from 0.
 """
 
 from ._checking import Verdict, Verification, check, verify
+from ._commands import advance, export, generate, methods, plot, study
 from ._comparing import Comparison, Summary, compare
 from ._errors import Error, InputError, InternalError, UnsupportedError
-from ._instances import Instance
+from ._instances import Instance, read
+
 from ._native import VERSION as _VERSION
+from ._progress import Progress
 from ._results import Result, Route
-from ._solving import Interrupted, solve, solve_many
+from ._solving import Interrupted, merge, solve, solve_many
 
 __version__ = _VERSION
 __all__ = [
@@ -23,16 +26,25 @@ __all__ = [
     "Instance",
     "InternalError",
     "Interrupted",
+    "Progress",
     "Result",
     "Route",
     "Summary",
     "UnsupportedError",
     "Verdict",
     "Verification",
+    "advance",
     "check",
     "compare",
+    "export",
+    "generate",
+    "merge",
+    "methods",
+    "plot",
+    "read",
     "solve",
     "solve_many",
+    "study",
     "verify",
 ]
 

@@ -3,21 +3,27 @@
 import csv
 import io
 import os
+import signal
+import threading
 import time
 import traceback
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeAlias
 
 from . import _native
 from ._errors import InputError, UnsupportedError, printable
-from ._instances import Instance, Path, Source, many, warn
-from ._results import Result, Solution, stated
+from ._instances import Instance, Path, Source, as_solution, many, warn
+from ._journal import Journal
+from ._progress import Watcher, watching
+from ._results import Result, Solution, result_of, stated
 from ._solving import run, solve_all, split
 
-Method: TypeAlias = "Callable[[Instance], Solution | None] | str"
+Method: TypeAlias = "Callable[[Instance], Solution | None] | str | os.PathLike[str]"
+_Attempt: TypeAlias = tuple[str, str, float]
 
 _NUMBERS = ("objective", "gap_low", "gap_high", "seconds", "best", "bound")
 
@@ -42,12 +48,27 @@ class Summary:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """The result of `compare`. It prints as a table, and `pandas.DataFrame(comparison.rows)` has every run."""
+    """The result of `compare`. It prints as a table, and `rows` has every run."""
 
     summaries: dict[str, Summary]
     rows: list[dict[str, Any]]
     references: list[Result]
     _table: str
+    _documents: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def to_pandas(self) -> Any:
+        """A data frame with a row for each instance and method."""
+        import pandas
+
+        return pandas.DataFrame(self.rows)
+
+    def to_html(self, path: Path | None = None) -> str:
+        """The report of a study: one page with its charts. It is also written to the `path`."""
+        if "report.html" not in vars(self).get("_documents", ()):
+            raise InputError("this comparison was stored without a report: compare again, with its `references`")
+        if path is not None:
+            _native.write_text(path, self._documents["report.html"])
+        return self._documents["report.html"]
 
     def __repr__(self) -> str:
         return printable(self._table.rstrip())
@@ -60,13 +81,20 @@ def compare(
     *,
     executor: Executor | None = None,
     time_limit: float | None = 60.0,
+    method_time_limit: float | None = None,
+    folder: Path | None = None,
+    progress: Watcher = None,
     **keywords: Any,
 ) -> Comparison:
     """Runs each method on each instance, checks the solutions, and measures them against the proved optima.
 
-    A method is a function from an `Instance` to anything that `check` takes, or the name of one of tourbound's. An
-    exception, `None` or an invalid solution counts as a failure. Without an `executor`, functions are called one
-    after another on this thread.
+    A method is a function from an `Instance` to anything that `check` takes, the name of one of tourbound's, or the
+    `pathlib.Path` of a file with a solution for each instance. An exception, `None` or an invalid solution counts as a
+    failure, and so does a function that takes longer than the `method_time_limit`. Without an `executor`, functions
+    are called one after another on this thread.
+
+    A `folder` gets the files of a study, and keeps each run and proof as it ends. They are not done again. Runs are
+    known by the method's name, so a changed function needs a new name or a new folder.
 
     The instances and the keywords are those of `solve_many`, which proves the references. Where the `time_limit`
     comes first, a gap is an interval. Results in place of the instances are taken as the references.
@@ -82,36 +110,107 @@ def compare(
         raise InputError("a comparison needs methods and instances")
 
     limits: dict[str, Any] = {name: options[name] for name in ("time_limit", "seed", "memory_limit") if name in options}
-    attempts = partial(_attempts, list(named.values()), limits)
-    answers = list(executor.map(attempts, posed) if executor else map(attempts, posed))
-    references: list[Result] = given if is_solved else solve_all(posed, options, executor)
+    if method_time_limit is not None:
+        limits.update(time_limit=method_time_limit)
+    journal = Journal(folder)
+    keys = [it._handle.key() if folder else str(at) for at, it in enumerate(posed)]
+    attempt = partial(_attempts, limits, method_time_limit)
+    answers = _answers(named, posed, [f"{key} {it.name} {limits}" for key, it in zip(keys, posed, strict=True)], attempt, journal, executor, progress)
+    references: list[Result] = given if is_solved else _references(posed, keys, options, journal, executor, progress)
     trials = [
-        (it.instance._handle, (it.status, it.objective, it.bound), answered)
+        (it.instance._handle, (it.status, it.objective, it.bound, it._json), answered)
         for it, answered in zip(references, answers, strict=True)
     ]
-    table, summaries, text = _native.tabulate(list(named), trials)
+    table, summaries, files = _native.tabulate(list(named), trials)
+    documents = dict(files)
+    for name, text in documents.items() if folder else ():
+        _native.write_text(os.path.join(folder or "", name), text)
 
-    rows: list[dict[str, Any]] = list(csv.DictReader(io.StringIO(text)))
+    rows: list[dict[str, Any]] = list(csv.DictReader(io.StringIO(documents["results.csv"])))
     for row in rows:
         row.update({key: float(row[key]) if row[key] else None for key in _NUMBERS}, nodes=int(row["nodes"]))
     faults = {row["method"]: row for row in reversed(rows) if row["status"] in ("crashed", "invalid")}
     for row in faults.values():
         warn("{method} on {instance}: {status}: {note}".format(**row))
-    return Comparison({name: Summary(**it) for name, it in zip(named, summaries, strict=True)}, rows, references, table)
+    return Comparison({name: Summary(**it) for name, it in zip(named, summaries, strict=True)}, rows, references, table, documents)
 
 
 def _named(methods: "Method | Iterable[Method] | Mapping[str, Method]") -> "dict[str, Method]":
     if isinstance(methods, Mapping):
         return dict(methods)
-    listed = [methods] if callable(methods) or isinstance(methods, str) else list(methods)
-    named = {it if isinstance(it, str) else getattr(it, "__name__", type(it).__name__): it for it in listed}
+    listed = [methods] if callable(methods) or isinstance(methods, str | os.PathLike) else list(methods)
+    named = {os.fspath(it) if isinstance(it, str | os.PathLike) else getattr(it, "__name__", type(it).__name__): it for it in listed}
     if len(named) < len(listed):
         raise InputError("two methods have the same name; name them in a dict")
     return named
 
 
-def _attempts(methods: "list[Method]", limits: dict[str, Any], instance: Instance) -> list[tuple[str, str, float]]:
-    def answer(method: Method) -> tuple[str, str]:
+def _answers(named: "dict[str, Method]", posed: list[Instance], keys: list[str], attempt: Callable[..., list[_Attempt]], journal: Journal, executor: Executor | None, progress: Watcher) -> list[list[_Attempt]]:
+    """By instance and method. A file of solutions is read afresh each time."""
+    files = {name: _native.read_answers(it, [one._handle for one in posed]) for name, it in named.items() if isinstance(it, os.PathLike)}
+    due = [[name for name in named if name not in files and not journal.get(f"{key} {name}")] for key in keys]
+    made = (executor.map if executor else map)(attempt, [[named[name] for name in names] for names in due], posed)
+    with watching(progress) as tell:
+        for done, (key, names, attempts) in enumerate(zip(keys, due, made, strict=True), 1):
+            for name, one in zip(names, attempts, strict=True):
+                journal.put(f"{key} {name}", one)
+            if tell:
+                tell(done=done, total=len(posed))
+
+    def answer(at: int, name: str) -> _Attempt:
+        if name not in files:
+            kind, text, seconds = journal.get(f"{keys[at]} {name}")
+            return kind, text, seconds
+        routes, fault = files[name][at]
+        return ("crashed", fault, float("nan")) if fault else ("solution", stated(as_solution(routes))[1], float("nan"))
+
+    return [[answer(at, name) for name in named] for at in range(len(posed))]
+
+
+def _references(posed: list[Instance], keys: list[str], options: dict[str, Any], journal: Journal, executor: Executor | None, progress: Watcher) -> list[Result]:
+    """One that is not proved is solved again if the options differ."""
+    settings = sorted((name, value) for name, value in options.items() if name != "threads")
+
+    def known(at: int) -> Any:
+        return journal.get(f"{keys[at]} {options.get('certificate')}") or journal.get(f"{keys[at]} {settings}")
+
+    def keep(position: int, answer: tuple[str, str | None]) -> None:
+        is_proved = result_of(posed[due[position]], *answer).status in ("optimal", "infeasible")
+        journal.put(f"{keys[due[position]]} {options.get('certificate') if is_proved else settings}", answer)
+
+    due = [at for at in range(len(posed)) if not known(at)]
+    solve_all([posed[at] for at in due], options, executor, progress, keep)
+    return [result_of(instance, *known(at)) for at, instance in enumerate(posed)]
+
+
+class _Late(BaseException):
+    """Not an `Exception`, so that a method's own handlers let it pass."""
+
+
+@contextmanager
+def _alarm(seconds: float | None) -> Iterator[None]:
+    """Raises `_Late` at the time where Python can interrupt the block, and else once it is over."""
+
+    def ring(_number: int, _frame: object) -> None:
+        raise _Late
+
+    can_ring = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    started, usual = time.perf_counter(), None
+    if seconds and can_ring and not signal.getitimer(signal.ITIMER_REAL)[0]:
+        usual = signal.signal(signal.SIGALRM, ring)
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
+    try:
+        yield
+    finally:
+        if usual is not None:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, usual)
+    if seconds is not None and time.perf_counter() - started > seconds:
+        raise _Late
+
+
+def _attempts(limits: dict[str, Any], seconds: float | None, methods: list[Any], instance: Instance) -> list[_Attempt]:
+    def answer(method: Any) -> tuple[str, str]:
         if isinstance(method, str):
             # As in a study: one seed for all instances would make a random method's mean that of one draw.
             seed = _native.seed_on(instance._handle, limits.get("seed", 0))
@@ -121,8 +220,11 @@ def _attempts(methods: "list[Method]", limits: dict[str, Any], instance: Instanc
             except UnsupportedError as error:
                 return "refused", str(error)
         try:
-            solution = method(instance)
+            with _alarm(seconds):
+                solution = method(instance)
             return "solution", "" if solution is None else stated(solution)[1]
+        except _Late:
+            return "late", ""
         except Exception as error:
             return "crashed", "".join(traceback.format_exception_only(error)).strip()
 

@@ -2,6 +2,8 @@
 
 import itertools
 import json
+import logging
+
 import math
 import os
 import traceback
@@ -19,12 +21,15 @@ from ._errors import InputError, printable
 Path: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = "Path | Mapping[str, Any] | Instance"
 
+_DIMENSIONS = dict(_native.array_keys())
+
+
 
 class Instance:
     """One instance of a problem: a file, a dict in the form of the JSON format, or only keywords.
 
     Keywords are the fields of that format, and take the place of the source's own. `instance["demands"]` reads one.
-    For a table or a workbook, `table`, `columns`, `delimiter`, `decimal`, `sheet` and `today` say what the flags would.
+    For a table or a workbook, `table`, `columns`, `delimiter`, `decimal`, `sheet`, `today` and `roads` say what the flags would.
     """
 
     _handle: _native.Instance
@@ -63,6 +68,17 @@ class Instance:
         """All distances, read-only, with `inf` for a forbidden arc."""
         return np.frombuffer(self._handle.matrix()).reshape(self.nodes, self.nodes)
 
+        @property
+    def solution(self) -> dict[str, Any] | None:
+        """The solution that its data set has for it, as `check` takes one. A pickle leaves it out."""
+        routes = self._handle.stored()
+        return None if routes is None else as_solution(routes)
+
+    def info(self) -> dict[str, Any]:
+        """What `tourbound info` says: the size, the metric, and what holds for the distances."""
+        facts: dict[str, Any] = json.loads(self._handle.describe())
+        return facts
+
     def to_dict(self) -> dict[str, Any]:
         """The instance in the form of the JSON format."""
         fields: dict[str, Any] = json.loads(self._handle.to_json())
@@ -79,10 +95,25 @@ class Instance:
         return self._handle.to_json()
 
     def __setstate__(self, text: str) -> None:
-        self._handle = _native.parse_instance([("pickle", text.strip()[1:-1])])
+        self._handle = _native.parse_instance([("pickle", text.strip()[1:-1])], [], False)
 
     def __repr__(self) -> str:
         return f"<Instance {self.name or 'without a name'}: {self.problem}, {self.nodes} nodes>"
+
+
+def as_solution(routes: list[tuple[list[int], int | None, int | None]]) -> dict[str, Any]:
+    return {"routes": [{"stops": stops, "day": day, "agent": agent} for stops, day, agent in routes]}
+
+
+def wrap(handle: _native.Instance) -> Instance:
+    instance = Instance.__new__(Instance)
+    instance._handle = handle
+    return instance
+
+
+def read(path: Path, /, *, first: int | None = None, **fields: Any) -> list[Instance]:
+    """The instances in a file of any format, or the `first` so many. Keywords hold for each, as in `Instance`."""
+    return [wrap(handle) for handle in _load(path, {"first": first, **fields})]
 
 
 def one(source: "Source | None", fields: Mapping[str, Any]) -> Instance:
@@ -95,35 +126,63 @@ def many(sources: "Path | Iterable[Source] | None", fields: Mapping[str, Any]) -
         stack = "coords" if "coords" in fields else "matrix"
         if stack not in fields:
             raise InputError("there are no instances: give some, or a stack of `coords` or of `matrix`")
-        sources = [{stack: entry} for entry in fields[stack]]
-        fields = {name: value for name, value in fields.items() if name != stack}
+                stacked = {name: value for name, value in fields.items() if name == stack or _is_stack(name, value)}
+        if len({len(value) for value in stacked.values()}) > 1:
+            raise InputError(f"the stacks of {' and '.join(stacked)} differ in length")
+        rows = (np.asarray(value) if hasattr(value, "columns") else value for value in stacked.values())
+        sources = [dict(zip(stacked, entries, strict=True)) for entries in zip(*rows, strict=True)]
+        fields = {name: value for name, value in fields.items() if name not in stacked}
     elif isinstance(sources, str | os.PathLike | Mapping | Instance):
         sources = [sources]
-    instances = []
+    instances: list[Instance] = []
     for position, source in enumerate(sources):
         try:
             handles = _load(source, fields)
         except InputError as error:
             raise InputError(f"instances[{position}]: {error}") from None
-        for handle in handles:
-            instances.append(Instance.__new__(Instance))
-            instances[-1]._handle = handle
+                instances += map(wrap, handles)
     return instances
+
+
+def _is_stack(name: str, value: Any) -> bool:
+    """Whether an array has one dimension more than its field, and so a row for each instance."""
+    return name in _DIMENSIONS and getattr(value, "ndim", None) == _DIMENSIONS[name] + 1
 
 
 def _load(source: "Source | None", fields: Mapping[str, Any]) -> list[_native.Instance]:
     if isinstance(source, Instance):
         return _load(source.to_dict(), fields) if fields else [source._handle]
     if isinstance(source, str | os.PathLike):
-        handles = _native.read_instances(source, _entries(fields))
+                rest = {name: os.fspath(it) if isinstance(it, os.PathLike) else it for name, it in fields.items()}
+        handles = _native.read_instances(source, rest.pop("first", None), _entries(rest))
     elif source is None or isinstance(source, Mapping):
-        handles = [_native.parse_instance(_entries({**(source or {}), **fields}))]
+        handles = [_parse({**source, **fields} if source else fields)]
     else:
         kind = type(source).__name__
         raise InputError(f"an instance is a path or a dict, not {kind}; an array goes in `coords=` or `matrix=`")
     for warning in dict.fromkeys(warning for handle in handles for warning in handle.warnings()):
         warn(warning)
+    for note in dict.fromkeys(note for handle in handles for note in handle.notes()):
+        logging.getLogger("tourbound").warning("note: %s", printable(note))
     return handles
+
+
+def _parse(fields: Mapping[str, Any]) -> _native.Instance:
+    """Arrays of numbers cross as buffers. All else goes as JSON, whose reader also says what is wrong with an array."""
+    arrays, rest, has_shares = [], {}, False
+    for name, value in fields.items():
+        if name in _DIMENSIONS and hasattr(value, "__array__"):
+            array = np.asarray(value.detach() if hasattr(value, "detach") else value)
+            if array.dtype.kind in "fiu" and array.ndim == _DIMENSIONS[name] and _fits(name, array.shape):
+                arrays.append((name, np.ascontiguousarray(array, dtype=np.float64)))
+                has_shares |= name == "demands" and array.dtype == np.float32
+                continue
+        rest[name] = value
+    return _native.parse_instance(_entries(rest) if rest else [], arrays, has_shares)
+
+
+def _fits(name: str, shape: tuple[int, ...]) -> bool:
+    return len(shape) == 1 or shape[1] in {"coords": (2, 3), "windows": (2,)}.get(name, shape[:1])
 
 
 def warn(message: str) -> None:

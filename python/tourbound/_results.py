@@ -63,6 +63,10 @@ class Result:
         """A picture, with a panel per day and a colour per agent or trip."""
         return self.instance._handle.plot((None, self._json))
 
+        def to_text(self, format: str = "text") -> str:
+        """The result in one of the command's formats: `text`, `json`, `tour`, `sol`, `csv` or `geojson`."""
+        return self.instance._handle.format(self._json, format)
+
     def _repr_svg_(self) -> str:
         return self.to_svg()
 
@@ -72,11 +76,14 @@ class Result:
         return printable(f"<Result {self.status}{value}{bound}{f': {self.reason}' if self.reason else ''}>")
 
 
+_FIELDS = [it.name for it in fields(Result)]
+
+
 def result_of(instance: Instance, text: str, certificate: str | None) -> Result:
     stated = json.loads(text)
     stated.update(routes=[Route(**route) for route in stated["routes"]])
     stated.update(certificate=certificate, instance=instance, _json=text)
-    return Result(**{it.name: stated[it.name] for it in fields(Result)})
+    return Result(**{name: stated[name] for name in _FIELDS})
 
 
 def stated(solution: Solution) -> tuple[str | None, str]:

@@ -1,13 +1,14 @@
 """Solving one instance, or many on an executor."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from functools import partial
 from typing import Any
 
 from . import _native
 from ._errors import Error
 from ._instances import Instance, Path, Source, many, one
+from ._progress import Watcher, watching
 from ._results import Result, Solution, result_of, stated
 from ._salvage import Answer, Salvage
 
@@ -33,7 +34,9 @@ def solve(
     seed: int = 0,
     memory_limit: float | None = None,
     warm_start: "Solution | None" = None,
-    certificate: bool = False,
+        certificate: bool = False,
+    progress: Watcher = None,
+
     **keywords: Any,
 ) -> Result:
     """Finds the best solution, and proves it.
@@ -43,26 +46,49 @@ def solve(
 
     At the `time_limit` in seconds, the result has the best solution and bound so far. Ctrl-C raises `Interrupted`,
     which holds that result. `threads` is one per core by default, and `memory_limit` 4 GiB in bytes.
+
+    `progress` is a function that gets a `Progress` now and then and at the end, or says whether to show a line.
+
     """
     keywords.update(method=method, time_limit=time_limit, gap=gap, threads=threads, seed=seed)
     keywords.update(memory_limit=memory_limit, warm_start=warm_start, certificate=certificate)
     options, fields = split(keywords)
-    posed = one(instance, fields)
-    return result_of(posed, *run(posed, options, _native.Cancel()))
+        return _watched(one(instance, fields), options, progress, None)
+
+
+def merge(instance: Source, solutions: Iterable[Solution] = (), /, *, runs: int | None = None, progress: Watcher = None, **keywords: Any) -> Result:
+    """Finds the best solution in the union of some solutions and of so many heuristic `runs`: 10 without solutions.
+
+    The keywords are those of `solve`, and `runs_of`.
+    """
+    options, fields = split(keywords)
+    texts = [stated(solution) for solution in solutions]
+    return _watched(one(instance, fields), options, progress, (texts, (0 if texts else 10) if runs is None else runs))
+
+
+def _watched(instance: Instance, options: dict[str, Any], progress: Watcher, merging: Any) -> Result:
+    with watching(progress) as tell:
+        result = result_of(instance, *run(instance, options, _native.Cancel(), tell, merging))
+        if tell:
+            tell(result.objective, result.bound, result.gap, result.nodes, done=1)
+    return result
 
 
 def solve_many(
-    instances: "Path | Iterable[Source] | None" = None, /, *, executor: Executor | None = None, **keywords: Any
+    instances: "Path | Iterable[Source] | None" = None, /, *, executor: Executor | None = None, progress: Watcher = None, **keywords: Any
+
 ) -> list[Result]:
     """Solves instances side by side, and gives their results in order.
 
-    They come as a list, a JSON Lines file, or a stack of `coords=` or `matrix=`. The keywords are those of `solve`,
-    and hold for each instance. On an `executor` each solve has one thread, unless `threads` says otherwise.
+    They come as a list, a data set, or a stack of `coords=` or `matrix=`. The keywords are those of `solve`, and hold
+    for each instance, unless they are stacks too.
+
+    On an `executor` each solve has one thread, unless `threads` says otherwise.
 
     If an instance fails the others go on, and its error is raised at the end, with their `results`.
     """
     options, fields = split(keywords)
-    return solve_all(many(instances, fields), options, executor)
+    return solve_all(many(instances, fields), options, executor, progress)
 
 
 def split(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -75,8 +101,8 @@ def split(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     return options, {name: value for name, value in keywords.items() if name not in _OPTIONS}
 
 
-def run(instance: Instance, options: dict[str, Any], cancel: _native.Cancel) -> Answer:
-    text, certificate, signal = _native.solve(instance._handle, options, cancel)
+def run(instance: Instance, options: dict[str, Any], cancel: _native.Cancel, tell: Callable[..., None] | None = None, merging: Any = None) -> Answer:
+    text, certificate, signal = _native.solve(instance._handle, options, cancel, tell, merging)
     if isinstance(signal, KeyboardInterrupt):
         raise Interrupted([result_of(instance, text, certificate)])
     if signal is not None:
@@ -84,7 +110,8 @@ def run(instance: Instance, options: dict[str, Any], cancel: _native.Cancel) -> 
     return text, certificate
 
 
-def solve_all(instances: Sequence[Instance], options: dict[str, Any], executor: Executor | None) -> list[Result]:
+def solve_all(instances: Sequence[Instance], options: dict[str, Any], executor: Executor | None, progress: Watcher, keep: Callable[[int, Answer], None] | None = None) -> list[Result]:
+    """`keep` is shown each answer as it comes, with its position."""
     own = None
     if executor is None:
         cores = _native.cores()
@@ -107,7 +134,14 @@ def solve_all(instances: Sequence[Instance], options: dict[str, Any], executor: 
     try:
         try:
             futures.extend(executor.submit(task(position)) for position in range(len(instances)))
-            wait(futures)
+                        positions = {future: at for at, future in enumerate(futures)}
+            with watching(progress) as tell:
+                for done, future in enumerate(as_completed(futures), 1):
+                    if keep and not future.cancelled() and not future.exception():
+                        keep(positions[future], future.result())
+                    if tell:
+                        tell(done=done, total=len(futures))
+
             if any(not it.cancelled() and isinstance(it.exception(), KeyboardInterrupt) for it in futures):
                 raise KeyboardInterrupt
         except BaseException:

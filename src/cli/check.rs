@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
-use serde_json::json;
+use serde_json::{Value, json};
 
+use super::batch::{self, Batch, Summary};
 use super::exit::Exit;
 use super::input::{self, Input};
 use super::limits::Limits;
-use super::sink::print;
+use super::sink::{Sink, print, remark};
 use super::style::Style;
-use crate::core::error::Result;
+use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::{Outcome, Status};
 use crate::formats::results::result_json::{self, number};
@@ -28,8 +29,8 @@ use crate::solver::{self, Instance};
 pub(super) struct Check {
     #[command(flatten)]
     input: Input,
-    /// A JSON result, a .tour or a .sol
-    solution: PathBuf,
+    /// A JSON result, a .tour or a .sol; for a data set, a solution for each instance [default: the data set's own]
+    solution: Option<PathBuf>,
     /// Also solve the instance, and say how far the solution is from the optimum
     #[arg(long)]
     compare: bool,
@@ -41,9 +42,17 @@ pub(super) struct Check {
 
 impl Check {
     pub(super) fn run(self) -> Result<Exit> {
-        let started = Instant::now();
-        let instance = self.input.read()?;
-        let (routes, stated) = input::read_solution(&self.solution, &instance)?;
+        let (started, watchdog) = (Instant::now(), self.limits.watch(false));
+        let set = self.input.open(|| watchdog.forget_time())?;
+        let Some(path) = self.solution.as_ref().filter(|_| set.len() == 1 && !set.is_ml4co()) else {
+            let batch = Batch::new(&self.input, set, self.solution.as_deref())?;
+            drop(watchdog);
+            return self.run_many(&batch);
+        };
+        watchdog.mind_time();
+        let instance = self.input.only(&set)?;
+        let (routes, stated) = input::read_solution(path, &instance)?;
+        drop((set, watchdog));
         let verdict = solver::check(&instance, &routes);
         let options = if verdict.valid { Options::new().warm_start(routes) } else { Options::new() };
         let reference = self
@@ -52,9 +61,34 @@ impl Check {
             .transpose()?;
         print(&match self.format {
             Style::Text => as_text(&verdict, reference.as_ref()),
-            Style::Json => as_json(&instance, &verdict, stated, reference.as_ref()),
+            Style::Json => format!("{}\n", as_json(&instance, &verdict, stated, reference.as_ref())),
         })?;
         Ok(if verdict.valid { Exit::Success } else { Exit::Rejected })
+    }
+
+    fn run_many(&self, batch: &Batch) -> Result<Exit> {
+        let check = |at: usize, options: &Options| {
+            let instance = batch.instance(at)?;
+            let missing =
+                || Error::input("there is no solution to check: give a file of them").in_file(&batch.set.name);
+            let (routes, verdict) = batch.label(at, &instance).ok_or_else(missing)?;
+            let options = Options { warm_start: verdict.valid.then_some(routes), ..options.clone() };
+            let reference = self.compare.then(|| solver::solve(&instance, &options)).transpose()?;
+            Ok((as_json(&instance, &verdict, None, reference.as_ref()), as_text(&verdict, reference.as_ref())))
+        };
+        let (mut summary, mut sink) = (Summary::new(batch.count), Sink::open(None)?);
+        batch::in_order(
+            0..batch.count,
+            &self.limits.options(Options::new()),
+            check,
+            |checked: Result<(Value, String)>| {
+                let (report, text) = checked?;
+                summary.add(&report["reference"], &report);
+                sink.write(&if let Style::Json = self.format { format!("{report}\n") } else { text })
+            },
+        )?;
+        remark(&summary.to_string());
+        Ok(summary.exit_of_check())
     }
 }
 
@@ -84,11 +118,11 @@ fn as_text(verdict: &Verdict, reference: Option<&Outcome>) -> String {
     out
 }
 
-fn as_json(instance: &Instance, verdict: &Verdict, stated: Option<f64>, reference: Option<&Outcome>) -> String {
+fn as_json(instance: &Instance, verdict: &Verdict, stated: Option<f64>, reference: Option<&Outcome>) -> Value {
     let mut report = json!({"valid": verdict.valid, "objective": number(verdict.objective), "stated": number(stated), "violations": verdict.violations});
     if let Some(reference) = reference {
         report["excess"] = json!(excess(verdict, reference).map(|(low, high)| json!({"low": low, "high": high})));
         report["reference"] = result_json::outcome(instance, reference);
     }
-    format!("{report}\n")
+    report
 }

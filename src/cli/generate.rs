@@ -34,7 +34,7 @@ pub(super) struct Generate {
     /// uniform, clustered or roads [default: uniform]
     #[arg(long, value_name = "NAME")]
     layout: Option<String>,
-    /// A paper's recipe: alcock-tsp, -op, -ptsp, -pmpp, -mtsp, -mpmpp or -mpmpp-floor; notland-rtsp or -ekrrtsp
+    /// A paper's recipe: alcock-tsp, -op, -ptsp, -pmpp, -mtsp, -mpmpp or -mpmpp-floor; notland-rtsp or -ekrrtsp; kool-tsp, -cvrp, -op or -pctsp; routefinder
     #[arg(long, value_name = "NAME")]
     preset: Option<String>,
     /// The side of the square [default: 1000]

@@ -1,6 +1,8 @@
 //! The instance argument, and the flags that set or override its fields.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 
@@ -18,21 +20,30 @@ use crate::formats::drafts::posing::Posing;
 use crate::formats::readers::dimacs;
 use crate::formats::results::claim::Claim;
 use crate::formats::results::solutions::Solutions;
-use crate::formats::syntax::content::Content;
+use crate::formats::sets::Dataset;
+use crate::formats::sets::answers::Answers;
+use crate::formats::sets::rows::Rows;
 use crate::formats::syntax::files;
-use crate::formats::syntax::token::numbered_lines;
+use crate::formats::syntax::source::Source;
 use crate::problems::cvrp::Cvrp;
 use crate::solver::{self, Instance, Problem};
 use time::Date;
 
 const TABLES: &str = "Tables";
+const MOST_REMARKS: usize = 50;
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// A TSPLIB, JSON or DIMACS file, a table or workbook of sites, roads or distances, or - for standard input
+    /// A TSPLIB, JSON or DIMACS file, a table or workbook, a data set of many instances, or - for standard input
     instance: PathBuf,
+    /// Of a file of many instances, take only the first N
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    first: Option<u32>,
     #[command(flatten)]
     flags: ProblemFlags,
+    /// Drive on the streets of this OpenStreetMap extract, between sites with a latitude and a longitude
+    #[arg(long, help_heading = HEADING, value_name = "FILE.osm.pbf")]
+    roads: Option<PathBuf>,
     /// The nodes of a road network to visit: a list like A,B,C, or a file of them [default: all]
     #[arg(long, help_heading = HEADING, value_name = "LIST|FILE")]
     sites: Option<String>,
@@ -66,37 +77,34 @@ pub(super) struct Input {
     /// The date of day 0, for a column `last visit`
     #[arg(long, help_heading = TABLES, value_name = "YYYY-MM-DD", value_parser = date)]
     today: Option<Date>,
+    /// The warnings and notes that have been given. Those of a data set come again with each instance.
+    #[arg(skip)]
+    said: Mutex<HashSet<String>>,
 }
 
 impl Input {
-    /// What to call the input, and what it holds.
-    pub(super) fn load(&self) -> Result<(String, Content)> {
-        if self.instance == Path::new("-") {
-            return Ok((files::STANDARD_INPUT.to_owned(), files::load_standard_input()?));
-        }
-        Ok((self.instance.display().to_string(), files::load(&self.instance)?))
+    pub(super) fn open(&self, before_rows: impl FnOnce()) -> Result<Dataset> {
+        Dataset::new(Source::of_argument(&self.instance)?, before_rows)
     }
 
-    pub(super) fn json_lines<'c>(&self, content: &'c Content) -> Option<&'c str> {
-        content.json_lines(&self.instance)
+    /// How many of its instances are asked for.
+    pub(super) fn count(&self, set: &Dataset) -> usize {
+        self.first.map_or(set.len(), |first| set.len().min(first as usize))
     }
 
     pub(super) fn read(&self) -> Result<Instance> {
-        let (name, content) = self.load()?;
-        match self.json_lines(&content).into_iter().flat_map(numbered_lines).take(2).collect::<Vec<_>>()[..] {
-            [] => self.pose_content(&name, &content),
-            [(_, only)] => self.pose(&name, only),
-            _ => Err(Error::input("there are several instances, and this command takes one").in_file(&name)),
+        self.only(&self.open(|| ())?)
+    }
+
+    pub(super) fn only(&self, set: &Dataset) -> Result<Instance> {
+        if self.count(set) > 1 {
+            set.require_single()?;
         }
+        self.pose(set, 0)
     }
 
-    /// As [`Self::pose_content`], for a line of JSON Lines.
-    pub(super) fn pose(&self, name: &str, line: &str) -> Result<Instance> {
-        self.pose_content(name, &Content::Text(line.to_owned()))
-    }
-
-    /// The instance that this content and the flags make. Messages call it `name`.
-    pub(super) fn pose_content(&self, name: &str, content: &Content) -> Result<Instance> {
+    /// The instance that the file and the flags make.
+    pub(super) fn pose(&self, set: &Dataset, at: usize) -> Result<Instance> {
         let layout = Layout {
             table: self.table,
             columns: self.columns.clone(),
@@ -105,27 +113,40 @@ impl Input {
             sheet: self.sheet.clone(),
             costs: self.costs,
             today: self.today,
+            roads: self.roads.clone(),
         };
         let posing = Posing { layout, forbid: self.forbid, ..self.flags.posing() };
-        let instance = formats::parse_content(content, &posing).and_then(|draft| self.apply(draft, &posing));
-        let instance = instance.map_err(|error| error.in_file(name))?;
-        instance.warnings().iter().for_each(|warning| remark(&format!("warning: {name}: {warning}")));
-        instance.notes.iter().for_each(|note| remark(&format!("note: {name}: {note}")));
+        let instance = set
+            .draft(at, &posing)
+            .and_then(|draft| self.apply(draft, &posing))
+            .map_err(|error| set.place(at, error))?;
+        let say =
+            |kind: &str, remark: &str| self.say(remark, || format!("{kind}: {}", set.place(at, Error::input(remark))));
+        instance.warnings().iter().for_each(|warning| say("warning", warning));
+        instance.notes.iter().for_each(|note| self.say(note, || format!("note: {}: {note}", set.name)));
         if !instance.dropped.is_empty() {
-            remark(&format!(
-                "warning: dropped as unreachable: {}",
-                listing(instance.dropped.iter().map(|(_, label)| label.clone()))
-            ));
+            let sites = listing(instance.dropped.iter().map(|(_, label)| label.clone()));
+            self.say(&sites, || format!("warning: dropped as unreachable: {sites}"));
         }
         if let Problem::Cvrp(Cvrp { vehicles: None, .. }) = instance.problem()
             && let Some(fleet) =
                 instance.name().and_then(fleet_in).or_else(|| fleet_in(self.instance.file_stem()?.to_str()?))
         {
-            remark(&format!(
+            let note = format!(
                 "note: the fleet is unlimited; published optima may assume {fleet} vehicles, as with --vehicles {fleet}"
-            ));
+            );
+            self.say(&note, || note.clone());
         }
         Ok(instance)
+    }
+
+    /// Writes the line, unless the gist has been said before.
+    fn say(&self, gist: &str, line: impl FnOnce() -> String) {
+        let mut said = self.said.lock().unwrap_or_else(PoisonError::into_inner);
+        if said.len() < MOST_REMARKS && said.insert(gist.to_owned()) {
+            remark(&line());
+            (said.len() == MOST_REMARKS).then(|| remark("note: further warnings and notes are left out"));
+        }
     }
 
     fn apply(&self, mut draft: Draft, posing: &Posing) -> Result<Instance> {
@@ -185,7 +206,14 @@ pub(super) fn read_valid_solutions(path: &Path, instance: &Instance) -> Result<V
 
 /// What to call the file, its solutions, and the cost that it states if it has just one.
 fn read_solutions(path: &Path, instance: &Instance) -> Result<(String, Solutions, Option<f64>)> {
-    let (name, text) = read(path)?;
+    let source = Source::of_argument(path)?;
+    if Rows::is_binary(&source) {
+        let answers = Answers::new(source)?;
+        answers.require_count(1, 1)?;
+        let solutions = Solutions { all: vec![answers.routes(0, instance)?], warnings: Vec::new() };
+        return Ok((answers.name, solutions, None));
+    }
+    let (name, text) = (source.name(), source.into_text()?);
     let mut solutions = Solutions::parse(&text, instance).map_err(|error| error.in_file(&name))?;
     let ([routes], Some(claim)) = (&solutions.all[..], Claim::in_text(&text)) else {
         return Ok((name, solutions, None));
@@ -207,8 +235,6 @@ fn require_valid(routes: &[Route], path: &Path, instance: &Instance, what: &str)
 
 /// What to call the input, and its text.
 pub(super) fn read(path: &Path) -> Result<(String, String)> {
-    if path == Path::new("-") {
-        return Ok((files::STANDARD_INPUT.to_owned(), files::read_standard_input()?));
-    }
-    Ok((path.display().to_string(), files::read(path)?))
+    let source = Source::of_argument(path)?;
+    Ok((source.name(), source.into_text()?))
 }

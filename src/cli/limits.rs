@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::live::LiveLine;
 use super::signals;
+use super::watchdog::Watchdog;
 use crate::core::error::Result;
 use crate::core::options::Options;
 use crate::core::outcome::Outcome;
@@ -47,6 +48,11 @@ impl Resources {
 }
 
 impl Limits {
+    /// Holds the reading of the input to the limits.
+    pub(super) fn watch(&self, is_json: bool) -> Watchdog {
+        Watchdog::start(self.time_limit, is_json)
+    }
+
     pub(super) fn options(&self, options: Options) -> Options {
         Options { time_limit: self.time_limit, ..self.resources.apply(options).gap(self.gap).seed(self.seed) }
     }

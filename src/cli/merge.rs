@@ -37,11 +37,12 @@ pub(super) struct Merge {
 
 impl Merge {
     pub(super) fn run(self) -> Result<Exit> {
-        let started = Instant::now();
+        let (started, watchdog) = (Instant::now(), self.limits.watch(self.output.prints_json()));
         let instance = self.input.read()?;
         let options = Options { runs_of: self.runs_of, ..self.output.prepare(&instance)? };
         let solutions = self.solutions.iter().map(|path| input::read_valid_solutions(path, &instance));
         let solutions = solutions.collect::<Result<Vec<_>>>()?.concat();
+        drop(watchdog);
         let runs = self.runs.map_or(if solutions.is_empty() { 10 } else { 0 }, usize::from);
         let outcome =
             self.limits.apply(options, started, |options| solver::merge(&instance, &solutions, runs, options))?;

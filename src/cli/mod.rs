@@ -21,6 +21,7 @@ mod solve;
 mod study;
 mod style;
 mod verify;
+mod watchdog;
 
 use std::ffi::OsString;
 
@@ -77,4 +78,9 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         remark(&format!("error: {error}"));
         Exit::BadInput
     }) as u8
+}
+
+/// What `info` says of an instance, in JSON.
+pub(crate) fn describe(instance: &crate::solver::Instance) -> String {
+    info::describe(instance, style::Style::Json)
 }

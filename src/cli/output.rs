@@ -1,7 +1,9 @@
 //! Where a result goes, and the exit status that it gives.
 
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
+use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
 use super::exit::Exit;
@@ -20,7 +22,7 @@ use crate::solver::Instance;
 pub(super) struct Output {
     /// [default: by the extension of -o, else text]
     #[arg(long)]
-    format: Option<Format>,
+    format: Option<Form>,
     /// Write the result to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -32,17 +34,50 @@ pub(super) struct Output {
     plot: Option<PathBuf>,
 }
 
+/// How results are written: as the library writes one, or as a data set.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Form {
+    Each(Format),
+    Npz,
+    Ml4co,
+}
+
+impl ValueEnum for Form {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: LazyLock<Vec<Form>> = LazyLock::new(|| {
+            Format::value_variants().iter().copied().map(Form::Each).chain([Form::Npz, Form::Ml4co]).collect()
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            Self::Each(format) => format.to_possible_value(),
+            Self::Npz => Some(PossibleValue::new("npz").help("NumPy's arrays, with a row for each instance")),
+            Self::Ml4co => Some(PossibleValue::new("ml4co").help("ML4CO's text: each instance with its solution")),
+        }
+    }
+}
+
 impl Output {
+    pub(super) fn prints_json(&self) -> bool {
+        self.file().is_none() && self.format() == Format::Json
+    }
+
+    pub(super) fn is_data_set(&self) -> bool {
+        matches!(self.stated_form(), Some(Form::Npz | Form::Ml4co))
+    }
+
     pub(super) fn file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
 
     fn format(&self) -> Format {
-        self.stated_format().unwrap_or(Format::Text)
+        if let Some(Form::Each(format)) = self.stated_form() { format } else { Format::Text }
     }
 
-    fn stated_format(&self) -> Option<Format> {
-        let by_extension = self.file().and_then(|path| Format::from_str(path.extension()?.to_str()?, true).ok());
+    fn stated_form(&self) -> Option<Form> {
+        let by_extension = self.file().and_then(|path| Form::from_str(path.extension()?.to_str()?, true).ok());
         self.format.or(by_extension)
     }
 
@@ -54,20 +89,27 @@ impl Output {
         }) {
             return Err(Error::input("--plot writes SVG, to a file of its own that is named .svg"));
         }
+        if self.is_data_set() {
+            return Err(Error::input("only `solve` writes npz and ml4co"));
+        }
         self.format().require_fit(instance)?;
-        if self.paths && !matches!(self.format(), Format::Text | Format::Json) {
+        if self.paths && !matches!(self.format(), Format::Text | Format::Json | Format::Geojson) {
             return Err(Error::input("--paths needs the format text or json"));
         }
         Ok(Options::new().paths(self.paths))
     }
 
-    /// The format for the results of many instances.
-    pub(super) fn prepare_many(&self) -> Result<Format> {
+    /// The form for the results of many instances. ML4CO's text stays that in a `.txt` file.
+    pub(super) fn prepare_many(&self, is_ml4co: bool) -> Result<Form> {
         self.file().map(files::require_writable).transpose()?;
-        match self.stated_format().unwrap_or(Format::Json) {
+        let is_txt = self.file().and_then(Path::extension).is_some_and(|kind| kind == "txt");
+        match self.stated_form().unwrap_or(if is_ml4co && is_txt { Form::Ml4co } else { Form::Each(Format::Json) }) {
             _ if self.plot.is_some() => Err(Error::input("--plot takes a single instance")),
-            format @ (Format::Json | Format::Text) => Ok(format),
-            _ => Err(Error::input("the results of several instances are written as json or text")),
+            Form::Npz if self.file().is_none_or(files::is_stream) => {
+                Err(Error::input("the format npz needs a file: give -o"))
+            }
+            form @ (Form::Each(Format::Json | Format::Text) | Form::Npz | Form::Ml4co) => Ok(form),
+            _ => Err(Error::input("the results of several instances are written as json or text, or as npz or ml4co")),
         }
     }
 

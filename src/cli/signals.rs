@@ -1,9 +1,16 @@
 //! Ctrl-C, SIGTERM and a hang-up stop the solve, so that its result is still written.
 
+use std::sync::OnceLock;
+
 use crate::core::options::Cancel;
 
 /// A switch that those signals throw from now on.
 pub(super) fn switch() -> Cancel {
+    static SWITCH: OnceLock<Cancel> = OnceLock::new();
+    SWITCH.get_or_init(installed).clone()
+}
+
+fn installed() -> Cancel {
     let cancel = Cancel::new();
     let switch = cancel.clone();
     // Without a handler a signal ends the process, as it would any other.

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::batch;
+use super::batch::{self, Batch};
 use super::exit::Exit;
 use super::input::{self, Input};
 use super::limits::{self, Limits};
@@ -15,7 +15,7 @@ use crate::core::options::Options;
 use crate::formats::syntax::files;
 use crate::solver;
 
-/// Find the best solution, and prove it; or that of each line of a JSON Lines file
+/// Find the best solution, and prove it; or that of each instance of a data set
 #[derive(Args)]
 #[command(after_help = "Examples:
   tourbound solve instances/clusters120.tsp
@@ -45,6 +45,9 @@ pub(super) struct Solve {
     /// Start from this solution: a JSON result, a .tour or a .sol
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
+    /// For a data set: judge these solutions, one for each instance, in place of those that it has
+    #[arg(long, value_name = "FILE")]
+    solutions: Option<PathBuf>,
     /// For the TSP: also write the proof of the bound, for `tourbound verify`
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
@@ -61,19 +64,22 @@ pub(super) struct Solve {
 
 impl Solve {
     pub(super) fn run(self) -> Result<Exit> {
-        let started = Instant::now();
-        let (name, content) = self.input.load()?;
-        let lines = self.input.json_lines(&content);
+        let (started, watchdog) = (Instant::now(), self.limits.watch(self.output.prints_json()));
+        let set = self.input.open(|| watchdog.forget_time())?;
         let mut options = Options::new().method(self.method).improve(self.improve).convex_hull(self.convex_hull);
         (options.prefer, options.outlier_threshold, options.edges) = (self.prefer, self.outlier_threshold, self.edges);
         (options.cluster_size, options.cluster_time) = (self.cut, self.tmax);
-        if lines.is_some() && (self.warm_start.is_some() || self.certificate.is_some()) {
-            return Err(Error::input("--warm-start and --certificate take a single instance"));
-        } else if let Some(text) = lines {
-            return batch::solve(&name, text, &self.input, &self.output, &self.limits.options(options));
+        if set.has_rows() || self.output.is_data_set() || self.solutions.is_some() {
+            if self.warm_start.is_some() || self.certificate.is_some() {
+                return Err(Error::input("--warm-start and --certificate take a single instance"));
+            }
+            let batch = Batch::new(&self.input, set, self.solutions.as_deref())?;
+            drop(watchdog);
+            return batch::solve(&batch, &self.output, &self.limits.options(options));
         }
-        let instance = self.input.pose_content(&name, &content)?;
-        drop(content);
+        watchdog.mind_time();
+        let instance = self.input.only(&set)?;
+        drop(set);
         options.paths = self.output.prepare(&instance)?.paths;
         if let Some(path) = &self.certificate {
             if self.output.file() == Some(path) || path.as_os_str() == "-" {
@@ -84,6 +90,7 @@ impl Solve {
         }
         options.warm_start =
             self.warm_start.map(|path| input::read_valid_solution(&path, &instance, "the warm start")).transpose()?;
+        drop(watchdog);
         let mut outcome = self.limits.apply(options, started, |options| solver::solve(&instance, options))?;
         let written = self.certificate.zip(outcome.certificate.take()).map(|(path, proof)| files::write(&path, &proof));
         let exit = self.output.write(&instance, outcome)?;

@@ -8,6 +8,7 @@ use super::roads::Roads;
 
 /// Beyond this a coordinate has no room left for the fraction that rounding looks at.
 const LARGEST_COORDINATE: f64 = 1e15;
+const TILE: usize = 32;
 
 /// The distance from every node to every other.
 ///
@@ -33,7 +34,8 @@ pub struct Distances {
 #[derive(Clone, Debug)]
 enum Source {
     Coords(Vec<Point>, Metric),
-    Matrix(Vec<f64>),
+    /// With its largest finite value and the next.
+    Matrix(Vec<f64>, [f64; 2]),
     Roads(Arc<Roads>),
 }
 
@@ -66,13 +68,36 @@ impl Distances {
 
     /// As [`Self::from_matrix`], with the rows laid end to end.
     pub(crate) fn from_square(nodes: usize, mut entries: Vec<f64>) -> Result<Self> {
-        entries.iter_mut().step_by(nodes + 1).for_each(|diagonal| *diagonal = 0.0);
-        if let Some(at) = entries.iter().position(|entry| entry.is_nan() || *entry < 0.0) {
-            let (row, column, entry) = (at / nodes, at % nodes, entries[at]);
-            return Err(Error::input(format!("matrix[{row}][{column}] is {entry}, but a distance must be 0 or more")));
+        let mut peaks = [0.0; 2];
+        for (from, row) in entries.chunks_mut(nodes.max(1)).enumerate() {
+            row[from] = 0.0;
+            // Few entries are faulty or larger than the runner-up, and this test of a whole row needs no branch.
+            if row
+                .iter()
+                .fold(true, |is_plain, &entry| is_plain & (entry >= 0.0) & ((entry <= peaks[1]) | (entry == peaks[0])))
+            {
+                continue;
+            }
+            for (to, &entry) in row.iter().enumerate() {
+                peaks = match entry {
+                    f64::INFINITY => peaks,
+                    _ if entry > peaks[0] => [entry, peaks[0]],
+                    0.0.. if entry < peaks[0] => [peaks[0], peaks[1].max(entry)],
+                    0.0.. => peaks,
+                    _ => {
+                        return Err(Error::input(format!(
+                            "matrix[{from}][{to}] is {entry}, but a distance must be 0 or more"
+                        )));
+                    }
+                };
+            }
         }
-        let symmetric = (0..nodes).all(|i| (0..i).all(|j| entries[i * nodes + j] == entries[j * nodes + i]));
-        Self::new(nodes, symmetric, Source::Matrix(entries))
+        // Tile by tile, since a column of a large matrix has a cache line for each entry.
+        let tiles = |end: usize| (0..end).step_by(TILE).map(move |first| first..(first + TILE).min(nodes));
+        let mirrors = |i: usize, j: usize| entries[i * nodes + j] == entries[j * nodes + i];
+        let symmetric = tiles(nodes)
+            .all(|rows| tiles(rows.end).all(|columns| rows.clone().all(|i| columns.clone().all(|j| mirrors(i, j)))));
+        Self::new(nodes, symmetric, Source::Matrix(entries, peaks))
     }
 
     /// Shortest-path distances in a road network, whose edges are `(from, to, length)`. The nodes of the problem are
@@ -125,7 +150,7 @@ impl Distances {
             _ if from == to => 0.0,
             Source::Roads(roads) => roads.between(from, to),
             Source::Coords(points, metric) => metric.distance(&points[from], &points[to]),
-            Source::Matrix(entries) => entries[from * self.nodes + to],
+            Source::Matrix(entries, _) => entries[from * self.nodes + to],
         }
     }
 
@@ -158,16 +183,21 @@ impl Distances {
     pub(crate) fn stated(&self) -> impl Iterator<Item = f64> + Clone {
         let entries: &[f64] = match &self.source {
             Source::Coords(..) => &[],
-            Source::Matrix(entries) => entries,
+            Source::Matrix(entries, _) => entries,
             Source::Roads(roads) => &roads.lengths,
         };
         entries.iter().copied().filter(|entry| entry.is_finite())
     }
 
+    /// The largest finite value of a matrix, and the next.
+    pub(crate) fn peaks(&self) -> [f64; 2] {
+        if let Source::Matrix(_, peaks) = self.source { peaks } else { [0.0; 2] }
+    }
+
     /// An upper bound on every finite distance.
     pub(crate) fn longest(&self) -> f64 {
         let Some((points, metric)) = self.coords() else {
-            return self.roads().map_or_else(|| self.stated().fold(0.0, f64::max), Roads::longest);
+            return self.roads().map_or(self.peaks()[0], Roads::longest);
         };
         metric.at_most([0, 1, 2].map(|axis| {
             let along = || points.iter().map(|point| point[axis]);

@@ -29,9 +29,17 @@ pub(crate) struct Roads {
     next_site: Vec<u32>,
     /// Of the sites, where the input has them.
     pub(crate) positions: Option<Vec<[f64; 2]>>,
+    pub(crate) atlas: Option<Atlas>,
     rows: Vec<OnceLock<Box<[f64]>>>,
     pairs: RwLock<FxHashMap<(usize, usize), f64>>,
     spare_searches: Mutex<Vec<Search>>,
+}
+
+/// Where a network lies on the globe: the latitude and longitude of each node, and of each site before it was put on a street.
+#[derive(Clone, Debug)]
+pub(crate) struct Atlas {
+    pub(crate) nodes: Vec<[f64; 2]>,
+    pub(crate) sites: Vec<[f64; 2]>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -173,6 +181,7 @@ impl Roads {
             first_site,
             next_site,
             positions: None,
+            atlas: None,
             pairs: RwLock::default(),
             spare_searches: Mutex::default(),
         })

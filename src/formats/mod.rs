@@ -4,21 +4,19 @@ pub(crate) mod drafts;
 pub(crate) mod exports;
 pub(crate) mod readers;
 pub(crate) mod results;
+pub(crate) mod sets;
 pub(crate) mod syntax;
 
 use std::path::Path;
 
 use self::drafts::draft::Draft;
-use self::drafts::layout::Layout;
 use self::drafts::posing::Posing;
 use self::exports::restate;
-
-use self::readers::{chao, cordeau, dimacs, he_hao, other_json, solomon, table, tsplib, tsptw, unread};
+use self::readers::parse_draft;
 use self::results::solutions::Solutions;
-use self::results::{csv, result_json, sol, text, tour};
-use self::syntax::content::Content;
-use self::syntax::token::first_character;
-use self::syntax::{files, json};
+use self::results::{csv, geojson, result_json, sol, text, tour};
+use self::sets::Dataset;
+use self::syntax::files;
 use crate::core::error::{Error, Result};
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
@@ -38,6 +36,8 @@ pub enum Format {
     Sol,
     /// A table with one row per stop
     Csv,
+    /// The routes on a map, for sites with a latitude and a longitude
+    Geojson,
 }
 
 impl Format {
@@ -49,6 +49,7 @@ impl Format {
             (Self::Tour, problem) if problem.has_trips() => {
                 Err(Error::input("a .tour file holds one route; use json, sol or csv"))
             }
+            (Self::Geojson, _) => geojson::sites(instance).map(drop),
             _ => Ok(()),
         }
     }
@@ -57,58 +58,14 @@ impl Format {
 /// Reads an instance from a TSPLIB, JSON or DIMACS file or a table, gzipped or not. The content decides which, not the
 /// name. See [`Instance::warnings`] for what looked odd.
 pub fn read_instance(path: impl AsRef<Path>) -> Result<Instance> {
-    let path = path.as_ref();
-    let draft = parse_content(&files::load(path)?, &Posing::default());
-    draft.and_then(Draft::finish).map_err(|error| error.in_file(&path.display().to_string()))
+    let set = Dataset::open(path.as_ref())?;
+    set.require_single()?;
+    set.draft(0, &Posing::default()).and_then(Draft::finish).map_err(|error| set.place(0, error))
 }
 
 /// As [`read_instance`], from text.
 pub fn parse_instance(text: &str) -> Result<Instance> {
     parse_draft(text, &Posing::default())?.finish()
-}
-
-/// As [`parse_draft`], from text or a workbook.
-pub(crate) fn parse_content(content: &Content, posing: &Posing) -> Result<Draft> {
-    match content {
-        Content::Workbook(_) if posing.layout.costs.is_some() => Err(other_json::needless_choice()),
-        Content::Workbook(bytes) => table::parse_workbook(bytes, posing),
-        Content::Text(_) if posing.layout.sheet.is_some() => {
-            Err(Error::input("--sheet is for a workbook, and this is none"))
-        }
-        Content::Text(text) => parse_draft(text, posing),
-    }
-}
-
-/// The posing says how to read a table. It is not applied.
-pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
-    let text = text.trim_start_matches('\u{feff}');
-    let (first, is_table) =
-        (first_character(text)?, posing.layout != Layout { costs: posing.layout.costs, ..Default::default() });
-    let draft = match first {
-        '[' if is_table => None,
-        '{' | '[' => Some(other_json::parse(text, posing)),
-        _ if posing.layout.costs.is_some() => return Err(other_json::needless_choice()),
-        _ if !is_table && dimacs::recognises(text) => Some(dimacs::parse(text)),
-        _ => {
-            json::refuse_wrapped(text)?;
-            unread::refuse(text)?;
-            let tsplib = || tsplib::recognises(text).then(|| tsplib::parse(text, posing));
-            // The rows of Solomon's files are a table too, for those who name its columns.
-            let timed = || if is_table { None } else { solomon::parse(text).or_else(|| tsptw::parse(text)) };
-            timed()
-                .or_else(|| cordeau::parse(text))
-                .or_else(|| chao::parse(text))
-                .or_else(|| he_hao::parse(text, posing))
-                .or_else(tsplib)
-        }
-    };
-    match draft {
-        Some(Ok(_)) if is_table => Err(Error::input(
-            "--table, --columns, --delimiter, --decimal and --today are for a table, and this is none; it is read without them",
-        )),
-        Some(draft) => draft,
-        None => table::parse(text, posing),
-    }
 }
 
 /// Reads the routes of a JSON result or list of lists, a TSPLIB tour or a CVRPLIB solution. They are not checked
@@ -149,5 +106,6 @@ pub fn format_outcome(instance: &Instance, outcome: &Outcome, format: Format) ->
         Format::Tour => tour::write(instance, outcome),
         Format::Sol => sol::write(instance, outcome),
         Format::Csv => csv::write(instance, outcome),
+        Format::Geojson => geojson::write(instance, outcome)?,
     })
 }

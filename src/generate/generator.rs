@@ -4,6 +4,7 @@
 //! all arithmetic on them is exact or correctly rounded.
 
 use super::dice::Dice;
+use super::learned;
 use super::recipe::Recipe;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::metric::Metric;
@@ -69,6 +70,9 @@ pub(crate) fn draft(recipe: &Recipe, number: usize) -> Result<Draft> {
     if recipe.is_called("mdvrp") {
         draft.fields.set("depots", Value::Nodes((0..nodes.min(3)).collect()));
     }
+    learned::draw(recipe.text("preset").unwrap_or_default(), &mut draft, dice("preset"));
+    // A range that the user gives takes the place of the preset's own draw.
+    draw(recipe, number, &[], &mut draft)?;
     Ok(draft)
 }
 

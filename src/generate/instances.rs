@@ -9,7 +9,7 @@ use crate::formats::drafts::draft::Draft;
 use crate::formats::drafts::fields::{FIELDS, Field, Kind, Value};
 use crate::formats::drafts::layout::Layout;
 use crate::formats::drafts::posing::Posing;
-use crate::formats::syntax::content::Content;
+use crate::formats::sets::Dataset;
 use crate::problems::data::MOST_AGENTS;
 use crate::problems::mtsp::Mtsp;
 use crate::problems::tsp::Tsp;
@@ -20,12 +20,12 @@ pub(crate) type Tours<'a> = &'a dyn Fn(&Instance) -> Result<Option<f64>>;
 
 impl Recipe {
     /// Reads an instance, with the columns of a table that its problem uses.
-    pub(crate) fn parse(&self, content: &Content) -> Result<Draft> {
+    pub(crate) fn parse(&self, set: &Dataset, at: usize) -> Result<Draft> {
         let (layout, metric) =
             (Layout::of(|key| self.text(key).map(String::from))?, self.text("metric").map(str::parse).transpose()?);
-        crate::formats::parse_content(
-            content,
-            &Posing { problem: self.get("problem")?, metric, layout, ..Posing::default() },
+        set.draft(
+            at,
+            &Posing { problem: self.get("problem")?, metric, layout, fields: self.flags(), ..Posing::default() },
         )
     }
 
@@ -53,6 +53,15 @@ impl Recipe {
         windows::draw(instance, width, dice).map(Some)
     }
 
+    /// The fields that it sets, and does not leave to chance.
+    fn flags(&self) -> Vec<(&'static Field, String)> {
+        let fields = FIELDS
+            .iter()
+            .filter(|field| field.name != "agents")
+            .filter_map(|field| Some((field, self.text(field.name)?.to_owned())));
+        fields.filter(|(field, text)| !(matches!(field.kind, Kind::PerNode) && text.contains(".."))).collect()
+    }
+
     fn pose_fields(&self, mut draft: Draft, tours: Tours) -> Result<Option<Instance>> {
         if let Some(nodes) = self.within("first_nodes", 1..=draft.nodes())? {
             draft.truncate(nodes)?;
@@ -61,12 +70,7 @@ impl Recipe {
             let start = ((share * draft.nodes() as f64 + 1e-9) as usize).min(draft.nodes().saturating_sub(1));
             ["start", "depot"].into_iter().for_each(|field| draft.fields.set(field, Value::Node(start)));
         }
-        let fields = FIELDS
-            .iter()
-            .filter(|field| field.name != "agents")
-            .filter_map(|field| Some((field, self.text(field.name)?.to_owned())));
-        let is_range = |field: &Field, text: &str| matches!(field.kind, Kind::PerNode) && text.contains("..");
-        let fields = fields.filter(|(field, text)| !is_range(field, text)).collect();
+        let fields = self.flags();
         let (metric, agents) =
             (self.text("metric").map(str::parse).transpose()?, self.within("agents", 1..=MOST_AGENTS)?);
         Posing { problem: self.get("problem")?, metric, agents, fields, ..Posing::default() }.apply(&mut draft)?;

@@ -3,5 +3,6 @@
 mod dice;
 mod generator;
 pub(crate) mod instances;
+mod learned;
 pub(crate) mod recipe;
 mod windows;

@@ -24,7 +24,7 @@ const OF_ANY: [&str; 10] = [
 ];
 
 /// The papers' recipes.
-const PRESETS: [(&str, &str); 9] = [
+const PRESETS: [(&str, &str); 14] = [
     ("alcock-tsp", "problem=tsp side=100 decimals=4"),
     ("alcock-op", "problem=op side=100 decimals=4 scores=1 limit_share=0.5"),
     ("alcock-ptsp", "problem=periodic side=100 decimals=4 nodes=6"),
@@ -41,6 +41,11 @@ const PRESETS: [(&str, &str); 9] = [
     ),
     ("notland-rtsp", "problem=trips layout=roads counts=1..2"),
     ("notland-ekrrtsp", "problem=trips layout=roads counts=1..2 full_trips=true"),
+    ("kool-tsp", "problem=tsp side=1 decimals=6 metric=euclidean nodes=100"),
+    ("kool-cvrp", "problem=cvrp side=1 decimals=6 metric=euclidean nodes=101 demands=1..9"),
+    ("kool-op", "problem=op side=1 decimals=6 metric=euclidean nodes=101"),
+    ("kool-pctsp", "problem=pctsp side=1 decimals=6 metric=euclidean nodes=101"),
+    ("routefinder", "problem=cvrp side=1 decimals=6 metric=euclidean nodes=101"),
 ];
 
 /// Each value is text, as a flag would have it.

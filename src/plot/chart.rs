@@ -1,4 +1,4 @@
-//! Line charts in SVG.
+//! Charts in SVG.
 
 use super::markup::{Markup, colour, picture, polyline, tag};
 
@@ -10,16 +10,32 @@ const UP: [f64; 2] = [HEIGHT - 46.0, 14.0];
 
 pub(crate) struct Series<'a> {
     pub(crate) name: &'a str,
-    /// Each x, with the two ends of its y.
-    pub(crate) points: Vec<(f64, [f64; 2])>,
+    pub(crate) points: Vec<Point>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Point {
+    pub(crate) x: f64,
+    /// The two ends of a value that may be an interval. The lower one is drawn.
+    pub(crate) y: [f64; 2],
+    /// What is uncertain about it.
+    pub(crate) band: [f64; 2],
+}
+
+pub(crate) enum Style<'a> {
+    Lines,
+    /// Lines with marks, in their shaded bands.
+    Banded,
+    /// Marks with whiskers for their bands.
+    Dots,
+    /// Bars with such whiskers. The x values are 0, 1, ... and stand for these names.
+    Bars(Vec<&'a str>),
 }
 
 pub(crate) struct Chart<'a> {
     pub(crate) x_title: &'a str,
     pub(crate) y_title: &'a str,
-    /// Where the x values are 0, 1, ... and stand for these names.
-    pub(crate) categories: Option<Vec<&'a str>>,
-    pub(crate) has_marks: bool,
+    pub(crate) style: Style<'a>,
     pub(crate) series: Vec<Series<'a>>,
 }
 
@@ -63,32 +79,72 @@ impl Axis {
 }
 
 impl Chart<'_> {
-    /// A line joins the lower ends, and a bar goes up from each to its upper end.
     pub(crate) fn draw(&self) -> Markup {
         let all = || self.series.iter().flat_map(|series| &series.points);
-        let (across, up) = (
-            Axis::new(all().map(|point| point.0), ACROSS),
-            Axis::new(all().flat_map(|point| point.1).chain([0.0]), UP),
-        );
+        let margins = |x: f64| match self.style {
+            Style::Bars(_) => [x - 0.5, x + 0.5],
+            Style::Dots => [x / 1.1, x * 1.1],
+            _ => [x; 2],
+        };
+        let across = Axis::new(all().flat_map(|point| margins(point.x)), ACROSS);
+        let up = Axis::new(all().flat_map(|point| [point.y, point.band]).flatten().chain([0.0]), UP);
         let mut out = self.axes(&across, &up);
         for (number, Series { name, points }) in self.series.iter().enumerate() {
-            let shown = || {
-                points
-                    .iter()
-                    .filter(|(_, [low, _])| low.is_finite())
-                    .map(|&(x, ends)| (across.pixel(x), ends.map(|end| up.pixel(end))))
+            let place = |&Point { x, y, band }: &Point| {
+                // Too few values have no band, and one that is open upwards ends at the top.
+                let band = if band[0].is_nan() { y } else { band };
+                let [y, band] = [y, band].map(|ends| ends.map(|end| up.pixel(end.min(up.range[1]))));
+                Point { x: across.pixel(x), y, band }
             };
-            let mut line =
-                polyline(shown().map(|(x, [y, _])| [x, y])).stroked(number).with("stroke-width", 1.8).empty();
-            for (x, [y, end]) in shown().filter(|_| self.has_marks) {
-                line += tag("circle").at([("cx", x), ("cy", y), ("r", 2.6)]).with("fill", colour(number)).empty();
-                if end.is_finite() && end != y {
-                    line += path(format!("M{x:.1} {y:.1}V{end:.1}m-3 0h6"), colour(number));
-                }
-            }
-            out += tag("g").around(tag("title").around(name) + line);
+            let points: Vec<Point> = points.iter().filter(|point| point.y[0].is_finite()).map(place).collect();
+            out += tag("g")
+                .around(tag("title").around(name) + self.marks(number, &points, across.pixel(1.0) - across.pixel(0.0)));
         }
         picture(WIDTH, HEIGHT, &format!("{} against {}", self.y_title, self.x_title), out) + self.legend()
+    }
+
+    /// One series, from its points in pixels. `unit` is the width of a category.
+    fn marks(&self, number: usize, points: &[Point], unit: f64) -> Markup {
+        let line = || {
+            polyline(points.iter().map(|point| [point.x, point.y[0]])).stroked(number).with("stroke-width", 1.8).empty()
+        };
+        let whisker = |x: f64, [low, high]: [f64; 2], colour: &str| {
+            if low == high {
+                Markup::default()
+            } else {
+                path(format!("M{x:.1} {low:.1}m-3 0h6m-3 0V{high:.1}m-3 0h6"), colour)
+            }
+        };
+        let dot = |point: &Point, radius: f64, ends: [f64; 2]| {
+            tag("circle").at([("cx", point.x), ("cy", point.y[0]), ("r", radius)]).with("fill", colour(number)).empty()
+                + whisker(point.x, ends, colour(number))
+        };
+        match self.style {
+            Style::Lines => line(),
+            Style::Dots => points.iter().map(|point| dot(point, 4.5, point.band)).collect(),
+            Style::Banded => {
+                let edge = |end: usize| points.iter().map(move |point| [point.x, point.band[end]]);
+                let band = polyline(edge(0).chain(edge(1).rev()))
+                    .with("fill", colour(number))
+                    .with("fill-opacity", 0.13)
+                    .empty();
+                band + line() + points.iter().map(|point| dot(point, 2.6, point.y)).collect()
+            }
+            Style::Bars(_) => {
+                let width = (0.8 * unit / self.series.len() as f64).min(70.0);
+                let bar = |&Point { x, y: [top, _], band }: &Point| {
+                    let left = x + width * (number as f64 - self.series.len() as f64 / 2.0);
+                    let shape = tag("rect").at([
+                        ("x", left),
+                        ("y", top.min(UP[0] - 1.0)),
+                        ("width", 0.9 * width),
+                        ("height", (UP[0] - top).max(1.0)),
+                    ]);
+                    shape.with("fill", colour(number)).empty() + whisker(left + 0.45 * width, band, "#222")
+                };
+                points.iter().map(bar).collect()
+            }
+        }
     }
 
     fn axes(&self, across: &Axis, up: &Axis) -> Markup {
@@ -100,7 +156,7 @@ impl Chart<'_> {
             out += tag("text").with("text-anchor", "end").at([("x", left - 8.0), ("y", y + 4.0)]).around(label);
         }
         let named = |names: &Vec<&str>| (0..).zip(names).map(|(at, &name)| (f64::from(at), name.to_owned())).collect();
-        let ticks = self.categories.as_ref().map_or_else(|| across.ticks(), named);
+        let ticks = if let Style::Bars(names) = &self.style { named(names) } else { across.ticks() };
         for (x, label) in ticks.into_iter().map(|(tick, label)| (across.pixel(tick), label)) {
             out += path(format!("M{x:.1} {bottom}v5"), "#555");
             out += centred().at([("x", x), ("y", bottom + 19.0)]).around(label);

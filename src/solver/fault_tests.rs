@@ -19,7 +19,7 @@ use crate::problems::tsp::Tsp;
 
 fn instances(random: &mut Random) -> Vec<Instance> {
     let revisit: Vec<usize> = (0..7).map(|_| random.random_range(1..4)).collect();
-    let demands: Vec<f64> =  (0..12).map(|_| f64::from(random.random_range(1..9))).collect();
+    let demands: Vec<f64> = (0..12).map(|_| f64::from(random.random_range(1..9))).collect();
     let problems: [(usize, Problem); 6] = [
         (16, Tsp::tour().into()),
         (12, Orienteering::new(110.0).into()),

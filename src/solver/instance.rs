@@ -25,6 +25,8 @@ pub struct Instance {
     pub(crate) warnings: Vec<String>,
     /// How its file was read, where that had to be decided.
     pub(crate) notes: Vec<String>,
+    /// The solution that its data set has for it, as a sequence. No solver reads it.
+    pub(crate) stored: Option<Vec<f64>>,
     distances: Distances,
     problem: Problem,
 }
@@ -51,6 +53,7 @@ impl Instance {
             clock,
             goal,
             notes: Vec::new(),
+            stored: None,
             road_names: Vec::new(),
             dropped: Vec::new(),
             warnings: Vec::new(),

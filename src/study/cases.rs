@@ -4,9 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::core::error::Result;
-use crate::formats::syntax::content::Content;
-use crate::formats::syntax::files;
-use crate::formats::syntax::token::numbered_lines;
+use crate::formats::sets::Dataset;
 use crate::generate::instances::Tours;
 use crate::generate::recipe::Recipe;
 use crate::solver::Instance;
@@ -15,6 +13,8 @@ use crate::solver::Instance;
 pub(super) struct Case {
     pub(super) source: Source,
     pub(super) variant: Arc<Variant>,
+    /// Its position among the study's instances, where a sweep counts each once. A file of solutions has that order.
+    pub(super) row: usize,
 }
 
 /// One combination of the settings.
@@ -28,17 +28,20 @@ pub(super) struct Variant {
 #[derive(Clone)]
 pub(super) enum Source {
     File(Arc<Path>),
-    /// A line of JSON Lines: its file, its number and its text.
-    Line(Arc<Path>, usize, Arc<str>),
+    /// A file of many, and the position in it.
+    Row(Arc<Dataset>, usize),
     Generated(usize),
     Given(Arc<Instance>),
 }
 
 impl Source {
     pub(super) fn all_in(path: &Path) -> Result<Vec<Self>> {
-        let (content, path) = (files::load(path)?, Arc::<Path>::from(path));
-        let Some(text) = content.json_lines(&path) else { return Ok(vec![Self::File(path)]) };
-        Ok(numbered_lines(text).map(|(number, line)| Self::Line(path.clone(), number, line.into())).collect())
+        let set = Arc::new(Dataset::open(path)?);
+        Ok(if set.has_rows() {
+            (0..set.len()).map(|at| Self::Row(set.clone(), at)).collect()
+        } else {
+            vec![Self::File(path.into())]
+        })
     }
 }
 
@@ -54,20 +57,19 @@ impl Case {
             };
             plain.file_stem().unwrap_or_default().to_string_lossy().into_owned()
         };
+        let pose = |set: &Dataset, at: usize| {
+            recipe.parse(set, at).and_then(|draft| recipe.pose(draft, tours)).map_err(|error| set.place(at, error))
+        };
         let (mut instance, name) = match &self.source {
             Source::Generated(number) => return recipe.generate(*number, tours),
             Source::Given(instance) => {
                 (Some(Instance::clone(instance)), instance.name.clone().unwrap_or(format!("instance-{position}")))
             }
-            Source::File(path) => {
-                let posed = recipe.parse(&files::load(path)?).and_then(|draft| recipe.pose(draft, tours));
-                (posed.map_err(|error| error.in_file(&path.display().to_string()))?, stem(path))
-            }
-            Source::Line(path, number, text) => {
-                let posed = recipe.parse(&Content::Text(text.to_string())).and_then(|draft| recipe.pose(draft, tours));
-                let instance = posed.map_err(|error| error.moved_to(*number).in_file(&path.display().to_string()))?;
+            Source::File(path) => (pose(&Dataset::open(path)?, 0)?, stem(path)),
+            Source::Row(set, at) => {
+                let instance = pose(set, *at)?;
                 let name = instance.as_ref().and_then(|instance| instance.name.clone());
-                (instance, name.unwrap_or_else(|| format!("{}-{number}", stem(path))))
+                (instance, name.unwrap_or_else(|| format!("{}-{}", stem(Path::new(&set.name)), set.number(*at))))
             }
         };
         if let Some(instance) = &mut instance {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::journal::{Ending, Key, Run};
+use super::journal::{Ending, Key, Run, StoredRoute};
 use super::judging::{Answer, GRACE, judge, read};
 use super::program::Program;
 use super::seed;
@@ -13,6 +13,7 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::{Merging, Outcome, Status};
 use crate::core::route::Route;
+use crate::formats::sets::answers::Answers;
 use crate::formats::syntax::files;
 use crate::solver::{self, Instance};
 
@@ -31,6 +32,7 @@ pub(super) enum Entrant {
     Merge(usize, Options),
     Program(Program),
     Folder(PathBuf),
+    File(Arc<Answers>),
     Closure(Arc<Closure>),
 }
 
@@ -44,13 +46,13 @@ impl Contender {
         let own = match &self.entrant {
             Entrant::Method(options) | Entrant::Merge(_, options) => Some(options.seed),
             Entrant::Program(program) => program.seed,
-            Entrant::Folder(_) | Entrant::Closure(_) => None,
+            Entrant::Folder(_) | Entrant::File(_) | Entrant::Closure(_) => None,
         };
         own.map(|own| seed::mixed(own, content))
     }
 
     /// Stands for all that a run depends on, so that a changed method or instance is run again.
-    pub(super) fn key(&self, instance: &Instance, content: Key) -> Key {
+    pub(super) fn key(&self, instance: &Instance, row: usize, content: Key) -> Key {
         let settings = |options: &Options| {
             let Options {
                 method, improve, prefer, convex_hull, outlier_threshold, edges, runs_of, seed, threads, ..
@@ -79,6 +81,11 @@ impl Contender {
                 let bytes = solution_in(folder, instance).and_then(|path| std::fs::read(path).ok());
                 format!("file {}", bytes.map(|bytes| Key::of(&bytes).to_string()).unwrap_or_default())
             }
+            Entrant::File(answers) => {
+                let stops =
+                    answers.routes(row, instance).map(|routes| serde_json::json!(StoredRoute::all(routes)).to_string());
+                format!("row {}", stops.unwrap_or_else(Error::cause))
+            }
             Entrant::Closure(_) => format!("closure {} {:?}", self.name, instance.name()),
         };
         // The mixed seed follows from the rest, so it only sets a run apart from one that was saved under the bare seed.
@@ -92,7 +99,7 @@ impl Contender {
     }
 
     /// Runs it, and has the problem's checker judge the answer. `limits` has the switch, the memory, and a closure's time limit.
-    pub(super) fn run(&self, instance: &Instance, content: Key, key: Key, limits: &Options) -> Result<Run> {
+    pub(super) fn run(&self, instance: &Instance, row: usize, content: Key, key: Key, limits: &Options) -> Result<Run> {
         let (started, seed) = (Instant::now(), self.seed(content).unwrap_or_default());
         let within = |options: &Options| {
             options.clone().seed(seed).cancel(limits.cancel.clone()).memory_limit(limits.memory_limit)
@@ -104,6 +111,10 @@ impl Contender {
             Entrant::Folder(folder) => match solution_in(folder, instance) {
                 Some(path) => read(&files::read(&path)?, instance),
                 None => (Err(Ending::Missing), "the folder has no file of the instance's name".to_owned()),
+            },
+            Entrant::File(answers) => match answers.routes(row, instance) {
+                Ok(routes) => (Ok(routes), String::new()),
+                Err(error) => (Err(Ending::Invalid), error.to_string()),
             },
             Entrant::Closure(closure) => match catch_unwind(AssertUnwindSafe(|| closure(instance))) {
                 _ if limits.time_limit.is_some_and(|limit| started.elapsed() > limit.saturating_add(GRACE)) => {
@@ -118,7 +129,8 @@ impl Contender {
                 }
             },
         };
-        let seconds = (!matches!(self.entrant, Entrant::Folder(_))).then(|| started.elapsed().as_secs_f64());
+        let seconds =
+            (!matches!(self.entrant, Entrant::Folder(_) | Entrant::File(_))).then(|| started.elapsed().as_secs_f64());
         Ok(judge(instance, key, answer, seconds))
     }
 }

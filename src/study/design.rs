@@ -71,11 +71,10 @@ impl Study {
 
     /// Adds these instances.
     pub fn instances(mut self, instances: impl IntoIterator<Item = Instance>) -> Self {
-        self.cases.extend(
-            instances
-                .into_iter()
-                .map(|instance| Case { source: Source::Given(Arc::new(instance)), variant: Arc::default() }),
-        );
+        for instance in instances {
+            let row = self.cases.last().map_or(0, |last| last.row + 1);
+            self.cases.push(Case { source: Source::Given(Arc::new(instance)), variant: Arc::default(), row });
+        }
         self
     }
 

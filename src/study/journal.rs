@@ -26,14 +26,14 @@ const VERSION: u32 = 1;
 /// The first half of a SHA-256 hash.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
-pub(super) struct Key(u128);
+pub(crate) struct Key(u128);
 
 impl Key {
-    pub(super) fn of(bytes: &[u8]) -> Self {
+    pub(crate) fn of(bytes: &[u8]) -> Self {
         Self(Sha256::digest(bytes).iter().take(16).fold(0, |key, &byte| key << 8 | u128::from(byte)))
     }
 
-    pub(super) fn of_instance(instance: &Instance) -> Self {
+    pub(crate) fn of_instance(instance: &Instance) -> Self {
         Self::of(serde_json::Value::from(restate::content(instance)).to_string().as_bytes())
     }
 }

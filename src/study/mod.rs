@@ -5,7 +5,7 @@ mod cases;
 mod contender;
 mod design;
 mod findings;
-mod journal;
+pub(crate) mod journal;
 mod judging;
 pub(crate) mod parallel;
 mod plan;
@@ -14,6 +14,7 @@ mod report;
 mod runner;
 mod seed;
 mod statistics;
+mod typeset;
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -22,6 +23,7 @@ pub use self::design::Study;
 pub use self::findings::Report;
 pub use self::statistics::Summary;
 
+use self::contender::Entrant;
 use self::findings::Findings;
 use self::runner::Runner;
 use crate::core::error::{Error, Result};
@@ -35,7 +37,7 @@ impl Study {
             .map_err(|error| error.in_file(&path.display().to_string()))
     }
 
-    /// Does what the folder still lacks, and writes `results.csv`, `summary.csv` and `report.html` there.
+    /// Does what the folder still lacks, and writes `results.csv`, `summary.csv`, `report.html`, `table.md` and `table.tex` there.
     pub fn run(&self, folder: impl AsRef<Path>) -> Result<Report> {
         let (folder, mut names) = (folder.as_ref(), HashSet::new());
         if self.cases.is_empty() || self.contenders.is_empty() {
@@ -48,13 +50,18 @@ impl Study {
                 self.shard.0, self.shard.1
             )));
         }
+        let rows = self.cases.last().map_or(0, |last| last.row + 1);
+        for contender in &self.contenders {
+            if let Entrant::File(answers) = &contender.entrant {
+                answers.require_count(rows, rows)?;
+            }
+        }
         let runner = Runner::open(self, folder)?;
         files::require_writable(&folder.join("results.csv"))?;
         runner.work()?;
         let findings = Findings::new(self, runner.gather()?);
-        files::write(&folder.join("results.csv"), &findings.results_csv())?;
-        files::write(&folder.join("summary.csv"), &findings.summary_csv())?;
-        files::write(&folder.join("report.html"), &report::write(&findings, &runner)?)?;
+        let documents = report::documents(&findings, &|trials| runner.recall(trials))?;
+        documents.iter().try_for_each(|(name, text)| files::write(&folder.join(name), text))?;
         Ok(findings.into_report())
     }
 }

@@ -14,6 +14,7 @@ use super::program::Program;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::options::Options;
 use crate::formats::drafts::fields::{FIELDS, Kind};
+use crate::formats::sets::answers::Answers;
 use crate::generate::recipe::{OF_GENERATORS, Recipe};
 
 const VERSION: u32 = 1;
@@ -163,12 +164,20 @@ fn add_instances(
     if cases.len() + sources.len() * variants.len() > MOST_CASES {
         return Err(Error::input(format!("a study may have at most {MOST_CASES} instances")));
     }
+    let first = cases.last().map_or(0, |last| last.row + 1);
     for mut variant in variants {
+        if let Some(map) = variant.recipe.text("roads") {
+            variant.recipe.set("roads", folder.join(expanded(map)?).display());
+        }
         if variant.recipe.text("seed").is_none() {
             variant.recipe.set("seed", seed);
         }
         let variant = std::sync::Arc::new(Variant { recipe: variant.recipe.completed()?, ..variant });
-        cases.extend(sources.iter().map(|source| Case { source: source.clone(), variant: variant.clone() }));
+        cases.extend((first..).zip(&sources).map(|(row, source)| Case {
+            source: source.clone(),
+            variant: variant.clone(),
+            row,
+        }));
     }
     Ok(())
 }
@@ -296,11 +305,13 @@ fn contenders(entry: Value, seed: u64, time_limit: Option<Duration>, home: &Path
             Program::new(command.iter().map(|word| expanded(word)).collect::<Result<_>>()?, home, seed, time_limit)?;
         return only(&["command", "time_limit", "seed"], command.join(" "), Entrant::Program(program));
     } else if let Some(name) = &entry.solutions {
-        let folder = home.join(expanded(name)?);
-        let folder = Some(folder)
-            .filter(|folder| folder.is_dir())
-            .ok_or_else(|| Error::input(format!("`{name}` is not a folder")))?;
-        return only(&["solutions"], name.clone(), Entrant::Folder(folder));
+        let path = home.join(expanded(name)?);
+        let entrant = match path {
+            _ if path.is_dir() => Entrant::Folder(path),
+            _ if path.exists() => Entrant::File(Answers::open(&path)?.into()),
+            _ => return Err(Error::input(format!("`{name}` is not a folder or a file"))),
+        };
+        return only(&["solutions"], name.clone(), entrant);
     } else if let Some(runs) = entry.merge {
         return only(
             &["merge", "runs_of", "time_limit", "seed", "threads"],

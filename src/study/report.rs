@@ -1,18 +1,21 @@
-//! A study's report: one HTML page that needs no other file and runs no script.
+//! What a study writes. Its report is one HTML page that needs no other file and runs no script.
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
-use super::findings::{Breakdown, Findings, interval};
+use super::findings::{Breakdown, Findings, interval, percent};
 use super::journal::{Ending, StoredRoute};
-use super::runner::Runner;
-use super::statistics::Trial;
+use super::statistics::{Duel, Summary, Trial};
+use super::typeset;
 use crate::core::error::Result;
-use crate::plot::chart::{Chart, Series};
+use crate::plot::chart::{Chart, Point, Series, Style};
 use crate::plot::markup::{Markup, tag};
 use crate::plot::solution::draw;
+use crate::solver::Instance;
 
 const WORST_DRAWN: usize = 8;
 const FAILURES_LISTED: usize = 50;
+/// Of more methods, only the best are compared in pairs.
+const MOST_PAIRED: usize = 12;
 /// Larger pictures would make the page slow.
 const MOST_NODES_DRAWN: usize = 20_000;
 
@@ -22,23 +25,46 @@ table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}th,t
 .numbers :is(th,td):not(:first-child){text-align:right;overflow-wrap:normal}
 .legend{list-style:none;padding:0;columns:16em;font-size:13px}.pair{display:grid;grid-template-columns:1fr 1fr;gap:1em}";
 
-pub(super) fn write(findings: &Findings, runner: &Runner) -> Result<String> {
+/// A trial's instance and routes: each method's, and the reference's if those are the best.
+pub(super) struct Recalled {
+    pub(super) instance: Arc<Instance>,
+    pub(super) runs: Vec<Vec<StoredRoute>>,
+    pub(super) reference: Option<Vec<StoredRoute>>,
+}
+
+type Recall<'a> = &'a dyn Fn(&[&Trial]) -> Result<Vec<Option<Recalled>>>;
+
+/// Each file's name and text.
+pub(super) fn documents(findings: &Findings, recall: Recall) -> Result<Vec<(&'static str, String)>> {
+    Ok(vec![
+        ("results.csv", findings.results_csv()),
+        ("summary.csv", findings.summary_csv()),
+        ("table.md", typeset::markdown(&findings.table())),
+        ("table.tex", typeset::latex(&findings.table())),
+        ("report.html", page(findings, recall)?),
+    ])
+}
+
+fn page(findings: &Findings, recall: Recall) -> Result<String> {
     let title = findings.study.name.as_deref().unwrap_or("Study");
     let remarks = findings.remarks().join(" ");
     let mut out = tag("h1").around(title)
         + tag("p")
             .around(format!("A gap is a solution's distance from the optimum, as a share of the optimum. {remarks}"))
-        + table("numbers", findings.table());
+        + table("numbers", findings.table())
+        + pairs(findings);
     for breakdown in &findings.breakdowns {
         let subject = if breakdown.setting == "nodes" { "size" } else { breakdown.setting };
-        out += tag("h2").around(format!("Gap against {subject}")) + by_setting(findings, breakdown);
+        out += tag("h2").around(format!("Gap against {subject}"))
+            + tag("p").around("The mean gap, with its 95% confidence interval.")
+            + by_setting(findings, breakdown);
     }
-    out += tag("h2").around("Performance profile");
+    out += by_time(findings) + tag("h2").around("Performance profile");
     out += tag("p").around(
         "The share of the instances on which a method comes within so much of the best known solution. A failure is \
          never within.",
     );
-    Ok(Markup::page(title, STYLE, out + profile(findings) + worst(findings, runner)? + failures(findings)))
+    Ok(Markup::page(title, STYLE, out + profile(findings) + worst(findings, recall)? + failures(findings)))
 }
 
 /// The first row has the headings.
@@ -54,16 +80,64 @@ fn by_setting(findings: &Findings, Breakdown { setting, groups }: &Breakdown) ->
     let numbers: Option<Vec<f64>> =
         groups.iter().map(|(value, _)| value.parse().ok()).collect::<Option<_>>().filter(|_| groups.len() > 1);
     let series = findings.overall.iter().enumerate().map(|(method, summary)| {
-        let point = |at: usize| {
-            (
-                numbers.as_ref().map_or(at as f64, |numbers| numbers[at]),
-                groups[at].1[method].mean_gap.map(|gap| 100.0 * gap),
-            )
-        };
+        let point = |at: usize| point(numbers.as_ref().map_or(at as f64, |numbers| numbers[at]), &groups[at].1[method]);
         Series { name: &summary.method, points: (0..groups.len()).map(point).collect() }
     });
-    let categories = numbers.is_none().then(|| groups.iter().map(|(value, _)| value.as_str()).collect());
-    Chart { x_title: setting, y_title: "mean gap (%)", categories, has_marks: true, series: series.collect() }.draw()
+    let style = if numbers.is_some() {
+        Style::Banded
+    } else {
+        Style::Bars(groups.iter().map(|(value, _)| value.as_str()).collect())
+    };
+    Chart { x_title: setting, y_title: "mean gap (%)", style, series: series.collect() }.draw()
+}
+
+fn point(x: f64, summary: &Summary) -> Point {
+    Point {
+        x,
+        y: summary.mean_gap.map(|gap| 100.0 * gap),
+        band: summary.confidence.map(|gap| if gap < 0.0 { 0.0 } else { 100.0 * gap }),
+    }
+}
+
+fn by_time(findings: &Findings) -> Markup {
+    let timed =
+        |summary: &Summary| Vec::from_iter((summary.mean_seconds > 0.0).then(|| point(summary.mean_seconds, summary)));
+    let series: Vec<Series> =
+        findings.overall.iter().map(|summary| Series { name: &summary.method, points: timed(summary) }).collect();
+    if series.iter().all(|series| series.points.is_empty()) {
+        return Markup::default();
+    }
+    tag("h2").around("Gap against time")
+        + tag("p").around("A point for each method whose runs were timed. Lower left is better.")
+        + Chart { x_title: "mean seconds", y_title: "mean gap (%)", style: Style::Dots, series }.draw()
+}
+
+fn pairs(findings: &Findings) -> Markup {
+    let (summaries, mut ranked) = (&findings.overall, Vec::from_iter(0..findings.overall.len()));
+    ranked.sort_by(|&a, &b| summaries[a].mean_gap[0].total_cmp(&summaries[b].mean_gap[0]));
+    ranked.truncate(MOST_PAIRED);
+    let mut rows =
+        vec![["methods", "wins", "ties", "losses", "difference", "95% confidence"].map(String::from).to_vec()];
+    for (rank, &first) in ranked.iter().enumerate() {
+        for &second in &ranked[rank + 1..] {
+            let Duel { record, difference, confidence } =
+                Duel::new([first, second], &findings.trials, findings.study.failure_gap);
+            let names = format!("{} against {}", summaries[first].method, summaries[second].method);
+            rows.push(
+                [names]
+                    .into_iter()
+                    .chain(record.map(|count| count.to_string()))
+                    .chain([percent(difference), interval(confidence)])
+                    .collect(),
+            );
+        }
+    }
+    if rows.len() == 1 {
+        return Markup::default();
+    }
+    let caption = "Each two methods on the same instances. The difference is the first one's gap less the second's, on average. \
+         Where its interval holds 0, the study does not tell them apart.";
+    tag("h2").around("Paired comparison") + tag("p").around(caption) + table("numbers", rows)
 }
 
 /// After Dolan and Moré (2002), on the objective instead of the time.
@@ -80,19 +154,20 @@ fn profile(findings: &Findings) -> Markup {
         ((0..findings.overall.len()).map(sorted).collect(), counted().count() as f64);
     let widest = 1.02 * gaps.iter().filter_map(|gaps| gaps.last()).fold(1e-4, |widest, &gap| gap.max(widest));
     let series = findings.overall.iter().zip(&gaps).map(|(summary, gaps)| {
-        let point =
-            |within: f64| (100.0 * within, [100.0 * gaps.partition_point(|&gap| gap <= within) as f64 / count; 2]);
+        let point = |within: f64| {
+            let y = [100.0 * gaps.partition_point(|&gap| gap <= within) as f64 / count; 2];
+            Point { x: 100.0 * within, y, band: y }
+        };
         Series {
             name: &summary.method,
             points: (0..=STEPS).map(|step| point(widest * f64::from(step) / f64::from(STEPS))).collect(),
         }
     });
-    Chart { x_title: "gap (%)", y_title: "instances (%)", categories: None, has_marks: false, series: series.collect() }
-        .draw()
+    Chart { x_title: "gap (%)", y_title: "instances (%)", style: Style::Lines, series: series.collect() }.draw()
 }
 
 /// Each method's worst instance, those of the user's own methods first.
-fn worst(findings: &Findings, runner: &Runner) -> Result<Markup> {
+fn worst(findings: &Findings, recall: Recall) -> Result<Markup> {
     let worst_of = |method: usize| {
         let gaps = findings
             .trials
@@ -109,27 +184,13 @@ fn worst(findings: &Findings, runner: &Runner) -> Result<Markup> {
     chosen.sort_by_key(|&(method, ..)| findings.study.contenders[method].is_ours());
     chosen.truncate(WORST_DRAWN);
 
-    let (mut of_runs, mut of_references) = (FxHashMap::default(), FxHashMap::default());
-    runner.run_journal.read(|run| {
-        if chosen.iter().any(|(_, trial, _)| trial.runs.iter().any(|wanted| wanted.key == run.key)) {
-            of_runs.entry(run.key).or_insert(run.routes);
-        }
-    })?;
-    runner.reference_journal.read(|reference| {
-        if chosen.iter().any(|(_, trial, _)| trial.content == reference.key && trial.best == reference.objective) {
-            of_references.insert(reference.key, reference.routes);
-        }
-    })?;
-
+    let recalled = recall(&Vec::from_iter(chosen.iter().map(|&(_, trial, _)| trial)))?;
     let mut out = if chosen.is_empty() { Markup::default() } else { tag("h2").around("The worst instances") };
-    for (method, trial, gap) in chosen {
-        let (run, best_run) = (&trial.runs[method], trial.runs.iter().find(|run| run.objective == trial.best));
-        let best = of_references.get(&trial.content).or_else(|| of_runs.get(&best_run?.key));
-        let (Some(instance), Some(own), Some(best)) =
-            (runner.instance(trial.position, None)?, of_runs.get(&run.key), best)
-        else {
-            continue;
-        };
+    for ((method, trial, gap), recalled) in chosen.into_iter().zip(recalled) {
+        let Some(Recalled { instance, runs, reference }) = recalled else { continue };
+        let (run, own, best_run) =
+            (&trial.runs[method], &runs[method], trial.runs.iter().position(|run| run.objective == trial.best));
+        let Some(best) = reference.as_ref().or(best_run.map(|at| &runs[at])) else { continue };
         let (name, kind) =
             (&findings.overall[method].method, if trial.status() == "optimal" { "optimum" } else { "best known" });
         let pictures =

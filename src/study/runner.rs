@@ -11,6 +11,7 @@ use super::design::Study;
 use super::journal::{Ending, Journal, Key, Reference, Run, StoredRoute};
 use super::judging::judge;
 use super::parallel;
+use super::report::Recalled;
 use super::statistics::Trial;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
@@ -22,8 +23,8 @@ const NO_REFERENCE: &str = "none";
 /// Entries are held without their routes.
 pub(super) struct Runner<'a> {
     study: &'a Study,
-    pub(super) run_journal: Journal<Run>,
-    pub(super) reference_journal: Journal<Reference>,
+    run_journal: Journal<Run>,
+    reference_journal: Journal<Reference>,
     runs: Mutex<FxHashMap<Key, Run>>,
     /// An instance's own lock is held during its proof, so that no other thread repeats it.
     references: Mutex<FxHashMap<Key, Arc<Mutex<Option<Reference>>>>>,
@@ -109,6 +110,31 @@ impl<'a> Runner<'a> {
         self.study.cases[position].build(position, &tours)
     }
 
+    /// Reads the routes of a few trials back from the folder.
+    pub(super) fn recall(&self, trials: &[&Trial]) -> Result<Vec<Option<Recalled>>> {
+        let (mut of_runs, mut of_references) = (FxHashMap::default(), FxHashMap::default());
+        self.run_journal.read(|run| {
+            if trials.iter().any(|trial| trial.runs.iter().any(|wanted| wanted.key == run.key)) {
+                of_runs.entry(run.key).or_insert(run.routes);
+            }
+        })?;
+        self.reference_journal.read(|reference| {
+            if trials.iter().any(|trial| trial.content == reference.key && trial.best == reference.objective) {
+                of_references.insert(reference.key, reference.routes);
+            }
+        })?;
+        let recall = |trial: &&Trial| {
+            let runs = trial.runs.iter().map(|run| of_runs.get(&run.key).cloned().unwrap_or_default()).collect();
+            let reference = of_references.get(&trial.content).cloned();
+            Ok(self.instance(trial.position, None)?.map(|instance| Recalled {
+                instance: instance.into(),
+                runs,
+                reference,
+            }))
+        };
+        trials.iter().map(recall).collect()
+    }
+
     /// Does the work of the study's shard.
     pub(super) fn work(&self) -> Result<()> {
         self.load()?;
@@ -125,14 +151,15 @@ impl<'a> Runner<'a> {
             };
             let is_infeasible = reference.is_some_and(|reference| reference.status == "infeasible");
             for contender in &study.contenders {
-                let key = contender.key(&instance, content);
+                let row = study.cases[positions[at]].row;
+                let key = contender.key(&instance, row, content);
                 if !lock(&self.runs).contains_key(&key) {
                     // Ours would search until their limits, and no mean counts the instance.
                     let run = if is_infeasible && contender.is_ours() {
                         let note = "not run, as the instance is proved infeasible".to_owned();
                         judge(&instance, key, (Err(Ending::NoSolution), note), None)
                     } else {
-                        contender.run(&instance, content, key, &limits)?
+                        contender.run(&instance, row, content, key, &limits)?
                     };
                     // A run that was cut short says nothing about its method.
                     if limits.cancel.is_cancelled() {
@@ -155,7 +182,8 @@ impl<'a> Runner<'a> {
         parallel::for_each(study.cases.len(), study.limits.thread_count(), &Options::new(), |position| {
             let Some(instance) = self.instance(position, None)? else { return Ok(()) };
             let content = Key::of_instance(&instance);
-            let keys = study.contenders.iter().map(|contender| contender.key(&instance, content));
+            let keys =
+                study.contenders.iter().map(|contender| contender.key(&instance, study.cases[position].row, content));
             let Some(runs) = keys.map(|key| lock(&self.runs).get(&key).cloned()).collect() else { return Ok(()) };
             let reference = match study.reference.method.as_str() {
                 NO_REFERENCE => None,

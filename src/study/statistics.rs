@@ -142,6 +142,32 @@ impl Summary {
     }
 }
 
+/// Two methods on the same instances.
+pub(super) struct Duel {
+    /// Of the first method: its wins, its ties and its losses.
+    pub(super) record: [usize; 3],
+    /// Its gap to the best known solution less the other's: the mean, and Student's 95% confidence interval of that.
+    pub(super) difference: f64,
+    pub(super) confidence: [f64; 2],
+}
+
+impl Duel {
+    /// A valid solution wins against a failure, however poor it is.
+    pub(super) fn new(methods: [usize; 2], trials: &[Trial], failure_gap: f64) -> Self {
+        let (mut record, mut differences) = ([0; 3], Vec::new());
+        for trial in trials.iter().filter(|trial| !trial.is_infeasible()) {
+            let gaps = methods.map(|method| trial.gap(method).map(|gap| gap[0]));
+            let [own, other] = gaps.map(|gap| gap.unwrap_or(f64::INFINITY));
+            record[usize::from(own + trial.noise >= other) + usize::from(own > other + trial.noise)] += 1;
+            differences.push(gaps[0].unwrap_or(failure_gap) - gaps[1].unwrap_or(failure_gap));
+        }
+        let (difference, count) = (mean(differences.iter().copied()), differences.len() as f64);
+        let variance = differences.iter().map(|one| (one - difference).powi(2)).sum::<f64>() / (count - 1.0);
+        let margin = student(count - 1.0) * (variance / count).sqrt();
+        Self { record, difference, confidence: [difference - margin, difference + margin] }
+    }
+}
+
 fn mean(values: impl Iterator<Item = f64>) -> f64 {
     let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
     sum / count

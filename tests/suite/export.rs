@@ -116,8 +116,13 @@ fn assert_solves_every_problem(solver: Solver) {
         "--problem cvrp --demands 10..60 --vehicles 2",
         "--problem trips --counts 0..2 --trip-size 3 --full-trips",
         "--problem collector --weights 0..2 --inner 0..50 --end 1",
-        "--problem latency --metric euclidean", "--open --free-start", "--problem tsptw --service 0..50", "--problem top --window-width 900", "--problem pctsp", "--problem mtsp --open",
-"--problem mdvrp --pickups 0..60 --distance-limit 2000",
+        "--problem latency --metric euclidean",
+        "--open --free-start",
+        "--problem tsptw --service 0..50",
+        "--problem top --window-width 900",
+        "--problem pctsp",
+        "--problem mtsp --open",
+        "--problem mdvrp --pickups 0..60 --distance-limit 2000",
         "--problem latency --return-leg --weights 1..9",
     ] {
         for (nodes, layout) in [(1, "uniform"), (2, "uniform"), (3, "uniform"), (6, "clustered"), (6, "roads")] {
@@ -139,7 +144,9 @@ fn the_example_of_each_model_is_current() {
         ("periodic", "--nodes 3 --problem periodic --days 2 --revisit 1,1,2 --limit-share 1"),
         ("mtsp", "--nodes 3 --problem mtsp"),
         ("cvrp", "--nodes 4 --problem cvrp --demands 0,3,4,5 --capacity 9"),
-        ("collector", "--nodes 3 --problem collector"), ("pctsp", "--nodes 3 --problem pctsp"), ("variants", "--nodes 3 --problem vrptw --demands 0,3,4 --capacity 6"),
+        ("collector", "--nodes 3 --problem collector"),
+        ("pctsp", "--nodes 3 --problem pctsp"),
+        ("variants", "--nodes 3 --problem vrptw --demands 0,3,4 --capacity 6"),
     ] {
         let (text, path) =
             (run("export -", &run(&format!("generate --side 100 {flags}"), "").out).out, format!("models/{model}.lp"));

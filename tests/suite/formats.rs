@@ -80,7 +80,7 @@ fn a_broken_instance_is_refused_with_its_line_and_cause() {
         (coords("1 0 0\n2 1 1"), "line 2: DIMENSION is 3, but 2 nodes are listed"),
         (coords("1 0 0\n2 1 1\n3 2 2\nEOF\n4 3 3"), "line 9: there is more after EOF"),
         (coords("1 0 0\n2 1 1\n3 2 2\nFIXED_EDGES_SECTION\n1 4\n-1"), "line 9: there is no node 4"),
-        (coords("1 0 0\n2 1 1\n3 2 2\nTIME_WINDOW_SECTION"), "line 8: TIME_WINDOW_SECTION states time windows"),
+        (coords("1 0 0\n2 1 1\n3 2 2\nTIME_WINDOW_SECTION"), "line 8: TIME_WINDOW_SECTION lacks node 1"),
         (HEAD.replace("EUC_2D", "XRAY1"), "line 3: EDGE_WEIGHT_TYPE XRAY1 is not supported"),
         (HEAD.replace("DIMENSION", "DIMENSOIN"), "line 2: unknown keyword `DIMENSOIN`; did you mean `DIMENSION`?"),
         (HEAD.replace("TSP", "SOP"), "line 1: TYPE SOP is not"),

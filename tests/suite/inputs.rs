@@ -125,20 +125,7 @@ fn nothing_is_passed_over_without_a_warning() {
 
 #[test]
 fn what_is_not_read_is_named() {
-    let solomon = "0 40 50 0 0 1236 0\n1 45 68 10 912 967 90\n2 45 70 30 825 870 90\n";
-    for (text, cause) in [
-        (input("chao-op.txt").replace("6\t1", "6\t2"), "team orienteering"),
-        ("n 2\nm 3\ntmax 5\n0 0 0\n1 1 0\n".into(), "team orienteering"),
-        (tsplib("TYPE: OP\nCOST_LIMIT: 9\nVEHICLES: 2"), "team orienteering"),
-        (format!("C1\n\nVEHICLE\nNUMBER CAPACITY\n25 200\n\nCUSTOMER\nCUST NO. X Y\n{solomon}"), "Solomon's"),
-        (solomon.into(), "Solomon's"),
-        ("2 4 2 1\n0 80\n1 37 52 0 7 1 1 1\n2 49 49 0 30 1 1 1\n3 20 20 0 0 0 0\n".into(), "Cordeau's"),
-        ("3\n0 1 2\n1 0 3\n2 3 0\n0 99\n5 9\n7 20\n# a remark\n".into(), "TSPTW"),
-    ] {
-        for flags in ["", "--columns x,y,score"] {
-            run(&format!("solve - {flags}"), &text).assert_refuses(cause);
-        }
-    }
+    
     for (text, cause) in [
         (tsplib("").replace("EUC_2D", "GEOM"), "GEOM is not supported"),
         (tsplib("SCALE: 10"), "SCALE states a factor"),

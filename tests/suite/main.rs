@@ -7,6 +7,7 @@ mod cluster;
 mod collector;
 mod cvrp;
 mod data;
+mod data_sets;
 mod export;
 mod formats;
 mod generate;

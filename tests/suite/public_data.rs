@@ -22,22 +22,27 @@ fn every_tiny_case_is_right_under_every_exact_method() {
 #[test]
 #[ignore = "needs TOURBOUND_DATA"]
 fn every_variant_is_right_under_every_exact_method_that_takes_it() {
-let cases = data::generated("variants");
-assert!(cases.len() >= 280);
-for case in cases {
-assert_proves(&case.instance, &crate::variants::able_methods(&case.instance), case.objective);
-crate::export::assert_exports(&case.instance, case.objective);
-}
+    let cases = data::generated("variants");
+    assert!(cases.len() >= 280);
+    for case in cases {
+        assert_proves(&case.instance, &crate::variants::able_methods(&case.instance), case.objective);
+        crate::export::assert_exports(&case.instance, case.objective);
+    }
 }
 
 #[test]
 #[ignore = "needs TOURBOUND_DATA"]
 fn small_instances_with_windows_reach_their_published_optima() {
-let is_small = |file: &str| file.starts_with("solomon/25/") || file.starts_with("tsptw/Dumas/n20");
-for reference in data::table("references-more.csv").iter().filter(|row| is_small(&row.file)) {
-let outcome = solve(&tourbound::read_instance(data::path(&reference.file)).unwrap(), "auto");
-assert_eq!((outcome.objective, outcome.bound), (Some(reference.value), Some(reference.value)), "{}", reference.file);
-}
+    let is_small = |file: &str| file.starts_with("solomon/25/") || file.starts_with("tsptw/Dumas/n20");
+    for reference in data::table("references-more.csv").iter().filter(|row| is_small(&row.file)) {
+        let outcome = solve(&tourbound::read_instance(data::path(&reference.file)).unwrap(), "auto");
+        assert_eq!(
+            (outcome.objective, outcome.bound),
+            (Some(reference.value), Some(reference.value)),
+            "{}",
+            reference.file
+        );
+    }
 }
 
 #[test]

@@ -190,7 +190,7 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
 #[test]
 fn a_column_that_looks_as_if_it_mattered_is_not_passed_over_in_silence() {
     let warnings = run("info -", "x,y,demand,servce,due date\n0,0,0,0,0\n").err;
-    for part in ["--problem cvrp uses it", "--columns service=servce", "time windows"] {
+    for part in ["--problem cvrp uses it", "--columns service=servce", "windows take"] {
         assert!(warnings.contains(part), "{warnings}");
     }
 }

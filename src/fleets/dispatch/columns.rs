@@ -29,13 +29,13 @@ pub(crate) fn require_room(dispatch: &Dispatch, race: &Race) -> Result<()> {
 /// Each thread first does `before`.
 pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync) {
     let dispatch = ground.dispatch;
-    search::warm_up(ground, race, search::knob("KW", 50.0) as usize * dispatch.nodes());
+    search::warm_up(ground, race, 50 * dispatch.nodes());
     let Some(mut territories) = dispatch.territories(race.stop()).filter(|_| !race.is_over()) else { return };
     let (loads, plan) =
         (territories[0].rules.loads().collect::<Vec<Load>>(), dispatch.plan(&race.incumbent().unwrap_or_default()));
     if let [load] = &loads[..]
         && dispatch.rules.windows.is_some()
-        && (load.total() as f64) < search::knob("KS", SLACK_LOAD) * plan.len() as f64 * load.capacity as f64
+        && (load.total() as f64) < SLACK_LOAD * plan.len() as f64 * load.capacity as f64
     {
         territories.iter_mut().for_each(|territory| territory.rules.load.capacity = NO_LIMIT);
     }

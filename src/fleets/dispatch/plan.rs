@@ -60,7 +60,8 @@ impl Dispatch<'_> {
     pub(crate) fn fewest_trips(&self) -> i64 {
         match &self.scores {
             Some(scores) => i64::from(!scores.allows_idle),
-            None => self.rules.loads().map(|load| load.fewest_trips()).fold(1, i64::max),
+            None if self.sites.is_empty() => 0,
+None => self.rules.loads().map(|load| load.fewest_trips()).fold(1, i64::max),
         }
     }
 

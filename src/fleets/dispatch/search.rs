@@ -31,7 +31,6 @@ pub(crate) struct Walk<'a> {
     slices: f64,
     /// The steps of this slice that began within each rule.
     kept: ByRule<usize>,
-    k: [f64; 3],
 }
 
 impl<'a> Walk<'a> {
@@ -52,7 +51,6 @@ impl<'a> Walk<'a> {
             units,
             slices: 0.0,
             kept: [SLICE / 2; 3],
-            k: [knob("KV", 0.6), knob("KR", 0.3), knob("KH", 2.0)],
         };
         walk.set_rate(0.0);
         walk
@@ -61,7 +59,7 @@ impl<'a> Walk<'a> {
     /// Time that is left over is worth a little score, as it may become some.
     fn set_rate(&mut self, progress: f64) {
         if self.ground.dispatch.scores.is_some() {
-            self.fleet.rate = self.k[1] * (1.0 - 0.7 * progress.min(1.0)) * self.worth / self.ground.pace;
+            self.fleet.rate = 0.3 * (1.0 - 0.7 * progress.min(1.0)) * self.worth / self.ground.pace;
         }
     }
 }
@@ -71,13 +69,7 @@ impl Landscape for Walk<'_> {
         let sites = self.ground.sites();
         let pairs = sites * sites;
         let untimed = ((30 * pairs).min(1_000_000), if sites < 150 { 3 } else { 1 });
-        Tempo {
-            sites,
-            cooling: knob("KC", 100.0),
-            brief: (12 * pairs).min(150_000),
-            untimed,
-            timed: ((knob("KL", 50.0) as usize) * pairs, 5 + sites),
-        }
+        Tempo { sites, cooling: 100.0, brief: (12 * pairs).min(150_000), untimed, timed: (50 * pairs, 5 + sites) }
     }
 
     fn begin(&mut self, start: Option<Vec<Route>>, _: usize, random: &mut Random) {
@@ -85,7 +77,7 @@ impl Landscape for Walk<'_> {
     }
 
     fn temperature(&self) -> f64 {
-        self.k[2] * self.worth
+        3.0 * self.worth
     }
 
     /// Each penalty follows a target for the share of steps that keep to its rule, at first in large steps.
@@ -94,7 +86,7 @@ impl Landscape for Walk<'_> {
         for ((penalty, unit), kept) in
             self.fleet.penalties.iter_mut().zip(self.units).zip(std::mem::take(&mut self.kept))
         {
-            let shortfall = self.k[0] + 0.25 * progress - kept as f64 / SLICE as f64;
+            let shortfall = 0.5 + 0.25 * progress - kept as f64 / SLICE as f64;
             *penalty = (*penalty * (pace * shortfall).exp()).clamp(0.01 * unit, 1e5 * unit);
         }
         self.slices += 1.0;

@@ -8,11 +8,11 @@ use rand::{RngExt, SeedableRng};
 
 use super::crew::Crew;
 use super::graph::Graph;
-use super::ways::Ways;
 use super::labelling::{Care, label};
 use super::pool::Pool;
 use super::prices::{Price, Prices};
 use super::rows::{Count, Memory, Row, Shares, legs_of};
+use super::ways::Ways;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::lp::simplex::Sense;
 use crate::engine::race::Random;
@@ -25,7 +25,7 @@ const SITES: usize = 7;
 struct Case {
     graph: Graph,
     rules: TripRules,
-lengths: Vec<Cost>,
+    lengths: Vec<Cost>,
     /// The sites that have legs. The others only make the numbers large.
     sites: Vec<usize>,
     rows: Vec<(Row, f64)>,
@@ -48,20 +48,32 @@ impl Case {
         let mut amounts =
             |most: i64| (0..nodes).map(|node| random.random_range(0..most) * i64::from(node > 0)).collect::<Vec<_>>();
         let (service, charges, opening, width) = (amounts(10), amounts(5), amounts(60), amounts(90));
-let [demands, pickups] = [(); 2].map(|()| amounts(600).into_iter().map(|amount| (amount - 200).max(0)).collect::<Vec<_>>());
-let window = |node: usize| Window { earliest: opening[node] + 3, latest: if node == 0 { 150 } else { opening[node] + 3 + width[node] } };
-let (windows, pickups) = ((seed % 5 < 2).then(|| (0..nodes).map(window).collect()), Pickups { amounts: pickups, come_last: seed % 7 < 2 });
+        let [demands, pickups] =
+            [(); 2].map(|()| amounts(600).into_iter().map(|amount| (amount - 200).max(0)).collect::<Vec<_>>());
+        let window = |node: usize| Window {
+            earliest: opening[node] + 3,
+            latest: if node == 0 { 150 } else { opening[node] + 3 + width[node] },
+        };
+        let (windows, pickups) = (
+            (seed % 5 < 2).then(|| (0..nodes).map(window).collect()),
+            Pickups { amounts: pickups, come_last: seed % 7 < 2 },
+        );
         let mut limit =
             |most: i64| if random.random_bool(0.55) { random.random_range(most / 4..most) } else { NO_LIMIT };
         let (capacity, length) = (limit(1400), Length { limit: limit(100) });
-let pickups = (capacity < NO_LIMIT && seed % 7 < 5).then_some(pickups);
-let rules = TripRules { load: Load { demands, capacity }, pickups, length, time: Time { service, limit: limit(130), travel: None }, windows };
-        let graph = Graph::new(Arc::new(Ways::new(&rules, charges, is_symmetric, |from, to| {
-            lengths[from * nodes + to]
-        })));
+        let pickups = (capacity < NO_LIMIT && seed % 7 < 5).then_some(pickups);
+        let rules = TripRules {
+            load: Load { demands, capacity },
+            pickups,
+            length,
+            time: Time { service, limit: limit(130), travel: None },
+            windows,
+        };
+        let graph =
+            Graph::new(Arc::new(Ways::new(&rules, charges, is_symmetric, |from, to| lengths[from * nodes + to])));
 
         let is_symmetric = graph.ways.is_symmetric;
-let set_of =
+        let set_of =
             |members: &[usize]| &FixedBitSet::with_capacity(nodes) | &members.iter().copied().collect::<FixedBitSet>();
         let mut counts: Vec<(Count, f64)> =
             sites.iter().map(|&site| (Count::Visits(site), random.random_range(0.0..35.0))).collect();
@@ -85,7 +97,10 @@ let set_of =
             counts.push((count, random.random_range(-12.0..most)));
         }
         let rows = counts.into_iter().map(|(count, dual)| (Row::new(0..1, count, Sense::Exactly, 1), dual)).collect();
-        Self { graph, rules, lengths,
+        Self {
+            graph,
+            rules,
+            lengths,
             sites,
             rows,
             crew: Crew::new(Stop::never(), Vectors::detect(!seed.is_multiple_of(3)), 1 << 30),
@@ -107,17 +122,29 @@ let set_of =
     }
 
     fn keeps_the_rules(&self, stops: &[usize]) -> bool {
-let (rules @ TripRules { load, length, time, windows, .. }, leg) = (&self.rules, |(from, to): (usize, usize)| self.lengths[from * self.graph.ways.nodes + to]);
-let (travel, total) = (legs_of(stops).map(leg).sum::<Cost>(), |amounts: &[i64]| stops.iter().map(|&site| amounts[site]).sum::<i64>());
-let carry = |on_board: i64, &site: &usize| Some(on_board - load.demands[site] + rules.pickup(site)).filter(|&on_board| on_board <= load.capacity);
-let is_on_time = |windows: &Vec<Window>| {
-let drive = |clock: Cost, (from, to): (usize, usize)| Some((clock + time.service[from] + leg((from, to))).max(windows[to].earliest)).filter(|&start| start <= windows[to].latest);
-legs_of(stops).try_fold(windows[0].earliest, drive).is_some()
-};
-let delivers_late = stops.iter().skip_while(|&&site| rules.pickup(site) == 0).skip(1).any(|&site| load.demands[site] > 0);
-[0].iter().chain(stops).try_fold(total(&load.demands), carry).is_some() && travel <= length.limit && travel + total(&time.service) <= time.limit
-&& windows.as_ref().is_none_or(is_on_time) && !(rules.has_backhauls_last() && delivers_late)
-}
+        let (rules @ TripRules { load, length, time, windows, .. }, leg) =
+            (&self.rules, |(from, to): (usize, usize)| self.lengths[from * self.graph.ways.nodes + to]);
+        let (travel, total) = (legs_of(stops).map(leg).sum::<Cost>(), |amounts: &[i64]| {
+            stops.iter().map(|&site| amounts[site]).sum::<i64>()
+        });
+        let carry = |on_board: i64, &site: &usize| {
+            Some(on_board - load.demands[site] + rules.pickup(site)).filter(|&on_board| on_board <= load.capacity)
+        };
+        let is_on_time = |windows: &Vec<Window>| {
+            let drive = |clock: Cost, (from, to): (usize, usize)| {
+                Some((clock + time.service[from] + leg((from, to))).max(windows[to].earliest))
+                    .filter(|&start| start <= windows[to].latest)
+            };
+            legs_of(stops).try_fold(windows[0].earliest, drive).is_some()
+        };
+        let delivers_late =
+            stops.iter().skip_while(|&&site| rules.pickup(site) == 0).skip(1).any(|&site| load.demands[site] > 0);
+        [0].iter().chain(stops).try_fold(total(&load.demands), carry).is_some()
+            && travel <= length.limit
+            && travel + total(&time.service) <= time.limit
+            && windows.as_ref().is_none_or(is_on_time)
+            && !(rules.has_backhauls_last() && delivers_late)
+    }
 
     /// All that visit no site twice.
     fn trips(&self) -> Vec<Vec<usize>> {
@@ -150,10 +177,8 @@ fn the_cheapest_trip_is_found() {
         let case = Case::new(seed).forgetful(remembered);
         let least = case.trips().iter().map(|trip| case.price(trip)).fold(0, Price::min);
         for care in [Care::HASTY, Care::QUICK, Care::EXACT] {
-            for (price, stops) in label(&case.graph, 0, &case.prices(), care, &case.crew, u64::MAX)
-                .unwrap()
-                .cheapest(20)
-                .unwrap()
+            for (price, stops) in
+                label(&case.graph, 0, &case.prices(), care, &case.crew, u64::MAX).unwrap().cheapest(20).unwrap()
             {
                 assert!(
                     price == case.price(&stops) && case.keeps_the_rules(&stops) && case.graph.allows(&stops),
@@ -161,10 +186,8 @@ fn the_cheapest_trip_is_found() {
                 );
             }
         }
-        let found = label(&case.graph, 0, &case.prices(), Care::EXACT, &case.crew, u64::MAX)
-            .unwrap()
-            .cheapest(1)
-            .unwrap();
+        let found =
+            label(&case.graph, 0, &case.prices(), Care::EXACT, &case.crew, u64::MAX).unwrap().cheapest(1).unwrap();
         let found = found.first().map_or(0, |trip| trip.0);
         assert!(found == least || (remembered < SITES && found < least), "seed {seed}: {found} for {least}");
         negative += usize::from(least < 0);
@@ -182,8 +205,7 @@ fn narrowing_and_listing_lose_no_cheap_trip() {
             trips.iter().map(|trip| case.price(trip)).min().unwrap_or(0) + case.prices().of_cost(seed as Cost % 30 + 1);
         // The second time, the labels meet the windows of the first.
         for _ in 0..2 {
-            let mut labelling =
-                label(&case.graph, 0, &case.prices(), Care::EXACT, &case.crew, u64::MAX).unwrap();
+            let mut labelling = label(&case.graph, 0, &case.prices(), Care::EXACT, &case.crew, u64::MAX).unwrap();
             labelling.complete(below, u64::MAX).unwrap();
             let graph = labelling.narrowed(below).unwrap();
             let pool = labelling.enumerate(below, &graph, 1 << 20).unwrap();

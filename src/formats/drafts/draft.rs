@@ -1,10 +1,12 @@
 //! An instance as a file states it, before flags have had their say.
 
+use std::path::PathBuf;
+
 use rustc_hash::FxHashMap;
 
 use super::fields::{self, Fields, Value};
 use super::network::Network;
-use super::{assumptions, suspicions};
+use super::{assumptions, shares, snapping, suspicions};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::labels::{Labels, listing};
@@ -27,6 +29,12 @@ pub(crate) struct Draft {
     pub(crate) warnings: Vec<String>,
     /// How the file is read, where it does not say.
     pub(crate) notes: Vec<String>,
+    /// Whether its loads may be rounded shares of the capacity.
+    pub(crate) has_shares: bool,
+    /// The solution that comes with it, as a sequence.
+    pub(crate) stored: Option<Vec<f64>>,
+    /// A map whose streets the sites are to be put on.
+    pub(crate) map: Option<PathBuf>,
 }
 
 pub(crate) enum Places {
@@ -49,6 +57,9 @@ impl Draft {
             is_objective_open: false,
             warnings,
             notes: Vec::new(),
+            has_shares: false,
+            stored: None,
+            map: None,
         }
     }
 
@@ -152,7 +163,11 @@ impl Draft {
         Ok(())
     }
 
-    pub(crate) fn finish(self) -> Result<Instance> {
+    pub(crate) fn finish(mut self) -> Result<Instance> {
+        if self.has_shares {
+            shares::restore(&mut self);
+        }
+        self.map.take().map(|map| snapping::snap(&mut self, &map)).transpose()?;
         let (distances, mut network) = match self.places {
             Places::Coords(coords, metric) => (Distances::from_coords(coords, metric)?, Network::default()),
             Places::Matrix(distances) => (distances, Network::default()),
@@ -162,7 +177,7 @@ impl Draft {
         let mut instance = Instance::unconnected(distances, problem)?;
         (instance.name, instance.labels, instance.road_names) =
             (self.name, self.labels, std::mem::take(&mut network.names));
-        (instance.warnings, instance.notes) = (self.warnings, self.notes);
+        (instance.warnings, instance.notes, instance.stored) = (self.warnings, self.notes, self.stored);
         instance.warnings.extend(suspicions::of(instance.distances()));
         let objective = assumptions::objective(instance.problem(), &self.fields).filter(|_| self.is_objective_open);
         instance.warnings.extend(objective.into_iter().chain(assumptions::single_precision(instance.problem())));
@@ -199,5 +214,6 @@ fn site_labels(network: &Network) -> Labels {
 fn on_roads(network: &Network) -> Result<Distances> {
     let mut roads = Roads::new(&network.edges, network.is_directed, network.sites.clone())?;
     roads.positions = network.sites.iter().map(|node| network.positions.get(node).copied()).collect();
+    roads.atlas.clone_from(&network.atlas);
     Distances::from_roads(roads)
 }

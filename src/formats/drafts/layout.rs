@@ -1,5 +1,7 @@
 //! What the user says about a table: by flags, by a study's settings or by Python's keywords.
 
+use std::path::PathBuf;
+
 use clap::ValueEnum;
 
 use crate::core::error::{Error, Result, unknown};
@@ -18,6 +20,8 @@ pub(crate) struct Layout {
     pub(crate) costs: Option<Measure>,
     /// Day 0, for a column of last visits.
     pub(crate) today: Option<Date>,
+    /// An OpenStreetMap extract, on whose streets the sites lie.
+    pub(crate) roads: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -42,7 +46,8 @@ pub(crate) enum Measure {
 }
 
 impl Layout {
-    pub(crate) const SETTINGS: [&str; 7] = ["table", "columns", "delimiter", "decimal", "sheet", "costs", "today"];
+    pub(crate) const SETTINGS: [&str; 8] =
+        ["table", "columns", "delimiter", "decimal", "sheet", "costs", "today", "roads"];
 
     /// From the text of each of [`Self::SETTINGS`] that is given, as its flag would have it.
     pub(crate) fn of(setting: impl Fn(&str) -> Option<String>) -> Result<Self> {
@@ -53,6 +58,7 @@ impl Layout {
             delimiter: delimiter.map_err(|cause| Error::input(format!("`delimiter`: {cause}")))?,
             decimal: setting("decimal").map(|word| choice("`decimal`", &word)).transpose()?,
             sheet: setting("sheet"),
+            roads: setting("roads").map(PathBuf::from),
             today: setting("today")
                 .map(|text| date(&text))
                 .transpose()
@@ -80,7 +86,7 @@ impl Layout {
     }
 }
 
-fn choice<T: ValueEnum>(setting: &str, word: &str) -> Result<T> {
+pub(crate) fn choice<T: ValueEnum>(setting: &str, word: &str) -> Result<T> {
     T::from_str(word, true).map_err(|_| {
         let choices: Vec<_> = T::value_variants().iter().filter_map(T::to_possible_value).collect();
         Error::input(unknown(setting, word, choices.iter().map(|choice| choice.get_name())))

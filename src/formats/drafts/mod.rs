@@ -7,4 +7,6 @@ pub(crate) mod layout;
 pub(crate) mod network;
 pub(crate) mod posing;
 mod problems;
+pub(crate) mod shares;
+mod snapping;
 pub(crate) mod suspicions;

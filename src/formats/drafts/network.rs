@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::core::error::{Result, excerpt};
+use crate::core::roads::Atlas;
 
 #[derive(Default)]
 pub(crate) struct Network {
@@ -14,6 +15,7 @@ pub(crate) struct Network {
     pub(crate) sites: Vec<usize>,
     /// By node; empty without coordinates.
     pub(crate) positions: HashMap<usize, [f64; 2]>,
+    pub(crate) atlas: Option<Atlas>,
 }
 
 impl Network {

@@ -58,8 +58,7 @@ fn free_triangle(distances: &Distances) -> Option<String> {
 
 /// One value that outweighs a whole tour of the others.
 fn stand_in_for_infinity(distances: &Distances) -> Option<String> {
-    let largest = distances.longest();
-    let next = distances.stated().filter(|&entry| entry < largest).fold(0.0, f64::max);
+    let [largest, next] = distances.peaks();
     (largest >= 9999.0 && next > 0.0 && largest > next * distances.nodes().max(20) as f64).then(|| {
         format!(
             "the distance {largest} dwarfs the next largest, {next}, and a route may use it; \

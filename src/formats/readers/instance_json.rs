@@ -10,30 +10,74 @@ use crate::core::error::{Error, Result, unknown};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::{self, FIELDS, Fields, Kind, Value};
+use crate::formats::drafts::fields::{self, FIELDS, Field, Fields, Kind, Value};
 use crate::formats::drafts::network::{Network, mixed_lengths};
 use crate::formats::drafts::posing::Posing;
 use crate::formats::syntax::json::{self, Real, Row, Whole, from_str};
+use crate::formats::syntax::tensor::Tensor;
 use crate::formats::syntax::version::require_version;
 
 const KEYS: [&str; 9] = ["version", "name", "problem", "labels", "coords", "metric", "matrix", "graph", "display"];
 
 pub(crate) fn parse(text: &str) -> Result<Draft> {
-    let mut document: Document = from_str(text)?;
+    parse_with(text, Vec::new())
+}
+
+/// With some of its entries as arrays.
+pub(crate) fn parse_with(text: &str, arrays: Vec<(String, Tensor)>) -> Result<Draft> {
+    let (mut document, mut square): (Document, _) = (from_str(text)?, None);
+    for (key, array) in arrays {
+        match (key.as_str(), &array.shape[..]) {
+            ("coords", [_, 2 | 3]) => document.coords = Some(array.rows().map(<[f64]>::to_vec).collect()),
+            ("matrix", &[rows, columns]) if rows == columns => {
+                square = Some(Distances::from_square(rows, array.values)?)
+            }
+            _ => set_array(&mut document.fields, &key, array)?,
+        }
+    }
     let (coords, matrix, graph) = (document.coords.take(), document.matrix.take(), document.graph.take());
     let problem = fields::problem_name(document.problem.as_deref().unwrap_or("tsp"))?;
     require_relevant(&document.fields, problem)?;
     let bare = graph.iter().flat_map(|graph| &graph.edges).map(|edge| edge.2.is_none());
     let warnings = Vec::from_iter(mixed_lengths(bare));
-    let places = match (coords, matrix, graph) {
+    let places = match (coords, matrix.map(Distances::from_matrix).transpose()?.or(square), graph) {
         (Some(coords), None, None) => Places::Coords(coords, Metric::Euclidean),
-        (None, Some(rows), None) => Places::Matrix(Distances::from_matrix(rows)?),
+        (None, Some(matrix), None) => Places::Matrix(matrix),
         (None, None, Some(graph)) => Places::Roads(graph.into_network()),
         (None, None, None) => return Err(Error::input("there are no distances: give `coords`, `matrix` or `graph`")),
         _ => return Err(Error::input("give only one of `coords`, `matrix` and `graph`")),
     };
     let mut draft = Draft { warnings, ..Draft::new(places, problem) };
     document.apply(&mut draft).map(|()| draft)
+}
+
+/// The keys that may be given as arrays, each with its number of dimensions.
+pub(crate) fn array_keys() -> impl Iterator<Item = (&'static str, usize)> {
+    let of_field = |field: &Field| match field.kind {
+        Kind::PerNode => Some((field.name, 1)),
+        Kind::Windows | Kind::Matrix => Some((field.name, 2)),
+        _ => None,
+    };
+    [("coords", 2), ("matrix", 2)].into_iter().chain(FIELDS.iter().filter_map(of_field))
+}
+
+fn set_array(fields: &mut Fields, key: &str, Tensor { shape, values }: Tensor) -> Result<()> {
+    let (name, value) =
+        match (FIELDS.iter().find(|field| field.name == key).map(|field| (field.name, field.kind)), &shape[..]) {
+            (Some((name, Kind::PerNode)), [_]) => (
+                name,
+                Value::PerNode(
+                    values.into_iter().map(|value| if value.is_finite() { value } else { f64::NAN }).collect(),
+                ),
+            ),
+            (Some((name, Kind::Windows)), [_, 2]) => (name, Value::Windows(values.as_chunks().0.to_vec())),
+            (Some((name, Kind::Matrix)), &[rows, columns]) if rows == columns => {
+                (name, Value::Matrix(Distances::from_square(rows, values)?))
+            }
+            _ => return Err(Error::input(format!("`{key}` cannot have the shape {shape:?}"))),
+        };
+    fields.set(name, value);
+    Ok(())
 }
 
 pub(crate) fn is_key(key: &str) -> bool {

@@ -1,6 +1,7 @@
 //! One reader per format of instances. Each gives a draft.
 
 pub(crate) mod chao;
+mod choice;
 pub(crate) mod cordeau;
 pub(crate) mod dimacs;
 pub(crate) mod he_hao;
@@ -12,3 +13,5 @@ pub(crate) mod table;
 pub(crate) mod tsplib;
 pub(crate) mod tsptw;
 pub(crate) mod unread;
+
+pub(crate) use self::choice::{parse_content, parse_draft};

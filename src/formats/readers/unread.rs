@@ -1,14 +1,13 @@
 //! Kinds of file that are known and not read. Each is refused by name, since as a table it would pose another problem.
 
 use crate::core::error::Result;
-use crate::formats::syntax::token::{self, Token};
+use crate::formats::syntax::token;
 
 /// Whether a text is of a kind.
 type Test = fn(&str) -> bool;
 
-const KINDS: [(Test, &str); 3] = [
+const KINDS: [(Test, &str); 2] = [
     (is_li_and_lims, "a file of Li and Lim's, with pickups, deliveries and time windows"),
-    (is_ml4co, "ML4CO's text, with an instance on each line"),
     (is_lkhs_parameters, "a parameter file of LKH's"),
 ];
 
@@ -24,13 +23,6 @@ pub(crate) fn refuse(text: &str) -> Result<()> {
 /// `vehicles capacity speed`, and then rows of nine.
 fn is_li_and_lims(text: &str) -> bool {
     token::number_rows(text).take(3).map(|row| row.len()).eq([3, 9, 9])
-}
-
-/// Numbers, and then `output` and a solution.
-fn is_ml4co(text: &str) -> bool {
-    let is_instance =
-        |line: Token| line.text.contains(" output ") && line.words().skip(1).take(2).all(|word| word.number().is_ok());
-    token::lines(text).next().is_some_and(is_instance)
 }
 
 fn is_lkhs_parameters(text: &str) -> bool {

@@ -2,6 +2,7 @@
 
 pub(crate) mod claim;
 pub(crate) mod csv;
+pub(crate) mod geojson;
 pub(crate) mod lists;
 pub(crate) mod result_json;
 pub(crate) mod sol;

@@ -1,17 +1,8 @@
-//! From a file's bytes to its text: gzip, and the encodings that editors and spreadsheets save.
-
-use std::io::Read;
+//! From a file's bytes to its text, in the encodings that editors and spreadsheets save.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
 
 use crate::core::error::{Error, Result};
-
-/// A matrix of 20,000 nodes takes about half of this.
-pub(crate) const MOST_BYTES: u64 = 4 << 30;
-/// An archive may grow to this size, or by this factor. Real ones grow less than twentyfold.
-const UNPACKED_BYTES: u64 = 256 << 20;
-const UNPACKED_FACTOR: u64 = 100;
 
 /// By its container: a zip archive, or that of Excel's old files.
 pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
@@ -39,24 +30,13 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     require_text(encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned())
 }
 
-/// The bytes as they are, unless they are gzipped.
-pub(crate) fn unpacked(packed: Vec<u8>) -> Result<Vec<u8>> {
-    if !packed.starts_with(&[0x1F, 0x8B]) {
-        return Ok(packed);
-    }
-    let most = (packed.len() as u64 * UNPACKED_FACTOR).clamp(UNPACKED_BYTES, MOST_BYTES);
-    let mut bytes = Vec::new();
-    match MultiGzDecoder::new(&packed[..]).take(most).read_to_end(&mut bytes) {
-        Err(error) => Err(Error::input(format!("the gzip archive is damaged: {error}"))),
-        Ok(size) if size as u64 == most => {
-            Err(Error::input(format!("the archive unpacks to over {} MB; if that is right, unpack it", most >> 20)))
-        }
-        Ok(_) => Ok(bytes),
-    }
-}
-
 fn require_text(text: String) -> Result<String> {
     let Some(at) = text.find('\0') else { return Ok(text) };
     let line = 1 + text[..at].matches('\n').count();
     Err(Error::at_line(line, "there is a zero byte, so this is not text in UTF-8, UTF-16 or Windows-1252"))
+}
+
+/// Whether it starts like UTF-16.
+pub(super) fn is_wide(bytes: &[u8]) -> bool {
+    matches!(bytes, [1..=0x7F, 0, _, 0, ..] | [0, 1..=0x7F, 0, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
 }

@@ -1,43 +1,17 @@
 //! Text in and out of the file system.
 
 use std::fs;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use super::content::Content;
-use super::encoding::{MOST_BYTES, decode, unpacked};
-use crate::core::error::{Error, Result};
-
-pub(crate) const STANDARD_INPUT: &str = "standard input";
+use super::source::Source;
+pub(crate) use super::source::failure;
+use crate::core::error::Result;
 
 pub(crate) fn read(path: &Path) -> Result<String> {
-    read_from(fs::File::open(path).map_err(failure(path))?, path, text_of)
-}
-
-pub(crate) fn read_standard_input() -> Result<String> {
-    read_from(io::stdin(), Path::new(STANDARD_INPUT), text_of)
-}
-
-/// As [`read`], for a file that may also be a workbook.
-pub(crate) fn load(path: &Path) -> Result<Content> {
-    read_from(fs::File::open(path).map_err(failure(path))?, path, Content::of)
-}
-
-pub(crate) fn load_standard_input() -> Result<Content> {
-    read_from(io::stdin(), Path::new(STANDARD_INPUT), Content::of)
-}
-
-fn text_of(bytes: Vec<u8>) -> Result<String> {
-    decode(unpacked(bytes)?)
-}
-
-fn read_from<T>(source: impl Read, path: &Path, convert: fn(Vec<u8>) -> Result<T>) -> Result<T> {
-    let mut bytes = Vec::new();
-    let size = source.take(MOST_BYTES).read_to_end(&mut bytes).map_err(failure(path))?;
-    let read = if size as u64 == MOST_BYTES { Err(Error::input("a file must be under 4 GB")) } else { convert(bytes) };
-    read.map_err(|error| error.in_file(&path.display().to_string()))
+    Source::open(path)?.into_text()
 }
 
 /// Fails now if [`write`] would be sure to fail later.
@@ -75,6 +49,11 @@ impl Staged {
         self.file.write_all(text.as_bytes()).map_err(failure(&self.path))
     }
 
+    /// For what is not text.
+    pub(crate) fn file(&mut self) -> &mut fs::File {
+        &mut self.file
+    }
+
     pub(crate) fn commit(self) -> Result<()> {
         let Some((name, target)) = self.pending else { return Ok(()) };
         self.file.sync_all().and_then(|()| Ok(name.persist(target)?)).map_err(failure(&self.path))
@@ -82,7 +61,7 @@ impl Staged {
 }
 
 /// A device or a pipe, which must be written to and not replaced.
-fn is_stream(path: &Path) -> bool {
+pub(crate) fn is_stream(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
@@ -96,8 +75,4 @@ fn stage(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
         file.as_file().set_permissions(old.permissions())?;
     }
     Ok((file, target))
-}
-
-pub(crate) fn failure(path: &Path) -> impl Fn(io::Error) -> Error {
-    move |source| Error::Io { path: path.to_owned(), source }
 }

@@ -57,7 +57,7 @@ impl Solvable for Tsp {
 
 fn program(task: &Task<Tsp>) -> Result<Program> {
     match task.rules.variant() {
-        Some(_) if task.rules.windows.is_some() => dispatch::model::compact(&variants::dispatch(task)?),
+        Some(_) if task.rules.windows.is_some() => variants::program(task),
         Some(_) => variants::tied(task, |plain| Ok(model::compact(plain))).map(Option::unwrap_or_default),
         None => Ok(model::compact(task)),
     }

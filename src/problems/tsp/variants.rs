@@ -7,6 +7,9 @@ use crate::fleets::dispatch::{Depot, Dispatch};
 use crate::fleets::territory::Ends;
 use crate::problems::dispatching;
 use crate::problems::method::Task;
+use crate::engine::milp::Program;
+use crate::fleets::dispatch::model;
+use crate::problems::rules::Rules;
 
 pub(super) fn dispatch<'a>(task: &Task<'a, Tsp>) -> Result<Dispatch<'a>> {
     let Task { rules, costs, .. } = *task;
@@ -46,4 +49,17 @@ pub(super) fn run_tied(task: &Task<Tsp>, run: impl FnOnce(&Task<Tsp>) -> Result<
         |routes: Vec<Route>| routes.into_iter().map(untie).collect(),
     );
     tied(task, |plain| task.race.recast(tie, untie, |race| run(&Task { race, ..*plain }))).map(drop)
+}
+
+/// With windows. Without sites there is one route, and the program has just its length.
+pub(super) fn program(task: &Task<Tsp>) -> Result<Program> {
+let dispatch = dispatch(task)?;
+let mut program = model::compact(&dispatch)?;
+if dispatch.sites.is_empty() {
+let verdict = task.rules.judge(task.scene, &mut dispatch.routes(Vec::new()));
+let driven = program.variables.add(good_lp::variable().binary().name("direct"));
+program.objective.add_mul(task.scene.scale.units(verdict.objective.filter(|_| verdict.valid).unwrap_or(0.0)) as f64, driven);
+program.require("direct".to_owned(), good_lp::constraint!(f64::from(u8::from(verdict.valid)) * driven == 1));
+}
+Ok(program)
 }

@@ -13,7 +13,9 @@ use crate::fleets::territory::Territory;
 pub(crate) const NAME: &str = "branch-and-bound";
 const MOST_SITES: usize = 510;
 /// How many others a site remembers.
-const NEIGHBOURS: usize = 6;
+const NEIGHBOURS: usize = 4;
+/// The steps of the penalties need only a good walk, and a blurred sweep has far fewer labels.
+const FIRST_BLUR: f64 = 0.15;
 const FIRST_BEAM: usize = 200;
 /// The steps of the penalties between two prunings of the legs.
 const STEPS: usize = 12;
@@ -55,6 +57,8 @@ struct Proof<'a, const W: usize> {
     dearest: Cost,
     /// For each node, half of what a visit earns. Nothing at the ends.
     penalties: Vec<Price>,
+    /// That of the next sweep. See [`Terms::blur`].
+    blur: f64,
 }
 
 impl<'a, const W: usize> Proof<'a, W> {
@@ -95,6 +99,7 @@ impl<'a, const W: usize> Proof<'a, W> {
             shift,
             dearest,
             penalties,
+            blur: 0.0,
         }
     }
 
@@ -146,6 +151,7 @@ impl<'a, const W: usize> Proof<'a, W> {
             other,
             below,
             beam,
+            blur: self.blur,
             bytes: (self.race.options.memory_limit / 4).min(1 << 30) as usize,
         };
         let sweep = Sweep::new(&mut self.courses[way], terms, self.race.stop())?;
@@ -159,10 +165,10 @@ impl<'a, const W: usize> Proof<'a, W> {
             self.race.offer(NAME, self.dispatch.routes(vec![(0, walk[1..end].to_vec())]));
         }
         // Without the other direction, a label's estimate is no bound.
-        if other.is_some() || sweep.cut_off == Price::MAX {
+        if self.blur == 0.0 && (other.is_some() || sweep.cut_off == Price::MAX) {
             self.prove(price.min(sweep.cut_off))?;
         }
-        if knob("KD", 0.0) > 0.0 && (other.is_some()) {
+        if knob("KD", 0.0) > 0.0 && (other.is_some() || knob("KD", 0.0) > 1.0) {
             eprintln!(
                 "way {way} crit {} beam {} size {} effort {} bound {} ub {}",
                 critical.len(),
@@ -198,11 +204,21 @@ impl<'a, const W: usize> Proof<'a, W> {
         let (mut best, mut direction) = ((Price::MIN, self.penalties.clone()), vec![0.0; self.penalties.len()]);
         let (mut pace, mut idle, mut effort, most) = (knob("KP", 1.0), 0, 0, self.dearest << self.shift);
         let (deflect, patience, last) = (knob("KF", 0.7), knob("KI", 4.0) as usize, knob("KE", 0.03));
+        let (mut blur, mut steps, mut taken) = (knob("KB", FIRST_BLUR), knob("KG", 40.0) as usize, 0);
         loop {
-            for _ in 0..STEPS {
+            self.blur = blur;
+            for _ in 0..steps {
                 let (sweep, price, visits) = self.sweep(0, self.critical, None, usize::MAX)?;
+                if price >= self.below() {
+                    (blur, best.0) = (
+                        if blur > 0.01 { blur / 3.0 } else { 0.0 },
+                        best.0.min(price.min(self.below()) + self.earnings()),
+                    );
+                    pace *= 0.7;
+                    break;
+                }
                 let bound = price + self.earnings();
-                (effort, idle) = (effort + sweep.effort, idle + 1);
+                (effort, idle, taken) = (effort + sweep.effort, idle + 1, taken + 1);
                 if bound > best.0 {
                     (best, idle) = ((bound, self.penalties.clone()), 0);
                 } else if idle == patience {
@@ -221,9 +237,12 @@ impl<'a, const W: usize> Proof<'a, W> {
                 });
             }
             let current = std::mem::replace(&mut self.penalties, best.1.clone());
+            self.blur = 0.0;
             let backwards = self.sweep(1, self.critical, None, usize::MAX)?.0.indexed();
             self.tour(0, Some(&backwards), self.beam(effort / 8))?;
             let (forwards, _) = self.prune(0, &backwards)?;
+            // The steps between two prunings may cost about as much as those.
+            steps = (knob("KT", 2.0) as usize * backwards.effort * taken / effort.max(1)).clamp(STEPS, 8 * STEPS);
             if pace < last {
                 return Some(forwards);
             }

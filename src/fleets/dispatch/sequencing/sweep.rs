@@ -87,8 +87,8 @@ struct Label<const W: usize> {
 
 impl<const W: usize> Label<W> {
     #[inline]
-    fn dominates(&self, other: &Self) -> bool {
-        self.time <= other.time && self.price <= other.price && self.set.is_within(&other.set)
+    fn dominates(&self, other: &Self, slack: Cost) -> bool {
+        self.time <= other.time + slack && self.price <= other.price && self.set.is_within(&other.set)
     }
 }
 
@@ -115,6 +115,8 @@ pub(super) struct Terms<'a, const W: usize> {
     pub(super) below: Price,
     /// The most labels in a layer. With fewer than all, no legs are dropped.
     pub(super) beam: usize,
+    /// Times that differ by less than this share of their window count as equal. Above 0, the sweep proves nothing.
+    pub(super) blur: f64,
     pub(super) bytes: usize,
 }
 
@@ -139,7 +141,7 @@ struct Arrivals<const W: usize> {
 
 impl<const W: usize> Arrivals<W> {
     #[inline]
-    fn add(&mut self, key: Set<W>, label: Label<W>) {
+    fn add(&mut self, key: Set<W>, label: Label<W>, slack: Cost) {
         let count = self.numbers.len();
         let number = match self.last {
             Some((last, number)) if last == key => number,
@@ -151,11 +153,11 @@ impl<const W: usize> Arrivals<W> {
         }
         let group = &mut self.groups[number];
         // A label that dominates one is likely to dominate the next.
-        match group.iter().position(|rival| rival.dominates(&label)) {
+        match group.iter().position(|rival| rival.dominates(&label, slack)) {
             Some(0) => {}
             Some(at) => group.swap(0, at),
             None => {
-                group.retain(|rival| !label.dominates(rival));
+                group.retain(|rival| !label.dominates(rival, slack));
                 group.push(label);
             }
         }
@@ -234,6 +236,7 @@ impl<const W: usize> Sweep<W> {
             (Set::of([to]), terms.critical | terms.neighbours[to], &course.deadlines[to]);
         let (most, mut is_taken) =
             (onward.map_or(Price::MAX, |(station, _)| terms.below - station.least - price), false);
+        let slack = (terms.blur * (window.latest - window.earliest) as f64) as Cost;
         self.effort += labels.len();
         for (parent, label) in (0..).zip(labels) {
             let time = (label.time + duration).max(window.earliest);
@@ -257,6 +260,7 @@ impl<const W: usize> Sweep<W> {
                 arrivals.add(
                     set & terms.critical,
                     Label { set, time, price, estimate: price + rest, parent, from: from as u16 },
+                    slack,
                 );
                 is_taken = true;
             }

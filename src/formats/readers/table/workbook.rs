@@ -109,7 +109,11 @@ fn text_of(value: &Data, decimal: Option<Decimal>) -> String {
         // A 1.5 that a spreadsheet has taken for the first of May must not be read as that day's serial number.
         Data::DateTime(moment) => {
             let (year, month, day, hour, minute, ..) = moment.to_ymd_hms_milli();
-            let date = if moment.is_duration() { String::new() } else { format!("{year}-{month:02}-{day:02} ") };
+            let date = if moment.is_duration() || moment.as_f64() < 1.0 {
+                String::new()
+            } else {
+                format!("{year}-{month:02}-{day:02} ")
+            };
             format!("{date}{hour:02}:{minute:02}")
         }
         _ => value.to_string(),

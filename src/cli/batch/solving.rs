@@ -1,0 +1,151 @@
+//! `tourbound solve` on a data set. Each instance makes a record: its result in JSON, or an error in its place.
+
+use serde_json::{Value, json};
+
+use super::ledger::Ledger;
+use super::summary::Summary;
+use super::{Batch, arrays, in_order};
+use crate::cli::exit::Exit;
+use crate::cli::output::{Form, Output};
+use crate::cli::sink::{Sink, remark};
+use crate::core::error::{Error, Result};
+use crate::core::options::Options;
+use crate::core::outcome::Status;
+use crate::formats::Format;
+use crate::formats::results::result_json::{self, number};
+use crate::formats::results::text;
+use crate::formats::sets::ml4co::{self, Naming};
+use crate::formats::sets::sequence;
+use crate::formats::syntax::files;
+use crate::solver::{self, Instance};
+use crate::study::journal::Key;
+
+struct Job<'a> {
+    batch: &'a Batch<'a>,
+    form: Form,
+    naming: Naming,
+}
+
+pub(in crate::cli) fn solve(batch: &Batch, output: &Output, options: &Options) -> Result<Exit> {
+    let (form, options) = (output.prepare_many(batch.set.is_ml4co())?, &options.clone().paths(output.paths));
+    let job = Job { batch, form, naming: output.file().map(Naming::of).unwrap_or_default() };
+    let mut summary = Summary::new(batch.count);
+    let holds = |at: usize, record: &Value| {
+        job.pose(at, options).is_ok_and(|(.., keys)| keys.iter().any(|key| record["key"] == *key))
+    };
+    let file = output.file().filter(|path| !files::is_stream(path));
+    let ledger = file.map(|path| {
+        Ledger::open(path, form == Form::Each(Format::Json), batch.count, &holds, |record| {
+            summary.add(record, &record["label"])
+        })
+    });
+    let (ledger, mut sink) = (ledger.transpose()?, Sink::open(output.file().filter(|_| file.is_none()))?);
+    let first = summary.done;
+    if first > 0 {
+        remark(&format!("resuming: {first} of {} instances are done", batch.count));
+    }
+    let work = |at: usize, options: &Options| {
+        let earlier = ledger.iter().flat_map(|ledger| ledger.earlier(at)).find(|record| holds(at, record));
+        (at, earlier.map_or_else(|| job.record(at, options), Ok))
+    };
+    in_order(first..batch.count, options, work, |(at, record)| {
+        let record = record.unwrap_or_else(|error| job.failure(at, error));
+        summary.add(&record, &record["label"]);
+        ledger.as_ref().map_or_else(|| sink.write(&job.text(at, &record)), |ledger| ledger.add(&record).map(|()| true))
+    })?;
+    sink.close()?;
+    if let Some(ledger) = ledger {
+        let is_whole = summary.done == batch.count && !options.cancel.is_cancelled();
+        ledger.close(is_whole, |records, out| match form {
+            Form::Npz => arrays::write(records, out),
+            _ => records().enumerate().try_for_each(|(at, record)| out.write(&job.text(at, &record?))),
+        })?;
+    }
+    remark(&summary.to_string());
+    Ok(summary.exit_of_solve())
+}
+
+impl Job<'_> {
+    /// The instance, its label, and the keys of its record: if that is proved, and if it is not, when the limits matter too.
+    fn pose(&self, at: usize, options: &Options) -> Result<(Instance, Option<Value>, [String; 2])> {
+        let instance = self.batch.instance(at)?;
+        let label = self
+            .batch
+            .label(at, &instance)
+            .map(|(_, verdict)| json!({"valid": verdict.valid, "objective": number(verdict.objective)}));
+        let Options {
+            method,
+            improve,
+            prefer,
+            convex_hull,
+            outlier_threshold,
+            edges,
+            cluster_size,
+            cluster_time,
+            paths,
+            seed,
+            ..
+        } = options;
+        let settings = json!([
+            method,
+            improve,
+            prefer,
+            convex_hull,
+            outlier_threshold,
+            edges,
+            cluster_size,
+            cluster_time,
+            paths,
+            seed
+        ]);
+        let proved = format!(
+            "{} {:?} {} {settings} {:?}",
+            Key::of_instance(&instance),
+            instance.name(),
+            json!(label),
+            self.form
+        );
+        let keys = [String::new(), json!([options.time_limit, options.gap]).to_string()]
+            .map(|limits| Key::of((limits + &proved).as_bytes()).to_string());
+        Ok((instance, label, keys))
+    }
+
+    /// It has no key if it was cut short. For another form than JSON, it has what is to be `written`.
+    fn record(&self, at: usize, options: &Options) -> Result<Value> {
+        let (instance, label, [proved, open]) = self.pose(at, options)?;
+        match self.form {
+            Form::Ml4co => ml4co::write(&instance, &[], self.naming).map(drop)?,
+            Form::Npz => sequence::require_fit(&instance)?,
+            Form::Each(_) => {}
+        }
+        let outcome = solver::solve(&instance, options)?;
+        let mut record = result_json::outcome(&instance, &outcome);
+        label.into_iter().for_each(|label| record["label"] = label);
+        let is_proved = matches!(outcome.status, Status::Optimal | Status::Infeasible);
+        record["key"] = json!(if is_proved { Some(proved) } else { (!options.cancel.is_cancelled()).then_some(open) });
+        match self.form {
+            Form::Each(Format::Json) => {}
+            Form::Each(_) => record["written"] = json!(text::outcome(&instance, &outcome)),
+            Form::Ml4co => record["written"] = json!(ml4co::write(&instance, &outcome.routes, self.naming)?),
+            Form::Npz => record["written"] = json!(sequence::of(&instance, &outcome.routes)?),
+        }
+        Ok(record)
+    }
+
+    /// An instance that cannot be read, or that the method refuses, does not stop the others.
+    fn failure(&self, at: usize, error: Error) -> Value {
+        let cause = error.cause();
+        let cause = cause.strip_prefix(&format!("row {at}: ")).unwrap_or(&cause);
+        remark(&format!("error: {}", self.batch.set.place(at, Error::input(cause))));
+        json!({"line": self.batch.set.number(at), "error": cause})
+    }
+
+    fn text(&self, at: usize, record: &Value) -> String {
+        let parting = if at > 0 && self.form == Form::Each(Format::Text) { "\n" } else { "" };
+        match (record["written"].as_str(), record["error"].as_str()) {
+            (Some(text), _) => format!("{parting}{text}"),
+            (_, Some(error)) if self.form != Form::Each(Format::Json) => format!("{parting}error {error}\n"),
+            _ => format!("{record}\n"),
+        }
+    }
+}
