@@ -2,8 +2,8 @@
 
     python3 didppy_peer.py SECONDS THREADS < instance.json
 
-The instance is a round trip from node 0 in tourbound's JSON, with a whole-number matrix and whole times. Only the search
-is timed.
+The instance is a round trip from node 0 in tourbound's JSON, with a whole-number matrix and whole times. Only the
+search is timed.
 """
 
 import json

@@ -28,12 +28,16 @@ def problem(instance: dict[str, Any]) -> tuple[Any, list[int]]:
     if instance.get("backhauls_last"):
         lengths[np.outer(np.array(pickups) > 0, np.array(demands) > 0)] = 1 << 40
 
-    def window(node: int) -> dict[str, int]:
-        return dict(zip(["tw_early", "tw_late"], instance["windows"][node], strict=True)) if "windows" in instance else {}
+    def window(node: int) -> dict[str, Any]:
+        return (
+            dict(zip(["tw_early", "tw_late"], instance["windows"][node], strict=True)) if "windows" in instance else {}
+        )
 
     def client(node: int) -> Any:
         service = instance.get("service", nothing)[node]
-        return pyvrp.Client(places.index(node), [demands[node]], [pickups[node]], service_duration=service, **window(node))
+        return pyvrp.Client(
+            places.index(node), [demands[node]], [pickups[node]], service_duration=service, **window(node)
+        )
 
     limits = {"max_distance": instance.get("distance_limit"), "shift_duration": instance.get("limit")}
     terms = {name: limit for name, limit in limits.items() if limit is not None}

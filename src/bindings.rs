@@ -12,16 +12,16 @@ use crate::formats::drafts::layout::{self, Layout};
 use crate::formats::exports::linear::Linear;
 use crate::formats::readers::instance_json;
 use crate::formats::readers::overrides::Overrides;
+use crate::formats::results::result_json;
 use crate::formats::results::solutions::Solutions;
 use crate::formats::sets::answers::Answers;
 use crate::formats::sets::{Dataset, sequence};
 use crate::formats::syntax::files;
 use crate::formats::syntax::source::Source;
 pub use crate::formats::syntax::tensor::Tensor;
+use crate::formats::{self, Format};
 use crate::generate::recipe::Recipe;
 use crate::solver::{self, Instance, Problem};
-use crate::formats::{self, Format};
-use crate::formats::results::result_json;
 pub use crate::study::answers::{Answered, Attempt, key_of, seed_on, tabulate};
 
 /// The settings that say how to read a table.
@@ -129,10 +129,10 @@ pub fn advance(instance: &Instance, routes: &[Route], days: usize) -> Result<Ins
 
 /// A result in JSON, in the format of this name.
 pub fn reformat(instance: &Instance, result: &str, format: &str) -> Result<String> {
-match layout::choice("format", format)? {
-Format::Json => Ok(result.to_owned()),
-format => formats::format_outcome(instance, &result_json::parse_outcome(result, instance)?, format),
-}
+    match layout::choice("format", format)? {
+        Format::Json => Ok(result.to_owned()),
+        format => formats::format_outcome(instance, &result_json::parse_outcome(result, instance)?, format),
+    }
 }
 
 /// What `info` says of an instance, in JSON.

@@ -17,6 +17,7 @@ use crate::{data, peer};
 pub type Suite = (&'static str, fn(&Bench) -> String);
 
 pub struct Bench {
+    pub most: Option<f64>,
     pub cpsat: Option<f64>,
     pub didppy: Option<f64>,
     pub pyvrp: bool,
@@ -26,6 +27,11 @@ pub struct Bench {
 }
 
 impl Bench {
+    /// A suite's time limit, or less if that was asked for.
+    pub fn limit(&self, seconds: f64) -> f64 {
+        self.most.map_or(seconds, |most| most.min(seconds))
+    }
+
     pub fn write(&self, name: &str, instance: &Value, known: (f64, f64)) -> Case {
         let file = self.folder.path().join(format!("{name}.json"));
         std::fs::write(&file, instance.to_string()).unwrap();
@@ -57,6 +63,7 @@ impl Bench {
 
     /// Tries to prove each case within `seconds`, beside the peers that were asked for.
     pub fn proofs(&self, cases: &[Case], seconds: f64) -> String {
+        let seconds = self.limit(seconds);
         let answers: Vec<_> =
             cases.iter().map(|case| (self.solve(case, &format!("--time-limit {seconds}")), &case.name)).collect();
         let (proved, open): (Vec<_>, Vec<_>) = answers.iter().partition(|(answer, _)| answer.is_proved());

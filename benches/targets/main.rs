@@ -1,7 +1,7 @@
 //! The benchmark behind `docs/benchmarks.md`.
 //!
 //! ```text
-//! TOURBOUND_DATA=... cargo bench -- [PREFIX...] [--cpsat SECONDS] [--pyvrp] [--elkai] [--concorde PATH]
+//! TOURBOUND_DATA=... cargo bench -- [PREFIX...] [--most SECONDS] [--cpsat SECONDS] [--didppy SECONDS] [--pyvrp] [--elkai] [--concorde PATH]
 //! ```
 //!
 //! It runs the suites whose names start with a prefix, or all. A wrong value fails the run; a missed target is reported.
@@ -12,6 +12,7 @@ mod concorde;
 mod cvrp;
 #[path = "../../tests/suite/data.rs"]
 mod data;
+mod data_sets;
 mod harness;
 mod limits;
 mod mtsp;
@@ -29,6 +30,9 @@ use clap::Parser;
 struct Arguments {
     /// Run only the suites whose names start with one of these
     prefixes: Vec<String>,
+    /// Give no proof longer than this
+    #[arg(long, value_name = "SECONDS")]
+    most: Option<f64>,
     /// Also run CP-SAT on the proof suites, for at most this long per instance. Needs `ortools` in python3.
     #[arg(long, value_name = "SECONDS")]
     cpsat: Option<f64>,
@@ -50,7 +54,7 @@ struct Arguments {
 }
 
 fn main() {
-    let Arguments { prefixes, cpsat, didppy, pyvrp, elkai, concorde, .. } = Arguments::parse();
+    let Arguments { prefixes, most, cpsat, didppy, pyvrp, elkai, concorde, .. } = Arguments::parse();
     let suites = [
         tsp::SUITES,
         concorde::SUITES,
@@ -60,6 +64,7 @@ fn main() {
         sparse::SUITES,
         cvrp::SUITES,
         variants::SUITES,
+        data_sets::SUITES,
         collector::SUITES,
         study::SUITES,
         limits::SUITES,
@@ -67,6 +72,7 @@ fn main() {
     .concat();
     let chosen = suites.iter().filter(|(name, _)| prefixes.is_empty() || prefixes.iter().any(|p| name.starts_with(p)));
     let bench = harness::Bench {
+        most,
         cpsat,
         didppy,
         pyvrp,
@@ -76,7 +82,9 @@ fn main() {
     };
     let run = |(name, suite): &harness::Suite| {
         println!("\n{name}");
-        format!("{name}: {}", suite(&bench))
+        let summary = format!("{name}: {}", suite(&bench));
+        println!("{summary}");
+        summary
     };
     println!("\n{}", chosen.map(run).collect::<Vec<_>>().join("\n"));
 }

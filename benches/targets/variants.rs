@@ -55,9 +55,9 @@ fn tiny(bench: &Bench) -> String {
 }
 
 fn heuristic(bench: &Bench) -> String {
-    let windows = ["R107", "R112", "R204", "R209", "RC104", "RC107", "RC205", "RC208"]
+    let windows = ["R107", "R111", "R203", "R209", "RC103", "RC107", "RC205", "RC207"]
         .map(|name| listed(&format!("solomon/100/{name}")))
         .concat();
     let sets = [("windows", windows), ("depots", listed("cordeau/mdvrp/"))];
-    sets.map(|(name, cases)| format!("{name}: {}", bench.beside_pyvrp(&cases, 10.0))).join("; ")
+    sets.map(|(name, cases)| format!("{name}: {}", bench.beside_pyvrp(&cases, bench.limit(10.0)))).join("; ")
 }

@@ -24,7 +24,7 @@ fn object(entries: &Entries) -> String {
 
 /// The entries are read a line each, so that the line of a fault names its field.
 fn by_lines<T>(entries: &Entries, read: tourbound::Result<T>) -> PyResult<T> {
-match read {
+    match read {
         Err(Error::Input { file: None, line: Some(line), cause, .. }) if line <= entries.len() => {
             Err(InputError::new_err(format!("`{}`: {}", entries[line - 1].0, without_column(&cause))))
         }
@@ -37,45 +37,64 @@ fn without_column(cause: &str) -> &str {
 }
 
 #[pyfunction]
-pub fn parse_instance(py: Python, entries: Entries, arrays: Vec<(String, PyReadonlyArrayDyn<f64>)>, has_shares: bool) -> PyResult<Instance> {
-if let Some((name, _)) = entries.iter().find(|(name, _)| TABLE_SETTINGS.contains(&name.as_str())) {
-return Err(InputError::new_err(format!("`{name}` says how to read a file, and none is given")));
-}
-let tensor = |(name, array): (String, PyReadonlyArrayDyn<f64>)| Ok((name, Tensor { shape: array.shape().to_vec(), values: array.to_vec()? }));
-let arrays = arrays.into_iter().map(tensor).collect::<PyResult<_>>()?;
-by_lines(&entries, py.detach(|| bindings::parse_with_arrays(&object(&entries), arrays, has_shares))).map(Instance::from)
+pub fn parse_instance(
+    py: Python,
+    entries: Entries,
+    arrays: Vec<(String, PyReadonlyArrayDyn<f64>)>,
+    has_shares: bool,
+) -> PyResult<Instance> {
+    if let Some((name, _)) = entries.iter().find(|(name, _)| TABLE_SETTINGS.contains(&name.as_str())) {
+        return Err(InputError::new_err(format!("`{name}` says how to read a file, and none is given")));
+    }
+    let tensor = |(name, array): (String, PyReadonlyArrayDyn<f64>)| {
+        Ok((name, Tensor { shape: array.shape().to_vec(), values: array.as_slice()?.to_vec() }))
+    };
+    let arrays = arrays.into_iter().map(tensor).collect::<PyResult<_>>()?;
+    by_lines(&entries, py.detach(|| bindings::parse_with_arrays(&object(&entries), arrays, has_shares)))
+        .map(Instance::from)
 }
 
 #[pyfunction]
 pub fn read_instances(py: Python, path: PathBuf, first: Option<usize>, entries: Entries) -> PyResult<Vec<Instance>> {
-let (layout, fields): (Entries, _) = entries.into_iter().partition(|(name, _)| TABLE_SETTINGS.contains(&name.as_str()));
-let texts = [object(&fields), object(&layout)];
-let read = abandonable(py, move || bindings::read_instances(&path, first.unwrap_or(usize::MAX), &texts[0], &texts[1]))?;
-Ok(by_lines(&fields, read)?.into_iter().map(Instance::from).collect())
+    let (layout, fields): (Entries, _) =
+        entries.into_iter().partition(|(name, _)| TABLE_SETTINGS.contains(&name.as_str()));
+    let texts = [object(&fields), object(&layout)];
+    let read =
+        abandonable(py, move || bindings::read_instances(&path, first.unwrap_or(usize::MAX), &texts[0], &texts[1]))?;
+    Ok(by_lines(&fields, read)?.into_iter().map(Instance::from).collect())
 }
 
 /// Each instance's routes, or why they cannot be read.
 #[pyfunction]
 pub fn read_answers(path: PathBuf, instances: Vec<Py<Instance>>) -> PyResult<Vec<(Vec<Stops>, Option<String>)>> {
-let answers = bindings::read_answers(&path, &Vec::from_iter(instances.iter().map(|instance| &*instance.get().0))).or_raise()?;
-Ok(answers.into_iter().map(|routes| routes.map_or_else(|error| (Vec::new(), Some(error.to_string())), |routes| (stops(routes), None))).collect())
+    let answers = bindings::read_answers(&path, &Vec::from_iter(instances.iter().map(|instance| &*instance.get().0)))
+        .or_raise()?;
+    Ok(answers
+        .into_iter()
+        .map(|routes| routes.map_or_else(|error| (Vec::new(), Some(error.to_string())), |routes| (stops(routes), None)))
+        .collect())
 }
 
 #[pyfunction]
 pub fn generate(py: Python, settings: Vec<(String, String)>, number: usize) -> PyResult<Instance> {
-let cancel = tourbound::Cancel::new();
-let options = tourbound::Options::new().cancel(cancel.clone());
-let made = abandonable(py, move || bindings::generate(&settings, number, &options)).inspect_err(|_| cancel.cancel())?;
-made.or_raise().map(Instance::from)
+    let cancel = tourbound::Cancel::new();
+    let options = tourbound::Options::new().cancel(cancel.clone());
+    let made =
+        abandonable(py, move || bindings::generate(&settings, number, &options)).inspect_err(|_| cancel.cancel())?;
+    made.or_raise().map(Instance::from)
 }
 
 /// With the day and the agent.
 type Stops = (Vec<usize>, Option<usize>, Option<usize>);
 
-fn stops(routes: Vec<Route>) -> Vec<Stops> { routes.into_iter().map(|route| (route.stops, route.day, route.agent)).collect() }
+fn stops(routes: Vec<Route>) -> Vec<Stops> {
+    routes.into_iter().map(|route| (route.stops, route.day, route.agent)).collect()
+}
 
 impl From<tourbound::Instance> for Instance {
-fn from(instance: tourbound::Instance) -> Self { Self(instance.into()) }
+    fn from(instance: tourbound::Instance) -> Self {
+        Self(instance.into())
+    }
 }
 
 impl Instance {
@@ -116,22 +135,36 @@ impl Instance {
         self.0.warnings().to_vec()
     }
 
-    fn notes(&self) -> Vec<String> { bindings::notes(&self.0).to_vec() }
+    fn notes(&self) -> Vec<String> {
+        bindings::notes(&self.0).to_vec()
+    }
 
-fn key(&self) -> String { bindings::key_of(&self.0) }
+    fn key(&self) -> String {
+        bindings::key_of(&self.0)
+    }
 
-fn stored(&self) -> PyResult<Option<Vec<Stops>>> { bindings::stored_solution(&self.0).transpose().or_raise().map(|routes| routes.map(stops)) }
+    fn stored(&self) -> PyResult<Option<Vec<Stops>>> {
+        bindings::stored_solution(&self.0).transpose().or_raise().map(|routes| routes.map(stops))
+    }
 
-fn describe(&self, py: Python) -> String { py.detach(|| bindings::describe(&self.0)) }
+    fn describe(&self, py: Python) -> String {
+        py.detach(|| bindings::describe(&self.0))
+    }
 
-fn export(&self, py: Python, is_mps: bool) -> PyResult<String> { py.detach(|| bindings::export(&self.0, is_mps)).or_raise() }
+    fn export(&self, py: Python, is_mps: bool) -> PyResult<String> {
+        py.detach(|| bindings::export(&self.0, is_mps)).or_raise()
+    }
 
-fn advance(&self, solution: Solution, days: usize) -> PyResult<Self> { bindings::advance(&self.0, &self.routes(&solution)?, days).or_raise().map(Self::from) }
+    fn advance(&self, solution: Solution, days: usize) -> PyResult<Self> {
+        bindings::advance(&self.0, &self.routes(&solution)?, days).or_raise().map(Self::from)
+    }
 
-/// A result in JSON, in the format of this name.
-fn format(&self, result: &str, format: &str) -> PyResult<String> { bindings::reformat(&self.0, result, format).or_raise() }
+    /// A result in JSON, in the format of this name.
+    fn format(&self, result: &str, format: &str) -> PyResult<String> {
+        bindings::reformat(&self.0, result, format).or_raise()
+    }
 
-fn to_json(&self, py: Python) -> String {
+    fn to_json(&self, py: Python) -> String {
         py.detach(|| tourbound::format_instance(&self.0))
     }
 

@@ -16,9 +16,9 @@ mod _native {
     use tourbound::bindings::{self, Answered, Attempt};
 
     use crate::errors::Raise;
-use crate::signals::abandonable;
     #[pymodule_export]
     use crate::instance::{Instance, generate, parse_instance, read_answers, read_instances};
+    use crate::signals::abandonable;
     #[pymodule_export]
     use crate::solving::{Cancel, solve, study};
 
@@ -34,16 +34,23 @@ use crate::signals::abandonable;
 
     #[pyfunction]
     fn read_text(py: Python, path: PathBuf) -> PyResult<String> {
-        abandonable(py, move || bindings::read_text(&path))?.or_raise() }
+        abandonable(py, move || bindings::read_text(&path))?.or_raise()
+    }
 
-#[pyfunction]
-fn write_text(path: PathBuf, text: &str) -> PyResult<()> { bindings::write_text(&path, text).or_raise() }
+    #[pyfunction]
+    fn write_text(path: PathBuf, text: &str) -> PyResult<()> {
+        bindings::write_text(&path, text).or_raise()
+    }
 
-#[pyfunction]
-fn array_keys() -> Vec<(&'static str, usize)> { bindings::array_keys() }
+    #[pyfunction]
+    fn array_keys() -> Vec<(&'static str, usize)> {
+        bindings::array_keys()
+    }
 
-#[pyfunction]
-fn methods(problem: Option<&str>) -> PyResult<String> { bindings::methods(problem).or_raise() }
+    #[pyfunction]
+    fn methods(problem: Option<&str>) -> PyResult<String> {
+        bindings::methods(problem).or_raise()
+    }
 
     #[pyfunction]
     fn run_command_line(py: Python, arguments: Vec<OsString>) -> u8 {
@@ -69,7 +76,7 @@ fn methods(problem: Option<&str>) -> PyResult<String> { bindings::methods(proble
     }
 
     type Reference = (String, Option<f64>, Option<f64>, String);
-type Documents = Vec<(&'static str, String)>;
+    type Documents = Vec<(&'static str, String)>;
     /// `solution`, `crashed`, `refused` or `late`; the text or the cause; and the seconds.
     type Answer = (String, String, f64);
 
@@ -83,7 +90,7 @@ type Documents = Vec<(&'static str, String)>;
         let attempt = |(kind, text, seconds): Answer| match kind.as_str() {
             "solution" => (Attempt::Solution(text), seconds),
             "late" => (Attempt::Late, seconds),
-"refused" => (Attempt::Refused(text), seconds),
+            "refused" => (Attempt::Refused(text), seconds),
             _ => (Attempt::Crashed(text), seconds),
         };
         let answered = trials.into_iter().map(|(instance, reference, answers)| Answered {

@@ -60,7 +60,7 @@ fn with_option(options: Options, name: &str, value: &Bound<PyAny>, instance: &In
         "outlier_threshold" => options.outlier_threshold(value.extract()?),
         "edges" => options.edges(value.extract()?),
         "runs_of" => options.runs_of(value.extract::<String>()?),
-"cluster_size" => options.cluster_size(value.extract()?),
+        "cluster_size" => options.cluster_size(value.extract()?),
         "cluster_time" => options.cluster_time(seconds()?),
         _ => return Err(InputError::new_err("there is no such option")),
     })
@@ -71,38 +71,58 @@ type Solved = (String, Option<String>, Option<Py<PyBaseException>>);
 
 /// With `merging`, it merges those solutions and so many runs. `progress` gets the objective, the bound, the gap and the nodes.
 #[pyfunction]
-pub fn solve(py: Python, instance: &Instance, settings: &Bound<PyDict>, cancel: &Cancel, progress: Option<Py<PyAny>>, merging: Option<(Vec<Solution>, usize)>) -> PyResult<Solved> {
-let mut options = settings.iter().try_fold(Options::new().cancel(cancel.0.clone()), |options, (name, value)| {
-with_option(options, name.extract()?, &value, instance).map_err(|error| InputError::new_err(format!("`{name}`: {}", error.value(py))))
-})?;
-let latest = Arc::new(Mutex::new(None));
-if progress.is_some() {
-let latest = latest.clone();
-options = options.progress(move |&Progress { objective, bound, gap, nodes, .. }| *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some((objective, bound, gap, nodes)));
-}
-let pulse = |py: Python| {
-let news = latest.lock().unwrap_or_else(PoisonError::into_inner).take();
-progress.as_ref().zip(news).map_or(Ok(()), |(progress, news)| progress.call1(py, news).map(drop))
-};
-let inputs = merging.iter().flat_map(|merging| &merging.0).map(|(_, text)| bindings::parse_solutions(text, &instance.0).or_raise());
-let inputs = inputs.collect::<PyResult<Vec<_>>>()?.concat();
-let work = || match merging {
-Some((_, runs)) => tourbound::merge(&instance.0, &inputs, runs, &options),
-None => tourbound::solve(&instance.0, &options),
-};
-let is_auto = settings.get_item("method")?.is_none_or(|method| method.eq("auto").unwrap_or(false));
-let is_tiny = is_auto && matches!(instance.0.problem(), Problem::Tsp(_)) && instance.0.distances().nodes() <= TINY_NODES;
-let (outcome, signal) = if is_tiny && merging.is_none() { (py.detach(work), None) } else { stoppable(py, &cancel.0, pulse, work)? };
-let outcome = outcome.or_raise()?;
-let result = tourbound::format_outcome(&instance.0, &outcome, Format::Json).or_raise()?;
-Ok((result, outcome.certificate, signal.map(|signal| signal.into_value(py))))
+pub fn solve(
+    py: Python,
+    instance: &Instance,
+    settings: &Bound<PyDict>,
+    cancel: &Cancel,
+    progress: Option<Py<PyAny>>,
+    merging: Option<(Vec<Solution>, usize)>,
+) -> PyResult<Solved> {
+    let mut options = settings.iter().try_fold(Options::new().cancel(cancel.0.clone()), |options, (name, value)| {
+        with_option(options, name.extract()?, &value, instance)
+            .map_err(|error| InputError::new_err(format!("`{name}`: {}", error.value(py))))
+    })?;
+    let latest = Arc::new(Mutex::new(None));
+    if progress.is_some() {
+        let latest = latest.clone();
+        options = options.progress(move |&Progress { objective, bound, gap, nodes, .. }| {
+            *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some((objective, bound, gap, nodes))
+        });
+    }
+    let pulse = |py: Python| {
+        let news = latest.lock().unwrap_or_else(PoisonError::into_inner).take();
+        progress.as_ref().zip(news).map_or(Ok(()), |(progress, news)| progress.call1(py, news).map(drop))
+    };
+    let inputs = merging
+        .iter()
+        .flat_map(|merging| &merging.0)
+        .map(|(_, text)| bindings::parse_solutions(text, &instance.0).or_raise());
+    let inputs = inputs.collect::<PyResult<Vec<_>>>()?.concat();
+    let work = || match merging {
+        Some((_, runs)) => tourbound::merge(&instance.0, &inputs, runs, &options),
+        None => tourbound::solve(&instance.0, &options),
+    };
+    let is_auto = settings.get_item("method")?.is_none_or(|method| method.eq("auto").unwrap_or(false));
+    let is_tiny =
+        is_auto && matches!(instance.0.problem(), Problem::Tsp(_)) && instance.0.distances().nodes() <= TINY_NODES;
+    let (outcome, signal) =
+        if is_tiny && merging.is_none() { (py.detach(work), None) } else { stoppable(py, &cancel.0, pulse, work)? };
+    let outcome = outcome.or_raise()?;
+    let result = tourbound::format_outcome(&instance.0, &outcome, Format::Json).or_raise()?;
+    Ok((result, outcome.certificate, signal.map(|signal| signal.into_value(py))))
 }
 
 /// Runs a study's file, and gives its table.
 #[pyfunction]
 pub fn study(py: Python, path: PathBuf, folder: PathBuf, shard: (usize, usize), threads: usize) -> PyResult<String> {
-let cancel = tourbound::Cancel::new();
-let limits = Options::new().threads(threads).cancel(cancel.clone());
-let (report, signal) = stoppable(py, &cancel, |_| Ok(()), || tourbound::Study::read(path)?.shard(shard.0, shard.1).limits(&limits).run(folder))?;
-signal.map_or_else(|| report.or_raise().map(|report| report.to_string()), Err)
+    let cancel = tourbound::Cancel::new();
+    let limits = Options::new().threads(threads).cancel(cancel.clone());
+    let (report, signal) = stoppable(
+        py,
+        &cancel,
+        |_| Ok(()),
+        || tourbound::Study::read(path)?.shard(shard.0, shard.1).limits(&limits).run(folder),
+    )?;
+    signal.map_or_else(|| report.or_raise().map(|report| report.to_string()), Err)
 }

@@ -39,7 +39,13 @@ def test_an_array_of_any_type_and_order(tmp_path, dtype, order):
 def test_shares_of_the_capacity_are_restored(tmp_path, save):
     shares = (DEMANDS / 15).astype(np.float32)
     save(tmp_path / "a.npz", locs=POINTS[:, 1:], depot=POINTS[:, 0], demand=shares, capacity=np.full((3, 1), 15.0))
-    save(tmp_path / "b.npz", locs=POINTS, demand_linehaul=shares, vehicle_capacity=np.ones(3), open_route=np.zeros(3, bool))
+    save(
+        tmp_path / "b.npz",
+        locs=POINTS,
+        demand_linehaul=shares,
+        vehicle_capacity=np.ones(3),
+        open_route=np.zeros(3, bool),
+    )
     np.save(tmp_path / "c.npy", np.dstack([np.pad(shares, ((0, 0), (1, 0))), POINTS]))
     assert optima(tmp_path / "a.npz") == optima(tmp_path / "b.npz") == optima(tmp_path / "c.npy", capacity=1) == trips()
 
@@ -47,7 +53,12 @@ def test_shares_of_the_capacity_are_restored(tmp_path, save):
 @pytest.mark.parametrize("protocol", range(6))
 def test_pickles_are_read_as_data(tmp_path, protocol):
     path = tmp_path / "set"
-    path.write_bytes(pickle.dumps([(it[0].tolist(), it[1:].tolist(), own.tolist(), 15.0) for it, own in zip(POINTS, DEMANDS, strict=True)], protocol))
+    path.write_bytes(
+        pickle.dumps(
+            [(it[0].tolist(), it[1:].tolist(), own.tolist(), 15.0) for it, own in zip(POINTS, DEMANDS, strict=True)],
+            protocol,
+        )
+    )
     assert optima(path) == trips()
     if protocol >= 2:
         path.write_bytes(pickle.dumps([np.asfortranarray(it, np.float32) for it in POINTS], protocol))
@@ -80,7 +91,12 @@ def test_a_comparison_resumes_and_holds_functions_to_their_time(tmp_path):
         return range(instance.nodes)
 
     for _ in range(2):
-        table = tourbound.compare({"listed": as_listed, "slow": lambda _: time.sleep(60)}, coords=POINTS, folder=tmp_path, method_time_limit=0.3)
+        table = tourbound.compare(
+            {"listed": as_listed, "slow": lambda _: time.sleep(60)},
+            coords=POINTS,
+            folder=tmp_path,
+            method_time_limit=0.3,
+        )
     assert len(calls) == 3 and set(table.to_pandas()["status"]) == {"valid", "timeout"}
     assert "Paired comparison" in table.to_html() == (tmp_path / "report.html").read_text()
 

@@ -12,7 +12,6 @@ from ._commands import advance, export, generate, methods, plot, study
 from ._comparing import Comparison, Summary, compare
 from ._errors import Error, InputError, InternalError, UnsupportedError
 from ._instances import Instance, read
-
 from ._native import VERSION as _VERSION
 from ._progress import Progress
 from ._results import Result, Route

@@ -54,11 +54,14 @@ def methods(problem: str | None = None) -> list[dict[str, Any]]:
     return listed
 
 
-def plot(subject: Source | Result, solution: "Solution | None" = None, /, *, path: Path | None = None, **fields: Any) -> str:
+def plot(
+    subject: Source | Result, solution: "Solution | None" = None, /, *, path: Path | None = None, **fields: Any
+) -> str:
     """A picture in SVG of a result, or of an instance with any solution. It is also written to the `path`."""
     if isinstance(subject, Result):
-        subject, solution = subject.instance, subject if solution is None else solution
-    return Svg(_saved(one(subject, fields)._handle.plot(stated({"routes": []} if solution is None else solution)), path))
+        return plot(subject.instance, subject if solution is None else solution, path=path, **fields)
+    routes = stated({"routes": []} if solution is None else solution)
+    return Svg(_saved(one(subject, fields)._handle.plot(routes), path))
 
 
 def advance(instance: Source, solution: Solution, /, days: int) -> Instance:

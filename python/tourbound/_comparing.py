@@ -115,7 +115,15 @@ def compare(
     journal = Journal(folder)
     keys = [it._handle.key() if folder else str(at) for at, it in enumerate(posed)]
     attempt = partial(_attempts, limits, method_time_limit)
-    answers = _answers(named, posed, [f"{key} {it.name} {limits}" for key, it in zip(keys, posed, strict=True)], attempt, journal, executor, progress)
+    answers = _answers(
+        named,
+        posed,
+        [f"{key} {it.name} {limits}" for key, it in zip(keys, posed, strict=True)],
+        attempt,
+        journal,
+        executor,
+        progress,
+    )
     references: list[Result] = given if is_solved else _references(posed, keys, options, journal, executor, progress)
     trials = [
         (it.instance._handle, (it.status, it.objective, it.bound, it._json), answered)
@@ -132,22 +140,39 @@ def compare(
     faults = {row["method"]: row for row in reversed(rows) if row["status"] in ("crashed", "invalid")}
     for row in faults.values():
         warn("{method} on {instance}: {status}: {note}".format(**row))
-    return Comparison({name: Summary(**it) for name, it in zip(named, summaries, strict=True)}, rows, references, table, documents)
+    return Comparison(
+        {name: Summary(**it) for name, it in zip(named, summaries, strict=True)}, rows, references, table, documents
+    )
 
 
 def _named(methods: "Method | Iterable[Method] | Mapping[str, Method]") -> "dict[str, Method]":
     if isinstance(methods, Mapping):
         return dict(methods)
     listed = [methods] if callable(methods) or isinstance(methods, str | os.PathLike) else list(methods)
-    named = {os.fspath(it) if isinstance(it, str | os.PathLike) else getattr(it, "__name__", type(it).__name__): it for it in listed}
+    named = {
+        os.fspath(it) if isinstance(it, str | os.PathLike) else getattr(it, "__name__", type(it).__name__): it
+        for it in listed
+    }
     if len(named) < len(listed):
         raise InputError("two methods have the same name; name them in a dict")
     return named
 
 
-def _answers(named: "dict[str, Method]", posed: list[Instance], keys: list[str], attempt: Callable[..., list[_Attempt]], journal: Journal, executor: Executor | None, progress: Watcher) -> list[list[_Attempt]]:
+def _answers(
+    named: "dict[str, Method]",
+    posed: list[Instance],
+    keys: list[str],
+    attempt: Callable[..., list[_Attempt]],
+    journal: Journal,
+    executor: Executor | None,
+    progress: Watcher,
+) -> list[list[_Attempt]]:
     """By instance and method. A file of solutions is read afresh each time."""
-    files = {name: _native.read_answers(it, [one._handle for one in posed]) for name, it in named.items() if isinstance(it, os.PathLike)}
+    files = {
+        name: _native.read_answers(it, [one._handle for one in posed])
+        for name, it in named.items()
+        if isinstance(it, os.PathLike)
+    }
     due = [[name for name in named if name not in files and not journal.get(f"{key} {name}")] for key in keys]
     made = (executor.map if executor else map)(attempt, [[named[name] for name in names] for names in due], posed)
     with watching(progress) as tell:
@@ -167,7 +192,14 @@ def _answers(named: "dict[str, Method]", posed: list[Instance], keys: list[str],
     return [[answer(at, name) for name in named] for at in range(len(posed))]
 
 
-def _references(posed: list[Instance], keys: list[str], options: dict[str, Any], journal: Journal, executor: Executor | None, progress: Watcher) -> list[Result]:
+def _references(
+    posed: list[Instance],
+    keys: list[str],
+    options: dict[str, Any],
+    journal: Journal,
+    executor: Executor | None,
+    progress: Watcher,
+) -> list[Result]:
     """One that is not proved is solved again if the options differ."""
     settings = sorted((name, value) for name, value in options.items() if name != "threads")
 

@@ -3,7 +3,6 @@
 import itertools
 import json
 import logging
-
 import math
 import os
 import traceback
@@ -24,12 +23,12 @@ Source: TypeAlias = "Path | Mapping[str, Any] | Instance"
 _DIMENSIONS = dict(_native.array_keys())
 
 
-
 class Instance:
     """One instance of a problem: a file, a dict in the form of the JSON format, or only keywords.
 
     Keywords are the fields of that format, and take the place of the source's own. `instance["demands"]` reads one.
-    For a table or a workbook, `table`, `columns`, `delimiter`, `decimal`, `sheet`, `today` and `roads` say what the flags would.
+    For a table or a workbook, `table`, `columns`, `delimiter`, `decimal`, `sheet`, `today` and `roads` say what the
+    flags would.
     """
 
     _handle: _native.Instance
@@ -68,7 +67,7 @@ class Instance:
         """All distances, read-only, with `inf` for a forbidden arc."""
         return np.frombuffer(self._handle.matrix()).reshape(self.nodes, self.nodes)
 
-        @property
+    @property
     def solution(self) -> dict[str, Any] | None:
         """The solution that its data set has for it, as `check` takes one. A pickle leaves it out."""
         routes = self._handle.stored()
@@ -126,7 +125,7 @@ def many(sources: "Path | Iterable[Source] | None", fields: Mapping[str, Any]) -
         stack = "coords" if "coords" in fields else "matrix"
         if stack not in fields:
             raise InputError("there are no instances: give some, or a stack of `coords` or of `matrix`")
-                stacked = {name: value for name, value in fields.items() if name == stack or _is_stack(name, value)}
+        stacked = {name: value for name, value in fields.items() if name == stack or _is_stack(name, value)}
         if len({len(value) for value in stacked.values()}) > 1:
             raise InputError(f"the stacks of {' and '.join(stacked)} differ in length")
         rows = (np.asarray(value) if hasattr(value, "columns") else value for value in stacked.values())
@@ -140,7 +139,7 @@ def many(sources: "Path | Iterable[Source] | None", fields: Mapping[str, Any]) -
             handles = _load(source, fields)
         except InputError as error:
             raise InputError(f"instances[{position}]: {error}") from None
-                instances += map(wrap, handles)
+        instances += map(wrap, handles)
     return instances
 
 
@@ -153,7 +152,7 @@ def _load(source: "Source | None", fields: Mapping[str, Any]) -> list[_native.In
     if isinstance(source, Instance):
         return _load(source.to_dict(), fields) if fields else [source._handle]
     if isinstance(source, str | os.PathLike):
-                rest = {name: os.fspath(it) if isinstance(it, os.PathLike) else it for name, it in fields.items()}
+        rest = {name: os.fspath(it) if isinstance(it, os.PathLike) else it for name, it in fields.items()}
         handles = _native.read_instances(source, rest.pop("first", None), _entries(rest))
     elif source is None or isinstance(source, Mapping):
         handles = [_parse({**source, **fields} if source else fields)]

@@ -36,7 +36,14 @@ def watching(watcher: Watcher) -> Iterator[Callable[..., None] | None]:
     is_seen = watcher is None and ("ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty()))
     started, shown = time.monotonic(), ""
 
-    def tell(objective: float | None = None, bound: float | None = None, gap: float | None = None, nodes: int = 0, done: int = 0, total: int = 1) -> None:
+    def tell(
+        objective: float | None = None,
+        bound: float | None = None,
+        gap: float | None = None,
+        nodes: int = 0,
+        done: int = 0,
+        total: int = 1,
+    ) -> None:
         nonlocal shown
         progress = Progress(objective, bound, gap, nodes, time.monotonic() - started, done, total)
         if callable(watcher):
@@ -55,6 +62,8 @@ def watching(watcher: Watcher) -> Iterator[Callable[..., None] | None]:
 def _line(it: Progress) -> str:
     if it.total == 1:
         objective, bound = ("-" if value is None else f"{value:.8g}" for value in (it.objective, it.bound))
-        return f"{it.seconds:4.0f}s  incumbent {objective}  bound {bound}  gap {'-' if it.gap is None else f'{it.gap:.2%}'}"
+        gap = "-" if it.gap is None else f"{it.gap:.2%}"
+        return f"{it.seconds:4.0f}s  incumbent {objective}  bound {bound}  gap {gap}"
     left = f", {it.seconds * (it.total - it.done) / it.done:.0f}s left" if it.done else ""
-    return f"{it.seconds:4.0f}s  [{'#' * (_WIDTH * it.done // it.total):<{_WIDTH}}] {it.done} of {it.total} instances{left}"
+    bar = "#" * (_WIDTH * it.done // it.total)
+    return f"{it.seconds:4.0f}s  [{bar:<{_WIDTH}}] {it.done} of {it.total} instances{left}"

@@ -63,7 +63,7 @@ class Result:
         """A picture, with a panel per day and a colour per agent or trip."""
         return self.instance._handle.plot((None, self._json))
 
-        def to_text(self, format: str = "text") -> str:
+    def to_text(self, format: str = "text") -> str:
         """The result in one of the command's formats: `text`, `json`, `tour`, `sol`, `csv` or `geojson`."""
         return self.instance._handle.format(self._json, format)
 

@@ -34,9 +34,8 @@ def solve(
     seed: int = 0,
     memory_limit: float | None = None,
     warm_start: "Solution | None" = None,
-        certificate: bool = False,
+    certificate: bool = False,
     progress: Watcher = None,
-
     **keywords: Any,
 ) -> Result:
     """Finds the best solution, and proves it.
@@ -48,15 +47,22 @@ def solve(
     which holds that result. `threads` is one per core by default, and `memory_limit` 4 GiB in bytes.
 
     `progress` is a function that gets a `Progress` now and then and at the end, or says whether to show a line.
-
     """
     keywords.update(method=method, time_limit=time_limit, gap=gap, threads=threads, seed=seed)
     keywords.update(memory_limit=memory_limit, warm_start=warm_start, certificate=certificate)
     options, fields = split(keywords)
-        return _watched(one(instance, fields), options, progress, None)
+    return _watched(one(instance, fields), options, progress, None)
 
 
-def merge(instance: Source, solutions: Iterable[Solution] = (), /, *, runs: int | None = None, progress: Watcher = None, **keywords: Any) -> Result:
+def merge(
+    instance: Source,
+    solutions: Iterable[Solution] = (),
+    /,
+    *,
+    runs: int | None = None,
+    progress: Watcher = None,
+    **keywords: Any,
+) -> Result:
     """Finds the best solution in the union of some solutions and of so many heuristic `runs`: 10 without solutions.
 
     The keywords are those of `solve`, and `runs_of`.
@@ -75,8 +81,12 @@ def _watched(instance: Instance, options: dict[str, Any], progress: Watcher, mer
 
 
 def solve_many(
-    instances: "Path | Iterable[Source] | None" = None, /, *, executor: Executor | None = None, progress: Watcher = None, **keywords: Any
-
+    instances: "Path | Iterable[Source] | None" = None,
+    /,
+    *,
+    executor: Executor | None = None,
+    progress: Watcher = None,
+    **keywords: Any,
 ) -> list[Result]:
     """Solves instances side by side, and gives their results in order.
 
@@ -101,7 +111,13 @@ def split(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     return options, {name: value for name, value in keywords.items() if name not in _OPTIONS}
 
 
-def run(instance: Instance, options: dict[str, Any], cancel: _native.Cancel, tell: Callable[..., None] | None = None, merging: Any = None) -> Answer:
+def run(
+    instance: Instance,
+    options: dict[str, Any],
+    cancel: _native.Cancel,
+    tell: Callable[..., None] | None = None,
+    merging: Any = None,
+) -> Answer:
     text, certificate, signal = _native.solve(instance._handle, options, cancel, tell, merging)
     if isinstance(signal, KeyboardInterrupt):
         raise Interrupted([result_of(instance, text, certificate)])
@@ -110,7 +126,13 @@ def run(instance: Instance, options: dict[str, Any], cancel: _native.Cancel, tel
     return text, certificate
 
 
-def solve_all(instances: Sequence[Instance], options: dict[str, Any], executor: Executor | None, progress: Watcher, keep: Callable[[int, Answer], None] | None = None) -> list[Result]:
+def solve_all(
+    instances: Sequence[Instance],
+    options: dict[str, Any],
+    executor: Executor | None,
+    progress: Watcher,
+    keep: Callable[[int, Answer], None] | None = None,
+) -> list[Result]:
     """`keep` is shown each answer as it comes, with its position."""
     own = None
     if executor is None:
@@ -134,7 +156,7 @@ def solve_all(instances: Sequence[Instance], options: dict[str, Any], executor: 
     try:
         try:
             futures.extend(executor.submit(task(position)) for position in range(len(instances)))
-                        positions = {future: at for at, future in enumerate(futures)}
+            positions = {future: at for at, future in enumerate(futures)}
             with watching(progress) as tell:
                 for done, future in enumerate(as_completed(futures), 1):
                     if keep and not future.cancelled() and not future.exception():

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
+use time::Date;
 
 use super::flags::{HEADING, ProblemFlags};
 use super::sink::remark;
@@ -13,7 +14,6 @@ use crate::core::labels::listing;
 use crate::core::route::Route;
 use crate::formats;
 use crate::formats::drafts::draft::Draft;
-
 use crate::formats::drafts::fields::Value;
 use crate::formats::drafts::layout::{Decimal, Layout, Measure, Table, date, delimiter};
 use crate::formats::drafts::posing::Posing;
@@ -27,7 +27,6 @@ use crate::formats::syntax::files;
 use crate::formats::syntax::source::Source;
 use crate::problems::cvrp::Cvrp;
 use crate::solver::{self, Instance, Problem};
-use time::Date;
 
 const TABLES: &str = "Tables";
 const MOST_REMARKS: usize = 50;

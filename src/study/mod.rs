@@ -19,13 +19,12 @@ mod typeset;
 use std::collections::HashSet;
 use std::path::Path;
 
-pub use self::design::Study;
-pub use self::findings::Report;
-pub use self::statistics::Summary;
-
 use self::contender::Entrant;
+pub use self::design::Study;
 use self::findings::Findings;
+pub use self::findings::Report;
 use self::runner::Runner;
+pub use self::statistics::Summary;
 use crate::core::error::{Error, Result};
 use crate::formats::syntax::files;
 

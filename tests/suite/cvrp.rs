@@ -180,10 +180,11 @@ fn a_cvrplib_file_goes_to_a_sol_file_and_back() {
 
 #[test]
 fn a_rule_is_kept_or_refused_by_name() {
-let with = |rule: &str| run("solve - --format json", &FILE.replace("DEPOT_SECTION", &format!("{rule}\nDEPOT_SECTION")));
-assert_eq!(with("DISTANCE : 19").json()["status"], "infeasible");
-with("TIME_WINDOW_SECTION").assert_refuses("TIME_WINDOW_SECTION lacks node 1");
-run("solve -", &FILE.replace("4 4\n", "4 -4\n")).assert_refuses("demands[3] is -4");
+    let with =
+        |rule: &str| run("solve - --format json", &FILE.replace("DEPOT_SECTION", &format!("{rule}\nDEPOT_SECTION")));
+    assert_eq!(with("DISTANCE : 19").json()["status"], "infeasible");
+    with("TIME_WINDOW_SECTION").assert_refuses("TIME_WINDOW_SECTION lacks node 1");
+    run("solve -", &FILE.replace("4 4\n", "4 -4\n")).assert_refuses("demands[3] is -4");
 }
 
 #[test]

@@ -10,7 +10,9 @@ use crate::support::{run, shell};
 const SQUARE: &str = "0 0 0 3 4 3 4 0 output";
 const TRIPS: &str = "depots 0 0 points 0 3 4 3 4 0 demands 2 -1 2 capacity 4 output 0 1 0 3 2 0";
 
-fn lines(text: &str) -> Vec<Value> { text.lines().map(|line| serde_json::from_str(line).unwrap()).collect() }
+fn lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
 
 fn array(shape: &str, values: &[f32]) -> Vec<u8> {
     let header = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': {shape}}}\n");
@@ -28,16 +30,24 @@ fn folder_with(files: &[(&str, &[u8])]) -> tempfile::TempDir {
 fn labels_are_judged_and_summed_up() {
     let solved = run("solve -", &format!("{SQUARE} 1 2 3 4 1\n{SQUARE} 1 3 2 4 1\n{SQUARE} 1 2 2 1\n0 0 x output 1\n"));
     let results = lines(&solved.out);
-    assert_eq!([&results[0]["label"], &results[1]["label"]], [&json!({"valid": true, "objective": 14}), &json!({"valid": true, "objective": 18})]);
+    assert_eq!(
+        [&results[0]["label"], &results[1]["label"]],
+        [&json!({"valid": true, "objective": 14}), &json!({"valid": true, "objective": 18})]
+    );
     assert_eq!((&results[2]["label"]["valid"], &results[3]["line"], solved.code), (&json!(false), &json!(4), 2));
-    assert!(solved.err.contains("mean optimum  14\n") && solved.err.contains("3: 1 invalid, 1 beaten, by 28.5714%"), "{}", solved.err);
+    assert!(
+        solved.err.contains("mean optimum  14\n") && solved.err.contains("3: 1 invalid, 1 beaten, by 28.5714%"),
+        "{}",
+        solved.err
+    );
     assert_eq!(lines(&run("solve - --first 1", &format!("{TRIPS}\n{TRIPS}")).out).len(), 1);
 }
 
 #[test]
 fn a_name_says_what_the_lines_do_not_and_a_written_file_keeps_it() {
     let folder = folder_with(&[("cvrpb3.txt", TRIPS.as_bytes()), ("ovrpmb3.txt", TRIPS.as_bytes())]);
-    let optimum = |line: &str| lines(&shell(&format!("tourbound solve {line}"), folder.path()).out)[0]["objective"].clone();
+    let optimum =
+        |line: &str| lines(&shell(&format!("tourbound solve {line}"), folder.path()).out)[0]["objective"].clone();
     assert_eq!([optimum("cvrpb3.txt"), optimum("ovrpmb3.txt"), optimum("ovrpmb3.txt --open false")], [16, 10, 14]);
     assert!(shell("tourbound solve ovrpmb3.txt -o out.txt", folder.path()).err.contains("the routes are open"));
     assert_eq!(lines(&shell("tourbound check out.txt --format json", folder.path()).out)[0]["objective"], 10);
@@ -53,26 +63,36 @@ fn a_run_goes_on_where_its_output_ends() {
     let whole = read(&path);
     let kept: String = whole.split_inclusive('\n').take(3).collect();
     std::fs::write(&path, &whole[..kept.len() + 20]).unwrap();
-    assert!(solve("-o out.jsonl").contains("resuming: 3 of 6") && read(&path).starts_with(&kept) && lines(&read(&path)).len() == 6);
+    assert!(
+        solve("-o out.jsonl").contains("resuming: 3 of 6")
+            && read(&path).starts_with(&kept)
+            && lines(&read(&path)).len() == 6
+    );
     assert!(!solve("-o out.jsonl --capacity 12").contains("resuming") && !solve("-o old.jsonl").contains("resuming"));
-    assert_eq!((lines(&read(&folder.path().join("old.jsonl"))).len(), folder.path().read_dir().unwrap().count()), (6, 3));
+    assert_eq!(
+        (lines(&read(&folder.path().join("old.jsonl"))).len(), folder.path().read_dir().unwrap().count()),
+        (6, 3)
+    );
 }
 
 #[test]
 fn a_models_padded_sequences_get_their_gaps_in_check_and_in_a_study() {
     let plan = b"instances = [{ files = 'set.txt' }]\nmethods = [{ solutions = 'tours.npy' }, 'heuristic']";
     let tours = array("(2, 6)", &[1.0, 0.0, 3.0, 2.0, 0.0, 0.0, 3.0, 1.0, 2.0, 0.0, 0.0, 0.0]);
-    let folder = folder_with(&[("set.txt", format!("{TRIPS}\n{TRIPS}").as_bytes()), ("tours.npy", &tours), ("plan.toml", plan)]);
+    let folder =
+        folder_with(&[("set.txt", format!("{TRIPS}\n{TRIPS}").as_bytes()), ("tours.npy", &tours), ("plan.toml", plan)]);
     let checked = lines(&shell("tourbound check set.txt tours.npy --compare --format json", folder.path()).out);
     assert_eq!([&checked[0]["excess"]["low"], &checked[1]["objective"]], [&json!(0.125), &json!(18)]);
     let table = shell("tourbound study plan.toml -o out >&2 && cat out/table.md out/table.tex", folder.path()).out;
     assert!(table.contains("| tours.npy | 12.50% |") && table.contains(r"tours.npy & 12.50\% &"), "{table}");
-    shell("head -1 set.txt > one.txt; tourbound check set.txt one.txt", folder.path()).assert_refuses("1 solutions for 2 instances");
+    shell("head -1 set.txt > one.txt; tourbound check set.txt one.txt", folder.path())
+        .assert_refuses("1 solutions for 2 instances");
 }
 
 #[test]
 fn what_a_file_only_claims_is_refused() {
-    let doubling: Vec<u8> = (0..60).flat_map(|slot| [b'h', slot, b'h', slot, b'h', slot, 0x87, b'q', slot + 1]).collect();
+    let doubling: Vec<u8> =
+        (0..60).flat_map(|slot| [b'h', slot, b'h', slot, b'h', slot, 0x87, b'q', slot + 1]).collect();
     for (bytes, cause) in [
         (array("(4000000000, 4000000000, 2)", &[0.0; 4]), "claims the shape"),
         (array("(4000000000, 0, 2)", &[]), "is empty"),
@@ -106,8 +126,15 @@ fn sites_go_to_the_streets_and_routes_follow_them() {
     let folder = folder_with(&[("map.osm", MAP.as_bytes()), ("sites.csv", sites), ("cut.osm", &MAP.as_bytes()[..300])]);
     let solved = shell("tourbound solve sites.csv --roads map.osm --end West --format geojson", folder.path());
     let (route, side) = (&solved.json()["features"][0], 1111.95);
-    assert!((solved.json()["objective"].as_f64().unwrap() - 3.4 * side).abs() < 1.0 && solved.err.contains("Far (1001 m)"), "{}", solved.err);
-    assert_eq!(route["geometry"]["coordinates"], json!([[0.008, 0.0], [0.01, 0.0], [0.01, 0.01], [0.005, 0.01], [0.0, 0.01], [0.0, 0.0], [0.002, 0.0]]));
+    assert!(
+        (solved.json()["objective"].as_f64().unwrap() - 3.4 * side).abs() < 1.0 && solved.err.contains("Far (1001 m)"),
+        "{}",
+        solved.err
+    );
+    assert_eq!(
+        route["geometry"]["coordinates"],
+        json!([[0.008, 0.0], [0.01, 0.0], [0.01, 0.01], [0.005, 0.01], [0.0, 0.01], [0.0, 0.0], [0.002, 0.0]])
+    );
     shell("tourbound solve sites.csv --roads cut.osm", folder.path()).assert_refuses("cut.osm: byte");
     shell("tourbound solve sites.csv --roads sites.csv", folder.path()).assert_refuses("not a whole map");
 }
@@ -117,12 +144,18 @@ fn samples() -> Vec<Vec<u8>> {
     shell("tourbound solve set.txt -o out.npz", folder.path());
     let pickle = b"\x80\x04]\x94((]\x94(K\x00K\x00e]\x94(h\x01]\x94(K\x03K\x04ee]\x94(K\x02K\x01eK\x05t\x94e.";
     let timed = TRIPS.replace("output", "tw 0 9 0 9 0 9 0 9 service 0 1 1 1 cvrp_open True output");
-    vec![array("(1, 2, 3)", &[0.0, 1.0, 2.0, 0.5, 4.0, 5.0]), pickle.to_vec(), timed.into(), std::fs::read(folder.path().join("out.npz")).unwrap()]
+    vec![
+        array("(1, 2, 3)", &[0.0, 1.0, 2.0, 0.5, 4.0, 5.0]),
+        pickle.to_vec(),
+        timed.into(),
+        std::fs::read(folder.path().join("out.npz")).unwrap(),
+    ]
 }
 
 #[test]
 fn no_damage_makes_a_reader_panic() {
-    let (samples, instance) = (samples(), tourbound::parse_instance(r#"{"coords": [[0, 0], [0, 3], [4, 3]]}"#).unwrap());
+    let (samples, instance) =
+        (samples(), tourbound::parse_instance(r#"{"coords": [[0, 0], [0, 3], [4, 3]]}"#).unwrap());
     assert!(tourbound::bindings::read_bytes(&samples[1], &instance).unwrap()[0].is_ok());
     let byte = prop_oneof![any::<u8>(), prop::sample::select(b" 0123-.e(,)]ahKt".to_vec())];
     proptest!(ProptestConfig::with_cases(20_000), |(sample in 0..samples.len(), edits in prop::collection::vec((any::<usize>(), byte, 0..3), 1..4))| {

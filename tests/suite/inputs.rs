@@ -125,7 +125,6 @@ fn nothing_is_passed_over_without_a_warning() {
 
 #[test]
 fn what_is_not_read_is_named() {
-    
     for (text, cause) in [
         (tsplib("").replace("EUC_2D", "GEOM"), "GEOM is not supported"),
         (tsplib("SCALE: 10"), "SCALE states a factor"),

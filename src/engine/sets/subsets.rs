@@ -4,9 +4,9 @@
 //! the inner loop is vertical and vectorises. The entries are whole numbers held in floats, which are exact at these
 //! sizes, have a native vector minimum on every processor, and bring an infinity for forbidden arcs.
 
-use super::bits::members;
 use std::ops::Add;
 
+use super::bits::members;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::stop::Stop;
 

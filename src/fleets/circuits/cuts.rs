@@ -3,7 +3,12 @@
 //! Each cut counts how often the trips of a range of slots cross a set of sites, in either direction. No depot is in
 //! the set, so every trip crosses it an even number of times.
 
+use std::collections::BTreeMap;
+use std::collections::BinaryHeap;
 use std::ops::Range;
+
+use rand::{Rng, SeedableRng};
+use rustc_hash::FxHashSet;
 
 use super::{Circuits, Objective};
 use crate::core::costs::Cost;
@@ -15,10 +20,6 @@ use crate::engine::race::Random;
 use crate::engine::sets::node_set::NodeSet;
 use crate::engine::stop::Stop;
 use crate::tours::exact::cuts as tours;
-use rand::{Rng, SeedableRng};
-use rustc_hash::FxHashSet;
-use std::collections::BTreeMap;
-use std::collections::BinaryHeap;
 
 const VIOLATED: f64 = 2e-3;
 /// A site with this degree counts as visited in the search for combs.

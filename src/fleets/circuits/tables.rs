@@ -1,5 +1,9 @@
 //! Subset tables of round trips, and the best way to share a subset among agents.
 
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Circuits, Objective};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::engine::race::Race;
@@ -7,10 +11,6 @@ use crate::engine::sets::bits::members;
 use crate::engine::sets::subsets::{MOST_SITES, Subset, Walks, convolve, subsets_of};
 use crate::engine::stop::Stop;
 use crate::fleets::rules::{NO_LIMIT, TripRules};
-use std::ops::Range;
-use std::sync::Arc;
-
-use super::{Circuits, Objective};
 use crate::fleets::territory::Orders;
 
 pub(crate) const NAME: &str = "exhaustive";

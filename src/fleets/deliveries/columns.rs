@@ -7,11 +7,10 @@ use super::ground::Ground;
 use super::{Deliveries, bounds, search};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
-use crate::fleets::capacity_cuts;
-
 use crate::engine::lp::simplex::Sense;
 use crate::engine::race::{Race, Random};
 use crate::engine::stop::Stop;
+use crate::fleets::capacity_cuts;
 use crate::fleets::pricing::{
     self, Client, Count, Exchange, Graph, Kind, Mix, Model, Pool, Row, Scout, Search, Source, Trip, Ways,
 };

@@ -61,7 +61,7 @@ impl Dispatch<'_> {
         match &self.scores {
             Some(scores) => i64::from(!scores.allows_idle),
             None if self.sites.is_empty() => 0,
-None => self.rules.loads().map(|load| load.fewest_trips()).fold(1, i64::max),
+            None => self.rules.loads().map(|load| load.fewest_trips()).fold(1, i64::max),
         }
     }
 

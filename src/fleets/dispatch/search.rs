@@ -10,10 +10,6 @@ use crate::fleets::annealer::{self, Annealer, Landscape, SLICE, Tempo};
 use crate::fleets::pricing::Trip;
 use crate::fleets::scouting::Guided;
 
-pub(crate) fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |v| v.parse().unwrap())
-}
-
 pub(crate) fn new<'a>(ground: &'a Ground<'a>, race: &'a Race<'a>, stream: usize) -> Annealer<'a, Walk<'a>> {
     Annealer::new(Walk::new(ground), race, stream)
 }

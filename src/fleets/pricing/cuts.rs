@@ -1,5 +1,6 @@
 //! How the cuts and the memories of a node come and go.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::model::Source;
@@ -7,7 +8,6 @@ use super::node::{MILLISECOND, Work};
 use super::rank_one::{self, Recall, Wish};
 use super::relaxation::Relaxation;
 use super::rows::{Count, Row, Trip};
-use std::ops::Range;
 
 impl Work<'_> {
     /// With nothing but pools, no trip returns to a site, and the cuts take their strongest form.

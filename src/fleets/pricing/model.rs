@@ -3,13 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use super::graph::Graph;
 use super::pool::Pool;
 use super::rows::{Mix, Row, Trip};
 use crate::core::costs::Cost;
 use crate::core::costs::FORBIDDEN;
 use crate::engine::race::Random;
-use fixedbitset::FixedBitSet;
 
 /// A minimisation of the trips' total cost. All kinds number their sites alike, from 1; node 0 is each one's own depot.
 pub(crate) struct Model {

@@ -1,5 +1,6 @@
 //! The tree of nodes, and its threads.
 
+use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -16,7 +17,6 @@ use crate::engine::race::{Race, Random};
 use crate::engine::stop::Stop;
 use crate::engine::tree::{Expansion, Explorer, Tree, Visit};
 use crate::engine::vectors::Vectors;
-use std::sync::OnceLock;
 
 pub(crate) const NAME: &str = "branch-and-price";
 

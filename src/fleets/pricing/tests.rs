@@ -229,6 +229,7 @@ fn narrowing_and_listing_lose_no_cheap_trip() {
                 assert!(graph.allows(stops) && (is_matched || has_rival()), "seed {seed}: {stops:?}");
             }
             (listed, dropped) = (listed + pool.len(), dropped + case.graph.legs.len() - graph.legs.len());
+            drop(labelling);
             case.graph = graph;
         }
     }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
+use time::{Date, Month};
 
 use crate::core::error::{Error, Result, unknown};
-use time::{Date, Month};
 
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Layout {

@@ -104,15 +104,33 @@ pub(crate) fn parse_routes(text: &str, instance: &Instance) -> Result<Vec<Route>
 
 /// An outcome again, from what [`outcome`] has written. It lacks what only a merge or a sparse method adds.
 pub(crate) fn parse_outcome(text: &str, instance: &Instance) -> Result<Outcome> {
-let (stated, mut routes): (Value, _) = (from_str(text)?, solver::completed(instance, &parse_routes(text, instance)?).0);
-for (route, stated) in routes.iter_mut().zip(stated["routes"].as_array().into_iter().flatten()) {
-route.paths = stated.get("paths").map(|_| route.legs().filter_map(|(from, to)| instance.distances().path(from, to)).collect());
-}
-let word = |key: &str| stated[key].as_str().map(str::to_owned);
-let status = [Status::Optimal, Status::Feasible, Status::Infeasible].into_iter().find(|status| stated["status"] == status.to_string());
-Ok(Outcome { problem: word("problem").unwrap_or_default(), method: word("method").unwrap_or_default(), status: status.unwrap_or(Status::Unknown),
-objective: stated["objective"].as_f64(), bound: stated["bound"].as_f64(), gap: stated["gap"].as_f64(),
-proof: [Proof::Exact, Proof::Floating].into_iter().find(|proof| stated["proof"] == proof.to_string()),
-seconds: stated["seconds"].as_f64().unwrap_or(0.0), routes, found_by: word("found_by"), proved_by: word("proved_by"),
-nodes: stated["nodes"].as_u64().unwrap_or(0), reason: word("reason"), distances_computed: None, merging: None, certificate: None })
+    let (stated, mut routes): (Value, _) =
+        (from_str(text)?, solver::completed(instance, &parse_routes(text, instance)?).0);
+    for (route, stated) in routes.iter_mut().zip(stated["routes"].as_array().into_iter().flatten()) {
+        route.paths = stated
+            .get("paths")
+            .map(|_| route.legs().filter_map(|(from, to)| instance.distances().path(from, to)).collect());
+    }
+    let word = |key: &str| stated[key].as_str().map(str::to_owned);
+    let status = [Status::Optimal, Status::Feasible, Status::Infeasible]
+        .into_iter()
+        .find(|status| stated["status"] == status.to_string());
+    Ok(Outcome {
+        problem: word("problem").unwrap_or_default(),
+        method: word("method").unwrap_or_default(),
+        status: status.unwrap_or(Status::Unknown),
+        objective: stated["objective"].as_f64(),
+        bound: stated["bound"].as_f64(),
+        gap: stated["gap"].as_f64(),
+        proof: [Proof::Exact, Proof::Floating].into_iter().find(|proof| stated["proof"] == proof.to_string()),
+        seconds: stated["seconds"].as_f64().unwrap_or(0.0),
+        routes,
+        found_by: word("found_by"),
+        proved_by: word("proved_by"),
+        nodes: stated["nodes"].as_u64().unwrap_or(0),
+        reason: word("reason"),
+        distances_computed: None,
+        merging: None,
+        certificate: None,
+    })
 }

@@ -1,12 +1,12 @@
 //! Results for people. Scripts may rely on the first line, the status and the objective, and should use JSON for more.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use crate::core::outcome::{Merging, Outcome, Status};
 use crate::core::route::Route;
 use crate::problems::periodic::Periodic;
 use crate::solver::{Instance, Problem};
-use std::collections::BTreeMap;
 
 /// Such as `optimal 259045`.
 pub(crate) fn headline(outcome: &Outcome) -> String {

@@ -1,7 +1,6 @@
 //! What the file of an instance holds, known by its bytes.
 
 use super::encoding::{decode, is_workbook};
-
 use crate::core::error::Result;
 
 pub(crate) enum Content {

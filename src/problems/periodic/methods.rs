@@ -19,7 +19,6 @@ use crate::fleets::circuits::tables;
 use crate::fleets::circuits::{Circuits, branch_and_cut, model, search};
 use crate::fleets::pricing;
 use crate::fleets::rules::NO_LIMIT;
-
 use crate::problems::dispatching;
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};

@@ -1,6 +1,7 @@
 //! The problem's data and its checker.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
@@ -11,7 +12,6 @@ use crate::problems::data::{first_of, require_node};
 use crate::problems::data::{require_amount, require_amounts, require_depots, require_one_per_node};
 use crate::problems::rules::Rules;
 use crate::problems::timetable::Timetable;
-use std::ops::Range;
 
 /// Far above any real horizon.
 const MOST_SLOTS: usize = 100_000;

@@ -8,7 +8,6 @@ use crate::core::route::Route;
 use crate::core::scene::Scene;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
-use crate::fleets::dispatch;
 use crate::problems::dispatching;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{CONVEX_HULL, Method, Task};

@@ -1,14 +1,16 @@
 //! A route with windows as a dispatch, and one with a loose end as a plain one.
 
+use good_lp::constraint;
+
 use super::rules::Tsp;
 use crate::core::error::Result;
 use crate::core::route::Route;
+use crate::engine::milp::Program;
+use crate::fleets::dispatch::model;
 use crate::fleets::dispatch::{Depot, Dispatch};
 use crate::fleets::territory::Ends;
 use crate::problems::dispatching;
 use crate::problems::method::Task;
-use crate::engine::milp::Program;
-use crate::fleets::dispatch::model;
 use crate::problems::rules::Rules;
 
 pub(super) fn dispatch<'a>(task: &Task<'a, Tsp>) -> Result<Dispatch<'a>> {
@@ -53,13 +55,15 @@ pub(super) fn run_tied(task: &Task<Tsp>, run: impl FnOnce(&Task<Tsp>) -> Result<
 
 /// With windows. Without sites there is one route, and the program has just its length.
 pub(super) fn program(task: &Task<Tsp>) -> Result<Program> {
-let dispatch = dispatch(task)?;
-let mut program = model::compact(&dispatch)?;
-if dispatch.sites.is_empty() {
-let verdict = task.rules.judge(task.scene, &mut dispatch.routes(Vec::new()));
-let driven = program.variables.add(good_lp::variable().binary().name("direct"));
-program.objective.add_mul(task.scene.scale.units(verdict.objective.filter(|_| verdict.valid).unwrap_or(0.0)) as f64, driven);
-program.require("direct".to_owned(), good_lp::constraint!(f64::from(u8::from(verdict.valid)) * driven == 1));
-}
-Ok(program)
+    let dispatch = dispatch(task)?;
+    let mut program = model::compact(&dispatch)?;
+    if dispatch.sites.is_empty() {
+        let verdict = task.rules.judge(task.scene, &mut dispatch.routes(Vec::new()));
+        let driven = program.variables.add(good_lp::variable().binary().name("direct"));
+        program
+            .objective
+            .add_mul(task.scene.scale.units(verdict.objective.filter(|_| verdict.valid).unwrap_or(0.0)) as f64, driven);
+        program.require("direct".to_owned(), constraint!(f64::from(u8::from(verdict.valid)) * driven == 1));
+    }
+    Ok(program)
 }

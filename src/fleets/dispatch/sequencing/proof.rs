@@ -7,7 +7,6 @@ use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::engine::race::Race;
 use crate::fleets::dispatch::plan::Dispatch;
-use crate::fleets::dispatch::search::knob;
 use crate::fleets::territory::Territory;
 
 pub(crate) const NAME: &str = "branch-and-bound";
@@ -19,6 +18,11 @@ const FIRST_BLUR: f64 = 0.15;
 const FIRST_BEAM: usize = 200;
 /// The steps of the penalties between two prunings of the legs.
 const STEPS: usize = 12;
+/// The share of the last direction in the next.
+const DEFLECTION: f64 = 0.7;
+/// The pace falls after so many steps without a better bound, and the ascent ends below the last pace.
+const PATIENCE: usize = 4;
+const LAST_PACE: f64 = 0.15;
 
 pub(crate) fn require_room(dispatch: &Dispatch, race: &Race) -> Result<()> {
     let count = dispatch.sites.len();
@@ -78,7 +82,7 @@ impl<'a, const W: usize> Proof<'a, W> {
                 .filter(|&other| other != site && !timeline.precedes(site, other) && !timeline.precedes(other, site))
                 .collect();
             others.sort_by_key(|&other| length(site, other) + length(other, site));
-            Set::of(others.into_iter().take(knob("KN", NEIGHBOURS as f64) as usize))
+            Set::of(others.into_iter().take(NEIGHBOURS))
         };
         // A chain of sites that precede each other is critical at no cost.
         let (mut order, mut chain): (Vec<usize>, _) = ((1..end).collect(), vec![0]);
@@ -168,17 +172,6 @@ impl<'a, const W: usize> Proof<'a, W> {
         if self.blur == 0.0 && (other.is_some() || sweep.cut_off == Price::MAX) {
             self.prove(price.min(sweep.cut_off))?;
         }
-        if knob("KD", 0.0) > 0.0 && (other.is_some() || knob("KD", 0.0) > 1.0) {
-            eprintln!(
-                "way {way} crit {} beam {} size {} effort {} bound {} ub {}",
-                critical.len(),
-                beam as isize,
-                sweep.size,
-                sweep.effort,
-                (price.min(sweep.cut_off).saturating_add(self.earnings())) as f64 / f64::from(1 << shift),
-                self.race.cutoff()
-            );
-        }
         Some((sweep, price, visits))
     }
 
@@ -202,9 +195,9 @@ impl<'a, const W: usize> Proof<'a, W> {
     /// Deflected subgradient steps on the penalties. Returns a forward sweep under the best.
     fn ascend(&mut self) -> Option<Sweep<W>> {
         let (mut best, mut direction) = ((Price::MIN, self.penalties.clone()), vec![0.0; self.penalties.len()]);
-        let (mut pace, mut idle, mut effort, most) = (knob("KP", 1.0), 0, 0, self.dearest << self.shift);
-        let (deflect, patience, last) = (knob("KF", 0.7), knob("KI", 4.0) as usize, knob("KE", 0.03));
-        let (mut blur, mut steps, mut taken) = (knob("KB", FIRST_BLUR), knob("KG", 40.0) as usize, 0);
+        let (mut pace, mut idle, mut effort, most) = (1.0, 0, 0, self.dearest << self.shift);
+
+        let (mut blur, mut steps, mut taken) = (FIRST_BLUR, STEPS, 0);
         loop {
             self.blur = blur;
             for _ in 0..steps {
@@ -221,15 +214,14 @@ impl<'a, const W: usize> Proof<'a, W> {
                 (effort, idle, taken) = (effort + sweep.effort, idle + 1, taken + 1);
                 if bound > best.0 {
                     (best, idle) = ((bound, self.penalties.clone()), 0);
-                } else if idle == patience {
+                } else if idle == PATIENCE {
                     (pace, idle) = (0.7 * pace, 0);
                 }
-                direction
-                    .iter_mut()
-                    .zip(visits)
-                    .for_each(|(slope, visits)| *slope = deflect * *slope + (1.0 - deflect) * f64::from(1 - visits));
+                direction.iter_mut().zip(visits).for_each(|(slope, visits)| {
+                    *slope = DEFLECTION * *slope + (1.0 - DEFLECTION) * f64::from(1 - visits)
+                });
                 let target = (self.below() + self.earnings()).min(best.0 + best.0.abs() / 8 + most / 8);
-                let step = pace * (1.0 - deflect) * (target - best.0) as f64
+                let step = pace * (1.0 - DEFLECTION) * (target - best.0) as f64
                     / direction.iter().map(|slope| slope * slope).sum::<f64>().max(0.1)
                     / 2.0;
                 self.penalties.iter_mut().zip(&direction).for_each(|(penalty, slope)| {
@@ -242,8 +234,8 @@ impl<'a, const W: usize> Proof<'a, W> {
             self.tour(0, Some(&backwards), self.beam(effort / 8))?;
             let (forwards, _) = self.prune(0, &backwards)?;
             // The steps between two prunings may cost about as much as those.
-            steps = (knob("KT", 2.0) as usize * backwards.effort * taken / effort.max(1)).clamp(STEPS, 8 * STEPS);
-            if pace < last {
+            steps = (2 * backwards.effort * taken / effort.max(1)).clamp(STEPS, 8 * STEPS);
+            if pace < LAST_PACE {
                 return Some(forwards);
             }
             self.penalties = current;

@@ -6,7 +6,6 @@
 use super::marks::{BYTES, Marks};
 use super::network::{Label, Network, bits};
 use crate::engine::vectors::{Block, LANES, Sieve};
-
 use crate::fleets::pricing::prices::Price;
 
 /// Coarse prices lie within half of this.

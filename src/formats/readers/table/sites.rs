@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use time::Date;
+
 use super::body::Body;
 use super::columns::{Columns, switch};
 use super::grid::Row;
@@ -14,7 +16,6 @@ use crate::formats::drafts::draft::{Draft, Places};
 use crate::formats::drafts::fields::{self, FIELDS, Value};
 use crate::formats::drafts::layout::date;
 use crate::formats::drafts::suspicions;
-use time::Date;
 
 /// The columns with a number per site, each with its field.
 const AMOUNTS: [(&str, &str); 11] = [

@@ -8,7 +8,6 @@ mod rules;
 use self::entries::{Entries, Entry};
 pub(crate) use self::entries::{entries, is_headless, recognises};
 use self::rules::Sections;
-
 use crate::core::distances::{Distances, checked_point};
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::labels::Labels;

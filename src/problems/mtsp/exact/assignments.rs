@@ -20,9 +20,8 @@ use crate::fleets::circuits::reach::shortest_paths;
 use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::search;
 use crate::fleets::circuits::{Circuits, Objective};
-use crate::tours::parts;
-
 use crate::problems::mtsp::heuristics::ruin::Ruin;
+use crate::tours::parts;
 
 pub(crate) const NAME: &str = "branch-and-bound";
 /// The local search gets a slice every so many nodes, as the tree itself finds solutions only at its leaves.

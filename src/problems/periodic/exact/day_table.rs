@@ -3,6 +3,8 @@
 //! Sites that are due daily are in every entry, and those that are free to visit or not are in an entry where passing
 //! through them makes it cheaper. Only the others are a choice.
 
+use rustc_hash::FxHashMap;
+
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::engine::race::Race;
@@ -10,7 +12,6 @@ use crate::engine::sets::subsets::Subset;
 use crate::engine::stop::Stop;
 use crate::fleets::circuits::Circuits;
 use crate::fleets::circuits::tables::Shares;
-use rustc_hash::FxHashMap;
 
 pub(crate) struct DayTable<'a> {
     pub(super) circuits: &'a Circuits<'a>,
