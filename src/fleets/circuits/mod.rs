@@ -39,7 +39,7 @@ pub(crate) struct Circuits<'a> {
     pub(crate) sites: Vec<usize>,
     /// Per node. No site is visited twice on one day.
     pub(crate) calendars: Vec<Calendar>,
-    /// A trip's cost is its time. There is a limit on the length only where there is no service.
+    /// A trip's cost is its time.
     pub(crate) rules: TripRules,
     /// Rules on the time, where that is not the cost. The `limits` are then limits on it. Only the tables, the integer program,
     /// the priced trips and the schedule's local search heed it.
