@@ -19,6 +19,7 @@
 // Imports run one way, down the floors of `docs/architecture.md`.
 #[doc(hidden)]
 pub mod bindings;
+mod certify;
 mod cli;
 mod core;
 mod engine;
@@ -32,6 +33,7 @@ mod study;
 mod tours;
 mod verify;
 
+pub use crate::certify::solve;
 pub use crate::core::distances::Distances;
 pub use crate::core::error::{Error, Result};
 pub use crate::core::metric::Metric;
@@ -53,6 +55,6 @@ pub use crate::problems::pctsp::Pctsp;
 pub use crate::problems::periodic::Periodic;
 pub use crate::problems::trips::Trips;
 pub use crate::problems::tsp::Tsp;
-pub use crate::solver::{Instance, Problem, check, merge, methods, solve};
+pub use crate::solver::{Instance, Problem, check, merge, methods};
 pub use crate::study::{Report, Study, Summary};
-pub use crate::verify::{Verification, verify};
+pub use crate::verify::{Verification, verify, verify_within};

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -10,7 +11,7 @@ use tourbound::bindings::{self, TABLE_SETTINGS, Tensor};
 use tourbound::{Error, Route, Verdict, Verification};
 
 use crate::errors::{InputError, Raise};
-use crate::signals::abandonable;
+use crate::signals::{abandonable, stoppable};
 
 #[pyclass(frozen, module = "tourbound._native")]
 pub struct Instance(pub Arc<tourbound::Instance>);
@@ -111,7 +112,7 @@ impl Instance {
 
 /// The file that it came from, if any, and its text.
 pub type Solution = (Option<String>, String);
-type Verified = (bool, String, Option<f64>, Option<f64>, Option<String>);
+type Verified = (bool, String, Option<f64>, Option<f64>, Option<String>, bool);
 
 #[pymethods]
 impl Instance {
@@ -188,10 +189,16 @@ impl Instance {
         Ok((valid, objective, violations))
     }
 
-    fn verify(&self, py: Python, certificate: &str) -> PyResult<Verified> {
-        let Verification { valid, status, objective, bound, fault, .. } =
-            py.detach(|| tourbound::verify(&self.0, certificate)).or_raise()?;
-        Ok((valid, status.to_string(), objective, bound, fault))
+    fn verify(&self, py: Python, certificate: &str, time_limit: Option<f64>) -> PyResult<Verified> {
+        let cancel = tourbound::Cancel::new();
+        let limit = time_limit
+            .map_or(Duration::MAX, |seconds| Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX));
+        let options = tourbound::Options::new().cancel(cancel.clone()).time_limit(limit);
+        let (found, signal) =
+            stoppable(py, &cancel, |_| Ok(()), || tourbound::verify_within(&self.0, certificate, &options))?;
+        let Verification { valid, finished, status, objective, bound, fault, .. } =
+            signal.map_or_else(|| found.or_raise(), Err)?;
+        Ok((valid, status.to_string(), objective, bound, fault, finished))
     }
 
     fn plot(&self, py: Python, solution: Solution) -> PyResult<String> {

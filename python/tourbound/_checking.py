@@ -23,13 +23,17 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Verification:
-    """What a certificate proves, or its `fault`. It is true if the proof holds."""
+    """What a certificate proves, or its `fault`. It is true if the proof holds.
+
+    Unless it is `finished`, a limit came first, and the proof is not known to be false.
+    """
 
     valid: bool
     status: Status
     objective: float | None
     bound: float | None
     fault: str | None
+    finished: bool = True
 
     def __bool__(self) -> bool:
         return self.valid
@@ -44,7 +48,7 @@ def check(instance: Source, solution: Solution, /, **fields: Any) -> Verdict:
     return Verdict(*one(instance, fields)._handle.check(stated(solution)))
 
 
-def verify(instance: Source, certificate: Result | Path, /, **fields: Any) -> Verification:
+def verify(instance: Source, certificate: Result | Path, /, *, time_limit: float | None = None, **fields: Any) -> Verification:
     """Checks the proof of `solve(..., certificate=True)`, given as the result, its text or a file."""
     if isinstance(certificate, Result):
         if certificate.certificate is None:
@@ -54,4 +58,4 @@ def verify(instance: Source, certificate: Result | Path, /, **fields: Any) -> Ve
         text = certificate
     else:
         text = _native.read_text(certificate)
-    return Verification(*one(instance, fields)._handle.verify(text))
+    return Verification(*one(instance, fields)._handle.verify(text, time_limit))

@@ -7,7 +7,7 @@ pub(super) const EXIT_HELP: &str = "Exit status:
   1  check or verify rejects its input
   2  bad usage, a bad file, or an instance outside the method's limits
   3  the instance is proved infeasible
-  4  there is no solution yet: a limit came first, or a heuristic found none";
+  4  there is no solution yet: a limit came first, or a heuristic found none; or verify met a limit";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Exit {

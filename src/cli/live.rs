@@ -42,12 +42,18 @@ impl Drop for LiveLine {
     }
 }
 
-/// A bar for many instances. It is cleared when dropped.
+/// A bar for many instances, or for the parts of a proof. It is cleared when dropped.
 pub(super) struct Tally(ProgressBar);
 
 impl Tally {
     pub(super) fn start() -> Self {
-        let style = ProgressStyle::with_template("{elapsed:>4}  {wide_bar} {pos} of {len} instances, {eta} left");
+        Self::of("instances")
+    }
+
+    pub(super) fn of(things: &str) -> Self {
+        let style = ProgressStyle::with_template(&format!(
+            "{{elapsed:>4}}  {{wide_bar}} {{pos}} of {{len}} {things}, {{eta}} left"
+        ));
         let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         Self(bar.with_finish(ProgressFinish::AndClear))
     }

@@ -10,10 +10,10 @@ use super::exit::Exit;
 use super::input::{self, Input};
 use super::limits::{self, Limits};
 use super::output::Output;
+use crate::certify;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::formats::syntax::files;
-use crate::solver;
 
 /// Find the best solution, and prove it; or that of each instance of a data set
 #[derive(Args)]
@@ -48,7 +48,7 @@ pub(super) struct Solve {
     /// For a data set: judge these solutions, one for each instance, in place of those that it has
     #[arg(long, value_name = "FILE")]
     solutions: Option<PathBuf>,
-    /// For the TSP: also write the proof of the bound, for `tourbound verify`
+    /// Also write the proof of the bound, for `tourbound verify`; gzipped if it is named .gz. For a data set, a folder of them
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
     /// For the TSP without the complete graph: the subset's size, as a fraction of all pairs or a count [default: about 20 per node]
@@ -70,12 +70,15 @@ impl Solve {
         (options.prefer, options.outlier_threshold, options.edges) = (self.prefer, self.outlier_threshold, self.edges);
         (options.cluster_size, options.cluster_time) = (self.cut, self.tmax);
         if set.has_rows() || self.output.is_data_set() || self.solutions.is_some() {
-            if self.warm_start.is_some() || self.certificate.is_some() {
-                return Err(Error::input("--warm-start and --certificate take a single instance"));
+            if self.warm_start.is_some() {
+                return Err(Error::input("--warm-start takes a single instance"));
             }
+            self.certificate
+                .iter()
+                .try_for_each(|folder| std::fs::create_dir_all(folder).map_err(files::failure(folder)))?;
             let batch = Batch::new(&self.input, set, self.solutions.as_deref())?;
             drop(watchdog);
-            return batch::solve(&batch, &self.output, &self.limits.options(options));
+            return batch::solve(&batch, &self.output, self.certificate.as_deref(), &self.limits.options(options));
         }
         watchdog.mind_time();
         let instance = self.input.only(&set)?;
@@ -91,8 +94,9 @@ impl Solve {
         options.warm_start =
             self.warm_start.map(|path| input::read_valid_solution(&path, &instance, "the warm start")).transpose()?;
         drop(watchdog);
-        let mut outcome = self.limits.apply(options, started, |options| solver::solve(&instance, options))?;
-        let written = self.certificate.zip(outcome.certificate.take()).map(|(path, proof)| files::write(&path, &proof));
+        let mut outcome = self.limits.apply(options, started, |options| certify::solve(&instance, options))?;
+        let written =
+            self.certificate.zip(outcome.certificate.take()).map(|(path, proof)| files::write_packed(&path, &proof));
         let exit = self.output.write(&instance, outcome)?;
         written.transpose().map(|_| exit)
     }

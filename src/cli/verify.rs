@@ -1,18 +1,25 @@
 //! `tourbound verify`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use serde_json::json;
 
+use super::batch::{self, Batch};
 use super::exit::Exit;
 use super::input::{self, Input};
-use super::sink::print;
+use super::limits::{self, Resources};
+use super::live::Tally;
+use super::sink::{Sink, print, remark};
 use super::style::Style;
-use crate::core::error::Result;
+use super::watchdog::Watchdog;
+use crate::core::error::{Error, Result};
+use crate::core::options::Options;
 use crate::core::outcome::Status;
 use crate::formats::results::result_json::number;
-use crate::verify::{Verification, verify};
+use crate::study::journal::Key;
+use crate::verify::{Verification, telling, verify_within};
 
 /// Check the proof that `solve --certificate` wrote, in integers and without a solver
 #[derive(Args)]
@@ -22,26 +29,86 @@ use crate::verify::{Verification, verify};
 pub(super) struct Verify {
     #[command(flatten)]
     input: Input,
+    /// A file, or the folder of a data set's certificates
     certificate: PathBuf,
     #[arg(long, default_value = "text")]
     format: Style,
+    /// Give up on a certificate after this much wall time, with the exit status 4
+    #[arg(long, help_heading = "Limits", value_name = "SECONDS", value_parser = limits::seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    #[command(flatten)]
+    resources: Resources,
 }
 
 impl Verify {
     pub(super) fn run(self) -> Result<Exit> {
-        let (instance, (name, text)) = (self.input.read()?, input::read(&self.certificate)?);
-        let Verification { valid, status, objective, bound, fault } =
-            verify(&instance, &text).map_err(|error| error.in_file(&name))?;
-        let line = match (self.format, &fault, objective, bound) {
-            (Style::Json, ..) => json!({"valid": valid, "status": status.to_string(), "objective": number(objective),
-                "bound": number(bound), "fault": fault})
+        let (started, watchdog) = (Instant::now(), Watchdog::start(self.time_limit, false));
+        let options = Options { time_limit: self.time_limit, ..self.resources.apply(Options::new()) };
+        let set = self.input.open(|| watchdog.forget_time())?;
+        if self.certificate.is_dir() {
+            drop(watchdog);
+            return self.run_many(&Batch::new(&self.input, set, None)?, &self.certificate, &options);
+        }
+        watchdog.mind_time();
+        let (instance, (name, text)) = (self.input.only(&set)?, input::read(&self.certificate)?);
+        drop(watchdog);
+        let (time_limit, tally) =
+            (self.time_limit.map(|limit| limit.saturating_sub(started.elapsed())), Tally::of("parts"));
+        let found =
+            telling(&instance, &text, &Options { time_limit, ..options }, &|done, total| tally.show(done, total));
+        drop(tally);
+        let found = found.map_err(|error| error.in_file(&name))?;
+        print(&self.line(&found)).map(|()| exit(&found))
+    }
+
+    /// A certificate that is missing or cannot be read does not stop the others.
+    fn run_many(&self, batch: &Batch, folder: &Path, options: &Options) -> Result<Exit> {
+        let verify = |at: usize, options: &Options| {
+            let verified = batch.instance(at).and_then(|instance| {
+                let (name, text) = input::read(&Key::of_instance(&instance).certificate_in(folder))?;
+                verify_within(&instance, &text, options).map_err(|error| error.in_file(&name))
+            });
+            verified.map_err(|error| batch.set.place(at, Error::input(error.to_string())).to_string())
+        };
+        let (mut exits, mut sink) = (Vec::new(), Sink::open(None)?);
+        batch::in_order(0..batch.count, options, verify, |found| {
+            exits.push(found.as_ref().map_or(Exit::BadInput, exit));
+            sink.write(&match (found, self.format) {
+                (Ok(found), _) => self.line(&found),
+                (Err(error), Style::Json) => format!("{}\n", json!({"error": error})),
+                (Err(error), Style::Text) => format!("error {error}\n"),
+            })
+        })?;
+        exits.resize(batch.count, Exit::NoSolution);
+        let count = |exit: Exit| exits.iter().filter(|&&other| other == exit).count();
+        let order = [Exit::Rejected, Exit::BadInput, Exit::NoSolution, Exit::Success];
+        let [rejected, unread, unfinished, verified] = order.map(count);
+        remark(&format!(
+            "{verified} of {} verified; {rejected} rejected, {unread} not read, {unfinished} unfinished",
+            batch.count
+        ));
+        Ok(order.into_iter().find(|exit| exits.contains(exit)).unwrap_or(Exit::Success))
+    }
+
+    fn line(&self, Verification { valid, finished, status, objective, bound, fault }: &Verification) -> String {
+        let line = match (self.format, fault, objective, bound) {
+            (Style::Json, ..) => json!({"valid": finished.then_some(valid), "status": status.to_string(), "objective": number(*objective),
+                "bound": number(*bound), "fault": fault})
             .to_string(),
-            (_, Some(fault), ..) => format!("rejected: {fault}"),
-            (_, _, Some(objective), _) if status == Status::Optimal => format!("verified: optimal {objective}"),
+            (_, Some(fault), ..) => format!("{}: {fault}", if *finished { "rejected" } else { "unfinished" }),
+            (_, _, Some(objective), _) if *status == Status::Optimal => format!("verified: optimal {objective}"),
             (_, _, Some(objective), Some(bound)) => format!("verified: feasible {objective}, bound {bound}"),
             (_, _, None, Some(bound)) => format!("verified: bound {bound}"),
             (.., None) => "verified: infeasible".to_owned(),
         };
-        print(&format!("{line}\n")).map(|()| if valid { Exit::Success } else { Exit::Rejected })
+        line + "\n"
+    }
+}
+
+fn exit(found: &Verification) -> Exit {
+    match found {
+        Verification { valid: true, .. } => Exit::Success,
+        Verification { finished: true, .. } => Exit::Rejected,
+        _ => Exit::NoSolution,
     }
 }

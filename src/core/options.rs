@@ -30,6 +30,8 @@ pub struct Options {
     pub(crate) runs_of: Option<String>,
     pub(crate) paths: bool,
     pub(crate) certificate: bool,
+    /// For a certificate: the cost that must be exceeded to show that there is no solution.
+    pub(crate) ceiling: Option<i64>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) gap: f64,
     pub(crate) threads: usize,
@@ -59,6 +61,7 @@ impl Default for Options {
             runs_of: None,
             paths: false,
             certificate: false,
+            ceiling: None,
             time_limit: None,
             gap: 0.0,
             threads: 0,
@@ -133,8 +136,8 @@ impl Options {
         Self { paths, ..self }
     }
 
-    /// For the TSP: fills in the outcome's [`certificate`](super::outcome::Outcome::certificate). The method must be `auto` or
-    /// `branch-and-cut`.
+    /// Fills in the outcome's [`certificate`](super::outcome::Outcome::certificate). The method must be `auto`, or for the TSP
+    /// without windows `branch-and-cut`.
     pub fn certificate(self, certificate: bool) -> Self {
         Self { certificate, ..self }
     }

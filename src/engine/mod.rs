@@ -2,6 +2,7 @@
 
 pub(crate) mod cutting;
 pub(crate) mod graphs;
+pub(crate) mod log;
 pub(crate) mod lp;
 pub(crate) mod milp;
 pub(crate) mod race;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::evidence::{self, Evidence};
 use super::method::{Method, Task};
 use super::rules::Rules;
 use super::timetable::Timetable;
@@ -112,6 +113,13 @@ pub(super) fn run<R: Rules>(
         }
     }
     solve(&dispatch, &method.name, race)
+}
+
+pub(super) fn testify(dispatch: &Dispatch, race: &Race) -> Result<Evidence> {
+    evidence::require_labels(dispatch.sites.len())?;
+    columns::require_room(dispatch, race)?;
+    race.offer("the trip without sites", dispatch.routes(Vec::new()));
+    Ok(Evidence::Trips(columns::prove(&Ground::new(dispatch, race), race, |_| ())))
 }
 
 /// The solution without sites has been offered, if there may be one.

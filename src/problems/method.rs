@@ -1,5 +1,6 @@
 //! Methods by name: what one is given, and how a problem lists its own.
 
+use super::evidence::Evidence;
 use super::rules::Rules;
 use crate::core::costs::Costs;
 use crate::core::error::{Error, Result, unknown};
@@ -51,6 +52,9 @@ pub(crate) trait Solvable: Rules {
     fn attempt(task: &Task<Self>, catalogue: &Catalogue<Self>, method: &Method<Self>) -> Result<()> {
         catalogue.run(task, method)
     }
+
+    /// Solves in a way that the verifier can follow. The instance has a site, and each site has days that will do.
+    fn testify(task: &Task<Self>) -> Result<Evidence>;
 
     /// A chance to find a solution on a road network before the long wait for all its shortest paths.
     fn before_all_distances(&self, _scene: Scene, _method: &Method<Self>, _race: &Race) {}

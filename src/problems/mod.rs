@@ -5,6 +5,7 @@ pub(crate) mod collector;
 pub(crate) mod cvrp;
 pub(crate) mod data;
 mod dispatching;
+pub(crate) mod evidence;
 pub(crate) mod latency;
 pub(crate) mod method;
 pub(crate) mod mtsp;

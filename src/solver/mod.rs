@@ -11,5 +11,5 @@ mod solving;
 pub use self::instance::Instance;
 pub use self::merging::merge;
 pub use self::problem::{Problem, methods};
-pub use self::solving::{check, solve};
-pub(crate) use self::solving::{completed, program};
+pub use self::solving::check;
+pub(crate) use self::solving::{Testimony, completed, program, solve, testify};

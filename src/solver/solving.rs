@@ -3,7 +3,7 @@
 use super::conduct::{all_costs, conduct};
 use super::instance::Instance;
 use super::problem::{Problem, with_rules};
-use crate::core::costs::Costs;
+use crate::core::costs::{Cost, Costs};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Outcome;
@@ -12,35 +12,31 @@ use crate::core::scene::Scene;
 use crate::engine::milp::{self, Program};
 use crate::engine::race::Race;
 use crate::problems::audit::Verdict;
+use crate::problems::evidence::Evidence;
 use crate::problems::method::{Solvable, Task};
 use crate::problems::rules::Rules;
-use crate::problems::tsp::{Tsp, certificate};
 
-/// Solves an instance. A limit or a cancellation is no error: the outcome then has the best solution and bound so far.
-///
-/// ```
-/// use tourbound::{Distances, Instance, Options, Status, Tsp};
-///
-/// let distances = Distances::from_matrix([[0.0, 1.0, 9.0], [9.0, 0.0, 2.0], [3.0, 9.0, 0.0]])?;
-/// let outcome = tourbound::solve(&Instance::new(distances, Tsp::tour())?, &Options::new())?;
-/// assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(6.0)));
-/// assert_eq!(outcome.routes[0].stops, [0, 1, 2, 0]);
-/// # Ok::<(), tourbound::Error>(())
-/// ```
-pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
-    match instance.problem() {
-        Problem::Tsp(rules) if options.certificate => certify(rules, instance.scene(), options),
-        other if options.certificate => {
-            Err(Error::Unsupported(format!("certificates are for tsp, not for {}", other.name())))
-        }
-        problem => with_rules!(problem, rules => solve_by(rules, instance.scene(), options)),
-    }
+/// Without a certificate.
+pub(crate) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
+    testify(instance, options).map(|testimony| testimony.outcome)
 }
 
-fn solve_by<R: Solvable>(rules: &R, scene: Scene, options: &Options) -> Result<Outcome> {
+pub(crate) struct Testimony {
+    pub(crate) outcome: Outcome,
+    /// In units, and below all others if there is none.
+    pub(crate) bound: Cost,
+    /// If the options ask for a certificate.
+    pub(crate) evidence: Evidence,
+}
+
+pub(crate) fn testify(instance: &Instance, options: &Options) -> Result<Testimony> {
+    with_rules!(instance.problem(), rules => solve_by(rules, instance.scene(), options))
+}
+
+fn solve_by<R: Solvable>(rules: &R, scene: Scene, options: &Options) -> Result<Testimony> {
     let catalogue = R::catalogue();
-    let method = catalogue.chosen(rules, options)?;
-    conduct(rules, scene, options, |race| {
+    let (method, mut evidence, mut bound) = (catalogue.chosen(rules, options)?, Evidence::None, Cost::MIN);
+    let mut run = |race: &Race| {
         if method.is_sparse && scene.distances.nodes() > 3 {
             return (method.run)(&Task { rules, scene, costs: &Costs::none(scene.distances, scene.scale), race });
         }
@@ -48,26 +44,15 @@ fn solve_by<R: Solvable>(rules: &R, scene: Scene, options: &Options) -> Result<O
             rules.before_all_distances(scene, method, race);
         }
         let Some(costs) = &all_costs(scene, race)? else { return Ok(()) };
-        R::attempt(&Task { rules, scene, costs, race }, &catalogue, method)
-    })
-}
-
-fn certify(rules: &Tsp, scene: Scene, options: &Options) -> Result<Outcome> {
-    let catalogue = Tsp::catalogue();
-    let method = catalogue.chosen(rules, options)?;
-    if let Some(field) = rules.variant() {
-        return Err(Error::Unsupported(format!("a certificate cannot honour `{field}`")));
-    }
-    certificate::require_fit(method, scene.distances)?;
-    let (mut record, mut bound) = Default::default();
-    let outcome = conduct(rules, scene, options, |race| {
-        if let Some(costs) = &all_costs(scene, race)? {
-            record = certificate::prove(&Task { rules, scene, costs, race }, method)?;
+        let task = &Task { rules, scene, costs, race };
+        if options.certificate {
+            R::testify(task).map(|found| evidence = found)
+        } else {
+            R::attempt(task, &catalogue, method)
         }
-        bound = race.bound().clamp(0, race.cutoff().max(0));
-        Ok(())
-    })?;
-    Ok(Outcome { certificate: Some(certificate::write(scene, &record, bound, outcome.routes.first())?), ..outcome })
+    };
+    let outcome = conduct(rules, scene, options, |race| run(race).map(|()| bound = race.bound().min(race.cutoff())))?;
+    Ok(Testimony { outcome, bound, evidence })
 }
 
 /// The instance's integer program, for another solver.

@@ -36,7 +36,7 @@ pub struct Study {
     /// The one that closures are held to.
     pub(super) time_limit: Option<Duration>,
     pub(super) failure_gap: f64,
-    /// Its method and its time limit count.
+    /// Its method, its time limit and its wish for a certificate count.
     pub(super) reference: Options,
     /// Its threads, its memory limit and its switch count.
     pub(super) limits: Options,
@@ -98,7 +98,7 @@ impl Study {
         self
     }
 
-    /// Proves the references with the method and the time limit of these options.
+    /// Proves the references with the method and the time limit of these options, and keeps their certificates if those ask for one.
     pub fn reference(self, options: Options) -> Self {
         Self { reference: options, ..self }
     }

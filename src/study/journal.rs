@@ -36,6 +36,11 @@ impl Key {
     pub(crate) fn of_instance(instance: &Instance) -> Self {
         Self::of(serde_json::Value::from(restate::content(instance)).to_string().as_bytes())
     }
+
+    /// Where a folder of certificates has that of the instance with this key.
+    pub(crate) fn certificate_in(self, folder: &Path) -> PathBuf {
+        folder.join(format!("{self}.json.gz"))
+    }
 }
 
 impl fmt::Display for Key {

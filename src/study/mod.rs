@@ -58,7 +58,9 @@ impl Study {
         let runner = Runner::open(self, folder)?;
         files::require_writable(&folder.join("results.csv"))?;
         runner.work()?;
-        let findings = Findings::new(self, runner.gather()?);
+        let trials = runner.gather()?;
+        runner.list_certified(&trials)?;
+        let findings = Findings::new(self, trials);
         let documents = report::documents(&findings, &|trials| runner.recall(trials))?;
         documents.iter().try_for_each(|(name, text)| files::write(&folder.join(name), text))?;
         Ok(findings.into_report())

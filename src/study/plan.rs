@@ -43,6 +43,8 @@ struct Plan {
 struct Reference {
     method: Option<String>,
     time_limit: Option<Seconds>,
+    #[serde(default)]
+    certificates: bool,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -92,6 +94,7 @@ pub(super) fn parse(text: &str, home: &Path) -> Result<Study> {
     }
     let mut study = Study { name: plan.name, time_limit: plan.time_limit.map(|limit| limit.0), ..Study::new() };
     study.failure_gap = plan.failure_gap.map_or(study.failure_gap, Spanned::into_inner);
+    study.reference.certificate = plan.reference.certificates;
     study.reference.method = plan.reference.method.unwrap_or(study.reference.method);
     study.reference.time_limit = plan.reference.time_limit.map(|limit| limit.0).or(study.reference.time_limit);
     for set in plan.instances {

@@ -1,7 +1,7 @@
 //! Does the runs and proofs that a study's folder lacks, and gathers all that it has.
 
 use std::collections::hash_map::Entry;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -13,9 +13,12 @@ use super::judging::judge;
 use super::parallel;
 use super::report::Recalled;
 use super::statistics::Trial;
+use crate::certify;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
-use crate::solver::{self, Instance};
+use crate::formats::format_instance;
+use crate::formats::syntax::files::{self, Staged};
+use crate::solver::Instance;
 
 /// The reference method of a study that only compares its methods with each other.
 const NO_REFERENCE: &str = "none";
@@ -25,6 +28,8 @@ pub(super) struct Runner<'a> {
     study: &'a Study,
     run_journal: Journal<Run>,
     reference_journal: Journal<Reference>,
+    /// The folder, if the study keeps any.
+    certificates: Option<PathBuf>,
     runs: Mutex<FxHashMap<Key, Run>>,
     /// An instance's own lock is held during its proof, so that no other thread repeats it.
     references: Mutex<FxHashMap<Key, Arc<Mutex<Option<Reference>>>>>,
@@ -37,8 +42,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl<'a> Runner<'a> {
     pub(super) fn open(study: &'a Study, folder: &Path) -> Result<Self> {
         let reference_journal = Journal::open(study.cache.clone().unwrap_or(folder.join("references")))?;
+        let certificates = study.reference.certificate.then(|| folder.join("certificates"));
+        certificates.iter().try_for_each(|folder| std::fs::create_dir_all(folder).map_err(files::failure(folder)))?;
         Ok(Self {
             study,
+            certificates,
             run_journal: Journal::open(folder.join("runs"))?,
             reference_journal,
             runs: Mutex::default(),
@@ -77,10 +85,16 @@ impl<'a> Runner<'a> {
     fn reference(&self, instance: &Instance, key: Key, limits: Option<&Options>) -> Result<Option<Reference>> {
         let slot = lock(&self.references).entry(key).or_default().clone();
         let mut known = lock(&slot);
-        if let Some(limits) = limits.filter(|_| !known.as_ref().is_some_and(|known| self.suffices(known))) {
+        let file = self.certificates.as_deref().map(|folder| key.certificate_in(folder));
+        let is_done =
+            known.as_ref().is_some_and(|known| self.suffices(known)) && file.as_ref().is_none_or(|file| file.exists());
+        if let Some(limits) = limits.filter(|_| !is_done) {
             let (method, time_limit) = self.prover();
-            let options = Options { time_limit: self.study.reference.time_limit, ..limits.clone().method(method) };
-            let outcome = solver::solve(instance, &options)?;
+            let options = Options {
+                time_limit: self.study.reference.time_limit,
+                ..limits.clone().method(method).certificate(file.is_some())
+            };
+            let outcome = certify::solve(instance, &options)?;
             let reference = Reference {
                 key,
                 method: method.to_owned(),
@@ -93,6 +107,7 @@ impl<'a> Runner<'a> {
                 routes: StoredRoute::all(outcome.routes),
             };
             if reference.is_proved() || !limits.cancel.is_cancelled() {
+                file.zip(outcome.certificate).map(|(file, proof)| files::write_packed(&file, &proof)).transpose()?;
                 self.reference_journal.add(&reference)?;
                 *known = Some(Reference { routes: Vec::new(), ..reference });
             }
@@ -173,6 +188,17 @@ impl<'a> Runner<'a> {
             study.observer.iter().for_each(|observer| observer(done, positions.len()));
             Ok(())
         })
+    }
+
+    /// Writes these instances beside their certificates, so that `verify` takes all in one call.
+    pub(super) fn list_certified(&self, trials: &[Trial]) -> Result<()> {
+        let Some(folder) = &self.certificates else { return Ok(()) };
+        let mut file = Staged::new(&folder.join("instances.jsonl"))?;
+        for trial in trials.iter().filter(|trial| trial.content.certificate_in(folder).exists()) {
+            let Some(instance) = self.instance(trial.position, None)? else { continue };
+            file.write(&(format_instance(&instance).replace('\n', "") + "\n"))?;
+        }
+        file.commit()
     }
 
     /// The instances that are finished, in any shard, in the study's order.

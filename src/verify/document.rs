@@ -1,127 +1,183 @@
-//! A certificate as its file states it. Nothing here is believed yet.
+//! A certificate of version 2, as its file states it. Nothing here is believed yet.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use crate::core::error::{Error, Result, excerpt};
+use super::sets::Runs;
+use super::tree::Node;
 
-const VERSION: u64 = 1;
-
-/// A step of the verification, or why the proof is false.
-pub(super) type Checked<T> = std::result::Result<T, String>;
-
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Document {
-    version: u64,
-    problem: String,
+pub(crate) struct Document {
+    pub(crate) version: u64,
+    pub(crate) problem: String,
     /// Of the instance.
-    pub(super) nodes: usize,
-    pub(super) unit: Unit,
-    pub(super) tour: Option<Vec<usize>>,
-    pub(super) cost: Option<i64>,
-    /// `None` claims that there is no tour. It may not be left out.
+    pub(crate) nodes: usize,
+    /// How many units make 1: of the objective, of length, of time and of load.
+    pub(crate) units: [f64; 4],
+    pub(crate) routes: Option<Vec<Route>>,
+    /// `None` claims that there is no solution. It may not be left out.
     #[serde(deserialize_with = "Option::deserialize")]
-    pub(super) bound: Option<i64>,
-    /// The vertex behind each number that the cuts and the tree use.
-    pub(super) order: Vec<usize>,
-    pub(super) cuts: Vec<Cut>,
-    /// In preorder.
-    pub(super) tree: Vec<Node>,
+    pub(crate) bound: Option<i64>,
+    pub(crate) proof: Proof,
 }
 
-/// What 1 stands for in a certificate's costs.
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Route {
+    pub(crate) day: Option<usize>,
+    pub(crate) agent: Option<usize>,
+    pub(crate) stops: Vec<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Unit {
-    /// 10 to the minus this. Each distance must be a whole number of units.
-    Decimals(u8),
-    /// 2 to the minus this. Distances are rounded down.
-    Bits(i16),
+pub(crate) enum Proof {
+    /// The verifier can see it for itself.
+    Plain,
+    Legs(Legs),
+    Trips(Trips),
+    Rounds(Rounds),
 }
 
-impl Unit {
-    fn per_one(self) -> f64 {
-        match self {
-            Self::Decimals(places) => 10_f64.powi(places.into()),
-            Self::Bits(bits) => 2_f64.powi(bits.into()),
-        }
-    }
+/// From the first up to but without the second.
+pub(crate) type Span = [usize; 2];
 
-    /// For the report only.
-    pub(super) fn value(self, units: i64) -> f64 {
-        units as f64 / self.per_one()
-    }
+/// The first child has a value of at most this, and the second has more.
+pub(crate) type Branch<T> = (T, i64);
 
-    /// A distance in units, rounded down and rounded up.
-    pub(super) fn count(self, distance: f64) -> Checked<(i64, i64)> {
-        let scaled = distance * self.per_one();
-        let (below, nearest) = (scaled as i64, (scaled + 0.5) as i64);
-        match self {
-            _ if !self.per_one().is_normal() || scaled >= 2_f64.powi(53) => Err("the unit is out of range".to_owned()),
-            Self::Bits(_) => Ok((below, below + i64::from(self.value(below) < distance))),
-            Self::Decimals(..=15) if self.value(nearest) == distance => Ok((nearest, nearest)),
-            Self::Decimals(_) => Err(format!("the distance {distance} is not a whole number of units")),
-        }
-    }
-}
-
-/// Runs of numbers, each from its first up to but without its second.
-pub(super) type Set = Vec<[usize; 2]>;
-
-#[derive(Deserialize)]
-#[serde(rename_all = "lowercase", deny_unknown_fields)]
-pub(super) enum Cut {
-    Subtour(Set),
-    Comb { handle: Set, teeth: Vec<Set> },
-    Local { sets: Vec<(i16, Set)>, least: i32 },
-}
-
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Node {
-    pub(super) steps: Vec<Step>,
-    pub(super) branch: Option<Branch>,
+pub(crate) struct Legs {
+    pub(crate) symmetric: bool,
+    pub(crate) landmarks: Vec<usize>,
+    pub(crate) rows: Vec<LegRow>,
+    pub(crate) tree: Vec<Node<Step, Branch<Column>>>,
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Step {
+pub(crate) struct Step {
     /// Whether the costs are left out.
-    #[serde(default)]
-    pub(super) ray: bool,
-    /// One multiplier per number, or none.
-    pub(super) degrees: Vec<i128>,
-    pub(super) cuts: Vec<(usize, i128)>,
+    pub(crate) ray: bool,
+    pub(crate) multipliers: Vec<(usize, i128)>,
 }
 
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Branch {
-    /// First without this edge, then with it.
+/// A slot and two nodes: how often it drives that leg, or if they are one, visits that node.
+pub(crate) type Column = [usize; 3];
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
+pub(crate) enum LegRow {
+    Degree {
+        slot: usize,
+        node: usize,
+        leaves: Option<bool>,
+    },
+    Limit {
+        slot: usize,
+        grain: i64,
+    },
+    Load {
+        slot: usize,
+        grain: i64,
+    },
+    Quota {
+        grain: i64,
+    },
+    Visits {
+        slots: Span,
+        site: usize,
+    },
+    Order {
+        slot: usize,
+        twin: usize,
+        rank: usize,
+    },
+    Reach {
+        slots: Span,
+        set: Runs,
+        site: usize,
+    },
+    Needed {
+        slots: Span,
+        set: Runs,
+    },
+    Blossom {
+        slots: Span,
+        set: Runs,
+        teeth: Vec<[usize; 2]>,
+    },
+    /// Each tooth has its tip in the set, and that outside.
+    Comb {
+        slots: Span,
+        set: Runs,
+        teeth: Vec<(Runs, [usize; 2])>,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Trips {
+    /// It divides every cost, and is their unit here.
+    pub(crate) divisor: i64,
+    /// Whether the labels are to heed the capacity, and to count their stops. Either only makes the walks fewer.
+    pub(crate) loads: bool,
+    pub(crate) stops: bool,
+    pub(crate) rows: Vec<TripRow>,
+    /// Each has the sites that each node remembers.
+    pub(crate) memories: Vec<Vec<Vec<usize>>>,
+    pub(crate) tree: Vec<Node<Leaf, Branch<usize>>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Leaf {
+    /// A price is a cost times two to this.
+    pub(crate) shift: i8,
+    pub(crate) multipliers: Vec<(usize, i64)>,
+    /// For each kind: no walk's price is less, under the memories of this number.
+    pub(crate) least: Vec<(i64, usize)>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TripRow {
+    pub(crate) kinds: Span,
+    pub(crate) count: Count,
+    /// For visits: a factor for each of the kinds.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) signs: Vec<i8>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
+pub(crate) enum Count {
+    Trips,
+    Visits(usize),
+    Entries(Runs),
     Edge([usize; 2]),
-    /// This subtour's set is crossed twice, and then four times or more.
-    Subtour(usize),
+    Leg([usize; 2]),
+    /// A rank-1 cut. Its memory is the legs within the set, and the edges.
+    Shares {
+        members: Vec<(usize, u8)>,
+        whole: u8,
+        set: Runs,
+        edges: Vec<[usize; 2]>,
+    },
 }
 
-impl Document {
-    pub(super) fn parse(text: &str) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Heading {
-            version: u64,
-            problem: String,
-        }
-        let require_known = |version: u64, problem: &str| match (version, problem) {
-            (VERSION, "tsp") => Ok(()),
-            (VERSION, _) => Err(Error::input(format!("there are no certificates for `{}`", excerpt(problem)))),
-            _ => Err(Error::input(format!("the format version is {version}, and this tourbound reads {VERSION}"))),
-        };
-        match serde_json::from_str::<Self>(text) {
-            Ok(document) => require_known(document.version, &document.problem).map(|()| document),
-            Err(error) => {
-                serde_json::from_str(text)
-                    .map_or(Ok(()), |Heading { version, problem }| require_known(version, &problem))?;
-                Err(Error::input(format!("this is not a certificate: {error}")))
-            }
-        }
-    }
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Rounds {
+    /// How far each node raises the level.
+    pub(crate) steps: Vec<u16>,
+    pub(crate) shift: i8,
+    pub(crate) rounds: Vec<Round>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Round {
+    pub(crate) multipliers: Vec<i64>,
+    pub(crate) memories: Vec<Vec<usize>>,
 }

@@ -1,19 +1,33 @@
 //! The verifier of certificates, whose format and logic `docs/certificates.md` sets out.
 //!
-//! It is meant to be audited. From the rest of the crate it takes only the instance, its distances and the checker of
-//! solutions. Once [`graph`] has turned the distances into integers, no decision rests on a floating-point number.
+//! It is meant to be audited. From the rest of the crate it takes only the instance with its distances and units, and the checker of
+//! solutions. [`tours`] has version 1, and [`routes`] is where to start on version 2.
 
-mod cuts;
-mod document;
-mod graph;
-mod tree;
+mod calendar;
+pub(crate) mod document;
+mod gauges;
+mod hauls;
+mod leg_rows;
+mod legs;
+mod posing;
+mod routes;
+mod sequence;
+pub(crate) mod sets;
+mod setting;
+mod tours;
+pub(crate) mod tree;
+mod trips;
+mod walks;
+mod watch;
 
-use self::document::{Checked, Document};
-use self::graph::Graph;
+use serde::Deserialize;
+
+pub(crate) use self::routes::Subject;
+use self::watch::{Checked, Tell, Watch};
 use crate::core::error::{Error, Result};
+use crate::core::options::Options;
 use crate::core::outcome::Status;
-use crate::core::route::Route;
-use crate::solver::{Instance, Problem, check};
+use crate::solver::{Instance, Problem};
 
 /// What [`verify`] found.
 #[derive(Clone, Debug)]
@@ -21,11 +35,13 @@ use crate::solver::{Instance, Problem, check};
 pub struct Verification {
     /// Whether the proof holds for this instance.
     pub valid: bool,
+    /// False if a limit came first. The proof is then not known to be valid, nor to be false.
+    pub finished: bool,
     /// What it proves. `Unknown` unless it is valid.
     pub status: Status,
-    /// The length of its tour.
+    /// The objective of its solution.
     pub objective: Option<f64>,
-    /// No solution is shorter.
+    /// No solution is better.
     pub bound: Option<f64>,
     /// Why it is not valid.
     pub fault: Option<String>,
@@ -44,74 +60,50 @@ pub struct Verification {
 /// # Ok::<(), tourbound::Error>(())
 /// ```
 pub fn verify(instance: &Instance, certificate: &str) -> Result<Verification> {
-    let document = Document::parse(certificate)?;
-    if !matches!(instance.problem(), Problem::Tsp(_)) {
-        return Err(Error::Unsupported(format!("certificates are for tsp, not for {}", instance.problem().name())));
-    } else if let Some(field) = instance.problem().variant() {
-        return Err(Error::Unsupported(format!("a certificate cannot honour `{field}`")));
-    }
-    Ok(judge(instance, &document).unwrap_or_else(|fault| Verification {
-        valid: false,
-        status: Status::Unknown,
-        objective: None,
-        bound: None,
-        fault: Some(fault),
-    }))
+    verify_within(instance, certificate, &Options::new())
 }
 
-fn judge(instance: &Instance, document: &Document) -> Checked<Verification> {
-    let (distances, unit) = (instance.distances(), document.unit);
-    unit.count(0.0)?;
-    if document.nodes != distances.nodes() {
-        return Err(format!("it is about {} nodes, and the instance has {}", document.nodes, distances.nodes()));
-    }
-    // The length of a valid route: the user's own figure, and in units rounded down and rounded up.
-    let measure = |stops: &[usize]| -> Checked<(Option<f64>, i128, i128)> {
-        let verdict = check(instance, &[Route::new(stops)]);
-        if let Some(violation) = verdict.violations.first() {
-            return Err(format!("the tour is not valid: {violation}"));
-        }
-        stops.windows(2).try_fold((verdict.objective, 0, 0), |(objective, low, high), leg| {
-            let (below, above) = unit.count(distances.between(leg[0], leg[1]))?;
-            Ok((objective, low + i128::from(below), high + i128::from(above)))
-        })
-    };
-    let tour = document.tour.as_deref().map(measure).transpose()?;
-    if tour.map(|(_, low, _)| low) != document.cost.map(i128::from) {
-        return Err("the tour does not have the stated cost".to_owned());
-    }
+/// As [`verify`], under the time limit, the memory limit, the threads and the [`Cancel`](crate::Cancel) of these options.
+pub fn verify_within(instance: &Instance, certificate: &str, options: &Options) -> Result<Verification> {
+    telling(instance, certificate, options, &|_, _| ())
+}
 
-    let bound = document.bound.map(i128::from);
-    if bound.is_some_and(|bound| bound > 1 << 53) {
-        return Err("the bound is out of range".to_owned());
-    } else if distances.nodes() <= 3 {
-        // There is no proper cycle to speak of, and few enough routes to try them all.
-        for stops in graph::tiny_routes(instance).filter(|stops| check(instance, &[Route::new(&stops[..])]).valid) {
-            let (_, cost, _) = measure(&stops)?;
-            if bound.is_none_or(|bound| cost < bound) {
-                return Err(format!("the route {stops:?} beats the bound"));
-            }
-        }
-    } else if bound.is_none_or(|bound| bound > 0) {
-        let graph = Graph::new(instance, document)?;
-        // That there is no tour is to say that each costs more than any can.
-        let bound = bound.unwrap_or(graph.dearest_tour() + 1);
-        let cuts = (0..).zip(&document.cuts).map(|(number, cut): (usize, _)| {
-            cuts::check(cut, graph.nodes).map_err(|fault| format!("cut {number} is not valid: {fault}"))
-        });
-        tree::check(&graph, &cuts.collect::<Checked<Vec<_>>>()?, &document.tree, bound)?;
+pub(crate) fn telling(instance: &Instance, certificate: &str, options: &Options, tell: Tell) -> Result<Verification> {
+    #[derive(Deserialize)]
+    struct Heading {
+        version: u64,
+        problem: String,
     }
-
-    let status = match (tour, bound) {
-        (_, None) => Status::Infeasible,
-        (None, _) => Status::Unknown,
-        (Some((_, _, high)), Some(bound)) if bound >= high => Status::Optimal,
-        (Some((_, _, high)), Some(bound)) if instance.is_real_valued() && (high - bound) * 1_000_000 <= high => {
-            Status::Optimal
+    fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
+        serde_json::from_str(text).map_err(|error| Error::input(format!("this is not a certificate: {error}")))
+    }
+    let (watch, Heading { version, problem }) = (&Watch::new(options, tell), parse(certificate)?);
+    let judged = match version {
+        1 if problem != "tsp" => return Err(Error::input("this is not a certificate: version 1 is for tsp")),
+        1 if is_tour(instance) => tours::judge(instance, &parse(certificate)?, watch),
+        1 => parse::<tours::Document>(certificate).map(|_| Err("it is about a tsp without windows".to_owned()))?,
+        2 if is_tour(instance) => {
+            parse::<document::Document>(certificate).map(|_| Err("it is not about a tsp without windows".to_owned()))?
         }
-        _ => Status::Feasible,
+        2 => Subject::new(instance)?.judge(&parse(certificate)?, true, watch),
+        _ => return Err(Error::input(format!("the format version is {version}, and this tourbound reads 1 and 2"))),
     };
-    let objective = tour.and_then(|tour| tour.0);
-    let bound = document.bound.map(|bound| unit.value(bound.max(0)).min(objective.unwrap_or(f64::INFINITY)));
-    Ok(Verification { valid: true, status, objective, bound, fault: None })
+    Ok(report(judged, watch))
+}
+
+/// All checks but the one that takes long: the least prices of a proof by trips.
+pub(crate) fn review(subject: &Subject, document: &document::Document, options: &Options) -> Verification {
+    let watch = &Watch::new(options, &|_, _| ());
+    report(subject.judge(document, false, watch), watch)
+}
+
+/// Whether its certificates are of version 1.
+pub(crate) fn is_tour(instance: &Instance) -> bool {
+    matches!(instance.problem(), Problem::Tsp(rules) if rules.windows.is_none())
+}
+
+fn report(judged: Checked<(Status, Option<f64>, Option<f64>)>, watch: &Watch) -> Verification {
+    let (status, objective, bound) = *judged.as_ref().unwrap_or(&(Status::Unknown, None, None));
+    let (valid, limit) = (judged.is_ok(), watch.given_up().cloned());
+    Verification { valid, finished: limit.is_none(), status, objective, bound, fault: limit.or(judged.err()) }
 }

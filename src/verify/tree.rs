@@ -1,151 +1,53 @@
-//! That no cycle costs less than the bound.
+//! The one idea of every proof by cases.
 //!
-//! Suppose that one does. It falls into one child of each branching, so it lies in a leaf. Each step on the way there
-//! either shows that it cannot exist, or tells of some edges whether it has them. A proof holds if every leaf, or a node
-//! above it, meets a step of the first kind.
+//! Suppose that some solution costs less than the bound. It falls into one child of each branching, so it lies in a leaf. Each
+//! step on the way there either shows that it cannot exist, or tells more of it. A proof holds if every leaf, or a node above
+//! it, meets a step of the first kind.
 
-use super::cuts::{Inequality, members};
-use super::document::{Branch, Checked, Node, Step};
-use super::graph::{Edge, Graph};
+use serde::{Deserialize, Serialize};
 
-/// Multipliers are in units of cost over 2 to this.
-const FRACTION_BITS: u32 = 44;
-/// While the weighted multipliers of a step add up to less, no reduced cost overflows.
-const HEADROOM: u128 = 1 << 124;
-/// Each keeps the memory below a gigabyte: the entries of the cases that wait, and a step's sets times the vertices.
-const MOST_WAITING: usize = 50_000_000;
-const MOST_MEMBERSHIPS: usize = 1 << 30;
+use super::watch::{Checked, Watch};
 
-/// What is known of a cycle that beats the bound and lies in some node of the tree.
-#[derive(Clone)]
-struct Case {
-    /// It has no other edges, and all the forced ones.
-    edges: Vec<Edge>,
-    /// Subtours, each with whether its set is crossed four times or more, rather than twice.
-    sides: Vec<(usize, bool)>,
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Node<S, B> {
+    pub(crate) steps: Vec<S>,
+    pub(crate) branch: Option<B>,
 }
 
-pub(super) fn check(graph: &Graph, cuts: &[Inequality], tree: &[Node], bound: i128) -> Checked<()> {
-    // The cases of the nodes to come, the next one last. `None` for a case that is ruled out already.
-    let mut pending = vec![Some(Case { edges: graph.edges.clone(), sides: Vec::new() })];
-    let size = |case: &Option<Case>| case.as_ref().map_or(0, |case| case.edges.len() + case.sides.len());
-    let mut waiting = graph.edges.len();
+/// The nodes are in preorder. A *case* is what is known of that solution, if it lies in some node; `None` once it is ruled out.
+pub(super) fn walk<'a, S, B, C>(
+    tree: &'a [Node<S, B>],
+    root: C,
+    watch: &Watch,
+    bytes: impl Fn(&C) -> usize,
+    mut after: impl FnMut(C, &'a S) -> Checked<Option<C>>,
+    split: impl Fn(C, &B) -> Checked<[Option<C>; 2]>,
+) -> Checked<()> {
+    let bytes = |case: &Option<C>| case.as_ref().map_or(0, &bytes);
+    // The cases of the nodes to come, the next one last.
+    let mut pending = vec![Some(root)];
+    let mut waiting = bytes(&pending[0]);
     for (number, node) in tree.iter().enumerate() {
         let at_node = |fault: String| format!("node {number} of the tree: {fault}");
         let mut case = pending.pop().ok_or_else(|| at_node("it has no parent".to_owned()))?;
-        waiting -= size(&case);
+        waiting -= bytes(&case);
         for step in &node.steps {
-            case = case.map_or(Ok(None), |case| case.after(step, graph.nodes, cuts, bound)).map_err(at_node)?;
+            watch.tick()?;
+            case = case.map_or(Ok(None), |case| after(case, step)).map_err(at_node)?;
         }
-        match (case, node.branch) {
+        match (case, &node.branch) {
             (None, None) => {}
             (None, Some(_)) => pending.extend([None, None]),
             (Some(_), None) => return Err(at_node("its multipliers do not prove the bound".to_owned())),
             (Some(case), Some(branch)) => {
-                let children = case.split(branch, cuts).map_err(at_node)?;
-                waiting += children.iter().map(size).sum::<usize>();
+                let children = split(case, branch).map_err(at_node)?;
+                waiting += children.iter().map(bytes).sum::<usize>();
                 pending.extend(children.into_iter().rev());
             }
         }
-        if waiting > MOST_WAITING {
-            return Err(at_node("the tree keeps too many edges open to be checked".to_owned()));
-        }
+        watch.hold(waiting, 1)?;
+        (watch.tell)(number + 1, tree.len());
     }
     if pending.is_empty() { Ok(()) } else { Err("the tree ends before it has covered every case".to_owned()) }
-}
-
-impl Case {
-    fn split(self, branch: Branch, cuts: &[Inequality]) -> Checked<[Option<Self>; 2]> {
-        let (mut down, mut up) = (self.clone(), self);
-        match branch {
-            Branch::Edge([a, b]) => {
-                let ends = [a.min(b), a.max(b)];
-                let Some(at) = up.edges.iter().position(|edge| edge.ends.map(usize::from) == ends) else {
-                    return Ok([Some(down), None]);
-                };
-                up.edges[at].is_forced = true;
-                Ok([(!down.edges.remove(at).is_forced).then_some(down), Some(up)])
-            }
-            // A cycle crosses any set an even number of times.
-            Branch::Subtour(cut) if cuts.get(cut).is_some_and(|cut| cut.is_subtour) => {
-                down.sides.push((cut, false));
-                up.sides.push((cut, true));
-                Ok([Some(down), Some(up)])
-            }
-            Branch::Subtour(cut) => Err(format!("it branches on cut {cut}, which is no subtour")),
-        }
-    }
-
-    /// With multipliers y, a cycle x costs Σ y·(its crossings) + Σ d·x, where d is an edge's cost less what the
-    /// multipliers charge it. Bounding each term gives `least`. For a ray, take all costs and the bound's side as 0.
-    fn after(mut self, step: &Step, nodes: usize, cuts: &[Inequality], bound: i128) -> Checked<Option<Self>> {
-        if ![0, nodes].contains(&step.degrees.len()) {
-            return Err("a step needs a multiplier for each vertex, or for none".to_owned());
-        }
-        let overflow = || "the multipliers are too large".to_owned();
-        let (mut least, mut size) = (0_i128, 0_u128);
-        let mut add = |multiplier: i128, side: i32| {
-            least =
-                multiplier.checked_mul(side.into()).and_then(|term| least.checked_add(term)).ok_or_else(overflow)?;
-            Checked::Ok(least)
-        };
-        let mut sets = Vec::new();
-        for &(number, multiplier) in &step.cuts {
-            let cut = cuts.get(number).ok_or_else(|| format!("there is no cut {number}"))?;
-            let side = match multiplier {
-                ..0 if self.sides.contains(&(number, false)) => 2,
-                ..0 => return Err(format!("cut {number} has a negative multiplier")),
-                _ if self.sides.contains(&(number, true)) => 4,
-                _ => cut.least,
-            };
-            add(multiplier, side)?;
-            for &(weight, set) in &cut.sets {
-                sets.push((multiplier.checked_mul(weight.into()).ok_or_else(overflow)?, set));
-            }
-            if sets.len() * nodes.max(256) > MOST_MEMBERSHIPS {
-                return Err("a step has too many sets to be checked".to_owned());
-            }
-        }
-        step.degrees.iter().try_for_each(|&multiplier| add(multiplier, 2).map(drop))?;
-        for multiplier in step.degrees.iter().chain(sets.iter().map(|(multiplier, _)| multiplier)) {
-            size = size.checked_add(multiplier.unsigned_abs()).filter(|&size| size < HEADROOM).ok_or_else(overflow)?;
-        }
-
-        // For each vertex, a bit for each set that holds it.
-        let words = sets.len().div_ceil(64);
-        let mut holders = vec![0_u64; nodes * words];
-        for (at, (_, set)) in sets.iter().enumerate() {
-            members(set).for_each(|node| holders[node * words + at / 64] |= 1 << (at % 64));
-        }
-        let reduced_cost = |edge: &Edge| {
-            let [u, v] = edge.ends.map(usize::from);
-            let mut reduced = if step.ray { 0 } else { i128::from(edge.cost) << FRACTION_BITS };
-            reduced -= step.degrees.get(u).map_or(0, |multiplier| multiplier + step.degrees[v]);
-            for word in 0..words {
-                let mut crossed = holders[u * words + word] ^ holders[v * words + word];
-                while crossed != 0 {
-                    reduced -= sets[64 * word + crossed.trailing_zeros() as usize].0;
-                    crossed &= crossed - 1;
-                }
-            }
-            reduced
-        };
-        let reduced: Vec<i128> = self.edges.iter().map(reduced_cost).collect();
-        for (_, &reduced) in self.edges.iter().zip(&reduced).filter(|&(edge, &reduced)| edge.is_forced || reduced < 0) {
-            least = least.checked_add(reduced).ok_or_else(overflow)?;
-        }
-
-        let most = if step.ray { 0 } else { (bound - 1) << FRACTION_BITS };
-        if least > most {
-            return Ok(None);
-        }
-        // An edge that is not where `least` counted it adds the size of its reduced cost.
-        let (room, mut reduced) = (most.saturating_sub(least), reduced.into_iter());
-        self.edges.retain_mut(|edge| {
-            let reduced = reduced.next().unwrap_or(0);
-            edge.is_forced |= -reduced > room;
-            edge.is_forced || reduced <= room
-        });
-        Ok(Some(self))
-    }
 }

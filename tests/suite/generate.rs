@@ -78,7 +78,7 @@ fn json_lines_are_answered_in_order_and_a_bad_one_in_its_place() {
         lines.iter().map(|line| line["routes"][0]["stops"].as_array().map_or(0, Vec::len)).collect();
     assert_eq!((stops, &lines[2]["line"]), (vec![91, 6, 0, 61, 5], &json!(4)));
     answers.assert_refuses("standard input: line 4: column 8: unknown field `cords`");
-    run("check - instances/clusters120-greedy.tour", &made.concat()).assert_refuses("several instances");
+    run("check - instances/clusters120-greedy.tour", &made.concat()).assert_refuses("127 solutions for 4 instances");
 }
 
 #[test]

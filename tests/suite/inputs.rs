@@ -131,7 +131,7 @@ fn what_is_not_read_is_named() {
         (tsplib("VEHICLES: 2\nSALESMEN: 3"), "SALESMEN is 3, but VEHICLES is 2"),
         (tsplib("SALESMEN: 99999999999"), "from 1 to 1000"),
         (format!(r#"{{"distances": {RING}, "durations": {RING}}}"#), "--costs distances or --costs durations"),
-        (format!(r#"{{"time_matrix": {RING}, "time_windows": [[0, 5]]}}"#), "states time windows"),
+        (format!(r#"{{"time_matrix": {RING}, "time_windows": [[0, 5]]}}"#), "1 entries for 4 nodes"),
         (format!(r#"{{"distance_matrix": {RING}, "vehicle_capacities": [1, 2]}}"#), "different capacities"),
         (input("osrm-table.json").replacen("8.05", "9.05", 1), "`sources` and `destinations` differ"),
         (format!("// Monday\n{}", input("ors.json")), "line 1: JSON has no comments"),

@@ -295,6 +295,6 @@ fn the_report_renders_and_names_stay_text() {
         page.contains("<h1>=&lt;/title&gt;") && page.contains("Performance profile") && !page.contains("NaN"),
         "{page}"
     );
-    assert_eq!((page.matches("role=\"img\"").count(), page.matches("<polyline").count()), (4, 4));
+    assert_eq!((page.matches("role=\"img\"").count(), page.matches("<polyline").count()), (5, 3));
     assert!(!page.contains("<title>ran") && !page.contains("<img src=\"x\""));
 }

@@ -1,10 +1,14 @@
 //! `tourbound solve` on a data set. Each instance makes a record: its result in JSON, or an error in its place.
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 
+use super::arrays;
 use super::ledger::Ledger;
 use super::summary::Summary;
-use super::{Batch, arrays, in_order};
+use super::work::{Batch, in_order};
+use crate::certify;
 use crate::cli::exit::Exit;
 use crate::cli::output::{Form, Output};
 use crate::cli::sink::{Sink, remark};
@@ -17,21 +21,33 @@ use crate::formats::results::text;
 use crate::formats::sets::ml4co::{self, Naming};
 use crate::formats::sets::sequence;
 use crate::formats::syntax::files;
-use crate::solver::{self, Instance};
+use crate::solver::Instance;
 use crate::study::journal::Key;
 
 struct Job<'a> {
     batch: &'a Batch<'a>,
     form: Form,
     naming: Naming,
+    certificates: Option<&'a Path>,
 }
 
-pub(in crate::cli) fn solve(batch: &Batch, output: &Output, options: &Options) -> Result<Exit> {
-    let (form, options) = (output.prepare_many(batch.set.is_ml4co())?, &options.clone().paths(output.paths));
-    let job = Job { batch, form, naming: output.file().map(Naming::of).unwrap_or_default() };
+pub(in crate::cli) fn solve(
+    batch: &Batch,
+    output: &Output,
+    certificates: Option<&Path>,
+    options: &Options,
+) -> Result<Exit> {
+    let (form, options) = (
+        output.prepare_many(batch.set.is_ml4co())?,
+        &options.clone().paths(output.paths).certificate(certificates.is_some()),
+    );
+    let job = Job { batch, form, certificates, naming: output.file().map(Naming::of).unwrap_or_default() };
     let mut summary = Summary::new(batch.count);
     let holds = |at: usize, record: &Value| {
-        job.pose(at, options).is_ok_and(|(.., keys)| keys.iter().any(|key| record["key"] == *key))
+        job.pose(at, options).is_ok_and(|(instance, _, keys)| {
+            keys.iter().any(|key| record["key"] == *key)
+                && certificates.is_none_or(|folder| Key::of_instance(&instance).certificate_in(folder).exists())
+        })
     };
     let file = output.file().filter(|path| !files::is_stream(path));
     let ledger = file.map(|path| {
@@ -118,7 +134,10 @@ impl Job<'_> {
             Form::Npz => sequence::require_fit(&instance)?,
             Form::Each(_) => {}
         }
-        let outcome = solver::solve(&instance, options)?;
+        let outcome = certify::solve(&instance, options)?;
+        if let Some((folder, proof)) = self.certificates.zip(outcome.certificate.as_ref()) {
+            files::write_packed(&Key::of_instance(&instance).certificate_in(folder), proof)?;
+        }
         let mut record = result_json::outcome(&instance, &outcome);
         label.into_iter().for_each(|label| record["label"] = label);
         let is_proved = matches!(outcome.status, Status::Optimal | Status::Infeasible);

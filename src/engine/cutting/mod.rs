@@ -9,16 +9,16 @@
 //! the LP shrinks as reduced costs remove columns on the way down.
 
 mod branching;
-mod log;
 mod model;
 mod pool;
+mod record;
 mod relaxation;
 mod safe;
 mod sparsify;
 mod subproblem;
 mod worker;
 
-pub(crate) use self::log::{Entry, Fork, Step};
 pub(crate) use self::model::{EPSILON, Effort, Fixed, Margin, Model, Pace, Point, Pricing, Range, RowSplit, WHOLE_GAP};
+pub(crate) use self::record::{Entry, Fork, Step};
 pub(crate) use self::subproblem::{Subproblem, lp_unit};
 pub(crate) use self::worker::BranchAndCut;

@@ -14,8 +14,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::log::Step;
 use super::model::{FRACTION_BITS, Fixed, Margin, Model, Pricing, WHOLE_GAP};
+use super::record::Step;
 use super::subproblem::{Subproblem, Variable};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::lp::dual::Standing;
@@ -115,8 +115,8 @@ impl<M: Model> Certificate<M> {
         }
     }
 
-    pub(super) fn step(&self) -> Step<M::Row> {
-        Step { multipliers: self.multipliers.clone(), is_ray: !self.with_costs, bound: self.bound() }
+    pub(super) fn step(&self) -> (Step<M::Row>, Cost) {
+        (Step { multipliers: self.multipliers.clone(), is_ray: !self.with_costs }, self.bound())
     }
 
     /// What this says about each listed column, for the solutions that beat the cutoff.

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::branching::{self, Branching, PseudoCosts};
-use super::log::{Entry, Fork, Log, Step};
 use super::model::{Effort, Model, Point, is_fractional, violation};
 use super::pool::Pool;
+use super::record::{Entry, Fork, Step};
 use super::relaxation::Relaxation;
 use super::safe::Certificate;
 use super::subproblem::{Decision, Role, Subproblem};
 use crate::core::costs::Cost;
+use crate::engine::log::Log;
 use crate::engine::lp::Ending;
 use crate::engine::race::Race;
 use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
@@ -25,8 +26,10 @@ pub(crate) struct BranchAndCut<'a, M: Model> {
     tree: Tree<'a, Node<M>>,
     pool: Pool<M::Row>,
     pseudo_costs: PseudoCosts<M::Column>,
-    log: Option<Log<M::Column, M::Row>>,
+    log: Option<ModelLog<M>>,
 }
+
+type ModelLog<M> = Log<Step<<M as Model>::Row>, Fork<<M as Model>::Column, <M as Model>::Row>>;
 
 struct Node<M: Model> {
     parent: Arc<Subproblem<M>>,
@@ -40,7 +43,7 @@ impl<'a, M: Model> BranchAndCut<'a, M> {
     pub(crate) fn new(race: &'a Race<'a>, method: &'static str, root: Subproblem<M>, bound: Cost) -> Self {
         let pool = Pool::new(1000 + 4 * root.rows.len());
         let tree = Tree::new(race, method, Node { parent: Arc::new(root), decision: None, number: 0 }, bound);
-        Self { race, tree, pool, pseudo_costs: PseudoCosts::new(), log: race.options.certificate.then(Log::new) }
+        Self { race, tree, pool, pseudo_costs: PseudoCosts::new(), log: Log::of(race) }
     }
 
     /// A search of only some of the solutions, which proves nothing to the race.
@@ -228,12 +231,14 @@ impl<M: Model> Worker<'_, '_, M> {
         cuts.into_iter().take(50 + lp.problem.rows.len() / 8).map(|(_, cut)| cut).collect()
     }
 
-    fn record(&self, step: impl FnOnce() -> Step<M::Row>) {
-        let (Some(log), race) = (&self.search.log, self.search.race) else { return };
-        if !race.has_memory(2.0 * log.step(self.number, step()) as f64) {
-            race.explain("the certificate has taken half of the memory limit");
-            race.retire();
-        }
+    fn record(&self, step: impl FnOnce() -> (Step<M::Row>, Cost)) {
+        let Some(log) = &self.search.log else { return };
+        let step = step();
+        log.step(self.search.race, self.number, |steps| {
+            let bytes = size_of_val(&step.0.multipliers[..]);
+            steps.push(step);
+            bytes
+        });
     }
 
     /// Turns the duals into a proved bound, and acts on the reduced costs.
@@ -272,7 +277,7 @@ impl<M: Model> Worker<'_, '_, M> {
         if let Some(branching) = branching {
             let (branching, parent): (Branching<M::Row>, _) = (branching, Arc::new(lp.problem));
             let fork = match &branching[0].0 {
-                Decision::Column { position, .. } => Fork::Column(parent.columns[*position].column),
+                Decision::Column { position, upper, .. } => Fork::Column(parent.columns[*position].column, *upper),
                 Decision::Row(row, _) => Fork::Row(Arc::clone(row)),
             };
             let numbers = self.search.log.as_ref().map_or(0, |log| log.fork(self.number, fork))..;
@@ -286,7 +291,7 @@ impl<M: Model> Worker<'_, '_, M> {
         let mut values =
             lp.problem.columns.iter().zip(&lp.values).filter(|(variable, _)| self.model.is_integer(variable.column));
         if is_integral && reserve.is_empty() && values.all(|(variable, value)| value.round() as i64 == variable.lower) {
-            self.record(|| Step { multipliers: Vec::new(), is_ray: false, bound: self.search.race.cutoff() });
+            self.record(|| (Step { multipliers: Vec::new(), is_ray: false }, self.search.race.cutoff()));
             return Some(Vec::new());
         }
         lp.add_columns(&self.model, &reserve);

@@ -9,7 +9,7 @@ use super::search::{self, Moves};
 use super::{Circuits, Objective};
 use crate::core::costs::Cost;
 use crate::core::error::{Error, Result};
-use crate::engine::cutting::{BranchAndCut, Effort, Model, Pace, Point, Range, Subproblem, lp_unit};
+use crate::engine::cutting::{BranchAndCut, Effort, Entry, Model, Pace, Point, Range, Subproblem, lp_unit};
 use crate::engine::graphs::support::Adjacency;
 use crate::engine::race::{Race, Random};
 use crate::engine::sets::node_set::Marks;
@@ -36,11 +36,22 @@ pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
     race.require_memory(NAME, (legs * race.threads()) as f64 * BYTES_PER_LEG)
 }
 
+/// What a search leaves for a certificate.
+#[derive(Default)]
+pub(crate) struct Record {
+    pub(crate) sites: Vec<usize>,
+    pub(crate) is_symmetric: bool,
+    pub(crate) landmarks: Vec<usize>,
+    /// Of the limit, the load and the quota.
+    pub(crate) grains: [i64; 3],
+    pub(crate) log: Vec<Entry<Column, Row>>,
+}
+
 /// Threads without a node go on with the local search. No solution costs less than `bound`.
-pub(crate) fn search<M: Moves>(ground: &Ground, race: &Race, bound: Cost) {
-    let circuits = &ground.circuits.oriented();
+pub(crate) fn search<M: Moves>(ground: &Ground, race: &Race, bound: Cost) -> Record {
+    let circuits = &ground.circuits.oriented(race);
     let oriented = Ground { circuits, near: ground.near.clone(), ..*ground };
-    let Some(layout) = Layout::new(circuits, race) else { return };
+    let Some(layout) = Layout::new(circuits, race) else { return Record::default() };
     let model = |thread| Trips {
         ground: &oriented,
         race,
@@ -68,10 +79,17 @@ pub(crate) fn search<M: Moves>(ground: &Ground, race: &Race, bound: Cost) {
     let root = Subproblem::listed(&model(0), core, reserve, layout.rows(circuits), unit);
     let search = BranchAndCut::new(race, NAME, root, bound);
     race.on_all_threads(|thread| search.work(thread, model(thread)));
+    Record {
+        sites: circuits.sites.clone(),
+        is_symmetric: circuits.costs.is_symmetric(),
+        landmarks: layout.landmarks.clone(),
+        grains: [layout.grain, layout.load_grain, layout.prize_grain],
+        log: search.into_log(),
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Column {
+pub(crate) enum Column {
     /// On symmetric costs `from < to`, and it stands for both directions.
     Leg { slot: u32, from: u32, to: u32 },
     /// At the depot: whether the slot makes a trip.
@@ -83,7 +101,7 @@ enum Column {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Row {
+pub(crate) enum Row {
     /// A visited node has two legs, or with a direction one leg that leaves it (`true`) or enters it.
     Degree {
         slot: usize,
@@ -145,7 +163,7 @@ impl Layout {
         let limit = if matches!(circuits.objective, Objective::Score(_)) || !circuits.charges_service {
             circuits.limit()
         } else {
-            circuits.limit().min(race.cutoff() - 1).min(circuits.dearest_trip())
+            circuits.limit().min(race.cutoff() - 1).min(race.options.ceiling.unwrap_or_else(|| circuits.dearest_trip()))
         };
         Some(Self {
             reaches,

@@ -22,7 +22,7 @@ use crate::engine::stop::Stop;
 use crate::fleets::annealer::SLICE;
 use crate::fleets::pricing::Count;
 use crate::fleets::pricing::{
-    self, Client, Exchange, Graph, Kind, Mix, Model, Pool, Row, Scout, Search, Source, Trip, Ways,
+    self, Client, Exchange, Graph, Kind, Mix, Model, Pool, Record, Row, Scout, Search, Source, Trip, Ways,
 };
 use crate::fleets::territory::Territory;
 
@@ -37,25 +37,26 @@ pub(crate) fn require_room(circuits: &Circuits, race: &Race) -> Result<()> {
 }
 
 /// With trips that are made by labels.
-pub(crate) fn prove_by_trips<M: Moves>(ground: &Ground, race: &Race) {
-    let circuits = ground.circuits;
+pub(crate) fn prove_by_trips<M: Moves>(ground: &Ground, race: &Race) -> Record {
+    let (circuits, mut record) = (ground.circuits, Record::default());
     if let Objective::Longest = circuits.objective {
         let mut legacy = Legacy::default();
-        while !race.is_over() && decide::<M>(ground, race, &mut legacy) {}
-    } else {
-        let oriented = circuits.oriented();
-        let Some((planner, model)) = Planner::<M>::of_trips(ground, &oriented, race, circuits.limit(), Vec::new())
-        else {
-            return;
-        };
-        Search::new(&model, &planner, race, race.bound().max(0)).run(usize::MAX, |_| ());
+        while !race.is_over() && decide::<M>(ground, race, &mut legacy, &mut record) {}
+        return record;
     }
+    let oriented = circuits.oriented(race);
+    let Some((planner, model)) = Planner::<M>::of_trips(ground, &oriented, race, circuits.limit(), Vec::new()) else {
+        return record;
+    };
+    let search = Search::new(&model, &planner, race, race.bound().max(0));
+    search.run(usize::MAX, |_| ());
+    search.into_record()
 }
 
 /// With one kind for each day, whose trips are whole days from a pool. They list only these `sites`, from 1. `offer` is
 /// shown one for each day.
 pub(crate) fn prove_by_days<M: Moves>(ground: &Ground, race: &Race, sites: &[usize], pool: Pool, offer: &Offer) {
-    let (days, oriented) = (ground.circuits.days, ground.circuits.oriented());
+    let (days, oriented) = (ground.circuits.days, ground.circuits.oriented(race));
     let roster = Roster::new(&oriented, sites, &vec![vec![1]; days], Sense::Exactly);
     let planner = Planner::<M>::new(ground, race, roster, Columns::Days(offer));
     let model = planner.pose(vec![Kind { most: 1, source: Source::Pool(Arc::new(pool)) }; days], Vec::new());
@@ -63,10 +64,12 @@ pub(crate) fn prove_by_days<M: Moves>(ground: &Ground, race: &Race, sites: &[usi
 }
 
 /// Finds trips within a limit, or proves that there are none. A limit halfway to the incumbent is settled much sooner
-/// than one just below it, so a run that is stopped has a bound to show. Tells whether it made headway.
-fn decide<M: Moves>(ground: &Ground, race: &Race, legacy: &mut Legacy) -> bool {
+/// than one just below it, so a run that is stopped has a bound to show. Tells whether it made headway, and keeps
+/// the `record` of the best bound.
+fn decide<M: Moves>(ground: &Ground, race: &Race, legacy: &mut Legacy, record: &mut Record) -> bool {
     let (circuits, bound, cutoff) = (ground.circuits, race.bound().max(0), race.cutoff());
-    let (dearest, agents) = (circuits.dearest_trip(), circuits.agents() as Cost);
+    let (dearest, agents) =
+        (race.options.ceiling.unwrap_or_else(|| circuits.dearest_trip()), circuits.agents() as Cost);
     let is_last = !race.has_incumbent() || (cutoff - bound) as f64 <= LAST_GAP * cutoff as f64;
     let limit = if is_last {
         (cutoff - 1).min(dearest)
@@ -90,6 +93,9 @@ fn decide<M: Moves>(ground: &Ground, race: &Race, legacy: &mut Legacy) -> bool {
     *legacy = search.legacy();
     let beyond = if limit >= dearest { FORBIDDEN } else { limit + 1 };
     race.prove(pricing::NAME, search.bound().min(beyond).min(race.cutoff()));
+    if race.bound() > bound {
+        *record = search.into_record();
+    }
     race.bound() > limit || race.cutoff() < cutoff
 }
 
@@ -139,7 +145,7 @@ impl<'a, M: Moves> Planner<'a, M> {
             let (ways, graph) = match graphs.entry((circuits.depot(team[0]), limit, served)) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
-                    let ways = Arc::new(ways(circuits, team[0], limit, &new.key().2, race.stop())?);
+                    let ways = Arc::new(ways(circuits, team[0], limit, &new.key().2, race.stop())?.suited_to(race));
                     new.insert((Arc::clone(&ways), Graph::new(ways)))
                 }
             };
@@ -183,7 +189,11 @@ impl<'a, M: Moves> Planner<'a, M> {
             rows,
             duals,
             trips,
-            ceiling: circuits.dearest_trip().saturating_mul(circuits.days as Cost).min(FORBIDDEN - 2),
+            ceiling: self
+                .race
+                .options
+                .ceiling
+                .unwrap_or_else(|| circuits.dearest_trip().saturating_mul(circuits.days as Cost).min(FORBIDDEN - 2)),
             exchange: Exchange::PAR,
             overdraft: None,
             typical_leg: self.ground.spacing,

@@ -7,7 +7,7 @@
 pub(crate) mod branch_and_cut;
 pub(crate) mod calendar;
 pub(crate) mod columns;
-mod cuts;
+pub(crate) mod cuts;
 pub(crate) mod model;
 pub(crate) mod reach;
 pub(crate) mod rings;
@@ -21,6 +21,7 @@ use std::ops::Range;
 use self::calendar::Calendar;
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::route::{Route, Shape};
+use crate::engine::race::Race;
 use crate::engine::stop::Stop;
 use crate::fleets::rules::{Load, NO_LIMIT, TripRules};
 use crate::fleets::territory::{Ends, Territory};
@@ -261,10 +262,12 @@ impl<'a> Circuits<'a> {
     ///
     /// A run in the very middle of the horizon has a visit in its later half, in a schedule or in its mirror. It is asked of the
     /// site that this is likely to matter most for: one with a short run, far from where the agents pass every day.
-    fn oriented(&self) -> Self {
+    /// A certificate has no such argument.
+    fn oriented(&self, race: &Race) -> Self {
         let mut oriented = self.clone();
         let revisit = |site: usize| self.calendars[site].revisit();
         let is_mirrored = self.limits.is_empty()
+            && !race.options.certificate
             && self.sites.iter().all(|&site| self.calendars[site] == Calendar::every(revisit(site), self.days));
         let daily: Vec<usize> =
             self.sites.iter().copied().filter(|&site| revisit(site) == 1).chain(self.depots.iter().copied()).collect();

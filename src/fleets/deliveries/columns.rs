@@ -12,7 +12,7 @@ use crate::engine::race::{Race, Random};
 use crate::engine::stop::Stop;
 use crate::fleets::capacity_cuts;
 use crate::fleets::pricing::{
-    self, Client, Count, Exchange, Graph, Kind, Mix, Model, Pool, Row, Scout, Search, Source, Trip, Ways,
+    self, Client, Count, Exchange, Graph, Kind, Mix, Model, Pool, Record, Row, Scout, Search, Source, Trip, Ways,
 };
 
 pub(crate) fn require_room(deliveries: &Deliveries, race: &Race) -> Result<()> {
@@ -20,21 +20,24 @@ pub(crate) fn require_room(deliveries: &Deliveries, race: &Race) -> Result<()> {
 }
 
 /// Each thread first does `before`.
-pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync) {
+pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync) -> Record {
     let deliveries = ground.deliveries;
     // The first solution need not be good: the LP soon leads the heuristic to better ones.
     search::warm_up(ground, race, 50 * deliveries.nodes());
     if race.is_over() {
-        return;
+        return Record::default();
     }
     let length = |from, to| if deliveries.is_usable(from, to) { deliveries.cost(from, to) } else { FORBIDDEN };
-    let ways = Ways::new(&deliveries.rules, vec![0; deliveries.nodes()], deliveries.is_symmetric(), length);
+    let ways =
+        Ways::new(&deliveries.rules, vec![0; deliveries.nodes()], deliveries.is_symmetric(), length).suited_to(race);
     let singles = deliveries.customers().map(|customer| vec![customer]);
     let trips =
         singles.chain(deliveries.incumbent(race).unwrap_or_default()).map(|stops| ways.trip(0, stops)).collect();
     let model = pose(deliveries, Source::Graph(Graph::new(Arc::new(ways))), trips, race);
     let client = Carrier { deliveries, race, method: pricing::NAME, ground: Some(ground) };
-    Search::new(&model, &client, race, race.bound().max(0)).run(usize::MAX, before);
+    let search = Search::new(&model, &client, race, race.bound().max(0));
+    search.run(usize::MAX, before);
+    search.into_record()
 }
 
 /// Looks for the best solution among some trips, within so many nodes a thread, and offers it in the name of `method`.
@@ -62,7 +65,9 @@ fn pose(deliveries: &Deliveries, source: Source, trips: Vec<Trip>, race: &Race) 
         overdraft: None,
         rows,
         trips,
-        ceiling: deliveries.customers().map(|customer| dearest(customer) + finite(deliveries.cost(customer, 0))).sum(),
+        ceiling: race.options.ceiling.unwrap_or_else(|| {
+            deliveries.customers().map(|customer| dearest(customer) + finite(deliveries.cost(customer, 0))).sum()
+        }),
         typical_leg: deliveries.typical_leg(race),
         stakes: (0..nodes).map(|node| finite(deliveries.cost(0, node)) as f64 + 1.0).collect(),
         is_symmetric: deliveries.is_symmetric(),

@@ -12,7 +12,7 @@ use crate::engine::lp::simplex::Sense;
 use crate::engine::race::{Race, Random};
 use crate::fleets::capacity_cuts;
 use crate::fleets::pricing::{
-    self, Client, Count, Exchange, Graph, Kind, Mix, Model, Row, Scout, Search, Source, Trip, Ways,
+    self, Client, Count, Exchange, Graph, Kind, Mix, Model, Record, Row, Scout, Search, Source, Trip, Ways,
 };
 use crate::fleets::rules::{Load, NO_LIMIT};
 use crate::fleets::territory::Territory;
@@ -27,10 +27,12 @@ pub(crate) fn require_room(dispatch: &Dispatch, race: &Race) -> Result<()> {
 }
 
 /// Each thread first does `before`.
-pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync) {
+pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync) -> Record {
     let dispatch = ground.dispatch;
     search::warm_up(ground, race, 50 * dispatch.nodes());
-    let Some(mut territories) = dispatch.territories(race.stop()).filter(|_| !race.is_over()) else { return };
+    let Some(mut territories) = dispatch.territories(race.stop()).filter(|_| !race.is_over()) else {
+        return Record::default();
+    };
     let (loads, plan) =
         (territories[0].rules.loads().collect::<Vec<Load>>(), dispatch.plan(&race.incumbent().unwrap_or_default()));
     if let [load] = &loads[..]
@@ -47,7 +49,7 @@ pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync)
             ..FORBIDDEN if dispatch.scores.is_some() => 0,
             length => length,
         };
-        let ways = Ways::new(&territory.rules, charges, territory.lengths.is_symmetric(), length);
+        let ways = Ways::new(&territory.rules, charges, territory.lengths.is_symmetric(), length).suited_to(race);
         let known = plan.iter().filter(|&&(depot, _)| depot == kind).map(|(_, stops)| stops.clone());
         trips.extend((1..dispatch.nodes()).map(|site| vec![site]).chain(known).map(|stops| ways.trip(kind, stops)));
         is_symmetric &= ways.is_symmetric;
@@ -56,7 +58,7 @@ pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync)
             source: Source::Graph(Graph::new(Arc::new(ways))),
         });
         if race.is_over() {
-            return;
+            return Record::default();
         }
     }
     let stake = |site: usize| {
@@ -80,7 +82,7 @@ pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync)
         ceiling: if dispatch.scores.is_some() {
             0
         } else {
-            territories.iter().map(ceiling).sum::<Cost>().min(FORBIDDEN - 2)
+            race.options.ceiling.unwrap_or_else(|| territories.iter().map(ceiling).sum::<Cost>().min(FORBIDDEN - 2))
         },
         exchange: Exchange { offset: dispatch.constant(), step, divisor: 1 },
         overdraft: None,
@@ -91,8 +93,10 @@ pub(crate) fn prove(ground: &Ground, race: &Race, before: impl Fn(usize) + Sync)
         is_symmetric,
     };
     drop(territories);
-    Search::new(&model, &Dispatcher { ground, race, loads }, race, race.bound().max(dispatch.trivial_bound()))
-        .run(usize::MAX, before);
+    let client = Dispatcher { ground, race, loads };
+    let search = Search::new(&model, &client, race, race.bound().max(dispatch.trivial_bound()));
+    search.run(usize::MAX, before);
+    search.into_record()
 }
 
 fn rows(dispatch: &Dispatch) -> Vec<Row> {

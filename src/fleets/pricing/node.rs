@@ -9,11 +9,13 @@ use super::labelling::{Care, Labelling};
 use super::master::Tableau;
 use super::model::{Client, Source};
 use super::pool::Pool;
-use super::prices::Price;
+use super::prices::{Price, Prices};
 use super::rank_one::Recall;
+use super::record::Pricing;
 use super::relaxation::{Detail, Quote, Relaxation};
 use super::rows::{Count, Mix, Row, Trip};
 use crate::core::costs::Cost;
+use crate::engine::log::Log;
 use crate::engine::race::{Race, Random};
 use crate::engine::tree::{Child, Visit};
 
@@ -37,6 +39,8 @@ pub(super) struct Node {
     pub(super) lasting: usize,
     pub(super) sources: Vec<Source>,
     pub(super) lessons: Lessons,
+    /// In the log, if there is one.
+    pub(super) number: usize,
 }
 
 /// What a node passes on of its experience.
@@ -69,6 +73,8 @@ pub(super) struct Work<'a> {
     pub(super) dived: &'a mut u64,
     /// Is shown the LP's solution and the effort so far, between two rounds.
     pub(super) pause: &'a mut dyn FnMut(&Mix, u64),
+    /// With the node's number.
+    pub(super) log: Option<(&'a Log<Pricing, Row>, usize)>,
 }
 
 /// What an exact pricing leaves a node as.
@@ -153,7 +159,7 @@ impl Work<'_> {
 
     /// Whether the gap has shrunk enough to try for fewer legs.
     fn narrows(&self) -> bool {
-        !self.relaxation.is_pooled() && self.gap() < NARROWING * self.lessons.narrowed_gap
+        self.log.is_none() && !self.relaxation.is_pooled() && self.gap() < NARROWING * self.lessons.narrowed_gap
     }
 
     /// While diving has taken only a small share of the effort.
@@ -210,6 +216,7 @@ impl Work<'_> {
         let (least, effort): (Vec<Price>, _) =
             (quotes.iter().map(Quote::least).collect(), self.relaxation.spent - spent);
         let bound = prices.bound(model.kinds.iter().map(|kind| kind.most).zip(least.iter().copied()));
+        self.record(&prices, &least, model.bound(bound.cost()));
         if self.visit.raise(model.bound(bound.cost())) {
             return Some(Priced::Closed);
         }
@@ -261,6 +268,26 @@ impl Work<'_> {
         Some(Priced::Settled)
     }
 
+    /// Keeps a pricing for the certificate, if it is the node's best.
+    fn record(&self, prices: &Prices, least: &[Price], bound: Cost) {
+        let Some((log, number)) = self.log else { return };
+        let memories = self.relaxation.sources.iter().map(|source| {
+            if let Source::Graph(graph) = source { Arc::clone(&graph.remembers) } else { Arc::default() }
+        });
+        let pricing = Pricing {
+            shift: prices.shift,
+            multipliers: prices.multipliers(&self.relaxation.master.rows),
+            least: least.iter().copied().zip(memories).collect(),
+        };
+        log.step(self.race, number, |steps| {
+            let bytes = if steps.is_empty() { 100 * pricing.multipliers.len() } else { 0 };
+            if steps.iter().all(|step| step.1 < bound) {
+                *steps = vec![(pricing, bound)];
+            }
+            bytes
+        });
+    }
+
     /// Drops the legs that no better solution has, and if the gap is small tries to list the trips that are left.
     fn narrow(&mut self, quotes: Vec<Quote>, thresholds: &[Price], effort: u64) -> Option<()> {
         let (gap, mut labellings) = (self.gap(), Vec::new());
@@ -301,18 +328,19 @@ impl Work<'_> {
         let phases = if self.relaxation.is_pooled() { Phases(8, 1) } else { Phases(30, 4) };
         self.relaxation.master.trim(2 * self.relaxation.master.rows.len());
         let fork = branching::choose(&mut self.relaxation, gap, phases)?;
-        let child = |(row, estimate): (Row, f64)| {
+        let numbers = self.log.map_or(0, |(log, number)| log.fork(number, fork[0].0.clone()))..;
+        let child = |(number, (row, estimate)): (usize, (Row, f64))| {
             let (mut tableau, mut sources) = (self.relaxation.master.tableau(), self.relaxation.sources.clone());
             sources[row.kinds.clone()].iter_mut().for_each(|source| source.restrict(&row));
             tableau.rows.insert(lasting, (Arc::new(row), true));
             tableau.centre.duals.insert(lasting, 0.0);
             Child {
-                node: Node { tableau, lasting: lasting + 1, sources, lessons: self.lessons },
+                node: Node { tableau, lasting: lasting + 1, sources, lessons: self.lessons, number },
                 bound: Cost::MIN,
                 estimate,
             }
         };
-        Some(fork.map(child).into())
+        Some(numbers.zip(fork).map(child).collect())
     }
 }
 

@@ -8,6 +8,8 @@
 //!
 //! and R has only so many trips of each kind. So the bound holds whatever the LP solver did.
 
+use std::sync::Arc;
+
 use super::rows::{Count, Row};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::lp::simplex::Sense;
@@ -21,7 +23,7 @@ pub(super) const LARGEST_PRICE: Price = 1 << 60;
 pub(super) struct Prices<'a> {
     /// The rows whose multiplier is not zero. It is even, so that a leg can bear half.
     rows: Vec<(&'a Row, Price)>,
-    shift: i32,
+    pub(super) shift: i32,
     /// y·b
     value: i128,
 }
@@ -41,6 +43,17 @@ impl<'a> Prices<'a> {
         let rows: Vec<_> = duals.filter_map(multiplier).collect();
         let value = rows.iter().map(|&(row, multiplier)| i128::from(multiplier) * i128::from(row.side)).sum();
         Some(Self { rows, shift, value })
+    }
+
+    /// The multipliers, with their rows from among those that these prices were made of.
+    pub(super) fn multipliers(&self, rows: &[Arc<Row>]) -> Vec<(Arc<Row>, Price)> {
+        let mut rows = rows.iter();
+        self.rows
+            .iter()
+            .filter_map(|&(own, multiplier)| {
+                Some((Arc::clone(rows.find(|row| std::ptr::eq(&***row, own))?), multiplier))
+            })
+            .collect()
     }
 
     /// What the trips of a kind earn, per unit of each count.

@@ -62,20 +62,20 @@ pub(crate) enum Count {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Shares {
     /// Ascending, each with its share, which is less than the whole.
-    pub(super) members: Vec<(usize, u8)>,
-    pub(super) whole: u8,
+    pub(crate) members: Vec<(usize, u8)>,
+    pub(crate) whole: u8,
     /// A leg outside it drops what has been added towards the next whole. That only lowers the count, so any memory is
     /// valid. `None` holds all legs.
-    pub(super) memory: Option<Memory>,
+    pub(crate) memory: Option<Memory>,
 }
 
 /// Some legs, in both directions.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Memory {
+pub(crate) struct Memory {
     /// All legs among these, which include the members.
-    pub(super) sites: FixedBitSet,
+    pub(crate) sites: FixedBitSet,
     /// Others, ascending, each from its lower end.
-    pub(super) edges: Vec<(usize, usize)>,
+    pub(crate) edges: Vec<(usize, usize)>,
 }
 
 impl Memory {

@@ -9,10 +9,12 @@ use super::master::Centre;
 use super::master::{Master, Tableau};
 use super::model::{Client, Model, Scout, Source};
 use super::node::{Lessons, Node, Work};
+use super::record::{Pricing, Record};
 use super::relaxation::Relaxation;
-use super::rows::{Mix, Trip};
+use super::rows::{Mix, Row, Trip};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
+use crate::engine::log::Log;
 use crate::engine::race::{Race, Random};
 use crate::engine::stop::Stop;
 use crate::engine::tree::{Expansion, Explorer, Tree, Visit};
@@ -47,6 +49,7 @@ pub(crate) struct Search<'a> {
     lead: Mutex<Vec<(Trip, f64)>>,
     /// As the root was left.
     root: OnceLock<Tableau>,
+    log: Option<Log<Pricing, Row>>,
 }
 
 impl<'a> Search<'a> {
@@ -64,7 +67,7 @@ impl<'a> Search<'a> {
         // The queue has its own share of the memory.
         let bytes = (race.options.memory_limit / 2).min(1 << 31) as usize / race.threads() / model.kinds.len();
         let crew = Crew::new(stop, Vectors::detect(race.takes_shortcuts()), bytes);
-        Self { model, client, race, crew, tree, lead: Mutex::default(), root: OnceLock::new() }
+        Self { model, client, race, crew, tree, lead: Mutex::default(), root: OnceLock::new(), log: Log::of(race) }
     }
 
     /// Works until the search is done or stopped, or each thread has had so many nodes. A thread first does `before`.
@@ -92,6 +95,22 @@ impl<'a> Search<'a> {
         )
     }
 
+    /// Its log is empty unless the options ask for a certificate.
+    pub(crate) fn into_record(self) -> Record {
+        let ways = || {
+            self.model
+                .kinds
+                .iter()
+                .filter_map(|kind| if let Source::Graph(graph) = &kind.source { Some(&graph.ways) } else { None })
+        };
+        Record {
+            step: self.model.exchange.step,
+            has_loads: ways().any(|ways| ways.has_load),
+            counts_stops: ways().any(|ways| ways.counts_stops),
+            log: self.log.map(Log::into_entries).unwrap_or_default(),
+        }
+    }
+
     fn lead(&self) -> std::sync::MutexGuard<'_, Vec<(Trip, f64)>> {
         self.lead.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -115,6 +134,7 @@ fn root(model: &Model) -> Node {
         tableau: Tableau { rows, trips: trips.collect(), centre },
         sources,
         lessons: Lessons::NONE,
+        number: 0,
     }
 }
 
@@ -142,7 +162,11 @@ impl Worker<'_, '_> {
 impl Explorer for Worker<'_, '_> {
     type Node = Node;
 
-    fn expand(&mut self, Node { tableau, lasting, sources, lessons }: Node, visit: &Visit<Node>) -> Expansion<Node> {
+    fn expand(
+        &mut self,
+        Node { tableau, lasting, sources, lessons, number }: Node,
+        visit: &Visit<Node>,
+    ) -> Expansion<Node> {
         self.set_idle(false);
         let Self { search, scout, random, effort, scouted, dived, .. } = self;
         let Search { model, client, race, ref crew, .. } = **search;
@@ -176,6 +200,7 @@ impl Explorer for Worker<'_, '_> {
             earlier: *effort,
             dived,
             pause: &mut pause,
+            log: search.log.as_ref().map(|log| (log, number)),
         };
         let (children, spent) = (work.run(), work.relaxation.effort());
 

@@ -3,6 +3,7 @@
 use super::rows::{Trip, legs_of};
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::graphs::dijkstra;
+use crate::engine::race::Race;
 use crate::engine::stop::Stop;
 use crate::fleets::rules::{Gauges, Passage, Resource, TripRules};
 
@@ -26,6 +27,9 @@ pub(crate) struct Ways {
     pub(super) charges: Vec<Cost>,
     pub(crate) is_symmetric: bool,
     pub(super) has_windows: bool,
+    pub(super) has_load: bool,
+    /// If so, that is the last resource.
+    pub(super) counts_stops: bool,
     /// No walk within the limits has more legs.
     pub(super) longest: usize,
     /// No leg or charge is larger.
@@ -81,6 +85,8 @@ impl Ways {
             coupling: peak.map(|(peak, gains)| Coupling { peak: position(peak), pickups: position(peak + 1), gains }),
             is_symmetric: is_symmetric && rules.are_symmetric(),
             has_windows: rules.windows.is_some(),
+            has_load: rules.loads().next().is_some(),
+            counts_stops,
             longest: 1 + if counts_stops { stops } else { walked },
             dearest: lengths
                 .iter()
@@ -90,6 +96,15 @@ impl Ways {
             lengths,
             charges,
         }
+    }
+
+    /// For a certificate, a walk may have a stop for each site: the verifier knows no tighter count.
+    pub(crate) fn suited_to(mut self, race: &Race) -> Self {
+        if race.options.certificate && self.counts_stops {
+            (self.longest, self.limits[self.width - 1]) = (self.nodes, 2 * (self.nodes as i64 - 1));
+            self.passages.chunks_mut(self.width).for_each(|leg| leg[self.width - 1].most = self.limits[self.width - 1]);
+        }
+        self
     }
 
     #[inline]

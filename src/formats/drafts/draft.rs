@@ -165,9 +165,16 @@ impl Draft {
 
     pub(crate) fn finish(mut self) -> Result<Instance> {
         if self.has_shares {
-            shares::restore(&mut self);
+            shares::restore(&mut self.fields, &mut self.notes);
         }
-        self.map.take().map(|map| snapping::snap(&mut self, &map)).transpose()?;
+        if let Some(map) = &self.map {
+            let Places::Coords(coords, Metric::Haversine) = &self.places else {
+                return Err(Error::input(
+                    "--roads needs sites with a latitude and a longitude: name the columns so, or say --metric haversine",
+                ));
+            };
+            self.places = Places::Roads(snapping::snap(coords, &self.labels, map, &mut self.warnings)?);
+        }
         let (distances, mut network) = match self.places {
             Places::Coords(coords, metric) => (Distances::from_coords(coords, metric)?, Network::default()),
             Places::Matrix(distances) => (distances, Network::default()),

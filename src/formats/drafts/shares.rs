@@ -1,7 +1,6 @@
 //! Loads that were stored as shares of the capacity, and so rounded. As they stand a full load may not fit, so they get their whole
 //! numbers back.
 
-use super::draft::Draft;
 use super::fields::{Fields, Value, get};
 
 /// The largest capacity that is tried where none is stated.
@@ -10,25 +9,25 @@ const MOST_UNITS: u32 = 10_000;
 const TOLERANCE: f64 = f32::EPSILON as f64;
 
 /// If the loads are shares of this capacity.
-pub(crate) fn restore_to(draft: &mut Draft, capacity: f64) {
-    if capacity > 1.0 && shares(&draft.fields).is_some_and(|shares| are_parts_of(&shares, capacity)) {
+pub(crate) fn restore_to(fields: &mut Fields, notes: &mut Vec<String>, capacity: f64) {
+    if capacity > 1.0 && shares(fields).is_some_and(|shares| are_parts_of(&shares, capacity)) {
         for name in ["demands", "pickups"] {
-            if let Some(Value::PerNode(shares)) = draft.fields.get(name) {
-                draft.fields.set(name, Value::PerNode(shares.iter().map(|share| (share * capacity).round()).collect()));
+            if let Some(Value::PerNode(shares)) = fields.get(name) {
+                fields.set(name, Value::PerNode(shares.iter().map(|share| (share * capacity).round()).collect()));
             }
         }
-        draft.fields.set("capacity", Value::Number(capacity));
-        draft.notes.push(
+        fields.set("capacity", Value::Number(capacity));
+        notes.push(
             "the demands are stored as shares of the capacity, and are restored to their whole numbers".to_owned(),
         );
     }
 }
 
-/// By the capacity that the draft has. If that is 1, by the least of which all loads are whole parts.
-pub(super) fn restore(draft: &mut Draft) {
-    let Some((shares, capacity)) = shares(&draft.fields).zip(get!(draft.fields, "capacity", Number)) else { return };
+/// By the capacity that the fields have. If that is 1, by the least of which all loads are whole parts.
+pub(super) fn restore(fields: &mut Fields, notes: &mut Vec<String>) {
+    let Some((shares, capacity)) = shares(fields).zip(get!(fields, "capacity", Number)) else { return };
     let least = || (2..=MOST_UNITS).map(f64::from).find(|&units| are_parts_of(&shares, units));
-    restore_to(draft, if capacity == 1.0 { least().unwrap_or(1.0) } else { capacity });
+    restore_to(fields, notes, if capacity == 1.0 { least().unwrap_or(1.0) } else { capacity });
 }
 
 /// All loads, if none is above 1 and some are fractions.

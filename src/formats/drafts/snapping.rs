@@ -8,9 +8,9 @@ use std::path::Path;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::draft::{Draft, Places};
 use super::network::Network;
 use crate::core::error::{Error, Result};
+use crate::core::labels::Labels;
 use crate::core::labels::listing;
 use crate::core::metric::Metric;
 use crate::core::roads::Atlas;
@@ -19,12 +19,7 @@ use crate::formats::syntax::osm::{self, Place, Streets};
 /// A site that is further from any street gets a warning.
 const FAR_METRES: f64 = 200.0;
 
-pub(super) fn snap(draft: &mut Draft, map: &Path) -> Result<()> {
-    let Places::Coords(coords, Metric::Haversine) = &draft.places else {
-        return Err(Error::input(
-            "--roads needs sites with a latitude and a longitude: name the columns so, or say --metric haversine",
-        ));
-    };
+pub(super) fn snap(coords: &[Vec<f64>], labels: &Labels, map: &Path, warnings: &mut Vec<String>) -> Result<Network> {
     let sites = coords
         .iter()
         .map(|point| crate::core::distances::checked_point(point, Metric::Haversine).map(|[lat, lon, _]| [lat, lon]));
@@ -60,7 +55,7 @@ pub(super) fn snap(draft: &mut Draft, map: &Path) -> Result<()> {
         far.extend(
             Some(metres(place, snapped))
                 .filter(|&way| way > FAR_METRES)
-                .map(|way| format!("{} ({way:.0} m)", draft.labels.of(site))),
+                .map(|way| format!("{} ({way:.0} m)", labels.of(site))),
         );
         let node = match share {
             0.0 => segments[at].0,
@@ -88,14 +83,13 @@ pub(super) fn snap(draft: &mut Draft, map: &Path) -> Result<()> {
         }
     }
     if !far.is_empty() {
-        draft.warnings.push(format!(
+        warnings.push(format!(
             "these sites are far from any connected street of the map, and the way there is not counted: {}",
             listing(far.into_iter())
         ));
     }
     network.atlas = Some(Atlas { nodes: places, sites });
-    draft.places = Places::Roads(network);
-    Ok(())
+    Ok(network)
 }
 
 fn keep_largest_part(segments: &mut Vec<(usize, usize, bool)>) {

@@ -181,7 +181,10 @@ impl Sample {
         let (stated, own) = (self.number("capacity")?, self.number("vehicle_capacity")?);
         own.or(stated).into_iter().for_each(|capacity| fields.set("capacity", Value::Number(capacity)));
         (draft.problem, draft.has_shares) = ("cvrp".to_owned(), true);
-        self.number("capacity_original")?.or(stated).into_iter().for_each(|whole| shares::restore_to(draft, whole));
+        self.number("capacity_original")?
+            .or(stated)
+            .into_iter()
+            .for_each(|whole| shares::restore_to(&mut draft.fields, &mut draft.notes, whole));
         Ok(())
     }
 

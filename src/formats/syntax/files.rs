@@ -4,6 +4,8 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use tempfile::{NamedTempFile, TempPath};
 
 use super::source::Source;
@@ -22,6 +24,17 @@ pub(crate) fn require_writable(path: &Path) -> Result<()> {
 pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
     let mut file = Staged::new(path)?;
     file.write(text)?;
+    file.commit()
+}
+
+/// As [`write`], and gzipped if the name ends in `.gz`.
+pub(crate) fn write_packed(path: &Path, text: &str) -> Result<()> {
+    if path.extension().is_none_or(|kind| kind != "gz") {
+        return write(path, text);
+    }
+    let mut file = Staged::new(path)?;
+    let mut packer = GzEncoder::new(file.file(), Compression::fast());
+    packer.write_all(text.as_bytes()).and_then(|()| packer.finish().map(drop)).map_err(failure(path))?;
     file.commit()
 }
 

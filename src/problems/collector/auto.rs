@@ -7,7 +7,7 @@ use crate::core::error::Result;
 use crate::engine::race::{Race, TOO_LARGE};
 
 /// Up to here the subset DP is done before a search could be set up.
-const TINY_SITES: usize = 12;
+pub(super) const TINY_SITES: usize = 12;
 
 pub(super) fn run(haul: &Haul, race: &Race) -> Result<()> {
     if haul.sites().len() <= TINY_SITES && race.takes_shortcuts() && exhaustive::run(haul, race).is_ok() {

@@ -9,6 +9,7 @@ use super::{auto, model};
 use crate::core::error::Result;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
+use crate::problems::evidence::Evidence;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{CLUSTER_SIZE, CLUSTER_TIME, Method, Task};
 use crate::problems::method::{Catalogue, Solvable};
@@ -20,10 +21,24 @@ impl Solvable for Collector {
     fn catalogue() -> Catalogue<Self> {
         catalogue()
     }
+
+    fn testify(task: &Task<Self>) -> Result<Evidence> {
+        testify(task)
+    }
 }
 
 pub(crate) fn catalogue<R: Loaded>() -> Catalogue<R> {
     Catalogue { methods: all(), improvements: IMPROVEMENTS.map(|(name, _)| name).into(), presolve, program }
+}
+
+pub(crate) fn testify<R: Loaded>(task: &Task<R>) -> Result<Evidence> {
+    let (haul, catalogue) = (task.rules.haul(task.scene, task.costs)?, catalogue::<R>());
+    if haul.sites().len() < 2 || (haul.sites().len() <= auto::TINY_SITES && task.race.takes_shortcuts()) {
+        let auto = &catalogue.methods[0];
+        presolve(task, auto);
+        return if task.race.is_settled() { Ok(Evidence::None) } else { (auto.run)(task).map(|()| Evidence::None) };
+    }
+    relaxation::require_room(&haul, task.race).map(|()| Evidence::Rounds(relaxation::prove(&haul, task.race)))
 }
 
 fn all<R: Loaded>() -> Vec<Method<R>> {

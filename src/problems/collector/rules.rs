@@ -60,7 +60,7 @@ impl Collector {
         self.inner.as_ref().filter(|_| self.is_site(node)).map_or(0.0, |inner| inner[node])
     }
 
-    fn work_scales(&self, distances: &Distances) -> Result<WorkScales> {
+    pub(crate) fn work_scales(&self, distances: &Distances) -> Result<WorkScales> {
         let nodes = 0..distances.nodes();
         let weights: Vec<f64> = nodes.clone().map(|node| self.weight(node)).chain([self.start_weight]).collect();
         WorkScales::new(distances, &nodes.map(|node| self.inner(node)).collect::<Vec<_>>(), &weights)

@@ -19,6 +19,7 @@ use crate::fleets::deliveries::{Deliveries, Plan, bounds, branch_and_cut, exhaus
 use crate::fleets::dispatch;
 use crate::fleets::pricing;
 use crate::problems::dispatching;
+use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, Task};
@@ -55,6 +56,14 @@ impl Solvable for Cvrp {
         Catalogue { program, ..catalogue() }
     }
 
+    fn testify(task: &Task<Self>) -> Result<Evidence> {
+        if task.rules.variant().is_some() {
+            dispatching::testify(&posing::dispatch(task)?, task.race)
+        } else {
+            testify(task)
+        }
+    }
+
     fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {
         self.variant().filter(|_| !dispatching::takes(method))
     }
@@ -75,6 +84,13 @@ impl Solvable for Cvrp {
 
 pub(crate) fn catalogue<R: Capacitated>() -> Catalogue<R> {
     Catalogue { methods: all(), improvements: IMPROVEMENTS.map(|(name, _)| name).into(), presolve, program }
+}
+
+pub(crate) fn testify<R: Capacitated>(task: &Task<R>) -> Result<Evidence> {
+    let (deliveries, race) = (task.rules.deliveries(task.costs), task.race);
+    evidence::require_labels(deliveries.customers().len())?;
+    columns::require_room(&deliveries, race)?;
+    Ok(Evidence::Trips(columns::prove(&Ground::new(&deliveries, race), race, |_| ())))
 }
 
 fn all<R: Capacitated>() -> Vec<Method<R>> {

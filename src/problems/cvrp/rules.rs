@@ -93,7 +93,7 @@ impl Cvrp {
         }
     }
 
-    pub(super) fn load_scale(&self) -> Result<Scale> {
+    pub(crate) fn load_scale(&self) -> Result<Scale> {
         let kinds = 1 + usize::from(self.pickups.is_some());
         Scale::of_amounts(
             &self.customers().flat_map(|node| self.amounts(node).into_iter().take(kinds)).collect::<Vec<_>>(),

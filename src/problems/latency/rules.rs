@@ -10,7 +10,8 @@ use crate::problems::audit::Audit;
 use crate::problems::collector::haul::{Haul, Loaded};
 use crate::problems::collector::methods;
 use crate::problems::data::{require_amounts, require_node};
-use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::evidence::Evidence;
+use crate::problems::method::{Catalogue, Solvable, Task};
 use crate::problems::rules::Rules;
 
 /// Visit every site on a route from `start`, so that the arrival times add up to the least.
@@ -48,7 +49,7 @@ impl Latency {
         }
     }
 
-    fn work_scales(&self, distances: &Distances) -> Result<WorkScales> {
+    pub(crate) fn work_scales(&self, distances: &Distances) -> Result<WorkScales> {
         WorkScales::new(distances, &[], &(0..distances.nodes()).map(|node| self.weight(node)).collect::<Vec<_>>())
     }
 }
@@ -99,5 +100,9 @@ impl Loaded for Latency {
 impl Solvable for Latency {
     fn catalogue() -> Catalogue<Self> {
         methods::catalogue()
+    }
+
+    fn testify(task: &Task<Self>) -> Result<Evidence> {
+        methods::testify(task)
     }
 }

@@ -14,6 +14,7 @@ use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::tables::{self, Shares};
 use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, search};
 use crate::fleets::pricing;
+use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, OUTLIER_THRESHOLD, Task};
@@ -39,6 +40,14 @@ impl Solvable for Mtsp {
             presolve,
             program,
         }
+    }
+
+    fn testify(task: &Task<Self>) -> Result<Evidence> {
+        let is_shared = task.rules.is_minmax() && task.rules.depots.len() > 1;
+        let objective = if is_shared { Objective::Longest } else { Objective::Total };
+        as_round_trips(task, |task| {
+            evidence::of_circuits::<Ruin>(&Circuits { objective, ..circuits(task) }, task.race, 0, || is_shared)
+        })
     }
 
     fn attempt(task: &Task<Self>, catalogue: &Catalogue<Self>, method: &Method<Self>) -> Result<()> {

@@ -46,6 +46,10 @@ impl Mtsp {
     pub fn new(depots: impl Into<Vec<usize>>) -> Self {
         Self { depots: depots.into(), objective: MtspObjective::MinMax, allow_idle: true, open: false }
     }
+
+    pub(crate) fn is_minmax(&self) -> bool {
+        self.objective == MtspObjective::MinMax
+    }
 }
 
 impl Rules for Mtsp {

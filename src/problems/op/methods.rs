@@ -16,6 +16,7 @@ use crate::fleets::circuits::{Circuits, branch_and_cut, model, search, tables};
 use crate::fleets::rules::{Resource, TripRules};
 use crate::fleets::{annealer, dispatch, pricing};
 use crate::problems::dispatching;
+use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{self, Exact, Search};
 use crate::problems::method::{Catalogue, Method, Solvable, Task};
 use crate::problems::rules::Rules;
@@ -26,6 +27,16 @@ const TINY_SITES: usize = 16;
 impl Solvable for Orienteering {
     fn catalogue() -> Catalogue<Self> {
         Catalogue { methods: all(), improvements: improvements::names(improvements::EXCHANGE), presolve, program }
+    }
+
+    fn testify(task: &Task<Self>) -> Result<Evidence> {
+        if posing::is_dispatch(task.rules) {
+            return dispatching::testify(&posing::dispatch(task)?, task.race);
+        }
+        task.race.offer("the trip without sites", vec![posing::bare_route(task.rules)]);
+        let floor =
+            -(0..task.costs.nodes()).map(|node| task.scene.goal.scale.units_above(task.rules.score(node))).sum::<i64>();
+        posed(task, |circuits| evidence::of_circuits::<Ruin>(circuits, task.race, floor, || false))
     }
 
     fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {

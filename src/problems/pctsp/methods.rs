@@ -14,6 +14,7 @@ use crate::fleets::circuits::calendar::Calendar;
 use crate::fleets::circuits::rings::Ground;
 use crate::fleets::circuits::tables::{self, Trips};
 use crate::fleets::circuits::{Bounty, Circuits, Objective, branch_and_cut, model, search};
+use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{self, Exact, Search};
 use crate::problems::method::{Catalogue, Method, Solvable, Task};
 
@@ -42,6 +43,11 @@ impl Solvable for Pctsp {
             presolve,
             program: |task| model::compact(&circuits(task), task.scene.scale),
         }
+    }
+
+    fn testify(task: &Task<Self>) -> Result<Evidence> {
+        task.race.offer("the trip without sites", vec![Route::new([task.rules.depot; 2])]);
+        evidence::of_circuits::<Ruin>(&circuits(task), task.race, 0, || false)
     }
 }
 

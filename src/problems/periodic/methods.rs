@@ -20,6 +20,7 @@ use crate::fleets::circuits::{Circuits, branch_and_cut, model, search};
 use crate::fleets::pricing;
 use crate::fleets::rules::NO_LIMIT;
 use crate::problems::dispatching;
+use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, PREFER, Task};
@@ -36,6 +37,13 @@ const SHORT_TRIP: usize = 22;
 impl Solvable for Periodic {
     fn catalogue() -> Catalogue<Self> {
         Catalogue { methods: all(), improvements: improvements::names(improvements::MOVE_VISITS), presolve, program }
+    }
+
+    fn testify(task: &Task<Self>) -> Result<Evidence> {
+        let circuits = &circuits(task)?;
+        let prices =
+            || circuits.timing.is_some() || task.rules.patterns.is_some() || has_short_trips(circuits, task.race);
+        evidence::of_circuits::<Ruin>(circuits, task.race, 0, prices)
     }
 
     fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {

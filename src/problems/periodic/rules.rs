@@ -107,7 +107,7 @@ impl Periodic {
         self.demands.as_ref().filter(|_| !self.depots.contains(&node)).map_or(0.0, |demands| demands[node])
     }
 
-    pub(super) fn load_scale(&self) -> Result<Scale> {
+    pub(crate) fn load_scale(&self) -> Result<Scale> {
         Scale::of_amounts(
             &(0..self.demands.as_ref().map_or(0, Vec::len)).map(|node| self.demand(node)).collect::<Vec<_>>(),
         )

@@ -10,7 +10,8 @@ use crate::problems::audit::Audit;
 use crate::problems::cvrp::capacitated::Capacitated;
 use crate::problems::cvrp::methods;
 use crate::problems::data::{require_node, require_one_per_node};
-use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::evidence::Evidence;
+use crate::problems::method::{Catalogue, Solvable, Task};
 use crate::problems::rules::Rules;
 
 /// A solution lists every item, and the methods keep a few words for each.
@@ -48,7 +49,7 @@ impl Trips {
         Self { depot: 0, trip_size, counts: None, full_trips: false }
     }
 
-    fn count(&self, node: usize) -> usize {
+    pub(crate) fn count(&self, node: usize) -> usize {
         if node == self.depot { 0 } else { self.counts.as_ref().map_or(1, |counts| counts[node]) }
     }
 }
@@ -99,5 +100,9 @@ impl Capacitated for Trips {
 impl Solvable for Trips {
     fn catalogue() -> Catalogue<Self> {
         methods::catalogue()
+    }
+
+    fn testify(task: &Task<Self>) -> Result<Evidence> {
+        methods::testify(task)
     }
 }

@@ -2,13 +2,14 @@
 
 use super::obstacles;
 use super::rules::Tsp;
-use super::{augmentation, model, sparse, variants};
+use super::{augmentation, evidence, model, sparse, variants};
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scene::Scene;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
 use crate::problems::dispatching;
+use crate::problems::evidence::Evidence;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{CONVEX_HULL, Method, Task};
 use crate::problems::method::{Catalogue, Solvable};
@@ -27,6 +28,10 @@ impl Solvable for Tsp {
             presolve,
             program,
         }
+    }
+
+    fn testify(task: &Task<Self>) -> Result<Evidence> {
+        evidence::testify(task)
     }
 
     fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {
@@ -145,7 +150,7 @@ fn construct(task: &Task<Tsp>, build: impl FnOnce(&Graph) -> Result<Vec<usize>>)
     Ok(())
 }
 
-pub(super) fn presolve(task: &Task<Tsp>, method: &Method<Tsp>) {
+fn presolve(task: &Task<Tsp>, method: &Method<Tsp>) {
     if task.costs.nodes() <= 3 {
         // The other methods may assume a proper cycle.
         let bound = enumeration::search(task.costs, task.rules.course(), task.race, &method.name);

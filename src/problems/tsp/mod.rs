@@ -1,7 +1,7 @@
 //! The travelling salesperson problem. Its solvers are those of [`tours`](crate::tours).
 
 mod augmentation;
-pub(crate) mod certificate;
+mod evidence;
 pub(crate) mod merging;
 mod methods;
 mod model;

@@ -23,7 +23,7 @@ pub(super) struct Levels<'a> {
     /// By level on leaving and by node, where a better route may go next.
     pub(super) onward: Vec<Sites>,
     /// Prices are costs times two to this power, rounded down.
-    shift: i32,
+    pub(super) shift: i32,
     /// No arc that is kept costs more.
     dearest: Cost,
 }

@@ -14,7 +14,7 @@ mod bounded;
 mod levels;
 mod paths;
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::OnceLock;
 
 use self::levels::{Levels, Sites};
 use self::paths::Paths;
@@ -25,6 +25,7 @@ use crate::engine::race::Race;
 use crate::engine::sets::bits::members;
 use crate::problems::collector::haul::Haul;
 use crate::problems::collector::heuristics::iterated;
+use crate::problems::evidence::Rounds;
 
 pub(crate) const NAME: &str = "ng-path";
 
@@ -49,20 +50,30 @@ pub(crate) fn require_room(haul: &Haul, race: &Race) -> Result<()> {
 pub(crate) fn run(haul: &Haul, race: &Race) -> Result<()> {
     require_room(haul, race)?;
     tree_bound::prove(haul, race, race.stop());
-    iterated::warm_up(haul, race);
-    let is_done = AtomicBool::new(false);
-    if !race.is_over() {
-        race.on_all_threads(|thread| match thread {
-            0 => {
-                if Relaxation::new(haul, race).solve().is_none() && !race.is_over() {
-                    race.explain("the relaxation ran out of memory");
-                }
-                is_done.store(true, Relaxed);
-            }
-            _ => iterated::run_until(haul, race, thread, || is_done.load(Relaxed)),
-        });
-    }
+    prove(haul, race);
     Ok(())
+}
+
+/// The other threads go on with the local search.
+pub(crate) fn prove(haul: &Haul, race: &Race) -> Rounds {
+    iterated::warm_up(haul, race);
+    let record = OnceLock::new();
+    race.on_all_threads(|thread| match thread {
+        _ if race.is_over() => {}
+        0 => {
+            let mut relaxation = Relaxation::new(haul, race);
+            if relaxation.solve().is_none() && !race.is_over() {
+                race.explain("the relaxation ran out of memory");
+            }
+            record.get_or_init(|| Rounds {
+                steps: relaxation.levels.steps,
+                shift: relaxation.levels.shift,
+                rounds: relaxation.rounds,
+            });
+        }
+        _ => iterated::run_until(haul, race, thread, || record.get().is_some()),
+    });
+    record.into_inner().unwrap_or_default()
 }
 
 /// Methods that return `None` were stopped, or ran out of memory.
@@ -77,6 +88,8 @@ struct Relaxation<'a> {
     pace: f64,
     /// The relaxed paths of the last round.
     recent: Vec<Vec<usize>>,
+    /// The multipliers and memories of each round.
+    rounds: Vec<(Vec<i64>, Vec<Sites>)>,
 }
 
 impl<'a> Relaxation<'a> {
@@ -85,7 +98,16 @@ impl<'a> Relaxation<'a> {
         let remembers =
             (0..haul.nodes()).map(|site| near.at(site).take(REMEMBERED).fold(0, |set, (other, ())| set | 1 << other));
         let (levels, multipliers) = (Levels::new(haul, race.cutoff()), vec![0; haul.nodes()]);
-        Self { haul, race, levels, remembers: remembers.collect(), multipliers, pace: 1.0, recent: Vec::new() }
+        Self {
+            haul,
+            race,
+            levels,
+            remembers: remembers.collect(),
+            multipliers,
+            pace: 1.0,
+            recent: Vec::new(),
+            rounds: Vec::new(),
+        }
     }
 
     fn is_small(&self) -> bool {
@@ -99,7 +121,9 @@ impl<'a> Relaxation<'a> {
             (Paths::new(&self.levels, true, most_labels), Paths::new(&self.levels, false, most_labels));
         let (mut width, extensions_per_state) = (200.0, if self.is_small() { 5.0 } else { 40.0 });
         while !self.race.is_over() {
-            let mut effort = self.ascend(&mut outward)?;
+            let effort = self.ascend(&mut outward);
+            self.rounds.push((self.multipliers.clone(), self.remembers.clone()));
+            let mut effort = effort?;
             let cutoff = self.race.cutoff();
             effort += outward.label(&self.levels, &self.remembers, &self.multipliers, self.race.stop())?;
             if cutoff < FORBIDDEN {

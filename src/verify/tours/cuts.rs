@@ -1,6 +1,8 @@
 //! That each cut holds for every Hamiltonian cycle.
 
-use super::document::{Checked, Cut, Set};
+use super::document::Cut;
+use crate::verify::sets::{Runs, members};
+use crate::verify::watch::{Checked, require};
 
 /// The DP over so many cells takes a million words.
 const MOST_CELLS: usize = 17;
@@ -8,24 +10,20 @@ const MOST_SETS: usize = 256;
 
 /// Every cycle crosses these sets, each counted by its weight, at least `least` times.
 pub(super) struct Inequality<'a> {
-    pub(super) sets: Vec<(i16, &'a Set)>,
+    pub(super) sets: Vec<(i16, &'a Runs)>,
     pub(super) least: i32,
     pub(super) is_subtour: bool,
 }
 
-pub(super) fn members(set: &Set) -> impl Iterator<Item = usize> {
-    set.iter().flat_map(|&[first, end]| first..end)
-}
-
 pub(super) fn check(cut: &Cut, nodes: usize) -> Checked<Inequality<'_>> {
-    let (sets, least): (Vec<(i16, &Set)>, i32) = match cut {
+    let (sets, least): (Vec<(i16, &Runs)>, i32) = match cut {
         Cut::Subtour(set) => (vec![(1, set)], 2),
         Cut::Comb { handle, teeth } => {
             ([handle].into_iter().chain(teeth).map(|set| (1, set)).collect(), 3 * teeth.len().min(nodes) as i32 + 1)
         }
         Cut::Local { sets, least } => (sets.iter().map(|(weight, set)| (*weight, set)).collect(), *least),
     };
-    let is_sound = |set: &Set| set.as_flattened().is_sorted() && set.last().is_none_or(|&[_, end]| end <= nodes);
+    let is_sound = |set: &Runs| set.as_flattened().is_sorted() && set.last().is_none_or(|&[_, end]| end <= nodes);
     require(sets.iter().all(|(_, set)| is_sound(set)), "the runs of a set must ascend, within the vertices")?;
     match cut {
         Cut::Subtour(set) => require((1..nodes).contains(&members(set).count()), "its set is empty, or everything")?,
@@ -35,13 +33,9 @@ pub(super) fn check(cut: &Cut, nodes: usize) -> Checked<Inequality<'_>> {
     Ok(Inequality { sets, least, is_subtour: matches!(cut, Cut::Subtour(_)) })
 }
 
-fn require(holds: bool, fault: &str) -> Checked<()> {
-    if holds { Ok(()) } else { Err(fault.to_owned()) }
-}
-
 /// A cycle crosses a tooth twice and the handle within it, or else the tooth four times: three crossings or more for
 /// each of t disjoint teeth. All crossings together are even in number, so for odd t there are 3t + 1.
-fn check_comb(handle: &Set, teeth: &[Set], nodes: usize) -> Checked<()> {
+fn check_comb(handle: &Runs, teeth: &[Runs], nodes: usize) -> Checked<()> {
     require(teeth.len() >= 3 && teeth.len() % 2 == 1, "it needs an odd number of teeth, three or more")?;
     let (mut in_handle, mut in_tooth) = (vec![false; nodes], vec![false; nodes]);
     members(handle).for_each(|node| in_handle[node] = true);
@@ -55,7 +49,7 @@ fn check_comb(handle: &Set, teeth: &[Set], nodes: usize) -> Checked<()> {
 
 /// Vertices that lie in the same sets form a cell, and a cycle is a closed walk through all cells. No such walk weighs
 /// less than the best tour of the cells by shortest paths, which Held and Karp's DP finds.
-fn fewest_crossings(sets: &[(i16, &Set)], nodes: usize) -> Checked<i64> {
+fn fewest_crossings(sets: &[(i16, &Runs)], nodes: usize) -> Checked<i64> {
     require(sets.len() <= MOST_SETS, "it has too many sets")?;
     let mut cells = vec![[0_u64; MOST_SETS / 64]; nodes];
     for (at, (_, set)) in sets.iter().enumerate() {

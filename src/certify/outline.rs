@@ -1,0 +1,59 @@
+//! The part of a log that proves a bound, and the tables that its nodes refer to.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use crate::core::costs::Cost;
+use crate::core::error::{Error, Result};
+use crate::engine::log::Entry;
+use crate::verify::sets::Runs;
+
+/// The steps of a node, up to the first that proves the bound; and its fork if none does.
+pub(super) type Stretch<'a, S, F> = (&'a [(S, Cost)], Option<&'a F>);
+
+/// In preorder. It is empty if the bound is no more than the `floor`, and fails if any case is left open.
+pub(super) fn preorder<S, F>(log: &[Entry<S, F>], bound: Cost, floor: Cost) -> Result<Vec<Stretch<'_, S, F>>> {
+    let (mut nodes, mut pending) = (Vec::new(), Vec::from_iter(log.first().filter(|_| bound > floor)));
+    while let Some(Entry { steps, fork }) = pending.pop() {
+        nodes.push(match (steps.iter().position(|step| step.1 >= bound), fork) {
+            (Some(last), _) => (&steps[..=last], None),
+            (None, Some((fork, lower))) => {
+                pending.extend([&log[lower + 1], &log[*lower]]);
+                (&steps[..], Some(fork))
+            }
+            (None, None) => return Err(Error::Internal("the record of the search leaves a case open".into())),
+        });
+    }
+    Ok(nodes)
+}
+
+/// Numbers things as they come, and keeps what is to be written of each.
+pub(super) struct Table<K, T> {
+    numbers: FxHashMap<K, usize>,
+    pub(super) written: Vec<T>,
+}
+
+impl<K: Eq + Hash, T> Table<K, T> {
+    pub(super) fn new() -> Self {
+        Self { numbers: FxHashMap::default(), written: Vec::new() }
+    }
+
+    pub(super) fn number(&mut self, key: K, write: impl FnOnce(&K) -> T) -> usize {
+        *self.numbers.entry(key).or_insert_with_key(|key| {
+            self.written.push(write(key));
+            self.written.len() - 1
+        })
+    }
+}
+
+/// Of ascending numbers.
+pub(super) fn runs(numbers: impl Iterator<Item = usize>) -> Runs {
+    let numbers: Vec<usize> = numbers.collect();
+    numbers.chunk_by(|a, b| a + 1 == *b).map(|run| [run[0], run[0] + run.len()]).collect()
+}
+
+pub(super) fn text(document: &impl Serialize) -> Result<String> {
+    serde_json::to_string(document).map(|text| text + "\n").map_err(|error| Error::Internal(error.to_string()))
+}

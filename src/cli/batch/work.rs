@@ -1,0 +1,74 @@
+//! The instances that are asked for, and the loop over them.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use crate::cli::input::Input;
+use crate::cli::live::Tally;
+use crate::core::error::Result;
+use crate::core::options::Options;
+use crate::core::route::Route;
+use crate::formats::sets::answers::Answers;
+use crate::formats::sets::{Dataset, sequence};
+use crate::problems::audit::Verdict;
+use crate::solver::{self, Instance};
+use crate::study::parallel;
+
+pub(in crate::cli) struct Batch<'a> {
+    input: &'a Input,
+    pub(in crate::cli) set: Dataset,
+    /// How many of its instances are asked for.
+    pub(in crate::cli) count: usize,
+    answers: Option<Answers>,
+}
+
+impl<'a> Batch<'a> {
+    pub(in crate::cli) fn new(input: &'a Input, set: Dataset, solutions: Option<&Path>) -> Result<Self> {
+        let (count, answers) = (input.count(&set), solutions.map(Answers::open).transpose()?);
+        answers.iter().try_for_each(|answers| answers.require_count(count, set.len()))?;
+        Ok(Self { input, set, count, answers })
+    }
+
+    pub(in crate::cli) fn instance(&self, at: usize) -> Result<Instance> {
+        self.input.pose(&self.set, at)
+    }
+
+    /// The solution that is given or stored for an instance, and the checker's verdict. One that cannot be read is invalid.
+    pub(in crate::cli) fn label(&self, at: usize, instance: &Instance) -> Option<(Vec<Route>, Verdict)> {
+        let given = self.answers.as_ref().map(|answers| answers.routes(at, instance));
+        Some(match given.or_else(|| Some(sequence::routes(instance.stored.as_ref()?, instance)))? {
+            Ok(routes) => {
+                let verdict = solver::check(instance, &routes);
+                (routes, verdict)
+            }
+            Err(error) => (Vec::new(), Verdict { valid: false, objective: None, violations: vec![error.to_string()] }),
+        })
+    }
+}
+
+/// Does the `work` of each position under its share of the options, and has `report` take what comes of it in order, while that
+/// returns true. A terminal shows the progress.
+pub(in crate::cli) fn in_order<T: Send>(
+    positions: Range<usize>,
+    options: &Options,
+    work: impl Fn(usize, &Options) -> T + Sync,
+    report: impl FnMut(T) -> Result<bool> + Send,
+) -> Result<()> {
+    let (workers, options) = parallel::share(options, positions.len());
+    let (queue, tally) = (Mutex::new((BTreeMap::new(), 0, report)), Tally::start());
+    parallel::for_each(positions.len(), workers, &options, |at| {
+        let done = work(positions.start + at, &options);
+        let (waiting, next, report) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
+        waiting.insert(at, done);
+        while let Some(done) = waiting.remove(&*next) {
+            if !tally.aside(|| report(done)).inspect_err(|_| options.cancel.cancel())? {
+                options.cancel.cancel();
+            }
+            *next += 1;
+        }
+        tally.show(*next + waiting.len(), positions.len());
+        Ok(())
+    })
+}
