@@ -73,6 +73,19 @@ impl Case {
         data::table(table).into_iter().filter(wanted).map(case).collect()
     }
 
+    /// All files in a folder of Solomon's, with the values that are listed.
+    pub fn solomon(customers: usize) -> Vec<Self> {
+        let folder = format!("solomon/{customers}/");
+        let (listed, files) = (
+            Self::listed("references-more.csv", |row| row.file.starts_with(&folder)),
+            data::path(&folder).join("*.txt"),
+        );
+        let case = |file: PathBuf| {
+            listed.iter().find(|case| case.file == file).cloned().unwrap_or_else(|| Self::of(file, UNKNOWN))
+        };
+        glob::glob(&files.to_string_lossy()).unwrap().flatten().map(case).collect()
+    }
+
     pub fn nodes(&self) -> usize {
         tourbound::read_instance(&self.file).unwrap().distances().nodes()
     }

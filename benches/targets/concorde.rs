@@ -1,17 +1,15 @@
-//! The TSP against Concorde, and what its certificates cost.
+//! The TSP against Concorde.
 
 use std::ops::RangeInclusive;
-use std::process::Command;
 
 use crate::case::Case;
-use crate::harness::{Bench, Suite, geometric_mean, measure, run};
+use crate::harness::{Bench, Suite, geometric_mean};
 use crate::{data, peer};
 
 pub const SUITES: &[Suite] = &[
     ("concorde-small", |bench| race(bench, 0..=199)),
     ("concorde-medium", |bench| race(bench, 200..=1002)),
     ("concorde-pr2392", |bench| race(bench, 2392..=2392)),
-    ("certificates", certificates),
 ];
 
 /// The TSPLIB instances of these sizes that Concorde has a recorded time for, with that time.
@@ -50,27 +48,4 @@ fn race(bench: &Bench, nodes: RangeInclusive<usize>) -> String {
         )
     });
     summaries.join("; ")
-}
-
-fn certificates(bench: &Bench) -> String {
-    let file = bench.folder.path().join("proof.json");
-    let ratios = |(case, _): &(Case, f64)| {
-        let plain = run(case, "").seconds;
-        let certified = bench.solve(case, &format!("--certificate {}", file.display())).seconds;
-        let mut verify = Command::new(env!("CARGO_BIN_EXE_tourbound"));
-        let (verdict, verifying, _) = measure(verify.arg("verify").arg(&case.file).arg(&file));
-        assert_eq!(verdict, format!("verified: optimal {}\n", case.known.0));
-        println!("  {:>56} {plain:8.3} s without, {verifying:.3} s to verify", "");
-        [certified / plain, verifying / plain, file.metadata().unwrap().len() as f64 / 1e6]
-    };
-    let rows: Vec<[f64; 3]> = timed(0..=500).iter().map(ratios).collect();
-    let column = |at: usize| rows.iter().map(move |row| row[at]);
-    format!(
-        "{} instances; as a share of the plain solve, writing takes {:.2} and verifying {:.2} (at most {:.2}); at most {:.1} MB",
-        rows.len(),
-        geometric_mean(column(0)),
-        geometric_mean(column(1)),
-        column(1).fold(0.0, f64::max),
-        column(2).fold(0.0, f64::max)
-    )
 }

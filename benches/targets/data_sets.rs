@@ -42,7 +42,7 @@ fn labels(bench: &Bench, size: &str) -> String {
             results.len(),
             geometric_mean(seconds.iter().copied()),
             beaten.len(),
-            beaten.iter().sum::<f64>() / beaten.len().max(1) as f64,
+            beaten.iter().fold(0.0, |a, b| a + b) / beaten.len().max(1) as f64,
             beaten.iter().fold(0.0, |a, b| b.max(a))
         );
         if file.to_string_lossy().contains("vrp") && !file.to_string_lossy().contains("cvrp50") {

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 use wait4::Wait4;
 
-use crate::case::{Answer, Case};
+use crate::case::{Answer, Case, UNKNOWN};
 use crate::{data, peer};
 
 /// A name, and the function that runs the suite and returns its summary.
@@ -36,6 +36,14 @@ impl Bench {
         let file = self.folder.path().join(format!("{name}.json"));
         std::fs::write(&file, instance.to_string()).unwrap();
         Case { name: name.to_owned(), file, flags: String::new(), known, maximises: instance["problem"] == "op" }
+    }
+
+    /// What `generate` makes of these flags.
+    pub fn draw(&self, flags: &str) -> Case {
+        let (text, ..) =
+            measure(Command::new(env!("CARGO_BIN_EXE_tourbound")).arg("generate").args(flags.split_whitespace()));
+        let name: Vec<&str> = flags.split_whitespace().filter(|word| !word.starts_with("--")).collect();
+        self.write(&name.join("-"), &serde_json::from_str(&text).unwrap(), UNKNOWN)
     }
 
     /// The cases of a generated set whose names start with one of the prefixes.
@@ -211,7 +219,7 @@ pub fn command(name: &str, case: &Case, flags: &str) -> Answer {
 /// What a process prints, its wall time and its peak memory in MB.
 pub fn measure(command: &mut Command) -> (String, f64, u64) {
     let started = Instant::now();
-    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let output = std::io::read_to_string(child.stdout.take().unwrap()).unwrap();
     let usage = child.wait4().unwrap();
     assert!(matches!(usage.status.code(), Some(0 | 3 | 4)), "{command:?}: {}", usage.status);

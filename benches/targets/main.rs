@@ -7,6 +7,7 @@
 //! It runs the suites whose names start with a prefix, or all. A wrong value fails the run; a missed target is reported.
 
 mod case;
+mod certificates;
 mod collector;
 mod concorde;
 mod cvrp;
@@ -66,6 +67,7 @@ fn main() {
         variants::SUITES,
         data_sets::SUITES,
         collector::SUITES,
+        certificates::SUITES,
         study::SUITES,
         limits::SUITES,
     ]

@@ -65,54 +65,21 @@ pub(crate) struct Step {
 /// A slot and two nodes: how often it drives that leg, or if they are one, visits that node.
 pub(crate) type Column = [usize; 3];
 
+/// Each tooth of a comb has its tip in the set, and that outside.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub(crate) enum LegRow {
-    Degree {
-        slot: usize,
-        node: usize,
-        leaves: Option<bool>,
-    },
-    Limit {
-        slot: usize,
-        grain: i64,
-    },
-    Load {
-        slot: usize,
-        grain: i64,
-    },
-    Quota {
-        grain: i64,
-    },
-    Visits {
-        slots: Span,
-        site: usize,
-    },
-    Order {
-        slot: usize,
-        twin: usize,
-        rank: usize,
-    },
-    Reach {
-        slots: Span,
-        set: Runs,
-        site: usize,
-    },
-    Needed {
-        slots: Span,
-        set: Runs,
-    },
-    Blossom {
-        slots: Span,
-        set: Runs,
-        teeth: Vec<[usize; 2]>,
-    },
-    /// Each tooth has its tip in the set, and that outside.
-    Comb {
-        slots: Span,
-        set: Runs,
-        teeth: Vec<(Runs, [usize; 2])>,
-    },
+    Degree { slot: usize, node: usize, leaves: Option<bool> },
+    Limit { slot: usize, grain: i64 },
+    Load { slot: usize, grain: i64 },
+    Quota { grain: i64 },
+    Visits { slots: Span, site: usize },
+    Order { slot: usize, twin: usize, rank: usize },
+    Reach { slots: Span, set: Runs, site: usize },
+    Needed { slots: Span, set: Runs },
+    Blossom { slots: Span, set: Runs, teeth: Vec<[usize; 2]> },
+
+    Comb { slots: Span, set: Runs, teeth: Vec<(Runs, [usize; 2])> },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -149,6 +116,7 @@ pub(crate) struct TripRow {
     pub(crate) signs: Vec<i8>,
 }
 
+/// `Shares` is a rank-1 cut. Its memory is the legs within the set, and the edges.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub(crate) enum Count {
@@ -157,13 +125,8 @@ pub(crate) enum Count {
     Entries(Runs),
     Edge([usize; 2]),
     Leg([usize; 2]),
-    /// A rank-1 cut. Its memory is the legs within the set, and the edges.
-    Shares {
-        members: Vec<(usize, u8)>,
-        whole: u8,
-        set: Runs,
-        edges: Vec<[usize; 2]>,
-    },
+
+    Shares { members: Vec<(usize, u8)>, whole: u8, set: Runs, edges: Vec<[usize; 2]> },
 }
 
 #[derive(Serialize, Deserialize)]

@@ -42,32 +42,21 @@ impl Haul {
         let (distances, (start, end)) = (instance.distances(), instance.problem().ends(0));
         let places: Vec<usize> =
             [start].into_iter().chain((0..distances.nodes()).filter(|&node| node != start && node != end)).collect();
-        let of_sites = |stated: &Option<Vec<f64>>, first: f64, usual: f64| -> Vec<f64> {
-            [first]
-                .into_iter()
-                .chain(places[1..].iter().map(|&node| stated.as_ref().map_or(usual, |all| all[node])))
-                .collect()
+        let of_sites = |stated: &Option<Vec<f64>>, first: f64, usual: f64| {
+            let amount =
+                |node: usize| if node == start { first } else { stated.as_ref().map_or(usual, |all| all[node]) };
+            Vec::from_iter(places.iter().copied().map(amount))
         };
-        let (scales, weights, inner, returns) = match instance.problem() {
-            Problem::Collector(it) => (
-                it.work_scales(distances)?,
-                of_sites(&it.weights, it.start_weight, 1.0),
-                of_sites(&it.inner, 0.0, 0.0),
-                None,
-            ),
-            Problem::Latency(it) => (
-                it.work_scales(distances)?,
-                of_sites(&it.weights, u8::from(it.return_leg).into(), 1.0),
-                of_sites(&None, 0.0, 0.0),
-                Some(it.return_leg),
-            ),
+        let (scales, weights, first, inner, returns) = match instance.problem() {
+            Problem::Collector(it) => (it.work_scales(distances)?, &it.weights, it.start_weight, &it.inner, None),
+            Problem::Latency(it) => {
+                (it.work_scales(distances)?, &it.weights, it.return_leg.into(), &None, Some(it.return_leg))
+            }
             _ => return Ok(None),
         };
-        if places.len() > MOST_SITES + 1 {
-            return Err(Error::Unsupported(format!(
-                "a certificate takes at most {MOST_SITES} sites, and this instance has {}",
-                places.len() - 1
-            )));
+        let (weights, inner, count) = (of_sites(weights, first, 1.0), of_sites(inner, 0.0, 0.0), places.len() - 1);
+        if count > MOST_SITES {
+            return Err(Error::Unsupported(format!("a certificate takes at most {MOST_SITES} sites, not {count}")));
         }
         let length = |from: usize, to: usize| {
             let distance = match returns {
@@ -78,11 +67,8 @@ impl Haul {
             distance.is_finite().then(|| scales.length.units(distance) + scales.length.units(inner[to]))
         };
         let lengths = (0..places.len()).map(|from| (0..places.len()).map(|to| length(from, to)).collect()).collect();
-        Ok(Some(Self {
-            weights: weights.into_iter().map(|weight| scales.weight.units(weight)).collect(),
-            lengths,
-            scales,
-        }))
+        let weights = weights.into_iter().map(|weight| scales.weight.units(weight)).collect();
+        Ok(Some(Self { scales, weights, lengths }))
     }
 
     /// Rounded down.
@@ -101,11 +87,8 @@ impl Haul {
             (watch.tell)(number + 1, proof.rounds.len() + 1);
         }
         self.recur(bound, watch, |sites, site, next, work| {
-            let (rest, Some((outward, multipliers))) =
-                (members(!sites).take_while(|&site| site < nodes).skip(1), &last)
-            else {
-                return true;
-            };
+            let Some((outward, multipliers)) = &last else { return true };
+            let rest = members(!sites).take_while(|&site| site < nodes).skip(1);
             let (level, earned) =
                 rest.fold((0, 0), |sum, site| (sum.0 + levels.steps[site], sum.1 + i128::from(multipliers[site])));
             let start = outward[level][site].iter().find(|label| label.1 & sites == 0);
@@ -114,13 +97,8 @@ impl Haul {
         })
     }
 
-    /// `may_precede` is shown some last sites, a site to come before them, the first of them, and the work from that site on.
-    fn recur(
-        &self,
-        bound: i128,
-        watch: &Watch,
-        may_precede: impl Fn(Sites, usize, usize, i128) -> bool,
-    ) -> Checked<()> {
+    /// `may_lead` is shown some last sites, a site to come before them, the first of them, and the work from that site on.
+    fn recur(&self, bound: i128, watch: &Watch, may_lead: impl Fn(Sites, usize, usize, i128) -> bool) -> Checked<()> {
         let all: Sites = (1..self.weights.len()).fold(0, |set, site| set | 1 << site);
         let mut layer = FxHashMap::from_iter([((0, 0), 0)]);
         for _ in members(all) {
@@ -128,14 +106,11 @@ impl Haul {
             for (&(sites, first), &so_far) in &layer {
                 watch.hold(100 * (layer.len() + longer.len()), 1)?;
                 let load = self.weights[0] + members(all ^ sites).map(|site| self.weights[site]).sum::<i64>();
-                for (site, work) in
-                    members(all ^ sites).filter_map(|site| Some((site, so_far + self.work(load, site, first)?)))
-                {
-                    if work < bound && may_precede(sites, site, first, work) {
-                        longer
-                            .entry((sites | 1 << site, site))
-                            .and_modify(|least| *least = work.min(*least))
-                            .or_insert(work);
+                for site in members(all ^ sites) {
+                    let Some(work) = self.work(load, site, first).map(|work| so_far + work) else { continue };
+                    if work < bound && may_lead(sites, site, first, work) {
+                        let least = longer.entry((sites | 1 << site, site)).or_insert(work);
+                        *least = work.min(*least);
                     }
                 }
             }
@@ -173,14 +148,11 @@ impl<'a> Levels<'a> {
         }
         let onward = |level: usize, from: usize| {
             let is_there = if from == 0 { level == 0 } else { steps[from] <= level };
-            let fits = |to: usize| {
-                is_there
-                    && to != from
-                    && if to == 0 { level == top } else { loads.get(level + steps[to]).is_some_and(Option::is_some) }
-            };
+            let fits =
+                |to: usize| if to == 0 { level == top } else { matches!(loads.get(level + steps[to]), Some(Some(_))) };
             let is_cheap =
                 |to: usize| loads[level].and_then(|load| haul.work(load, from, to)).is_some_and(|work| work < bound);
-            (0..nodes).filter(|&to| fits(to) && is_cheap(to)).fold(0, |set, to| set | 1 << to)
+            (0..nodes).filter(|&to| is_there && to != from && fits(to) && is_cheap(to)).fold(0, |set, to| set | 1 << to)
         };
         let onward = (0..=top).map(|level| (0..nodes).map(|from| onward(level, from)).collect()).collect();
         Ok(Self { haul, steps, loads, onward, shift: proof.shift, bound })

@@ -3,7 +3,7 @@
 use super::document::{Branch, Column, Legs, Step};
 use super::leg_rows::{self, Inequality, Term};
 use super::sets::members;
-use super::setting::{Kind, Leg, Setting, shortest};
+use super::setting::{Leg, Setting, shortest};
 use super::tree;
 use super::watch::{Checked, Watch, require};
 
@@ -21,66 +21,43 @@ struct Variable {
 
 /// All that may be above zero.
 type Case = Vec<Variable>;
+type Left = Checked<Option<Case>>;
 
 pub(super) fn check(setting: &Setting, proof: &Legs, bound: i64, watch: &Watch) -> Checked<()> {
     require(!setting.slots.is_empty() && !setting.is_longest, "this problem has no proof by legs")?;
     let row = |(number, row)| {
         watch.tick()?;
-        leg_rows::check(row, setting, &proof.landmarks, bound)
-            .map_err(|fault| format!("row {number} is not valid: {fault}"))
+        leg_rows::check(row, setting, &proof.landmarks, bound).map_err(|fault| format!("row {number}: {fault}"))
     };
     let rows: Vec<Inequality> = proof.rows.iter().enumerate().map(row).collect::<Checked<_>>()?;
     let is_directed = |row: &Inequality| row.terms.iter().any(|term| matches!(term.1, Term::Legs(_, Some(_))));
     require(!proof.symmetric || !rows.iter().any(is_directed), "a symmetric leg has no direction")?;
-    let slots = setting
-        .slots
-        .iter()
-        .enumerate()
-        .map(|(slot, &kind)| variables(setting, slot, &setting.kinds[kind], proof.symmetric, bound));
+    let slots = (0..setting.slots.len()).map(|slot| watch.tick().and(variables(setting, slot, proof.symmetric, bound)));
     let root = slots.collect::<Checked<Vec<Case>>>()?.concat();
-    tree::walk(
-        &proof.tree,
-        root,
-        watch,
-        |case| size_of_val(&case[..]),
-        |case, step| after(case, step, &rows, setting, bound, watch),
-        split,
-    )
+    let after = |case, step| after(case, step, &rows, setting, bound, watch);
+    tree::walk(&proof.tree, root, watch, |case| size_of_val(&case[..]), after, split)
 }
 
 /// What the slot can reach within its limit, by shortest paths.
-fn variables(setting: &Setting, slot: usize, kind: &Kind, is_symmetric: bool, bound: i64) -> Checked<Case> {
+fn variables(setting: &Setting, slot: usize, is_symmetric: bool, bound: i64) -> Checked<Case> {
+    let kind = &setting.kinds[setting.slots[slot]];
     let (legs, sites, mut case) = (setting.legs(kind), &setting.sites, Case::new());
-    let (limit, busy) =
-        (if setting.pays_time { kind.limit.min(bound - 1) } else { kind.limit }, |leg: Leg, to: usize| {
-            leg.travel + sites[to].service
-        });
+    let limit = if setting.pays_time { kind.limit.min(bound - 1) } else { kind.limit };
+    let busy = |leg: Leg, to: usize| leg.travel + sites[to].service;
     let [out, back] = shortest(&legs, busy);
-    let is_reached =
-        |node: usize| node == 0 || (out[node] + back[node] <= limit && sites[node].demand <= setting.capacity);
-    for (from, row) in legs.iter().enumerate() {
-        let bounds = [(from == 0 && kind.fewest == kind.most).into(), 1];
-        let column = |to: usize| [slot, from, to].map(|number| number as u16);
-        case.extend(is_reached(from).then(|| Variable {
-            column: column(from),
-            bounds,
-            cost: sites[from].charge,
-            travel: 0,
-        }));
-        for (to, &leg) in row.iter().enumerate() {
-            require(!is_symmetric || leg == legs[to][from], "the legs are not symmetric")?;
-            let Some(leg) = leg.filter(|_| is_reached(from) && is_reached(to) && (from < to || !is_symmetric)) else {
-                continue;
-            };
-            // A symmetric leg stands for both directions, which take as long. A trip to one site drives it twice.
-            let bounds = [0, if is_symmetric && from == 0 { 2 } else { 1 }];
-            case.extend((out[from] + busy(leg, to) + back[to] <= limit).then(|| Variable {
-                column: column(to),
-                bounds,
-                cost: leg.cost,
-                travel: leg.travel,
-            }));
-        }
+    let is_reached = |at: usize| at == 0 || (out[at] + back[at] <= limit && sites[at].demand <= setting.capacity);
+    for (from, to) in (0..legs.len()).flat_map(|from| (0..legs.len()).map(move |to| (from, to))) {
+        require(!is_symmetric || legs[from][to] == legs[to][from], "the legs are not symmetric")?;
+        let (bounds, cost, travel) = match legs[from][to] {
+            _ if !is_reached(from) || !is_reached(to) || (is_symmetric && to < from) => continue,
+            _ if from == to => ([(to == 0 && kind.fewest == kind.most).into(), 1], sites[to].charge, 0),
+            Some(leg) if out[from] + busy(leg, to) + back[to] <= limit => {
+                // A symmetric leg stands for both directions, which take as long. A trip to one site drives it twice.
+                ([0, 1 + i8::from(is_symmetric && from == 0)], leg.cost, leg.travel)
+            }
+            _ => continue,
+        };
+        case.push(Variable { column: [slot, from, to].map(|number| number as u16), bounds, cost, travel });
     }
     Ok(case)
 }
@@ -100,14 +77,7 @@ fn split(case: Case, &(column, value): &Branch<Column>) -> Checked<[Option<Case>
 
 /// With multipliers y, a solution x costs Σ y·(its rows) + Σ d·x, where d is a column's cost less what the multipliers charge it.
 /// Bounding each term gives `least`. For a ray, take all costs and the bound's side as 0.
-fn after(
-    mut case: Case,
-    step: &Step,
-    rows: &[Inequality],
-    setting: &Setting,
-    bound: i64,
-    watch: &Watch,
-) -> Checked<Option<Case>> {
+fn after(mut case: Case, step: &Step, rows: &[Inequality], setting: &Setting, bound: i64, watch: &Watch) -> Left {
     // What is forced may take too long by less than a grain, or leave too few prizes.
     let (mut times, mut prizes) = (vec![0_i128; setting.slots.len()], 0);
     // For each slot and node, its columns: the other node, the position, and whether it leaves. A visit's other node is its own.
@@ -132,15 +102,11 @@ fn after(
         Checked::Ok(())
     };
     let mut inside = vec![false; nodes];
-    for (count, &(number, multiplier)) in step.multipliers.iter().enumerate() {
-        (count % 64 > 0).then_some(()).map_or_else(|| watch.tick(), Ok)?;
+    for &(number, multiplier) in &step.multipliers {
+        watch.tick()?;
         let row = rows.get(number).ok_or_else(|| format!("there is no row {number}"))?;
-        add(
-            &mut least,
-            multiplier,
-            row.sides[usize::from(multiplier < 0)]
-                .ok_or_else(|| format!("row {number} has a multiplier of the wrong sign"))?,
-        )?;
+        let side = row.sides[usize::from(multiplier < 0)];
+        add(&mut least, multiplier, side.ok_or_else(|| format!("row {number} has a multiplier of the wrong sign"))?)?;
         for (slot, term) in row.terms.iter().flat_map(|(slots, term)| slots.clone().map(move |slot| (slot, term))) {
             let mut charge = |node: usize, factor: &dyn Fn(usize, usize, bool) -> i64| {
                 let terms =
@@ -149,9 +115,7 @@ fn after(
             };
             match *term {
                 Term::Visit(node, factor) => charge(node, &|other, _, _| if other == node { factor } else { 0 })?,
-                Term::Legs(node, way) => {
-                    charge(node, &|other, _, leaves| (other != node && way != Some(!leaves)).into())?
-                }
+                Term::Legs(node, way) => charge(node, &|other, _, out| (other != node && way != Some(!out)).into())?,
                 Term::Tooth([a, b]) => charge(a, &|other, _, _| if other == b { -2 } else { 0 })?,
                 Term::Travel(grain) => (0..nodes).try_for_each(|node| {
                     charge(node, &|_, at, leaves| i64::from(leaves) * (case[at].travel / grain))
@@ -164,9 +128,9 @@ fn after(
             }
         }
     }
-    case.iter().zip(&reduced).try_for_each(|(variable, &reduced)| {
-        add(&mut least, reduced, variable.bounds[usize::from(reduced < 0)].into())
-    })?;
+    for (variable, &reduced) in case.iter().zip(&reduced) {
+        add(&mut least, reduced, variable.bounds[usize::from(reduced < 0)].into())?;
+    }
 
     let Ok(room) = u128::try_from(fixed(bound - 1).saturating_sub(least)) else { return Ok(None) };
     // Each step away from the bound at which `least` counted a column adds the size of its reduced cost.

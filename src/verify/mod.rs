@@ -23,11 +23,13 @@ mod watch;
 use serde::Deserialize;
 
 pub(crate) use self::routes::Subject;
-use self::watch::{Checked, Tell, Watch};
+use self::watch::{Judged, Tell, Watch};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Status;
 use crate::solver::{Instance, Problem};
+
+const OTHER: &str = "it is about another problem";
 
 /// What [`verify`] found.
 #[derive(Clone, Debug)]
@@ -81,10 +83,8 @@ pub(crate) fn telling(instance: &Instance, certificate: &str, options: &Options,
     let judged = match version {
         1 if problem != "tsp" => return Err(Error::input("this is not a certificate: version 1 is for tsp")),
         1 if is_tour(instance) => tours::judge(instance, &parse(certificate)?, watch),
-        1 => parse::<tours::Document>(certificate).map(|_| Err("it is about a tsp without windows".to_owned()))?,
-        2 if is_tour(instance) => {
-            parse::<document::Document>(certificate).map(|_| Err("it is not about a tsp without windows".to_owned()))?
-        }
+        1 => parse::<tours::Document>(certificate).map(|_| Err(OTHER.to_owned()))?,
+        2 if is_tour(instance) => parse::<document::Document>(certificate).map(|_| Err(OTHER.to_owned()))?,
         2 => Subject::new(instance)?.judge(&parse(certificate)?, true, watch),
         _ => return Err(Error::input(format!("the format version is {version}, and this tourbound reads 1 and 2"))),
     };
@@ -102,7 +102,7 @@ pub(crate) fn is_tour(instance: &Instance) -> bool {
     matches!(instance.problem(), Problem::Tsp(rules) if rules.windows.is_none())
 }
 
-fn report(judged: Checked<(Status, Option<f64>, Option<f64>)>, watch: &Watch) -> Verification {
+fn report(judged: Judged, watch: &Watch) -> Verification {
     let (status, objective, bound) = *judged.as_ref().unwrap_or(&(Status::Unknown, None, None));
     let (valid, limit) = (judged.is_ok(), watch.given_up().cloned());
     Verification { valid, finished: limit.is_none(), status, objective, bound, fault: limit.or(judged.err()) }

@@ -1,14 +1,14 @@
 //! What a certificate of version 2 claims, and which part of the verifier checks its proof.
 
-use super::document::{Document, Proof};
+use super::document::{self, Document, Proof};
 use super::hauls::Haul;
 use super::setting::Setting;
-use super::watch::{Checked, Watch, require};
+use super::watch::{Checked, Judged, Watch, require};
 use super::{legs, posing, sequence, trips};
 use crate::core::error::Result;
 use crate::core::outcome::Status;
 use crate::core::route::Route;
-use crate::solver::{Instance, Problem, check};
+use crate::solver::{Instance, check};
 
 /// An instance as the verifier sees it.
 pub(crate) struct Subject<'a> {
@@ -34,14 +34,11 @@ impl<'a> Subject<'a> {
     }
 
     pub(crate) fn units(&self) -> [f64; 4] {
-        let (scene, loads) = (
-            self.instance.scene(),
-            match &self.form {
-                Form::Haul(haul) => haul.scales.weight,
-                Form::Setting(setting) => setting.loads,
-            },
-        );
-        [scene.goal.scale, scene.scale, scene.clock, loads].map(|scale| scale.factor())
+        let loads = match &self.form {
+            Form::Haul(haul) => haul.scales.weight,
+            Form::Setting(setting) => setting.loads,
+        };
+        [self.instance.goal.scale, self.instance.scale, self.instance.clock, loads].map(|scale| scale.factor())
     }
 
     /// A bound that needs no proof.
@@ -59,33 +56,15 @@ impl<'a> Subject<'a> {
         self.setting().is_some_and(|setting| setting.nodes() == 1 || setting.has_impossible_site())
     }
 
-    /// The status, the objective and the bound. For `prices`, see [`trips::check`].
-    pub(super) fn judge(
-        &self,
-        document: &Document,
-        prices: bool,
-        watch: &Watch,
-    ) -> Checked<(Status, Option<f64>, Option<f64>)> {
+    /// For `prices`, see [`trips::check`].
+    pub(super) fn judge(&self, document: &Document, prices: bool, watch: &Watch) -> Judged {
         let (instance, goal) = (self.instance, self.instance.goal);
-        let (name, nodes) = (instance.problem().name(), instance.distances().nodes());
-        if (document.problem.as_str(), document.nodes) != (name, nodes) {
-            return Err(format!(
-                "it is about {} nodes of another problem or instance than this {name} of {nodes}",
-                document.nodes
-            ));
-        }
+        let subject = (instance.problem().name(), instance.distances().nodes());
+        require((document.problem.as_str(), document.nodes) == subject, "it is about another problem or size")?;
         require(document.units == self.units(), "its units are not those of this instance")?;
         require(document.bound.is_none_or(|bound| bound.unsigned_abs() <= 1 << 53), "the bound is out of range")?;
-        let routes = document.routes.as_ref().map(|routes| {
-            check(
-                instance,
-                &Vec::from_iter(routes.iter().map(|it| Route {
-                    day: it.day,
-                    agent: it.agent,
-                    ..Route::new(&it.stops[..])
-                })),
-            )
-        });
+        let route = |it: &document::Route| Route { day: it.day, agent: it.agent, ..Route::new(&it.stops[..]) };
+        let routes = document.routes.as_ref().map(|routes| check(instance, &Vec::from_iter(routes.iter().map(route))));
         if let Some(violation) = routes.as_ref().and_then(|verdict| verdict.violations.first()) {
             return Err(format!("its solution is not valid: {violation}"));
         }
@@ -122,9 +101,7 @@ impl<'a> Subject<'a> {
             _ if self.is_trivial() => Ok(()),
             Proof::Legs(proof) => legs::check(setting, proof, bound, watch),
             Proof::Trips(proof) => trips::check(setting, proof, bound, prices, watch),
-            Proof::Plain if matches!(self.instance.problem(), Problem::Tsp(_)) => {
-                sequence::check(setting, bound, watch)
-            }
+            Proof::Plain if self.instance.problem().name() == "tsp" => sequence::check(setting, bound, watch),
             _ => Err("its bound is not plain to see".to_owned()),
         }
     }

@@ -1,8 +1,8 @@
 //! That no trip of a kind has a price below some threshold.
 //!
 //! It is shown for *walks*, which include the trips: they keep to the gauges, and may return to a site after one that does not
-//! remember it. Labels are grown in passes of alternating direction, each more exact than the last. What a pass finds for the way
-//! to a node is a floor for the rest of a walk in the next, which thus makes few labels.
+//! remember it. Labels are grown in four passes of alternating direction. What one finds for the way to a node is a floor for
+//! the rest of a walk in the next. Two are rough, and the third is exact to the middle, so the last makes few labels beyond that.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -49,29 +49,30 @@ type Floors = Vec<Vec<(i64, i64)>>;
 
 impl Network<'_> {
     pub(super) fn check(&self, least: i64, watch: &Watch) -> Checked<()> {
-        let mut floors = None;
-        for (pass, (remembers, cuts)) in [(false, 0), (true, 0), (true, self.cuts.len())].into_iter().enumerate() {
-            let (found, is_undercut) =
-                self.grow(pass % 2, remembers, &self.cuts[..cuts], floors.as_ref(), least, watch)?;
-            if !is_undercut {
-                return Ok(());
-            }
-            floors = Some(found);
+        let limit = self.gauges.limits[0];
+        let (rough, _) = self.grow(0, None, None, limit, least, watch)?;
+        let (homeward, _) = self.grow(1, None, Some(&rough), limit, least, watch)?;
+        let (mut outward, _) = self.grow(0, Some(&self.cuts), Some(&homeward), limit / 2, least, watch)?;
+        for (exact, rough) in outward.iter_mut().zip(rough) {
+            exact.extend(rough.into_iter().map(|(used, price)| (used.max(limit / 2 + 1), price)));
         }
-        Err("a trip may have a lower price than it states".to_owned())
+        let (_, is_undercut) = self.grow(1, Some(&self.cuts), Some(&outward), limit, least, watch)?;
+        require(!is_undercut, "a trip may have a lower price than it states")
     }
 
-    /// Also tells whether a whole walk is priced below `least`. Each part of such a walk has a label that is no worse.
+    /// Makes the labels of one `way`, up to the `most` of the first gauge. Without `cuts` they have no memory either. Also tells
+    /// whether a whole walk is priced below `least`. Each part of such a walk has a label that is no worse.
     fn grow(
         &self,
         way: usize,
-        remembers: bool,
-        cuts: &[Cut],
+        cuts: Option<&[Cut]>,
         floors: Option<&Floors>,
+        most: i64,
         least: i64,
         watch: &Watch,
     ) -> Checked<(Floors, bool)> {
-        let (nodes, gauges) = (self.prices.len(), self.gauges);
+        let (nodes, gauges, remembers, cuts) =
+            (self.prices.len(), self.gauges, cuts.is_some(), cuts.unwrap_or_default());
         let mut shares = vec![Vec::new(); nodes];
         cuts.iter().enumerate().for_each(|(number, cut)| {
             cut.members.iter().for_each(|&(site, share)| shares[site].push((number, u32::from(share))))
@@ -86,6 +87,8 @@ impl Network<'_> {
         // At each node, the cheapest first.
         let (mut labels, mut settled) = (vec![Label::default()], vec![Vec::<(i64, Bits, usize)>::new(); nodes]);
         let (mut queue, mut counts, mut popped) = (BinaryHeap::new(), vec![0; cuts.len()], 0_usize);
+        // With one gauge: an arrival at this price is beaten by a label that has no memory, whatever its cuts may cost it.
+        let mut ceilings = vec![i64::MAX; nodes];
         'labels: loop {
             let (parent, last) = (labels.len() - 1, &labels[labels.len() - 1]);
             for far in (0..nodes).filter(|&far| !last.memory.has(far)) {
@@ -96,11 +99,16 @@ impl Network<'_> {
                 };
                 if far == 0 {
                     is_undercut |= last.price + leg < least;
-                } else if !is_hopeless(far, last.price + leg, used[0]) {
+                } else if used[0] <= most
+                    && last.price + leg < ceilings[far]
+                    && !is_hopeless(far, last.price + leg, used[0])
+                {
                     queue.push(Reverse((used[0], last.price + leg, parent as u32, far as u32)));
                 }
             }
-            while let Some(Reverse((main, arrival, parent, node))) = queue.pop() {
+            while let Some(Reverse((main, arrival, parent, node))) =
+                queue.pop().filter(|_| !(is_undercut && remembers && way == 1))
+            {
                 if popped % 1024 == 0 {
                     watch.hold(300 * labels.len() + 48 * queue.len(), rayon::current_num_threads())?;
                 }
@@ -112,7 +120,7 @@ impl Network<'_> {
                 let (mut price, kept) =
                     (arrival, before.counts.iter().filter(|(cut, _)| cuts[*cut].memory[before.node].has(node)));
                 counts.fill(0);
-                kept.for_each(|&(cut, count)| counts[cut] = count);
+                kept.clone().for_each(|&(cut, count)| counts[cut] = count);
                 for &(cut, share) in &shares[node] {
                     price = price.saturating_add(if counts[cut] + share >= cuts[cut].whole {
                         cuts[cut].penalty
@@ -148,7 +156,11 @@ impl Network<'_> {
                     .any(|(_, barred, rival)| barred.is_within(&memory) && beats(&labels[*rival]))
                 {
                     settled[node].insert(rank, (price, memory, labels.len()));
-                    let counts = counts.iter().copied().enumerate().filter(|count| count.1 > 0).collect();
+                    let counts = Vec::from_iter(counts.iter().copied().enumerate().filter(|count| count.1 > 0));
+                    if gauges.limits.len() == 1 && memory.is_within(&Bits::default().with(node)) {
+                        ceilings[node] =
+                            ceilings[node].min(kept.fold(arrival, |sum, it| sum.saturating_add(cuts[it.0].penalty)));
+                    }
                     labels.push(Label { node, price, used, memory, counts });
                     continue 'labels;
                 }

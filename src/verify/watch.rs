@@ -4,9 +4,13 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use crate::core::options::Options;
+use crate::core::outcome::Status;
 
 /// A step of the verification, or why it ends.
 pub(super) type Checked<T> = Result<T, String>;
+
+/// The status, the objective and the bound.
+pub(super) type Judged = Checked<(Status, Option<f64>, Option<f64>)>;
 
 pub(super) fn require(holds: bool, fault: &str) -> Checked<()> {
     if holds { Ok(()) } else { Err(fault.to_owned()) }

@@ -4,24 +4,9 @@ use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
-use tourbound::{Cancel, Error, Instance, Options, Outcome, Status, Verification};
+use tourbound::{Cancel, Error, Options, Status, Verification};
 
 use crate::support::*;
-
-/// Solves with a certificate, and holds the verifier to the same result.
-#[track_caller]
-fn certified(instance: &Instance, options: Options) -> (Outcome, String) {
-    let mut outcome = tourbound::solve(instance, &options.certificate(true)).unwrap();
-    let certificate = outcome.certificate.take().unwrap();
-    let verified = tourbound::verify(instance, &certificate).unwrap();
-    let context = format!("{verified:?} against {outcome:?} on {}", tourbound::format_instance(instance));
-    assert!(
-        verified.valid && (verified.status, verified.objective) == (outcome.status, outcome.objective),
-        "{context}"
-    );
-    assert!(outcome.bound.is_none_or(|bound| is_close(bound, verified.bound.unwrap())), "{context}");
-    (outcome, certificate)
-}
 
 #[test]
 fn tours_paths_and_infeasible_instances_are_certified() {
@@ -29,15 +14,16 @@ fn tours_paths_and_infeasible_instances_are_certified() {
         let nodes = random.random_range(1..15);
         let mut document = awkward(random, nodes);
         document["end"] = json!(random.random_range(0..nodes.min(2)));
-        if nodes > 4 && random.random_bool(0.3) {
-            document["fixed_edges"] = json!([[2, 3]]);
+        if nodes > 4 && random.random_bool(0.5) {
+            let edge = |random: &mut Random| {
+                let from = random.random_range(0..5);
+                [from, (from + random.random_range(1..5)) % 5]
+            };
+            document["fixed_edges"] = (0..random.random_range(1..6)).map(|_| json!(edge(random))).collect();
         }
         let instance = instance(&document);
         let expected = solve(&instance, "exhaustive");
-        if expected.reason.as_ref().is_none_or(|reason| !reason.contains("fixed edge")) {
-            let (outcome, _) = certified(&instance, Options::new());
-            assert_eq!(outcome.status, expected.status, "{document}");
-        }
+        assert_certifies(&instance, expected.objective);
     });
 }
 
@@ -199,10 +185,179 @@ fn the_commands_write_verify_and_refuse() {
     let other = at("tourbound verify @clusters120.tsp proof.json");
     assert!(other.code == 1 && other.out.starts_with("rejected: it is about 18 nodes"));
     at("tourbound verify @hills18.json @hills18.json").assert_refuses("not a certificate");
-    at("sed 's/\"version\":1/\"version\":2/' proof.json | tourbound verify @hills18.json -")
-        .assert_refuses("version is 2");
-    at("tourbound solve @pumps9.json --certificate no.json").assert_refuses("certificates are for tsp");
+    at("sed 's/\"version\":1/\"version\":3/' proof.json | tourbound verify @hills18.json -")
+        .assert_refuses("version is 3");
+    at("tourbound solve @pumps9.json --certificate days.json.gz");
+    assert_eq!(std::fs::read(folder.path().join("days.json.gz")).unwrap()[..2], [0x1F, 0x8B]);
+    let codes = [
+        "@pumps9.json days.json.gz",
+        "@pumps9.json proof.json",
+        "@hills18.json days.json.gz",
+        "@pumps9.json days.json.gz --days 6",
+    ];
+    assert_eq!(codes.map(|files| at(&format!("tourbound verify {files}")).code), [0, 1, 1, 1]);
+    for files in ["@pumps9.json days.json.gz", "@hills18.json proof.json"] {
+        let late = at(&format!("tourbound verify {files} --time-limit 0 --format json"));
+        assert_eq!((late.code, &late.json()["valid"], &late.json()["bound"]), (4, &Value::Null, &Value::Null));
+    }
+    at("tourbound generate --problem cvrp --nodes 300 | tourbound solve - --certificate no.json")
+        .assert_refuses("at most 255 sites");
     at("tourbound solve @hills18.json --method milp --certificate no.json").assert_refuses("needs the method auto");
     assert!(!folder.path().join("no.json").exists());
     assert!(matches!(tourbound::verify(&instance(&grid(1, 1)), ""), Err(Error::Input { .. })));
+}
+
+#[test]
+fn a_data_set_and_a_study_keep_one_for_each_instance() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |line: &str| shell(line, folder.path());
+    at(
+        "tourbound generate --preset routefinder --nodes 12 --count 5 -o set.jsonl; tourbound solve set.jsonl -o out.jsonl",
+    );
+    at("tourbound solve set.jsonl -o out.jsonl --certificate proofs");
+    assert_eq!(at("tourbound verify set.jsonl proofs").out.matches("verified: optimal").count(), 5);
+    let spoilt = at("set -- proofs/*; cp $1 $2; rm $3; tourbound verify set.jsonl proofs");
+    assert!(spoilt.code == 1 && spoilt.err.contains("3 of 5 verified; 1 rejected, 1 not read"), "{}", spoilt.err);
+
+    let plan = "methods = ['heuristic']\nreference.certificates = true\ninstances = [{ problem = ['op', 'tsp'], nodes = 15, count = 2 }]";
+    std::fs::write(folder.path().join("plan.toml"), plan).unwrap();
+    let verified = at(
+        "tourbound study plan.toml -o out >&2 && tourbound verify out/certificates/instances.jsonl out/certificates",
+    );
+    assert_eq!((verified.code, verified.out.matches("verified: optimal").count()), (0, 4), "{}", verified.err);
+}
+
+fn generated(flags: &str) -> Value {
+    run(&format!("generate {flags}"), "").json()
+}
+
+const LARGER: [&str; 10] = [
+    "--problem op --nodes 45",
+    "--problem pctsp --nodes 45",
+    "--problem periodic --nodes 16 --days 4",
+    "--problem periodic --nodes 14 --days 3 --agents 2 --limit 2300",
+    "--problem mtsp --nodes 16 --agents 3",
+    "--problem cvrp --nodes 30",
+    "--problem vrptw --nodes 30",
+    "--problem top --nodes 25",
+    "--problem tsptw --nodes 25",
+    "--problem latency --nodes 30",
+];
+
+#[test]
+fn every_kind_of_proof_holds_when_finished_and_when_stopped() {
+    for flags in LARGER {
+        for_seeds(2, |random| {
+            let instance = instance(&generated(&format!("{flags} --seed {}", random.random::<u16>())));
+            assert_certifies(&instance, solve(&instance, "auto").objective);
+            certified(&instance, Options::new().gap(0.03));
+            certified(&instance, Options::new().time_limit(Duration::from_millis(random.random_range(0..30))));
+        });
+    }
+}
+
+/// The first proof of version 2 with this text in it, and its instance.
+fn generated_with(flags: &str, text: &str) -> (Value, Value) {
+    let prove = |document: Value| (certified(&instance(&document), Options::new().threads(1)).1, document);
+    let (text, document) = (0..100)
+        .map(|seed| prove(generated(&format!("{flags} --seed {seed}"))))
+        .find(|(proof, _)| proof.contains(text))
+        .unwrap();
+    (serde_json::from_str(&text).unwrap(), document)
+}
+
+#[test]
+fn a_false_row_on_legs_is_rejected() {
+    let case = &generated_with("--problem periodic --nodes 18 --days 4 --side 100", r#""branch":[["#);
+    for (row, fault) in [
+        (json!({"reach": {"slots": [0, 1], "set": [[1, 3]], "site": 3}}), "not in its set"),
+        (json!({"reach": {"slots": [0, 1], "set": [[0, 3]], "site": 1}}), "within the sites"),
+        (json!({"visits": {"slots": [0, 5], "site": 1}}), "no such slots"),
+        (json!({"order": {"slot": 1, "twin": 0, "rank": 0}}), "earlier twin"),
+        (json!({"limit": {"slot": 0, "grain": -1}}), "grain"),
+        (json!({"degree": {"slot": 0, "node": 1, "leaves": true}}), "no direction"),
+        (json!({"blossom": {"slots": [0, 2], "set": [[1, 2]], "teeth": [[1, 2]]}}), "one day"),
+        (json!({"blossom": {"slots": [0, 1], "set": [[1, 2]], "teeth": [[1, 2], [1, 3]]}}), "odd number"),
+        (json!({"blossom": {"slots": [0, 1], "set": [[1, 2]], "teeth": [[1, 2], [2, 1], [1, 3]]}}), "must differ"),
+        (json!({"blossom": {"slots": [0, 1], "set": [[1, 2]], "teeth": [[1, 0]]}}), "no such site"),
+        (
+            json!({"comb": {"slots": [0, 1], "set": [[1, 2]], "teeth": vec![json!([[[1, 3]], [1, 2]]); 3]}}),
+            "two teeth meet",
+        ),
+        (json!({"comb": {"slots": [0, 1], "set": [[1, 3]], "teeth": [[[[1, 3]], [1, 2]]]}}), "tip on each side"),
+    ] {
+        assert_rejects(case, fault, |proof| list(proof, "/proof/legs/rows").push(row));
+    }
+    assert_rejects(case, "covered every case", |proof| _ = list(proof, "/proof/legs/tree").pop());
+    assert_rejects(case, "do not prove the bound", |proof| {
+        proof["proof"]["legs"]["tree"][0]["branch"] = json!([[0, 16, 17], 0])
+    });
+    assert_rejects(case, "not plain to see", |proof| proof["proof"] = json!("plain"));
+    assert_rejects(case, "units", |proof| proof["units"][0] = json!(10));
+    assert_rejects(case, "solution is not valid", |proof| list(proof, "/routes").clear());
+}
+
+#[test]
+fn a_false_leaf_of_trips_is_rejected() {
+    let case = &generated_with("--problem cvrp --nodes 45 --capacity 130", r#"}],"branch":null},{"#);
+    let leaf = format!("/proof/trips/tree/{}/steps/0", case.0["proof"]["trips"]["tree"].as_array().unwrap().len() - 1);
+    // Whatever a row is paid beyond its due, some trip gets.
+    let overpay = |proof: &mut Value, row: Value, amount: i64| {
+        let rows = list(proof, "/proof/trips/rows");
+        rows.push(row);
+        let number = rows.len() - 1;
+        list(proof, &format!("{leaf}/multipliers")).push(json!([number, amount]));
+    };
+    for count in [json!("trips"), json!({"visits": 7}), json!({"entries": [[3, 9]]})] {
+        assert_rejects(case, "lower price", |proof| overpay(proof, json!({"kinds": [0, 1], "count": count}), 1 << 56));
+    }
+    assert_rejects(case, "wrong sign", |proof| overpay(proof, json!({"kinds": [0, 1], "count": {"edge": [1, 2]}}), -1));
+    assert_rejects(case, "only visits", |proof| {
+        overpay(proof, json!({"kinds": [0, 1], "count": "trips", "signs": [-1]}), 1)
+    });
+    let shares = |whole: u8| json!({"kinds": [0, 1], "count": {"shares": {"members": [[1, 1]], "whole": whole, "set": [], "edges": []}}});
+    assert_rejects(case, "wrong sign", |proof| overpay(proof, shares(2), 1));
+    assert_rejects(case, "less than the whole", |proof| overpay(proof, shares(1), -1));
+    assert_rejects(case, "above zero", |proof| list(proof, &format!("{leaf}/least/0"))[0] = json!(1));
+    assert_rejects(case, "lower price", |proof| proof["proof"]["trips"]["loads"] = json!(false));
+    assert_rejects(case, "lower price", |proof| list(proof, "/proof/trips/memories").fill(json!(vec![[0; 0]; 45])));
+    assert_rejects(case, "does not divide", |proof| proof["proof"]["trips"]["divisor"] = json!(2));
+    assert_rejects(case, "covered every case", |proof| _ = list(proof, "/proof/trips/tree").pop());
+}
+
+/// Any proof is tried on the same instance with one leg made free, or a rule dropped.
+#[test]
+fn no_proof_holds_for_an_instance_with_a_better_optimum() {
+    let better = std::cell::Cell::new(0);
+    for flags in LARGER {
+        let mut document = generated(flags);
+        let original = instance(&document);
+        let (outcome, proof) = certified(&original, Options::new().threads(1));
+        let nodes = original.distances().nodes();
+        document.as_object_mut().unwrap().retain(|field, _| !["coords", "metric"].contains(&field.as_str()));
+        document["matrix"] = (0..nodes)
+            .map(|from| Value::from_iter((0..nodes).map(|to| original.distances().between(from, to))))
+            .collect();
+        let (head, rest) = proof.split_once(r#""routes":"#).unwrap();
+        let proof = format!(r#"{head}"routes":null,{}"#, &rest[rest.find(r#""bound":"#).unwrap()..]);
+        assert!(tourbound::verify(&instance(&document), &proof).unwrap().valid);
+        for_seeds(6, |random| {
+            let (mut changed, a, b) = (document.clone(), random.random_range(0..nodes), random.random_range(0..nodes));
+            match ["limit", "capacity"].into_iter().find(|field| document[field].is_number() && random.random_bool(0.3))
+            {
+                Some(field) => changed[field] = json!((document[field].as_f64().unwrap() * 1.15).round()),
+                None => (changed["matrix"][a][b], changed["matrix"][b][a]) = (json!(0), json!(0)),
+            }
+            let changed = instance(&changed);
+            if solve(&changed, "auto").objective != outcome.objective {
+                better.set(better.get() + 1);
+                assert!(
+                    !tourbound::verify(&changed, &proof).unwrap().valid,
+                    "{}",
+                    tourbound::format_instance(&changed)
+                );
+            }
+        });
+    }
+    assert!(better.get() > 20);
 }

@@ -149,6 +149,7 @@ fn folders_import_only_downwards() {
 #[test]
 fn the_verifier_shares_no_code_with_the_solvers() {
     forbid(|module, used| part(module, 0) == "verify" && !["core", "solver", "verify"].contains(&part(used, 0)));
+    assert!(sources("src/verify", "rs").values().map(|text| text.lines().count()).sum::<usize>() < 2500);
 }
 
 #[test]

@@ -88,6 +88,9 @@ fn has_huge_costs(instance: &Instance) -> bool {
 /// is with heuristics that find nothing and without the shortcuts for small instances.
 pub fn assert_proves(document: &Value, methods: &[impl AsRef<str>], optimum: Option<f64>) {
     let instance = instance(document);
+    if methods.iter().any(|method| method.as_ref() == "auto") {
+        assert_certifies(&instance, optimum);
+    }
     let runs = methods.iter().map(AsRef::as_ref).flat_map(|method| [(method, false), (method, true)]);
     for ((method, is_unaided), threads) in runs.zip([2, 1, 1].into_iter().cycle()) {
         let options = Options::new().method(method).threads(threads);
@@ -113,6 +116,63 @@ pub fn assert_proves(document: &Value, methods: &[impl AsRef<str>], optimum: Opt
         assert!((outcome.bound.unwrap() - optimum).abs() <= 1e-6 * optimum, "{context}");
         let verdict = tourbound::check(&instance, &outcome.routes);
         assert!(verdict.valid && verdict.objective == outcome.objective, "{context}");
+    }
+}
+
+/// Solves with a certificate, and holds the verifier to the same result.
+#[track_caller]
+pub fn certified(instance: &Instance, options: Options) -> (Outcome, String) {
+    let stated = || tourbound::format_instance(instance);
+    let mut outcome = tourbound::solve(instance, &options.certificate(true))
+        .unwrap_or_else(|error| panic!("{error} on {}", stated()));
+    let certificate = outcome.certificate.take().unwrap();
+    let verified = tourbound::verify(instance, &certificate).unwrap();
+    let context = || format!("{verified:?} against {outcome:?} on {}", stated());
+    assert!(
+        verified.valid && (verified.status, verified.objective) == (outcome.status, outcome.objective),
+        "{}",
+        context()
+    );
+    assert!(outcome.bound.is_none_or(|bound| is_close(bound, verified.bound.unwrap())), "{}", context());
+    (outcome, certificate)
+}
+
+/// The optimum is certified, and the verifier vouches for no better bound, whichever numbers of the proof are changed.
+pub fn assert_certifies(instance: &Instance, optimum: Option<f64>) {
+    let stated = tourbound::format_instance(instance);
+    let random = &mut Random::seed_from_u64(stated.bytes().map(u64::from).sum());
+    let options = Options::new().threads(random.random_range(1..3));
+    let (outcome, text) = certified(instance, if random.random_bool(0.5) { unaided(options) } else { options });
+    let Some(optimum) = optimum else { return assert_eq!(outcome.status, Status::Infeasible, "{stated}") };
+    assert!(
+        outcome.status == Status::Optimal && is_close(outcome.objective.unwrap(), optimum),
+        "{outcome:?} on {stated}"
+    );
+
+    let (head, rest) = text.split_once(r#""bound":"#).unwrap();
+    let (bound, proof) = rest.split_once(',').map(|(bound, proof)| (bound.parse::<i64>().unwrap(), proof)).unwrap();
+    // On real data the bound is a little below the optimum.
+    let raised = bound + if outcome.gap == Some(0.0) && optimum != 0.0 { 1 } else { 1000 + bound.abs() / 100_000 };
+    let tokens: Vec<&[u8]> = proof.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).collect();
+    for trial in 0..12 {
+        let mut tokens: Vec<String> = tokens.iter().map(|token| String::from_utf8_lossy(token).into()).collect();
+        for _ in 0..trial / 2 {
+            let at = random.random_range(0..tokens.len());
+            if let Ok(number) = tokens[at].parse::<u128>() {
+                tokens[at] =
+                    [number + 1, number.saturating_sub(1), 2 * number, 0, number + number / 50, u64::MAX.into()]
+                        [random.random_range(0..6)]
+                    .to_string();
+            }
+        }
+        let claim = if trial % 2 == 0 { raised.to_string() } else { "null".to_owned() };
+        let forged = format!(r#"{head}"bound":{claim},{}"#, tokens.concat());
+        let found = tourbound::verify_within(
+            instance,
+            &forged,
+            &Options::new().threads(1).time_limit(std::time::Duration::from_millis(50)),
+        );
+        assert!(!found.is_ok_and(|found| found.valid), "{forged} on {stated}");
     }
 }
 

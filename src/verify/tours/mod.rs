@@ -11,14 +11,9 @@ use self::graph::Graph;
 use crate::core::outcome::Status;
 use crate::core::route::Route;
 use crate::solver::{Instance, check};
-use crate::verify::watch::{Checked, Watch};
+use crate::verify::watch::{Checked, Judged, Watch};
 
-/// The status, the objective and the bound.
-pub(super) fn judge(
-    instance: &Instance,
-    document: &Document,
-    watch: &Watch,
-) -> Checked<(Status, Option<f64>, Option<f64>)> {
+pub(super) fn judge(instance: &Instance, document: &Document, watch: &Watch) -> Judged {
     let (distances, unit) = (instance.distances(), document.unit);
     unit.count(0.0)?;
     if document.nodes != distances.nodes() {
