@@ -73,13 +73,10 @@ impl Case {
         data::table(table).into_iter().filter(wanted).map(case).collect()
     }
 
-    /// All files in a folder of Solomon's, with the values that are listed.
-    pub fn solomon(customers: usize) -> Vec<Self> {
-        let folder = format!("solomon/{customers}/");
-        let (listed, files) = (
-            Self::listed("references-more.csv", |row| row.file.starts_with(&folder)),
-            data::path(&folder).join("*.txt"),
-        );
+    /// All files in a folder, with the values that are listed.
+    pub fn folder(folder: &str) -> Vec<Self> {
+        let (listed, files) =
+            (Self::listed("references-more.csv", |row| row.file.starts_with(folder)), data::path(folder).join("*.*"));
         let case = |file: PathBuf| {
             listed.iter().find(|case| case.file == file).cloned().unwrap_or_else(|| Self::of(file, UNKNOWN))
         };

@@ -11,7 +11,7 @@ pub const SUITES: &[Suite] = &[
     }),
     ("certificates-tsp", |bench| certify(bench, &up_to(500, Case::published(|row| row.concorde_seconds.is_some())))),
     ("certificates-a", |bench| certify(bench, &Case::published(|row| row.file.starts_with("cvrplib/A-")))),
-    ("certificates-solomon", |bench| certify(bench, &[25, 50].map(Case::solomon).concat())),
+    ("certificates-solomon", |bench| certify(bench, &["solomon/25/", "solomon/50/"].map(Case::folder).concat())),
     ("certificates-oplib", |bench| certify(bench, &up_to(150, Case::published(|row| row.file.starts_with("oplib/"))))),
     ("certificates-minmax", |bench| {
         let flags = [(20, 2), (20, 4), (30, 2), (30, 3), (30, 5), (40, 2), (40, 3), (40, 5)]

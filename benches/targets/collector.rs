@@ -11,6 +11,18 @@ pub const SUITES: &[Suite] = &[
     ("collector-20", twenty),
     ("collector-ladder", |bench| bench.proofs(&bench.generated("ladder", &["collector-"]), 60.0)),
     ("collector-tsplib", |bench| bench.proofs(&Case::published(|row| row.flags.contains("collector")), 60.0)),
+    ("collector-latency", |bench| {
+        bench.proofs(&Case::listed("references-more.csv", |row| row.flags.contains("latency")), 60.0)
+    }),
+    ("collector-uniform", |bench| {
+        bench.proofs(
+            &Vec::from_iter((1..=5).map(|seed| bench.draw(&format!("--problem latency --nodes 101 --seed {seed}")))),
+            60.0,
+        )
+    }),
+    ("collector-weighted", |bench| {
+        bench.proofs(&Vec::from_iter((1..=4).map(|seed| random_sites(bench, seed, 71, true))), 60.0)
+    }),
     ("collector-national", national),
     ("collector-tiny", |bench| bench.tiny("collector")),
     ("collector-stopping", stopping),

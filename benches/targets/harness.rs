@@ -82,6 +82,11 @@ impl Bench {
             summary +=
                 &format!("; geometric mean {mean:.3} s, mean {plain:.3} s, slowest {:.3} s ({name})", slowest.seconds);
         }
+        let hits = answers
+            .iter()
+            .zip(cases)
+            .filter(|((answer, _), case)| answer.is_proved() || answer.objective == Some(case.known.0));
+        summary += &format!("; the optimum found on {}", hits.count());
         for (answer, name) in open {
             summary += &format!("; {name} open at a gap of {:.2}%", 100.0 * answer.gap.unwrap_or(f64::NAN));
         }

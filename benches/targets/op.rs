@@ -7,10 +7,16 @@ use crate::harness::{Bench, Suite, uniform};
 
 pub const SUITES: &[Suite] = &[
     ("op-oplib", |bench| bench.proofs(&oplib(), 60.0)),
+    ("op-more", |bench| bench.proofs(&Case::listed("references-more.csv", |row| row.file.starts_with("oplib/")), 60.0)),
+    ("op-uniform", |bench| {
+        bench.proofs(&Vec::from_iter((1..=4).map(|seed| bench.draw(&format!("{UNIFORM} --seed {seed}")))), 60.0)
+    }),
     ("op-heuristic", |bench| bench.heuristic(&oplib(), 2.0)),
     ("op-tiny", |bench| bench.tiny("op")),
     ("op-stopping", stopping),
 ];
+
+const UNIFORM: &str = "--problem op --nodes 300 --side 1 --decimals 8 --metric euclidean --limit 6.5";
 
 fn oplib() -> Vec<Case> {
     Case::published(|row| row.file.starts_with("oplib/")).into_iter().filter(|case| case.nodes() <= 150).collect()

@@ -13,6 +13,18 @@ use crate::peer;
 pub const SUITES: &[Suite] = &[
     ("tsp-small", |bench| bench.proofs(&tsplib(0..=199), 5.0)),
     ("tsp-labelling", labelling),
+    ("tsp-1000", |bench| {
+        let draw = |seed: usize| {
+            bench.draw(&format!(
+                "--nodes 1000 --side 1000000 --layout {} --seed {seed}",
+                ["uniform", "clustered"][seed % 2]
+            ))
+        };
+        bench.proofs(&Vec::from_iter((1..=10).map(draw)), 60.0)
+    }),
+    ("tsp-large", |bench| bench.proofs(&LARGE.map(named), 60.0)),
+    ("tsp-hard", |bench| bench.proofs(&further("hardtsplib/", 30), 20.0)),
+    ("tsp-tnm", |bench| bench.proofs(&further("tnm/", 76), 60.0)),
     ("tsp-asymmetric", |bench| bench.proofs(&Case::published(|row| row.file.starts_with("atsp/")), 60.0)),
     ("tsp-methods", methods),
     ("tsp-heuristic", heuristic),
@@ -21,6 +33,14 @@ pub const SUITES: &[Suite] = &[
     ("tsp-tiny", |bench| bench.tiny("tsp")),
     ("tsp-stopping", stopping),
 ];
+
+const LARGE: [&str; 10] =
+    ["rl1323", "vm1748", "d1291", "fl1400", "fl1577", "u1817", "rl1889", "d2103", "u2152", "u2319"];
+
+/// The files of a folder, up to so many nodes.
+fn further(folder: &str, nodes: usize) -> Vec<Case> {
+    Case::folder(folder).into_iter().filter(|case| case.nodes() <= nodes).collect()
+}
 
 fn tsplib(nodes: RangeInclusive<usize>) -> Vec<Case> {
     let cases = Case::published(|row| row.file.starts_with("tsplib/") && row.flags.is_empty());

@@ -8,9 +8,9 @@ use crate::harness::{Bench, Suite, run, uniform};
 
 pub const SUITES: &[Suite] = &[
     ("variants-tiny", tiny),
-    ("variants-solomon-25", |bench| bench.proofs(&Case::solomon(25), 60.0)),
-    ("variants-solomon-50", |bench| bench.proofs(&Case::solomon(50), 60.0)),
-    ("variants-solomon-100", |bench| bench.proofs(&Case::solomon(100), 60.0)),
+    ("variants-solomon-25", |bench| bench.proofs(&Case::folder("solomon/25/"), 60.0)),
+    ("variants-solomon-50", |bench| bench.proofs(&Case::folder("solomon/50/"), 60.0)),
+    ("variants-solomon-100", |bench| bench.proofs(&Case::folder("solomon/100/"), 60.0)),
     ("variants-tsptw-dumas", |bench| bench.proofs(&listed("tsptw/Dumas/"), 60.0)),
     ("variants-tsptw-wide", |bench| {
         bench.proofs(&["tsptw/AFG", "tsptw/Gendreau", "tsptw/Solomon"].map(listed).concat(), 60.0)

@@ -56,7 +56,13 @@ impl Gauges {
         if setting.length_limit < NO_LIMIT {
             it.add(setting.length_limit, |_, _, leg| up_to(setting.length_limit, leg.length));
         }
-        if counts_stops || it.limits.is_empty() {
+        // Without a count of its stops, a walk could circle almost for ever on legs that take little.
+        let between = (0..sites.len().pow(2)).map(|at| (at, at / sites.len(), at % sites.len()));
+        let between = between.filter(|&(_, from, to)| from != 0 && to != 0 && it.legs[from][to].is_some());
+        let is_short = |(all, limit): (&Vec<Passage>, &i64)| {
+            between.clone().all(|leg| all[leg.0].amount > limit / 16 / sites.len() as i64)
+        };
+        if counts_stops || !it.passages.iter().zip(&it.limits).any(is_short) {
             it.add(sites.len() as i64 - 1, |_, to, _| up_to(sites.len() as i64 - 1, (to != 0).into()));
         }
         it

@@ -13,7 +13,7 @@ use super::gauges::Gauges;
 use super::sets::{Bits, has, members, require_sites};
 use super::setting::{Setting, shortest};
 use super::tree;
-use super::walks::{Cut, LARGEST_PRICE, Network};
+use super::walks::{Cut, LARGEST_PRICE, Network, Price};
 use super::watch::{Checked, Watch, require};
 
 const OVERFLOW: &str = "the multipliers are too large";
@@ -56,7 +56,7 @@ pub(super) fn check(setting: &Setting, proof: &Trips, bound: i64, prices: bool, 
     let memories: Vec<Vec<Bits>> = proof.memories.iter().map(|all| all.iter().map(bits).collect()).collect();
     let gauges = Vec::from_iter(setting.kinds.iter().map(|kind| Gauges::new(setting, kind, proof.loads, proof.stops)));
     let (done, threads) = (AtomicUsize::new(0), watch.options.thread_count().min(claims.len()));
-    let verify = |&(leaf, kind, least, ref case): &(&Leaf, usize, i64, Case)| {
+    let verify = |&(leaf, kind, least, ref case): &(&Leaf, usize, Price, Case)| {
         let (gauges, remembers) =
             (&gauges[kind], memories.get(leaf.least[kind].1).ok_or("there are no such memories")?);
         let (mut prices, cuts) = (prices_of_legs(leaf, kind, proof, setting, gauges)?, cuts(leaf, kind, proof, nodes)?);
@@ -125,12 +125,13 @@ fn sides(row: &TripRow, setting: &Setting) -> Checked<Sides> {
 }
 
 /// For each kind, a price such that the leaf's solutions cost more than the `total` unless some trip's is lower.
-fn thresholds(leaf: &Leaf, sides: &[Sides], case: &Case, setting: &Setting, total: i64) -> Checked<Vec<i64>> {
-    let (least, most) = (leaf.least.iter().map(|it| it.0), setting.kinds.iter().map(|kind| i128::from(kind.most)));
+fn thresholds(leaf: &Leaf, sides: &[Sides], case: &Case, setting: &Setting, total: i64) -> Checked<Vec<Price>> {
+    let (least, most) =
+        (leaf.least.iter().map(|it| Price::from(it.0)), setting.kinds.iter().map(|kind| i128::from(kind.most)));
     require((-62..=62).contains(&leaf.shift), "the shift is out of range")?;
     require(leaf.least.len() == setting.kinds.len(), "a leaf needs a least price for each kind")?;
-    require(least.clone().all(|it| (-LARGEST_PRICE..=0).contains(&it)), "a least price is above zero, or far below")?;
-    let mut value: i128 = most.clone().zip(least.clone()).map(|(most, least)| most * i128::from(least)).sum();
+    require(least.clone().all(|it| it <= 0), "a least price is above zero")?;
+    let mut value: i128 = most.clone().zip(least.clone()).map(|(most, least)| most * least).sum();
     for &(number, multiplier) in &leaf.multipliers {
         let own = sides.get(number).ok_or_else(|| format!("there is no row {number}"))?;
         let known = case.iter().filter(|it| it.0 == number).map(|it| &it.1).chain([own]);
@@ -140,8 +141,7 @@ fn thresholds(leaf: &Leaf, sides: &[Sides], case: &Case, setting: &Setting, tota
     }
     let surplus = value - scaled(total, leaf.shift) - 1;
     require(surplus >= 0, "its multipliers do not prove the bound")?;
-    let spare = (surplus / most.sum::<i128>().max(1)).min(LARGEST_PRICE.into());
-    Ok(least.map(|least| least - spare as i64).collect())
+    Ok(least.map(|least| least - surplus / most.clone().sum::<i128>().max(1)).collect())
 }
 
 /// Rounded down.
@@ -163,7 +163,7 @@ fn counted(count: &Count, nodes: usize, mut visit: impl FnMut(usize, usize)) {
     }
 }
 
-type Prices = Vec<Vec<Option<i64>>>;
+type Prices = Vec<Vec<Option<Price>>>;
 
 fn prices_of_legs(leaf: &Leaf, kind: usize, proof: &Trips, setting: &Setting, gauges: &Gauges) -> Checked<Prices> {
     let nodes = setting.nodes();
@@ -176,8 +176,8 @@ fn prices_of_legs(leaf: &Leaf, kind: usize, proof: &Trips, setting: &Setting, ga
         let Some(cost) = gauges.legs[from][to].map(|leg| leg.cost + setting.sites[to].charge) else { continue };
         require(cost % proof.divisor == 0, "the divisor does not divide every cost")?;
         let price = scaled(cost / proof.divisor, leaf.shift) - earnings[from][to];
-        require(price.abs() < LARGEST_PRICE.into(), OVERFLOW)?;
-        prices[from][to] = Some(price as i64);
+        require(price > -LARGEST_PRICE, OVERFLOW)?;
+        prices[from][to] = Some(price.min(LARGEST_PRICE));
     }
     Ok(prices)
 }
@@ -186,11 +186,11 @@ fn cuts<'a>(leaf: &Leaf, kind: usize, proof: &'a Trips, nodes: usize) -> Checked
     let mut cuts = Vec::new();
     for &(number, multiplier) in leaf.multipliers.iter().filter(|it| sign(&proof.rows[it.0], kind) != 0) {
         let Count::Shares { members: sites, whole, set, edges } = &proof.rows[number].count else { continue };
-        require((-LARGEST_PRICE..=0).contains(&multiplier), "a rank-1 cut's multiplier is above zero, or far below")?;
+        require(multiplier <= 0, "a rank-1 cut's multiplier is above zero")?;
         let (mut memory, among) = (vec![Bits::default(); nodes], members(set).fold(Bits::default(), Bits::with));
         members(set).for_each(|site| memory[site] = among);
         edges.iter().flat_map(|&[a, b]| [(a, b), (b, a)]).for_each(|(from, to)| memory[from] = memory[from].with(to));
-        cuts.push(Cut { members: sites, whole: (*whole).into(), memory, penalty: -multiplier });
+        cuts.push(Cut { members: sites, whole: (*whole).into(), memory, penalty: -Price::from(multiplier) });
     }
     Ok(cuts)
 }

@@ -11,8 +11,9 @@ use super::gauges::{Amounts, Gauges};
 use super::sets::Bits;
 use super::watch::{Checked, Watch, require};
 
-/// No price is larger in size, so that a few still add up.
-pub(super) const LARGEST_PRICE: i64 = 1 << 61;
+/// That of a leg or a cut is below 2^80 in size, and no walk has 2^32 legs, so no sum overflows.
+pub(super) type Price = i128;
+pub(super) const LARGEST_PRICE: Price = 1 << 80;
 
 /// A rank-1 cut. A walk adds up the shares of the members that it visits, and pays the penalty for each whole. It forgets what
 /// it has towards the next on any leg outside the memory.
@@ -21,13 +22,13 @@ pub(super) struct Cut<'a> {
     pub(super) whole: u32,
     /// For each node, the other ends of its legs.
     pub(super) memory: Vec<Bits>,
-    pub(super) penalty: i64,
+    pub(super) penalty: Price,
 }
 
 pub(super) struct Network<'a> {
     pub(super) gauges: &'a Gauges,
     /// Of each leg that may be taken.
-    pub(super) prices: Vec<Vec<Option<i64>>>,
+    pub(super) prices: Vec<Vec<Option<Price>>>,
     pub(super) remembers: &'a [Bits],
     pub(super) cuts: Vec<Cut<'a>>,
 }
@@ -36,7 +37,7 @@ pub(super) struct Network<'a> {
 #[derive(Clone, Default)]
 struct Label {
     node: usize,
-    price: i64,
+    price: Price,
     used: Amounts,
     /// The sites that it may not go to next.
     memory: Bits,
@@ -45,10 +46,10 @@ struct Label {
 }
 
 /// For each node, ever more of the first gauge, each with an ever lower price of arriving there.
-type Floors = Vec<Vec<(i64, i64)>>;
+type Floors = Vec<Vec<(i64, Price)>>;
 
 impl Network<'_> {
-    pub(super) fn check(&self, least: i64, watch: &Watch) -> Checked<()> {
+    pub(super) fn check(&self, least: Price, watch: &Watch) -> Checked<()> {
         let limit = self.gauges.limits[0];
         let (rough, _) = self.grow(0, None, None, limit, least, watch)?;
         let (homeward, _) = self.grow(1, None, Some(&rough), limit, least, watch)?;
@@ -68,7 +69,7 @@ impl Network<'_> {
         cuts: Option<&[Cut]>,
         floors: Option<&Floors>,
         most: i64,
-        least: i64,
+        least: Price,
         watch: &Watch,
     ) -> Checked<(Floors, bool)> {
         let (nodes, gauges, remembers, cuts) =
@@ -77,7 +78,7 @@ impl Network<'_> {
         cuts.iter().enumerate().for_each(|(number, cut)| {
             cut.members.iter().for_each(|&(site, share)| shares[site].push((number, u32::from(share))))
         });
-        let is_hopeless = |node: usize, price: i64, used: i64| {
+        let is_hopeless = |node: usize, price: Price, used: i64| {
             let Some(rest) = floors.map(|floors| &floors[node]) else { return false };
             rest[..rest.partition_point(|floor| used + floor.0 <= gauges.limits[0])]
                 .last()
@@ -85,10 +86,10 @@ impl Network<'_> {
         };
         let (mut found, mut is_undercut): (Floors, _) = (vec![Vec::new(); nodes], false);
         // At each node, the cheapest first.
-        let (mut labels, mut settled) = (vec![Label::default()], vec![Vec::<(i64, Bits, usize)>::new(); nodes]);
+        let (mut labels, mut settled) = (vec![Label::default()], vec![Vec::<(Price, Bits, usize)>::new(); nodes]);
         let (mut queue, mut counts, mut popped) = (BinaryHeap::new(), vec![0; cuts.len()], 0_usize);
         // With one gauge: an arrival at this price is beaten by a label that has no memory, whatever its cuts may cost it.
-        let mut ceilings = vec![i64::MAX; nodes];
+        let mut ceilings = vec![Price::MAX; nodes];
         'labels: loop {
             let (parent, last) = (labels.len() - 1, &labels[labels.len() - 1]);
             for far in (0..nodes).filter(|&far| !last.memory.has(far)) {
@@ -122,14 +123,10 @@ impl Network<'_> {
                 counts.fill(0);
                 kept.clone().for_each(|&(cut, count)| counts[cut] = count);
                 for &(cut, share) in &shares[node] {
-                    price = price.saturating_add(if counts[cut] + share >= cuts[cut].whole {
-                        cuts[cut].penalty
-                    } else {
-                        0
-                    });
-                    counts[cut] = (counts[cut] + share) % cuts[cut].whole;
+                    let (Cut { whole, penalty, .. }, sum) = (&cuts[cut], counts[cut] + share);
+                    (price, counts[cut]) = (price + if sum >= *whole { *penalty } else { 0 }, sum % whole);
                 }
-                require(price.abs() < LARGEST_PRICE, "the multipliers are too large")?;
+
                 let Some(used) =
                     gauges.cross(before.used, way, before.node, node).filter(|_| !is_hopeless(node, price, main))
                 else {
@@ -158,8 +155,7 @@ impl Network<'_> {
                     settled[node].insert(rank, (price, memory, labels.len()));
                     let counts = Vec::from_iter(counts.iter().copied().enumerate().filter(|count| count.1 > 0));
                     if gauges.limits.len() == 1 && memory.is_within(&Bits::default().with(node)) {
-                        ceilings[node] =
-                            ceilings[node].min(kept.fold(arrival, |sum, it| sum.saturating_add(cuts[it.0].penalty)));
+                        ceilings[node] = ceilings[node].min(kept.fold(arrival, |sum, it| sum + cuts[it.0].penalty));
                     }
                     labels.push(Label { node, price, used, memory, counts });
                     continue 'labels;

@@ -299,7 +299,7 @@ fn a_false_row_on_legs_is_rejected() {
 
 #[test]
 fn a_false_leaf_of_trips_is_rejected() {
-    let case = &generated_with("--problem cvrp --nodes 45 --capacity 130", r#"}],"branch":null},{"#);
+    let case = &generated_with("--problem cvrp --nodes 30", "shares");
     let leaf = format!("/proof/trips/tree/{}/steps/0", case.0["proof"]["trips"]["tree"].as_array().unwrap().len() - 1);
     // Whatever a row is paid beyond its due, some trip gets.
     let overpay = |proof: &mut Value, row: Value, amount: i64| {
@@ -320,7 +320,7 @@ fn a_false_leaf_of_trips_is_rejected() {
     assert_rejects(case, "less than the whole", |proof| overpay(proof, shares(1), -1));
     assert_rejects(case, "above zero", |proof| list(proof, &format!("{leaf}/least/0"))[0] = json!(1));
     assert_rejects(case, "lower price", |proof| proof["proof"]["trips"]["loads"] = json!(false));
-    assert_rejects(case, "lower price", |proof| list(proof, "/proof/trips/memories").fill(json!(vec![[0; 0]; 45])));
+    assert_rejects(case, "lower price", |proof| list(proof, "/proof/trips/memories").fill(json!(vec![[0; 0]; 30])));
     assert_rejects(case, "does not divide", |proof| proof["proof"]["trips"]["divisor"] = json!(2));
     assert_rejects(case, "covered every case", |proof| _ = list(proof, "/proof/trips/tree").pop());
 }
@@ -351,11 +351,9 @@ fn no_proof_holds_for_an_instance_with_a_better_optimum() {
             let changed = instance(&changed);
             if solve(&changed, "auto").objective != outcome.objective {
                 better.set(better.get() + 1);
-                assert!(
-                    !tourbound::verify(&changed, &proof).unwrap().valid,
-                    "{}",
-                    tourbound::format_instance(&changed)
-                );
+                let found =
+                    tourbound::verify_within(&changed, &proof, &Options::new().time_limit(Duration::from_millis(200)));
+                assert!(!found.unwrap().valid, "{}", tourbound::format_instance(&changed));
             }
         });
     }

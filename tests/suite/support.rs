@@ -152,7 +152,7 @@ pub fn assert_certifies(instance: &Instance, optimum: Option<f64>) {
     let (head, rest) = text.split_once(r#""bound":"#).unwrap();
     let (bound, proof) = rest.split_once(',').map(|(bound, proof)| (bound.parse::<i64>().unwrap(), proof)).unwrap();
     // On real data the bound is a little below the optimum.
-    let raised = bound + if outcome.gap == Some(0.0) && optimum != 0.0 { 1 } else { 1000 + bound.abs() / 100_000 };
+    let raised = bound + 1 + (bound.abs() >> 24);
     let tokens: Vec<&[u8]> = proof.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).collect();
     for trial in 0..12 {
         let mut tokens: Vec<String> = tokens.iter().map(|token| String::from_utf8_lossy(token).into()).collect();

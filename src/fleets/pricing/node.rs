@@ -246,7 +246,7 @@ impl Work<'_> {
         let narrows = self.narrows();
         let trips: f64 = self.relaxation.master.mix().iter().map(|(_, value)| value).sum();
         let shortfall = self.relaxation.master.objective - bound.cost() as f64;
-        let expected = -prices.in_costs(least.iter().copied().min().unwrap_or(0)) * trips;
+        let expected = -prices.in_costs(least.iter().copied().min().unwrap_or(0)) * trips.max(1.0);
         let is_near = NEAR * (gap - 1.0) > if narrows || self.relaxation.is_pooled() { shortfall } else { expected };
         if !is_near {
             let is_fruitful = self.relaxation.take(&prices, &mut quotes) > 0;
