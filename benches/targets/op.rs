@@ -16,7 +16,7 @@ pub const SUITES: &[Suite] = &[
     ("op-stopping", stopping),
 ];
 
-const UNIFORM: &str = "--problem op --nodes 300 --side 1 --decimals 8 --metric euclidean --limit 6.5";
+const UNIFORM: &str = "--problem op --nodes 300 --side 1 --decimals 6 --metric euclidean --limit 6.5";
 
 fn oplib() -> Vec<Case> {
     Case::published(|row| row.file.starts_with("oplib/")).into_iter().filter(|case| case.nodes() <= 150).collect()

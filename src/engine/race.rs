@@ -307,6 +307,13 @@ impl<'a> Race<'a> {
         });
     }
 
+        /// Runs `work` where rayon's parallel iterators have this race's number of threads. Does nothing if there are none.
+    pub(crate) fn with_rayon(&self, work: impl FnOnce() + Send) {
+        if let Ok(pool) = ThreadPoolBuilder::new().num_threads(self.threads()).build() {
+            pool.install(work);
+        }
+    }
+
     /// Runs `job(0)` to `job(count - 1)` on all threads, until the race is over.
     pub(crate) fn for_each(&self, count: usize, job: impl Fn(usize) + Sync) {
         let next = AtomicUsize::new(0);

@@ -62,6 +62,11 @@ struct Merge {
     weight: Cost,
 }
 
+/// What a tour of this cost weighs under the penalties.
+pub(crate) fn tour_weight(cost: Cost, penalties: &[Cost]) -> i128 {
+    i128::from(cost) * i128::from(FINENESS) + 2 * penalties.iter().map(|&penalty| i128::from(penalty)).sum::<i128>()
+}
+
 /// The weight that puts a forced edge first.
 const FORCED: Cost = Cost::MIN;
 

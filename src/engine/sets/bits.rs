@@ -18,7 +18,7 @@ macro_rules! words {
     };
 }
 
-words!(usize, u128);
+words!(usize, u64, u128);
 
 /// Ascending.
 #[inline]

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::cuts::{Row, Separator, has_few_subtours};
+use super::halves;
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::{Error, Result};
 use crate::engine::cutting::{
@@ -29,6 +30,9 @@ const BYTES_PER_NODE: f64 = 25_000.0;
 const SMALL: usize = 150;
 /// Local cuts pay from this many nodes of the graph, or else from this many of the tree.
 const LOCAL_CUTS_FROM: (usize, u64) = (200, 30);
+
+/// A small instance that a thread has not proved in so many nodes is given to the subset DP.
+const HARD_TREE: usize = 8;
 
 pub(crate) fn run(graph: &Graph, race: &Race) -> Result<()> {
     if graph.nodes() > MOST_NODES {
@@ -98,6 +102,12 @@ pub(crate) fn search(groundwork: &Groundwork, race: &Race) -> Record {
 
     // A certificate has no proof of the 1-tree bound.
     let search = BranchAndCut::new(race, NAME, root, if race.options.certificate { 0 } else { groundwork.bound });
+        if halves::suits(graph) && !race.options.certificate {
+        race.on_all_threads(|thread| search.work_for(thread, model(thread), HARD_TREE));
+        if !race.is_over() {
+            halves::attempt(graph, &groundwork.penalties, race);
+        }
+    }
     race.on_all_threads(|thread| search.work(thread, model(thread)));
     Record { log: search.into_log(), order }
 }

@@ -35,7 +35,7 @@ pub(crate) fn run(haul: &Haul, race: &Race, aside: impl Fn(&Stop) + Sync) {
         let (kicks, patience) = if is_timed { (60 * sites, sites) } else { ((20 * sites).min(30_000), 1) };
         let (mut cutoff, mut fruitless) = (race.cutoff(), 0);
         while fruitless < patience && (is_timed || search.rounds < 1 + 500 / sites.max(100)) && !race.is_over() {
-            search.round(kicks, &|| false);
+            search.round(kicks);
             fruitless = if race.cutoff() < cutoff { 0 } else { fruitless + 1 };
             cutoff = race.cutoff();
         }
@@ -45,16 +45,20 @@ pub(crate) fn run(haul: &Haul, race: &Race, aside: impl Fn(&Stop) + Sync) {
 /// One short round, before an exact method.
 pub(crate) fn warm_up(haul: &Haul, race: &Race) {
     let sites = haul.sites().len();
-    Search::new(haul, race, &haul.neighbours(NEIGHBOURS, race.stop()), usize::MAX).round(sites * sites / 8, &|| false);
+    Search::new(haul, race, &haul.neighbours(NEIGHBOURS, race.stop()), usize::MAX).round(sites * sites / 8);
 }
 
-/// Beside an exact method.
-pub(crate) fn run_until(haul: &Haul, race: &Race, thread: usize, is_done: impl Fn() -> bool) {
-    let near = haul.neighbours(NEIGHBOURS, race.stop());
-    let mut search = Search::new(haul, race, &near, thread);
-    while !is_done() && !race.is_over() {
-        search.round(10 * haul.nodes(), &is_done);
+/// One short round from a walk that may miss sites and repeat others.
+pub(crate) fn repair(haul: &Haul, race: &Race, walk: &[usize], stream: usize) {
+    let mut order = Vec::new();
+    for &site in walk {
+        order.extend(Some(site).filter(|site| !order.contains(site)));
     }
+    for site in haul.sites().filter(|site| !walk.contains(site)) {
+        let nearest = (0..order.len()).min_by_key(|&at| haul.cost(order[at], site));
+        order.insert(nearest.map_or(0, |at| at + 1), site);
+    }
+    Search::new(haul, race, &haul.neighbours(NEIGHBOURS, race.stop()), stream).improve(&order, 8 * haul.nodes());
 }
 
 struct Search<'a> {
@@ -89,9 +93,14 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn round(&mut self, kicks: usize, is_done: &dyn Fn() -> bool) {
+    fn round(&mut self, kicks: usize) {
+        let start = self.start();
+        self.improve(&start, kicks);
+    }
+
+    fn improve(&mut self, start: &[usize], kicks: usize) {
         let (haul, stop) = (self.haul, self.race.stop());
-        let mut path = Path::new(haul, (0, 0), haul.weights[0], &self.start());
+        let mut path = Path::new(haul, (0, 0), haul.weights[0], start);
         self.rounds += 1;
         (1..=path.last()).rev().for_each(|position| self.descent.wake(path.node(position)));
         self.descent.run(&mut path, stop);
@@ -102,7 +111,7 @@ impl<'a> Search<'a> {
         let (mut best, mut shared, mut left) = (current, began, None);
         for kick in 0..kicks {
             let progress = stop.share_used(began).unwrap_or(0.0).max(kick as f64 / kicks as f64);
-            if progress >= 1.0 || stop.is_due() || is_done() {
+            if progress >= 1.0 || stop.is_due() {
                 break;
             }
             self.kick(&mut path);

@@ -4,6 +4,7 @@
 //! and a level is a load. Otherwise they are the weights roughly, and a level stands for the least load that reaches it.
 
 use crate::core::costs::{Cost, FORBIDDEN};
+use crate::engine::sets::bits::members;
 use crate::problems::collector::haul::{Haul, Load};
 
 /// Bit i is site i, and bit 0 the start or the end.
@@ -22,6 +23,8 @@ pub(super) struct Levels<'a> {
     loads: Vec<Option<Load>>,
     /// By level on leaving and by node, where a better route may go next.
     pub(super) onward: Vec<Sites>,
+        /// The same arcs, by level on leaving and by the node that they lead to.
+    pub(super) inward: Vec<Sites>,
     /// Prices are costs times two to this power, rounded down.
     pub(super) shift: i32,
     /// No arc that is kept costs more.
@@ -60,8 +63,20 @@ impl<'a> Levels<'a> {
         // A path has at most one arc per level, and a multiplier is at most as many of the dearest as there are nodes.
         let dearest = if cutoff < FORBIDDEN { dearest.max(cutoff / nodes as Cost) } else { dearest };
         let shift = 58 - (dearest as f64 * ((top + 1 + nodes) * (nodes + 1)) as f64).log2().ceil() as i32;
-        Self { haul, costs, steps, loads, onward, shift, dearest }
+                let mut levels = Self { haul, costs, steps, loads, onward, inward: Vec::new(), shift, dearest };
+        levels.transpose();
+        levels
     }
+
+    /// Brings `inward` up to date.
+    pub(super) fn transpose(&mut self) {
+        let nodes = self.nodes();
+        self.inward = vec![0; self.onward.len()];
+        for (inward, onward) in self.inward.chunks_mut(nodes).zip(self.onward.chunks(nodes)) {
+            (0..nodes).for_each(|from| members(onward[from]).for_each(|to| inward[to] |= 1 << from));
+        }
+    }
+
 
     pub(super) fn nodes(&self) -> usize {
         self.steps.len()

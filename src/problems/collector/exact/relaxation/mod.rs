@@ -3,7 +3,7 @@
 //! A route is a path through the [`levels`] of load. The relaxation lets it visit a site again once it has forgotten it,
 //! and charges each visit a multiplier. Each round then
 //!
-//! 1. moves the multipliers along subgradients, which raises the bound,
+//! 1. moves the multipliers along subgradients, which raises the bound, and repairs some relaxed paths into routes,
 //! 2. drops the arcs that no better route can have, from the [`paths`] of both directions,
 //! 3. runs the [`bounded`] DP over real routes, and ends if that had room for all that the bound leaves, and
 //! 4. makes the sites on the relaxed paths' cycles remember more.
@@ -14,10 +14,10 @@ mod bounded;
 mod levels;
 mod paths;
 
-use std::sync::OnceLock;
+use rayon::prelude::*;
 
 use self::levels::{Levels, Sites};
-use self::paths::Paths;
+use self::paths::{Paths, Terms};
 use super::tree_bound;
 use crate::core::costs::FORBIDDEN;
 use crate::core::error::Result;
@@ -31,15 +31,17 @@ pub(crate) const NAME: &str = "ng-path";
 
 const MOST_SITES: usize = Sites::BITS as usize - 1;
 /// A site remembers so many neighbours at first.
-const REMEMBERED: usize = 4;
+const REMEMBERED: usize = 5;
 /// On so few sites, the bounded DP finishes sooner than the bound would improve.
 const SMALL: usize = 24;
 /// The subgradient steps of a round, on a small instance and on others.
 const STEPS: (usize, usize) = (25, 60);
+/// The local searches of a round.
+const SEARCHES: usize = 4;
 /// The share of the newest subgradient in a step's direction.
-const NEWEST: f64 = 0.15;
-/// What a unit of the bounded DP's width takes in its hash table, and in each of its layers.
-const BYTES_PER_STATE: [usize; 2] = [600, 16];
+const NEWEST: f64 = 0.2;
+/// What a unit of the bounded DP's width takes in the two layers at work, and in each of its layers.
+const BYTES_PER_STATE: [usize; 2] = [1000, 16];
 const BYTES_PER_LABEL: usize = 150;
 
 pub(crate) fn require_room(haul: &Haul, race: &Race) -> Result<()> {
@@ -54,26 +56,18 @@ pub(crate) fn run(haul: &Haul, race: &Race) -> Result<()> {
     Ok(())
 }
 
-/// The other threads go on with the local search.
 pub(crate) fn prove(haul: &Haul, race: &Race) -> Rounds {
     iterated::warm_up(haul, race);
-    let record = OnceLock::new();
-    race.on_all_threads(|thread| match thread {
-        _ if race.is_over() => {}
-        0 => {
-            let mut relaxation = Relaxation::new(haul, race);
-            if relaxation.solve().is_none() && !race.is_over() {
-                race.explain("the relaxation ran out of memory");
-            }
-            record.get_or_init(|| Rounds {
-                steps: relaxation.levels.steps,
-                shift: relaxation.levels.shift,
-                rounds: relaxation.rounds,
-            });
+    if race.is_over() {
+        return Rounds::default();
+    }
+    let mut relaxation = Relaxation::new(haul, race);
+    race.with_rayon(|| {
+        if relaxation.solve().is_none() && !race.is_over() {
+            race.explain("the relaxation ran out of memory");
         }
-        _ => iterated::run_until(haul, race, thread, || record.get().is_some()),
     });
-    record.into_inner().unwrap_or_default()
+    Rounds { steps: relaxation.levels.steps, shift: relaxation.levels.shift, rounds: relaxation.rounds }
 }
 
 /// Methods that return `None` were stopped, or ran out of memory.
@@ -117,25 +111,34 @@ impl<'a> Relaxation<'a> {
     fn solve(&mut self) -> Option<()> {
         let memory = self.race.options.memory_limit as usize / 3;
         let most_labels = memory / BYTES_PER_LABEL;
-        let (mut outward, mut homeward) =
-            (Paths::new(&self.levels, true, most_labels), Paths::new(&self.levels, false, most_labels));
-        let (mut width, extensions_per_state) = (200.0, if self.is_small() { 5.0 } else { 40.0 });
+        let mut paths = [true, false].map(|is_outward| Paths::new(&self.levels, is_outward, most_labels));
+        let (mut width, extensions_per_state) = (200.0, if self.is_small() { 5.0 } else { 20.0 });
         while !self.race.is_over() {
-            let effort = self.ascend(&mut outward);
-            self.rounds.push((self.multipliers.clone(), self.remembers.clone()));
-            let mut effort = effort?;
+            let mut effort = self.ascend(&mut paths)?;
+            if !self.is_small() && self.rounds.len() % 2 == 0 {
+                let walks = self.recent.par_iter().rev().step_by(3).take(SEARCHES).enumerate();
+                walks.for_each(|(at, walk)| iterated::repair(self.haul, self.race, walk, SEARCHES * self.rounds.len() + at));
+            }
             let cutoff = self.race.cutoff();
-            effort += outward.label(&self.levels, &self.remembers, &self.multipliers, self.race.stop())?;
+            effort += self.label(&mut paths, &self.multipliers, [self.levels.top(); 2])?;
+            self.rounds.push((self.multipliers.clone(), self.remembers.clone()));
+            let earned: i64 = self.multipliers.iter().sum();
+            let Some((least, _)) = paths::cheapest(&self.levels, paths.each_ref(), 0) else {
+                self.race.prove(NAME, cutoff);
+                break;
+            };
+            // Dropped arcs are only in routes that reach the cutoff.
+            self.race.prove(NAME, self.levels.cost_of(least + earned).min(FORBIDDEN - 1).min(self.race.cutoff()));
+            let below = self.levels.price_of(cutoff - 1) - earned + 1;
             if cutoff < FORBIDDEN {
-                effort += homeward.label(&self.levels, &self.remembers, &self.multipliers, self.race.stop())?;
-                let below = self.levels.price_of(cutoff - 1) - self.multipliers.iter().sum::<i64>() + 1;
-                paths::eliminate(&mut self.levels, &outward, &homeward, below, self.race.stop());
+                paths::eliminate(&mut self.levels, paths.each_ref(), below, self.race.stop());
             }
             // The DP gets about as much time as the round had, and more as rounds go by.
             width = f64::max(1.3 * width, effort as f64 / (extensions_per_state * self.haul.nodes() as f64));
             let widest = (memory / (BYTES_PER_STATE[0] + BYTES_PER_STATE[1] * self.haul.nodes())) as f64;
             width = width.min(widest.max(1.0));
-            let bound = bounded::search(&self.levels, &outward, &self.multipliers, width as usize, self.race, NAME)?;
+            let search = bounded::Search { levels: &self.levels, outward: &paths[0], multipliers: &self.multipliers };
+            let bound = search.run(width as usize, self.race, NAME)?;
             self.race.prove(NAME, bound.min(self.race.cutoff()));
             if width >= widest {
                 return None;
@@ -145,22 +148,25 @@ impl<'a> Relaxation<'a> {
         Some(())
     }
 
+    /// Both directions side by side, each to its reach. Tells how much work that was.
+    fn label(&self, [outward, homeward]: &mut [Paths; 2], multipliers: &[i64], reach: [usize; 2]) -> Option<usize> {
+        let terms = Terms { levels: &self.levels, remembers: &self.remembers, multipliers, stop: self.race.stop() };
+        let efforts = rayon::join(|| outward.label(terms, reach[0]), || homeward.label(terms, reach[1]));
+        Some(efforts.0? + efforts.1?)
+    }
+
     /// Subgradient steps, each along a running mean of the subgradients (the volume algorithm of Barahona and Anbil,
     /// 2000). Keeps the best multipliers, and tells how much work that was.
-    fn ascend(&mut self, paths: &mut Paths) -> Option<usize> {
+    fn ascend(&mut self, paths: &mut [Paths; 2]) -> Option<usize> {
         let (mut trial, mut direction) = (self.multipliers.clone(), vec![0.0; self.haul.nodes()]);
         let (mut best, mut effort, mut failures) = (i64::MIN, 0, 0);
         self.recent.clear();
-        self.pace = self.pace.max(0.1);
+        self.pace = self.pace.max(0.4);
         for step in 0..if self.is_small() { STEPS.0 } else { STEPS.1 } {
-            effort += paths.label(&self.levels, &self.remembers, &trial, self.race.stop())?;
-            let Some((price, path)) = paths.cheapest(&self.levels) else {
-                self.race.prove(NAME, self.race.cutoff());
-                return None;
-            };
+            let middle = self.levels.top() / 2;
+            effort += self.label(paths, &trial, [middle, self.levels.top() - middle])?;
+            let Some((price, path)) = paths::cheapest(&self.levels, paths.each_ref(), middle) else { break };
             let value = price + trial.iter().sum::<i64>();
-            // Dropped arcs are only in routes that reach the cutoff.
-            self.race.prove(NAME, self.levels.cost_of(value).min(FORBIDDEN - 1).min(self.race.cutoff()));
             let mut missing = vec![1.0; self.haul.nodes()];
             path.iter().chain(&[0]).for_each(|&site| missing[site] -= 1.0);
             if missing.iter().all(|&visits| visits == 0.0) {
@@ -182,9 +188,9 @@ impl<'a> Relaxation<'a> {
             let target = if self.race.has_incumbent() {
                 self.levels.price_of(self.race.cutoff()) as f64
             } else {
-                1.1 * best as f64
+                1.1 * best as f64 + 1.0
             };
-            if norm < 1e-9 || self.race.is_over() {
+            if norm < 1e-9 || best as f64 >= target || self.race.is_over() {
                 break;
             }
             let (length, largest) = (self.pace * (target - best as f64) / norm, self.levels.largest_price() as f64);
@@ -195,7 +201,7 @@ impl<'a> Relaxation<'a> {
         Some(effort)
     }
 
-    /// Forbids the shortest cycles of the last paths.
+    /// Forbids cycles of the last paths: first those that take little more memory, at sites that are often repeated.
     fn remember_cycles(&mut self) {
         let cycles = self.recent.iter().rev().take(STEPS.1 / 3).flat_map(|path| {
             (0..path.len())
@@ -203,9 +209,12 @@ impl<'a> Relaxation<'a> {
         });
         let mut cycles: Vec<(usize, Sites)> =
             cycles.map(|cycle| (cycle[0], cycle[1..].iter().fold(0, |set, site| set | 1 << site))).collect();
-        cycles.sort_unstable_by_key(|&(site, between)| (between.count_ones(), site, between));
+        let mut repeats = vec![0.0; self.haul.nodes()];
+        cycles.iter().for_each(|&(site, _)| repeats[site] += 1.0);
+        let novelty = |site: usize, between: Sites| members(between).filter(|&other| self.remembers[other] >> site & 1 == 0).count() as f64;
+        cycles.sort_by_cached_key(|&(site, between)| ((1000.0 * novelty(site, between) / repeats[site]) as u64, site, between));
         cycles.dedup();
-        let mut budget = 1.5 * self.haul.nodes() as f64;
+        let mut budget = self.haul.nodes() as f64;
         for (site, between) in cycles {
             for other in members(between) {
                 budget -= f64::from(self.remembers[other] >> site & 1 == 0);

@@ -3,6 +3,9 @@
 //! No weight is negative, so some heaviest forest is one path through all nodes. The subset DP for that keeps a vector
 //! with a lane per node, which the compiler turns into SIMD instructions.
 
+use crate::engine::sets::bits::members;
+use crate::engine::vectors::Vectors;
+
 pub(super) const MOST_PARTS: usize = 16;
 
 pub(super) type Lanes = [i16; MOST_PARTS];
@@ -12,41 +15,38 @@ pub(super) type Weights = [Lanes];
 /// So low that adding two paths leaves it negative, and so high that two of it fit.
 const ABSENT: i16 = i16::MIN / 2;
 
-/// Calls `visit` on each node of a subset.
 #[inline(always)]
-fn for_members(mut subset: usize, mut visit: impl FnMut(usize)) {
-    while subset != 0 {
-        visit(subset.trailing_zeros() as usize % MOST_PARTS);
-        subset &= subset - 1;
+fn raise(best: &mut Lanes, start: i16, steps: &Lanes) {
+    for lane in 0..MOST_PARTS {
+        best[lane] = best[lane].max(start.wrapping_add(steps[lane]));
     }
-}
-
-#[inline(always)]
-fn raised(best: Lanes, start: i16, steps: &Lanes) -> Lanes {
-    std::array::from_fn(|lane| best[lane].max(start + steps[lane]))
 }
 
 /// `inside` in the lanes of a subset, and `outside` in the others.
 #[inline(always)]
 fn blend(subset: usize, inside: &Lanes, outside: &Lanes) -> Lanes {
-    std::array::from_fn(|lane| {
+    let mut blended = [0; MOST_PARTS];
+    for lane in 0..MOST_PARTS {
         let mask = -i16::from(subset as u16 & (1 << lane) != 0);
-        (inside[lane] & mask) | (outside[lane] & !mask)
-    })
+        blended[lane] = (inside[lane] & mask) | (outside[lane] & !mask);
+    }
+    blended
 }
 
 /// By a subset and a node: the heaviest path through the subset that ends at the node, be it inside or beyond.
+#[inline(always)]
 fn tabulate(weights: &Weights, paths: &mut Vec<Lanes>) {
     let mut rows = [[0; MOST_PARTS]; MOST_PARTS];
     rows[..weights.len()].copy_from_slice(weights);
+    let stays: [Lanes; MOST_PARTS] = std::array::from_fn(|node| blend(1 << node, &[0; _], &[ABSENT; _]));
     paths.resize(1 << weights.len(), [0; MOST_PARTS]);
     for subset in 1..paths.len() {
-        let mut beyond = [0; MOST_PARTS];
-        let mut within = [0; MOST_PARTS];
-        for_members(subset, |last| {
-            within[last] = paths[subset ^ (1 << last)][last];
-            beyond = raised(beyond, within[last], &rows[last]);
-        });
+        let (mut beyond, mut within) = ([0; MOST_PARTS], [0; MOST_PARTS]);
+        for last in members(subset).map(|last| last % MOST_PARTS) {
+            let path = paths[subset ^ (1 << last)][last];
+            raise(&mut within, path, &stays[last]);
+            raise(&mut beyond, path, &rows[last]);
+        }
         paths[subset] = blend(subset, &within, &beyond);
     }
 }
@@ -54,7 +54,7 @@ fn tabulate(weights: &Weights, paths: &mut Vec<Lanes>) {
 /// The weight of the heaviest forest.
 pub(super) fn heaviest(weights: &Weights) -> i16 {
     let mut paths = Vec::new();
-    tabulate(weights, &mut paths);
+    Vectors::detect(true).run(#[inline(always)] || tabulate(weights, &mut paths));
     paths[paths.len() - 1][..weights.len()].iter().copied().max().unwrap_or(0)
 }
 
@@ -65,13 +65,7 @@ pub(super) fn lift(weights: &mut Weights, side: i16) {
     let all = (1 << count) - 1;
     for lifted in 0..count {
         swap(weights, lifted, count);
-        tabulate(&weights[..count], &mut paths);
-        // For two of the other nodes, the heaviest two paths through all of those that end at one each.
-        let mut pairs = [[ABSENT; MOST_PARTS]; MOST_PARTS];
-        for subset in 1..=all / 2 {
-            let ends = blend(all ^ subset, &paths[all ^ subset], &[ABSENT; MOST_PARTS]);
-            for_members(subset, |last| pairs[last] = raised(pairs[last], paths[subset][last], &ends));
-        }
+        let pairs = Vectors::detect(true).run(#[inline(always)] || pair_up(&weights[..count], &mut paths));
         for node in 0..count {
             let with = |other: usize| pairs[node][other].max(pairs[other][node]) + weights[count][other];
             let rest = (0..count).filter(|&other| other != node).map(with).fold(paths[all][node], i16::max);
@@ -79,6 +73,20 @@ pub(super) fn lift(weights: &mut Weights, side: i16) {
         }
         swap(weights, lifted, count);
     }
+}
+
+/// For each two nodes, in one order or the other, the heaviest two paths through all nodes that end at one each.
+#[inline(always)]
+fn pair_up(weights: &Weights, paths: &mut Vec<Lanes>) -> [Lanes; MOST_PARTS] {
+    tabulate(weights, paths);
+    let (mut pairs, all) = ([[ABSENT; MOST_PARTS]; MOST_PARTS], paths.len() - 1);
+    for subset in 1..=all / 2 {
+        let ends = blend(all ^ subset, &paths[all ^ subset], &[ABSENT; MOST_PARTS]);
+        for last in members(subset).map(|last| last % MOST_PARTS) {
+            raise(&mut pairs[last], paths[subset][last], &ends);
+        }
+    }
+    pairs
 }
 
 fn swap(weights: &mut Weights, a: usize, b: usize) {
