@@ -307,7 +307,7 @@ impl<'a> Race<'a> {
         });
     }
 
-        /// Runs `work` where rayon's parallel iterators have this race's number of threads. Does nothing if there are none.
+    /// Runs `work` where rayon's parallel iterators have this race's number of threads. Does nothing if there are none.
     pub(crate) fn with_rayon(&self, work: impl FnOnce() + Send) {
         if let Ok(pool) = ThreadPoolBuilder::new().num_threads(self.threads()).build() {
             pool.install(work);

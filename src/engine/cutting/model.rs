@@ -100,10 +100,24 @@ pub(crate) struct Pace {
     pub(crate) pricing_interval: usize,
     /// A cut leaves the LP once it has been slack for this many solves in a row.
     pub(crate) idle_solves: u8,
+    /// Below the root, cutting ends once so many rounds together close no more than this share of the gap.
+    pub(crate) node_rounds: (usize, f64),
+    /// A round adds 50 cuts, and one for every so many rows.
+    pub(crate) rows_per_cut: usize,
+    /// Whether cuts are ranked by their violation for each term that the point uses. Short ones keep the LP sparse.
+    pub(crate) prefers_short_cuts: bool,
 }
 
 impl Pace {
-    pub(crate) const USUAL: Self = Self { shortlist: 8, root_rounds: 6, pricing_interval: 8, idle_solves: 3 };
+    pub(crate) const USUAL: Self = Self {
+        shortlist: 8,
+        root_rounds: 6,
+        pricing_interval: 8,
+        idle_solves: 3,
+        node_rounds: (2, 0.1),
+        rows_per_cut: 8,
+        prefers_short_cuts: false,
+    };
 }
 
 /// How hard a separator should look.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::branching::{self, Branching, PseudoCosts};
-use super::model::{Effort, Model, Point, is_fractional, violation};
+use super::model::{Effort, Model, Pace, Point, is_fractional, violation};
 use super::pool::Pool;
 use super::record::{Entry, Fork, Step};
 use super::relaxation::Relaxation;
@@ -116,15 +116,21 @@ impl<M: Model> Worker<'_, '_, M> {
         let (race, pace) = (self.search.race, self.model.pace());
         let mut lp = Relaxation::new(&self.model, problem, race.stop());
         // How far each solve moved the objective.
-        let mut moves = Vec::new();
+        let (mut moves, mut previous) = (Vec::new(), 0.0);
         let (mut is_rounded, mut is_shelved, mut must_finish) = (false, false, false);
         // The objective when deep cuts were last looked for. They get another turn if that one paid.
         let mut deepened = f64::NEG_INFINITY;
+        // While columns enter, the proved bound lags far behind the LP's, so pricing goes on until none does.
+        let mut is_repricing = false;
+
         loop {
             if race.is_over() {
                 return None;
             }
-            let previous = lp.objective;
+
+                        if !is_repricing {
+                previous = lp.objective;
+            }
             let enough = if std::mem::take(&mut must_finish) { f64::INFINITY } else { race.cutoff() as f64 - 0.99 };
             match lp.solve(&self.model, enough) {
                 Ending::Optimal => {}
@@ -146,7 +152,15 @@ impl<M: Model> Worker<'_, '_, M> {
                 }
                 _ => return None,
             }
+            if is_repricing {
+                match self.price(&mut lp, visit)? {
+                    Priced::Closed => return Some(Vec::new()),
+                    Priced::Changed => continue,
+                    Priced::Settled(_) => is_repricing = false,
+                }
+            }
             moves.push((lp.objective - previous).abs());
+
             let point = lp.point();
             let is_integral =
                 !point.iter().any(|&(column, value)| is_fractional(value) && self.model.is_integer(column));
@@ -164,6 +178,8 @@ impl<M: Model> Worker<'_, '_, M> {
                 match self.price(&mut lp, visit)? {
                     Priced::Closed => return Some(Vec::new()),
                     Priced::Changed if cuts.is_empty() => continue,
+                    Priced::Changed => is_repricing = !is_first,
+
                     Priced::Settled(certificate) if cuts.is_empty() => {
                         let cutoff = race.cutoff();
                         if !is_integral && !std::mem::replace(&mut is_rounded, true) {
@@ -203,7 +219,8 @@ impl<M: Model> Worker<'_, '_, M> {
 
     /// Whether the last few rounds closed too little of the gap. The root is more patient: all nodes inherit its cuts.
     fn is_tailing_off(&self, moves: &[f64], objective: f64, depth: u32) -> bool {
-        let (rounds, share) = if depth == 0 { (self.model.pace().root_rounds, 0.03) } else { (2, 0.1) };
+        let (rounds, share) =
+            if depth == 0 { (self.model.pace().root_rounds, 0.03) } else { self.model.pace().node_rounds };
         moves.len() > rounds && moves.iter().rev().take(rounds).sum::<f64>() <= share * self.gap(objective)
     }
 
@@ -227,8 +244,17 @@ impl<M: Model> Worker<'_, '_, M> {
         let mut seen: FxHashSet<Arc<M::Row>> =
             lp.problem.rows.iter().filter(|row| row.role != Role::Branch).map(|row| Arc::clone(&row.row)).collect();
         cuts.retain(|(violation, cut)| *violation > LEAST_VIOLATION && seen.insert(Arc::clone(cut)));
+        let Pace { rows_per_cut, prefers_short_cuts, .. } = self.model.pace();
+        let most = 50 + lp.problem.rows.len() / rows_per_cut;
+        if prefers_short_cuts && cuts.len() > most {
+            for (violation, cut) in &mut cuts {
+                let mut length = 1;
+                self.model.terms(cut, &mut index, |_, factor| length += factor.abs());
+                *violation /= length as f64;
+            }
+        }
         cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
-        cuts.into_iter().take(50 + lp.problem.rows.len() / 8).map(|(_, cut)| cut).collect()
+        cuts.into_iter().take(most).map(|(_, cut)| cut).collect()
     }
 
     fn record(&self, step: impl FnOnce() -> (Step<M::Row>, Cost)) {

@@ -1,4 +1,5 @@
-//! Round trips that choose their sites, as a model for the engine's branch-and-cut. It branches on visits before legs.
+//! Round trips that choose their sites, as a model for the engine's branch-and-cut. It branches on visits before
+//! legs, except in orienteering, where probing decides between them.
 
 use std::ops::Range as Slots;
 
@@ -266,6 +267,10 @@ struct Index {
 }
 
 impl Trips<'_> {
+    fn is_scored(&self) -> bool {
+        matches!(self.ground.circuits.objective, Objective::Score(_))
+    }
+
     /// A prize in the quota's row. None counts for more than the quota.
     fn grains(&self, prize: i64) -> i64 {
         let quota = self.ground.circuits.bounty().map_or(0, |bounty| bounty.quota);
@@ -289,7 +294,11 @@ impl Model for Trips<'_> {
     type Index = Index;
 
     fn pace(&self) -> Pace {
-        if self.ground.circuits.slots() > 1 { Pace { shortlist: 16, ..Pace::USUAL } } else { Pace::USUAL }
+        match self.ground.circuits.slots() {
+            _ if self.is_scored() => Pace { node_rounds: (1, 0.2), prefers_short_cuts: true, ..Pace::USUAL },
+            1 => Pace::USUAL,
+            _ => Pace { shortlist: 16, ..Pace::USUAL },
+        }
     }
 
     fn cost(&self, column: Column) -> Cost {
@@ -476,8 +485,8 @@ impl Model for Trips<'_> {
             separator.connect_windows();
             separator.leave_poor_parts();
             separator.find_blossoms();
-            // A comb needs many sites that are firmly visited, and orienteering has none that must be.
-            if !matches!(circuits.objective, Objective::Score(_)) {
+            // A comb needs many sites that are firmly visited. In orienteering that takes the whole root to come about.
+            if !self.is_scored() || self.race.nodes() > 1 {
                 separator.find_combs(&mut self.random);
             }
         }
@@ -499,11 +508,12 @@ impl Model for Trips<'_> {
             Column::Visit { slot, node } => Some((slot as usize, node as usize, value)),
             _ => None,
         });
-        search::follow(&mut self.annealer, visits.collect(), depth);
+        let legs = self.legs(point).swap_remove(0);
+        search::follow(&mut self.annealer, visits.collect(), &legs, depth);
     }
 
     fn priority(&self, column: Column) -> u8 {
-        u8::from(matches!(column, Column::Visit { .. }))
+        u8::from(matches!(column, Column::Visit { .. }) && !self.is_scored())
     }
 
     fn idle(&mut self) -> bool {

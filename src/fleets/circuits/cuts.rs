@@ -162,9 +162,14 @@ impl<'a> Separator<'a> {
         let (support, depot) = (self.support(0..1), self.circuits.depots[0]);
         let mut network = Network::new(&support);
         let visited = || self.circuits.sites.iter().copied().filter(|&site| support.count(site) > 0);
-        for site in visited().take_while(|_| !self.stop.is_due()) {
+        // A site that is fully visited has no light cut once the trip is connected.
+        let mut open: Vec<usize> = visited().filter(|&site| support.degree(site) < 2.0 - 0.05).collect();
+        open.sort_by(|&a, &b| support.degree(a).total_cmp(&support.degree(b)));
+        while let Some(site) = open.pop().filter(|_| !self.stop.is_due()) {
             let Some((_, side)) = network.cut_below(depot, site, 2.0 - 0.05) else { continue };
             let near_side = NodeSet::new(side.iter().copied());
+            open.retain(|&other| near_side.contains(other));
+
             let is_poor = |set: &NodeSet| is_poor_without(self.circuits, set, self.cutoff);
             let far_side = self.widened(&NodeSet::new(visited().filter(|&node| !near_side.contains(node))), &support);
             if let Some(set) = [far_side, near_side.complement(self.circuits.nodes())].into_iter().find(is_poor) {

@@ -1,13 +1,17 @@
 //! Round trips as a landscape for the [annealer](crate::fleets::annealer). A problem supplies the [`Moves`], and
 //! Lin-Kernighan reorders long trips as a round cools.
 
-use super::Circuits;
+use rand::RngExt;
+
 use super::rings::{Fleet, Ground};
+use super::{Circuits, Objective};
 use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::race::{Race, Random};
+use crate::engine::sets::node_set::NodeSet;
 use crate::fleets::annealer::{self, Annealer, Landscape, NAME, SLICE, Tempo};
+use crate::tours::graph::Fragments;
 use crate::tours::parts;
 
 /// Shorter trips are in good order without Lin-Kernighan.
@@ -64,12 +68,33 @@ pub(crate) fn new<'a, M: Moves>(ground: &'a Ground<'a>, race: &'a Race<'a>, stre
     Annealer::new(Walk::new::<M>(ground, race), race, stream)
 }
 
-/// Builds a solution from the visits that an LP point mostly makes, as (slot, node, value), and improves it a little.
-pub(super) fn follow(search: &mut Search, mut visits: Vec<(usize, usize, f64)>, depth: u32) {
+/// Builds a solution from an LP point, and improves it a little. Visits are (slot, node, value), and the legs are those of
+/// the first slot.
+pub(super) fn follow(
+    search: &mut Search,
+    mut visits: Vec<(usize, usize, f64)>,
+    legs: &[(usize, usize, f64)],
+    depth: u32,
+) {
     let circuits = search.landscape.fleet.ground.circuits;
-    visits.retain(|&(slot, node, value)| value > 0.501 && node != circuits.depot(slot));
-    visits.sort_by(|a, b| b.2.total_cmp(&a.2));
+    visits.retain(|&(slot, node, _)| node != circuits.depot(slot));
     let steps = if depth == 0 { 10 * circuits.sites.len() } else { 2 * SLICE };
+    if matches!(circuits.objective, Objective::Score(_)) && circuits.costs.is_symmetric() && circuits.timing.is_none() {
+        // The limit is tight, so a trip that is a little out of order loses sites. The legs know the order.
+        let tries = if depth == 0 { 1 + circuits.sites.len() / 30 } else { 1 };
+        for _ in 0..tries {
+            search.follow(2 * steps / tries, (0.7, 1.0), |Walk { moves, fleet, race, .. }, random| {
+                let least = random.random_range(0.25..0.75);
+                let sites = visits.iter().filter(|visit| visit.2 > least).map(|visit| visit.1);
+                let stops = thread(circuits, sites.collect(), legs, random);
+                fleet.load(&[parts::improve("lin-kernighan", circuits.costs, stops, race)]);
+                moves.complete(fleet, random);
+            });
+        }
+        return;
+    }
+    visits.retain(|visit| visit.2 > 0.501);
+    visits.sort_by(|a, b| b.2.total_cmp(&a.2));
     search.follow(steps, (0.5, 0.5), |Walk { moves, fleet, .. }, random| {
         fleet.load(&circuits.trips(Vec::new()));
         for (slot, site, _) in visits {
@@ -78,6 +103,27 @@ pub(super) fn follow(search: &mut Search, mut visits: Vec<(usize, usize, f64)>, 
         fleet.untangle();
         moves.complete(fleet, random);
     });
+}
+
+/// A round trip through these sites: paths of the legs with roughly the largest values, each followed by the nearest.
+fn thread(circuits: &Circuits, sites: Vec<usize>, legs: &[(usize, usize, f64)], random: &mut Random) -> Vec<usize> {
+    let (depot, wanted) = (circuits.depot(0), NodeSet::new(sites.iter().copied().chain([circuits.depot(0)])));
+    let legs = legs.iter().filter(|&&(u, v, _)| wanted.contains(u) && wanted.contains(v));
+    let mut legs: Vec<_> = legs.map(|&(u, v, value)| (u, v, value + random.random_range(0.0..0.2))).collect();
+    legs.sort_by(|a, b| b.2.total_cmp(&a.2));
+    // With a node to spare, no cycle closes.
+    let mut paths = Fragments::new(circuits.nodes() + 1);
+    legs.into_iter().for_each(|(u, v, _)| _ = paths.join(u, v));
+    let (mut ends, mut stops): (Vec<usize>, _) =
+        (wanted.iter().filter(|&node| paths.is_end(node)).collect(), Vec::new());
+    while let Some(&end) = ends.iter().min_by_key(|&&end| circuits.costs.get(*stops.last().unwrap_or(&depot), end)) {
+        stops.extend(paths.walk(end));
+        ends.retain(|&other| other != end && other != paths.far_end(end));
+    }
+    let first = stops.iter().position(|&node| node == depot).unwrap_or(0);
+    stops.rotate_left(first);
+    stops.push(depot);
+    stops
 }
 
 /// Has the next round start from these stops, one list per slot, already partly cooled.

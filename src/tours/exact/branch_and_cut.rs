@@ -102,7 +102,7 @@ pub(crate) fn search(groundwork: &Groundwork, race: &Race) -> Record {
 
     // A certificate has no proof of the 1-tree bound.
     let search = BranchAndCut::new(race, NAME, root, if race.options.certificate { 0 } else { groundwork.bound });
-        if halves::suits(graph) && !race.options.certificate {
+    if halves::suits(graph) && !race.options.certificate {
         race.on_all_threads(|thread| search.work_for(thread, model(thread), HARD_TREE));
         if !race.is_over() {
             halves::attempt(graph, &groundwork.penalties, race);
@@ -130,7 +130,7 @@ struct Tours<'a> {
     chain: Chain<'a>,
     separator: Separator,
     desk: &'a Desk,
-    /// Idle time is shared equally between these two.
+    /// Tours get a third of the idle time, and cuts the rest.
     on_tours: Duration,
     on_cuts: Duration,
 }
@@ -177,7 +177,7 @@ impl Model for Tours<'_> {
     type Index = (Adjacency<u32>, Marks);
 
     fn pace(&self) -> Pace {
-        let usual = Pace { idle_solves: 2, ..Pace::USUAL };
+        let usual = Pace { idle_solves: 2, rows_per_cut: 18, prefers_short_cuts: true, ..Pace::USUAL };
         if self.is_small() { Pace { shortlist: 4, root_rounds: 3, pricing_interval: 3, ..usual } } else { usual }
     }
 
@@ -302,7 +302,7 @@ impl Model for Tours<'_> {
 
     fn idle(&mut self) -> bool {
         let (began, latest) = (Instant::now(), self.desk.open().point.clone());
-        let Some(support) = latest.filter(|_| self.on_cuts < self.on_tours && !self.is_small()) else {
+        let Some(support) = latest.filter(|_| self.on_cuts < 2 * self.on_tours && !self.is_small()) else {
             let is_fruitful = self.chain.advance();
             self.on_tours += began.elapsed();
             return is_fruitful;

@@ -51,13 +51,12 @@ pub(super) fn suits(graph: &Graph) -> bool {
 pub(super) fn attempt(graph: &Graph, penalties: &[Cost], race: &Race) {
     let cutoff = race.cutoff();
     let Some(table) = Table::new(graph, penalties, cutoff, race) else { return };
-        race.with_rayon(|| {
+    race.with_rayon(|| {
         let Some(layers) = table.fill(race) else { return };
         let Some(order) = table.join(&layers) else { return race.prove(NAME, cutoff) };
         graph.offer(race, NAME, &order);
         race.prove(NAME, graph.length(&order).min(cutoff.into()) as Cost);
     });
-
 }
 
 /// Weights are the penalised costs less the least of them, so none is negative.
@@ -77,14 +76,14 @@ impl Table {
     /// `None` if there is no cutoff to prune by, or sums could overflow.
     fn new(graph: &Graph, penalties: &[Cost], cutoff: Cost, race: &Race) -> Option<Self> {
         let nodes = graph.nodes();
-        let penalised =
-            |u, v| Edge::new(graph, u, v).filter(|_| u != v).map(|edge| i128::from(edge.weight(penalties)));
+        let penalised = |u, v| Edge::new(graph, u, v).filter(|_| u != v).map(|edge| i128::from(edge.weight(penalties)));
         let least = (0..nodes).flat_map(|u| (0..u).filter_map(move |v| penalised(u, v))).min()?;
         let room = (tour_weight(cutoff - 1, penalties) - least * nodes as i128).max(0);
         if cutoff >= FORBIDDEN || room >= 1 << 56 {
             return None;
         }
-        let weight = |u, v| (v < nodes).then(|| penalised(u, v)).flatten().map_or(room + 1, |w| (w - least).min(room + 1));
+        let weight =
+            |u, v| (v < nodes).then(|| penalised(u, v)).flatten().map_or(room + 1, |w| (w - least).min(room + 1));
         let coarseness = (0..).find(|bits| (room + 1) >> bits <= HEAVIEST_KEY)?;
         let key = |u, v| ((weight(u, v) >> coarseness) << NODE_BITS) as i32 | v as i32;
         Some(Self {
@@ -106,7 +105,10 @@ impl Table {
             while let Some(cut) = rest.get(1 << 16).or(rest.last()) {
                 let batch = rest.split_off(..rest.partition_point(|path| path.set() <= cut.set()))?;
                 let extend = |mut found: Vec<Path>, paths: &[Path]| {
-                    self.vectors.run(#[inline(always)] || self.extend(paths, &mut found));
+                    self.vectors.run(
+                        #[inline(always)]
+                        || self.extend(paths, &mut found),
+                    );
                     found
                 };
                 let parts: Vec<_> = batch.par_chunk_by(|a, b| a.set() == b.set()).fold(Vec::new, extend).collect();
@@ -145,7 +147,9 @@ impl Table {
         let (mut nearest, mut node, mut total) = ([i32::MAX; MOST_NODES], set.trailing_zeros() as usize, 0);
         for _ in 1..set.count_ones() {
             let mut lightest = i32::MAX;
-            for (other, ((nearest, barred), &key)) in nearest.iter_mut().zip(&mut barred).zip(&self.keys[node]).enumerate() {
+            for (other, ((nearest, barred), &key)) in
+                nearest.iter_mut().zip(&mut barred).zip(&self.keys[node]).enumerate()
+            {
                 *barred |= if other as i32 == node as i32 { i32::MAX } else { 0 };
                 *nearest = (*nearest).min(key) | *barred;
                 lightest = lightest.min(*nearest);
@@ -157,10 +161,11 @@ impl Table {
 
     /// The lightest tour that is two of the paths.
     fn join(&self, layers: &[Vec<Path>]) -> Option<Vec<usize>> {
-        let (outward, homeward, all) = (&layers[self.nodes / 2], &layers[self.nodes.div_ceil(2)], (1 << self.nodes) - 2);
-        let pairs = outward.par_iter().filter_map(|&out| {
-            Some((out, find(homeward, (all ^ out.set()) | 1 << out.last(), out.last())?))
-        });
+        let (outward, homeward, all) =
+            (&layers[self.nodes / 2], &layers[self.nodes.div_ceil(2)], (1 << self.nodes) - 2);
+        let pairs = outward
+            .par_iter()
+            .filter_map(|&out| Some((out, find(homeward, (all ^ out.set()) | 1 << out.last(), out.last())?)));
         let (out, home) = pairs.min_by_key(|(out, home)| (out.weight + home.weight, out.key))?;
         let mut order: Vec<usize> = self.trace(layers, out).chain([0]).collect();
         order.reverse();

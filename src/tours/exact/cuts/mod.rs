@@ -8,6 +8,7 @@ mod local;
 mod shrinking;
 mod workbench;
 
+use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use self::local::LocalCut;
@@ -112,8 +113,15 @@ impl Separator {
             let sets = tight.iter().flat_map(|row| row.sets()).filter(|set| set.len() > 2);
             let mut sets: Vec<&NodeSet> = sets.filter(|set| support.boundary(set, &mut self.marks) < 2.01).collect();
             sets.shuffle(&mut self.random);
+            // Images in a row share most of their blossoms, and on a large graph they have more than a round can use.
+            let stride = (nodes / 150).clamp(1, 3);
             for sets in [&[], &sets[..]] {
-                shrinking::dive(&whole, sets, &mut self.random, |shrunk| sketches.extend(blossoms::find(shrunk, stop)));
+                let mut turns = (0..stride).cycle().skip(self.random.random_range(0..stride));
+                shrinking::dive(&whole, sets, &mut self.random, |shrunk| {
+                    if turns.next() == Some(0) {
+                        sketches.extend(blossoms::find(shrunk, stop));
+                    }
+                });
             }
             let mut combs: Vec<&[NodeSet]> =
                 tight.iter().filter(|row| matches!(row, Row::Comb(_))).map(|row| row.sets()).collect();

@@ -41,12 +41,15 @@ impl Search<'_> {
     /// Offers the best route that it finds, and returns a bound on all that beat the cutoff. `None` if stopped.
     pub(super) fn run(&self, width: usize, race: &Race, method: &str) -> Option<Cost> {
         let (levels, haul) = (self.levels, self.levels.haul);
-        let (level, load, earned) = (levels.top() as u32, haul.weights.iter().sum(), self.multipliers[1..].iter().sum());
+        let (level, load, earned) =
+            (levels.top() as u32, haul.weights.iter().sum(), self.multipliers[1..].iter().sum());
         let mut layer = vec![State { sites: 0, first: 0, rest: 0, work: 0, bound: 0, level, load, earned }];
         let (mut history, mut dropped) = (Vec::new(), FORBIDDEN);
         for _ in haul.sites() {
             let mut sets = vec![0];
-            sets.extend((1..=layer.len()).filter(|&at| layer.get(at).is_none_or(|state| state.sites != layer[at - 1].sites)));
+            sets.extend(
+                (1..=layer.len()).filter(|&at| layer.get(at).is_none_or(|state| state.sites != layer[at - 1].sites)),
+            );
             let (mut longer, mut limit) = (Vec::new(), race.cutoff());
             let sets: Vec<_> = sets.windows(2).map(|ends| ends[0]..ends[1]).collect();
             // In parts, so that the limit falls early and the memory stays in proportion to the width.
@@ -70,18 +73,18 @@ impl Search<'_> {
             layer = longer;
         }
 
-    let whole = |(at, state): (usize, &State)| {
-        (state.work + haul.work(haul.weights[0], levels.costs[usize::from(state.first)]), at)
-    };
-    let Some((least, mut at)) = layer.iter().enumerate().map(whole).min() else { return Some(dropped) };
-    let next = |layer: &Vec<(u8, u32)>| {
-        let (first, rest) = layer[at];
-        at = rest as usize;
-        usize::from(first)
-    };
-    race.offer(method, haul.routes(&history.iter().rev().map(next).collect::<Vec<_>>()));
-    Some(least.min(dropped))
-}
+        let whole = |(at, state): (usize, &State)| {
+            (state.work + haul.work(haul.weights[0], levels.costs[usize::from(state.first)]), at)
+        };
+        let Some((least, mut at)) = layer.iter().enumerate().map(whole).min() else { return Some(dropped) };
+        let next = |layer: &Vec<(u8, u32)>| {
+            let (first, rest) = layer[at];
+            at = rest as usize;
+            usize::from(first)
+        };
+        race.offer(method, haul.routes(&history.iter().rev().map(next).collect::<Vec<_>>()));
+        Some(least.min(dropped))
+    }
 
     /// Puts each site before the best of these states, which are all that have their set of sites.
     fn extend(&self, states: &[State], position: usize, limit: Cost, found: &mut Vec<State>) {

@@ -23,7 +23,7 @@ pub(super) struct Levels<'a> {
     loads: Vec<Option<Load>>,
     /// By level on leaving and by node, where a better route may go next.
     pub(super) onward: Vec<Sites>,
-        /// The same arcs, by level on leaving and by the node that they lead to.
+    /// The same arcs, by level on leaving and by the node that they lead to.
     pub(super) inward: Vec<Sites>,
     /// Prices are costs times two to this power, rounded down.
     pub(super) shift: i32,
@@ -63,7 +63,7 @@ impl<'a> Levels<'a> {
         // A path has at most one arc per level, and a multiplier is at most as many of the dearest as there are nodes.
         let dearest = if cutoff < FORBIDDEN { dearest.max(cutoff / nodes as Cost) } else { dearest };
         let shift = 58 - (dearest as f64 * ((top + 1 + nodes) * (nodes + 1)) as f64).log2().ceil() as i32;
-                let mut levels = Self { haul, costs, steps, loads, onward, inward: Vec::new(), shift, dearest };
+        let mut levels = Self { haul, costs, steps, loads, onward, inward: Vec::new(), shift, dearest };
         levels.transpose();
         levels
     }
@@ -76,7 +76,6 @@ impl<'a> Levels<'a> {
             (0..nodes).for_each(|from| members(onward[from]).for_each(|to| inward[to] |= 1 << from));
         }
     }
-
 
     pub(super) fn nodes(&self) -> usize {
         self.steps.len()

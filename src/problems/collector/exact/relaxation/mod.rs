@@ -115,9 +115,11 @@ impl<'a> Relaxation<'a> {
         let (mut width, extensions_per_state) = (200.0, if self.is_small() { 5.0 } else { 20.0 });
         while !self.race.is_over() {
             let mut effort = self.ascend(&mut paths)?;
-            if !self.is_small() && self.rounds.len() % 2 == 0 {
+            if !self.is_small() && self.rounds.len().is_multiple_of(2) {
                 let walks = self.recent.par_iter().rev().step_by(3).take(SEARCHES).enumerate();
-                walks.for_each(|(at, walk)| iterated::repair(self.haul, self.race, walk, SEARCHES * self.rounds.len() + at));
+                walks.for_each(|(at, walk)| {
+                    iterated::repair(self.haul, self.race, walk, SEARCHES * self.rounds.len() + at)
+                });
             }
             let cutoff = self.race.cutoff();
             effort += self.label(&mut paths, &self.multipliers, [self.levels.top(); 2])?;
@@ -211,8 +213,12 @@ impl<'a> Relaxation<'a> {
             cycles.map(|cycle| (cycle[0], cycle[1..].iter().fold(0, |set, site| set | 1 << site))).collect();
         let mut repeats = vec![0.0; self.haul.nodes()];
         cycles.iter().for_each(|&(site, _)| repeats[site] += 1.0);
-        let novelty = |site: usize, between: Sites| members(between).filter(|&other| self.remembers[other] >> site & 1 == 0).count() as f64;
-        cycles.sort_by_cached_key(|&(site, between)| ((1000.0 * novelty(site, between) / repeats[site]) as u64, site, between));
+        let novelty = |site: usize, between: Sites| {
+            members(between).filter(|&other| self.remembers[other] >> site & 1 == 0).count() as f64
+        };
+        cycles.sort_by_cached_key(|&(site, between)| {
+            ((1000.0 * novelty(site, between) / repeats[site]) as u64, site, between)
+        });
         cycles.dedup();
         let mut budget = self.haul.nodes() as f64;
         for (site, between) in cycles {

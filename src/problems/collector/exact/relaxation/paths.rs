@@ -61,8 +61,10 @@ impl Paths {
         self.cheapest.clear();
         self.starts.clear();
         self.starts.push(0);
-        let (mut effort, mut offers, mut found) = (0, Vec::new(),  vec![Label { price: 0, memory: 0, before: (0, 0) }]);
-        for (steps, site) in (0..=terms.levels.top()).flat_map(|steps| (0..terms.levels.nodes()).map(move |site| (steps, site))) {
+        let (mut effort, mut offers, mut found) = (0, Vec::new(), vec![Label { price: 0, memory: 0, before: (0, 0) }]);
+        for (steps, site) in
+            (0..=terms.levels.top()).flat_map(|steps| (0..terms.levels.nodes()).map(move |site| (steps, site)))
+        {
             let before = steps.checked_sub(terms.levels.steps[site]).filter(|&before| site != 0 && before < reach);
             effort += before.map_or(0, |before| self.gather(terms, before, site, &mut offers, &mut found));
             if self.labels.len() > self.most_labels || ((site == 0 || found.len() > 200) && terms.stop.is_due()) {
@@ -77,14 +79,23 @@ impl Paths {
 
     /// Extends the paths of so many steps to a site.
     #[inline]
-    fn gather(&self, terms: Terms, steps: usize, site: usize, offers: &mut Vec<(i64, usize)>, found: &mut Vec<Label>) -> usize {
+    fn gather(
+        &self,
+        terms: Terms,
+        steps: usize,
+        site: usize,
+        offers: &mut Vec<(i64, usize)>,
+        found: &mut Vec<Label>,
+    ) -> usize {
         let Terms { levels, remembers, multipliers, .. } = terms;
-        let (level, arcs) = if self.is_outward { (steps, &levels.inward) } else { (levels.top() - steps, &levels.onward) };
-        let price = |here| if self.is_outward { levels.price(level, here, site) } else { levels.price(level, site, here) };
+        let (level, arcs) =
+            if self.is_outward { (steps, &levels.inward) } else { (levels.top() - steps, &levels.onward) };
+        let price =
+            |here| if self.is_outward { levels.price(level, here, site) } else { levels.price(level, site, here) };
 
         // A path that brings no memory along beats all dearer ones, and most arcs have only dearer ones.
         let mut ceiling = UNREACHED / 2;
- offers.clear();
+        offers.clear();
         let kept = remembers[site] | 1 << site;
         for here in members(arcs[level * self.nodes + site]) {
             let least = self.least(steps, here) + price(here);
@@ -94,7 +105,7 @@ impl Paths {
             }
         }
         offers.retain(|&(least, _)| least <= ceiling);
- offers.sort_unstable_by_key(|&(least, _)| least);
+        offers.sort_unstable_by_key(|&(least, _)| least);
         let mut effort = arcs[level * self.nodes + site].count_ones() as usize / 4;
         for &(least, here) in offers.iter() {
             if least > ceiling {
@@ -129,7 +140,9 @@ impl Paths {
 pub(super) fn cheapest(levels: &Levels, [outward, homeward]: [&Paths; 2], middle: usize) -> Option<(i64, Vec<usize>)> {
     let (nodes, top) = (levels.nodes(), levels.top());
     let (mut least, mut best) = (UNREACHED / 2, None);
-    for (to, level) in (1..nodes).flat_map(|to| ((middle + 1).saturating_sub(levels.steps[to])..=middle).map(move |level| (to, level))) {
+    for (to, level) in
+        (1..nodes).flat_map(|to| ((middle + 1).saturating_sub(levels.steps[to])..=middle).map(move |level| (to, level)))
+    {
         for from in members(levels.inward[level * nodes + to]) {
             let price = levels.price(level, from, to);
             for (first, start) in outward.at(level, from).iter().enumerate() {
@@ -161,7 +174,7 @@ fn file(labels: &mut Vec<Label>, label: Label) {
         }
         position += 1;
     }
-        let (mut carried, mut kept) = (label, position);
+    let (mut carried, mut kept) = (label, position);
     for at in position..labels.len() {
         let rival = labels[at];
         if label.memory & !rival.memory != 0 {
@@ -170,7 +183,6 @@ fn file(labels: &mut Vec<Label>, label: Label) {
     }
     labels.truncate(kept);
     labels.push(carried);
-
 }
 
 /// Keeps only the arcs that are on some path priced `below` this.

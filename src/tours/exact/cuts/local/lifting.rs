@@ -54,7 +54,10 @@ fn tabulate(weights: &Weights, paths: &mut Vec<Lanes>) {
 /// The weight of the heaviest forest.
 pub(super) fn heaviest(weights: &Weights) -> i16 {
     let mut paths = Vec::new();
-    Vectors::detect(true).run(#[inline(always)] || tabulate(weights, &mut paths));
+    Vectors::detect(true).run(
+        #[inline(always)]
+        || tabulate(weights, &mut paths),
+    );
     paths[paths.len() - 1][..weights.len()].iter().copied().max().unwrap_or(0)
 }
 
@@ -65,7 +68,10 @@ pub(super) fn lift(weights: &mut Weights, side: i16) {
     let all = (1 << count) - 1;
     for lifted in 0..count {
         swap(weights, lifted, count);
-        let pairs = Vectors::detect(true).run(#[inline(always)] || pair_up(&weights[..count], &mut paths));
+        let pairs = Vectors::detect(true).run(
+            #[inline(always)]
+            || pair_up(&weights[..count], &mut paths),
+        );
         for node in 0..count {
             let with = |other: usize| pairs[node][other].max(pairs[other][node]) + weights[count][other];
             let rest = (0..count).filter(|&other| other != node).map(with).fold(paths[all][node], i16::max);
