@@ -48,7 +48,9 @@ def check(instance: Source, solution: Solution, /, **fields: Any) -> Verdict:
     return Verdict(*one(instance, fields)._handle.check(stated(solution)))
 
 
-def verify(instance: Source, certificate: Result | Path, /, *, time_limit: float | None = None, **fields: Any) -> Verification:
+def verify(
+    instance: Source, certificate: Result | Path, /, *, time_limit: float | None = None, **fields: Any
+) -> Verification:
     """Checks the proof of `solve(..., certificate=True)`, given as the result, its text or a file."""
     if isinstance(certificate, Result):
         if certificate.certificate is None:

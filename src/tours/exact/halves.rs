@@ -187,3 +187,40 @@ impl Table {
 fn find(layer: &[Path], set: u64, last: usize) -> Option<Path> {
     layer.binary_search_by_key(&Path::key(set, last), |path| path.key).ok().map(|at| layer[at])
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::core::costs::Costs;
+    use crate::core::route::Route;
+use crate::core::options::Options;
+use crate::core::scale::{Goal, Scale};
+    use crate::tours::course::Course;
+    use crate::tours::exact::held_karp;
+
+    proptest! {
+        #[test]
+        fn any_penalties_lead_from_a_poor_tour_to_the_optimum(
+            nodes in 4..12_usize,
+            entries in prop::collection::vec(0..40_i64, 144),
+            penalties in prop::collection::vec(-3000..3000_i64, 12),
+            unit in prop::sample::select(vec![1, 1_000_000_007]),
+        ) {
+            let cost = |u: usize, v: usize| match entries[12 * u.min(v) + u.max(v)] {
+                36.. if (2..nodes - 1).contains(&u.abs_diff(v)) => FORBIDDEN,
+                entry => entry * unit + (u * v % 3) as Cost,
+            };
+            let rows: Vec<Vec<Cost>> = (0..nodes).map(|u| (0..nodes).map(|v| cost(u, v)).collect()).collect();
+            let (costs, options) = (Costs::from_table(&rows).unwrap(), Options::new().threads(1 + nodes % 2));
+            let graph = Graph::new(&costs, Course::TOUR);
+            let referee = |routes: &mut [Route]| Some(graph.length(&routes[0].stops[..nodes]) as f64);
+            let [halves, whole] = [0, 1].map(|_| Race::new(&options, Goal::least(Scale::WHOLE), &referee));
+            graph.offer(&halves, NAME, &Vec::from_iter(0..nodes));
+            attempt(&graph, &penalties[..nodes], &halves);
+            held_karp::run(&costs, Course::TOUR, &whole).unwrap();
+            prop_assert_eq!((halves.cutoff(), halves.bound()), (whole.cutoff(), whole.cutoff()));
+        }
+    }
+}
