@@ -13,7 +13,7 @@ use crate::peer;
 pub const SUITES: &[Suite] = &[
     ("tsp-small", |bench| bench.proofs(&tsplib(0..=199), 5.0)),
     ("tsp-labelling", labelling),
-    ("tsp-1000", |bench| {
+    ("tsp-fresh", |bench| {
         let draw = |seed: usize| {
             bench.draw(&format!(
                 "--nodes 1000 --side 1000000 --layout {} --seed {seed}",

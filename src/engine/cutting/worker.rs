@@ -128,7 +128,7 @@ impl<M: Model> Worker<'_, '_, M> {
                 return None;
             }
 
-                        if !is_repricing {
+            if !is_repricing {
                 previous = lp.objective;
             }
             let enough = if std::mem::take(&mut must_finish) { f64::INFINITY } else { race.cutoff() as f64 - 0.99 };

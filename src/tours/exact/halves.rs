@@ -194,9 +194,9 @@ mod tests {
 
     use super::*;
     use crate::core::costs::Costs;
+    use crate::core::options::Options;
     use crate::core::route::Route;
-use crate::core::options::Options;
-use crate::core::scale::{Goal, Scale};
+    use crate::core::scale::{Goal, Scale};
     use crate::tours::course::Course;
     use crate::tours::exact::held_karp;
 
