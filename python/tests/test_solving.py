@@ -43,7 +43,7 @@ def test_infinity_forbids_an_arc_and_nan_is_refused():
     matrix[0, 1] = np.inf
     assert tourbound.solve(matrix=matrix).status == "infeasible"
     matrix[1, 2] = np.nan
-    with pytest.raises(tourbound.InputError, match=r"matrix\[1\]\[2\] is nan"):
+    with pytest.raises(tourbound.InputError, match=r"matrix\[1\]\[2\] is NaN"):
         tourbound.solve(matrix=matrix)
 
 

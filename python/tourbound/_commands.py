@@ -55,7 +55,7 @@ def methods(problem: str | None = None) -> list[dict[str, Any]]:
 
 
 def plot(
-    subject: Source | Result, solution: "Solution | None" = None, /, *, path: Path | None = None, **fields: Any
+    subject: "Source | Result", solution: "Solution | None" = None, /, *, path: Path | None = None, **fields: Any
 ) -> str:
     """A picture in SVG of a result, or of an instance with any solution. It is also written to the `path`."""
     if isinstance(subject, Result):
