@@ -359,3 +359,20 @@ fn no_proof_holds_for_an_instance_with_a_better_optimum() {
     }
     assert!(better.get() > 20);
 }
+
+/// Users keep such files, so these stay as they are.
+#[test]
+fn stored_certificates_of_version_2_are_verified() {
+    let optima = [
+        ("op", "334"),
+        ("latency", "25145"),
+        ("cvrp", "4958"),
+        ("mtsp", "2094"),
+        ("periodic", "863"),
+        ("tsptw", "75.315"),
+    ];
+    for (name, optimum) in optima {
+        let verdict = run(&format!("verify tests/proofs/{name}.json tests/proofs/{name}.proof.gz"), "");
+        assert!(verdict.out.starts_with(&format!("verified: optimal {optimum}")), "{name}: {}", verdict.err);
+    }
+}

@@ -135,6 +135,9 @@ fn sites_go_to_the_streets_and_routes_follow_them() {
         route["geometry"]["coordinates"],
         json!([[0.008, 0.0], [0.01, 0.0], [0.01, 0.01], [0.005, 0.01], [0.0, 0.01], [0.0, 0.0], [0.002, 0.0]])
     );
+    std::fs::copy("tests/inputs/map.osm.pbf", folder.path().join("map.osm.pbf")).unwrap();
+    let packed = shell("tourbound solve sites.csv --roads map.osm.pbf --end West --format geojson", folder.path());
+    assert_eq!(packed.json()["features"][0], *route);
     shell("tourbound solve sites.csv --roads cut.osm", folder.path()).assert_refuses("cut.osm: byte");
     shell("tourbound solve sites.csv --roads sites.csv", folder.path()).assert_refuses("not a whole map");
 }

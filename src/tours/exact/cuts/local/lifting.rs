@@ -38,7 +38,8 @@ fn blend(subset: usize, inside: &Lanes, outside: &Lanes) -> Lanes {
 fn tabulate(weights: &Weights, paths: &mut Vec<Lanes>) {
     let mut rows = [[0; MOST_PARTS]; MOST_PARTS];
     rows[..weights.len()].copy_from_slice(weights);
-    let stays: [Lanes; MOST_PARTS] = std::array::from_fn(|node| blend(1 << node, &[0; _], &[ABSENT; _]));
+    let stays: [Lanes; MOST_PARTS] =
+        std::array::from_fn(|node| blend(1 << node, &[0; MOST_PARTS], &[ABSENT; MOST_PARTS]));
     paths.resize(1 << weights.len(), [0; MOST_PARTS]);
     for subset in 1..paths.len() {
         let (mut beyond, mut within) = ([0; MOST_PARTS], [0; MOST_PARTS]);
