@@ -7,8 +7,8 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::route::Route;
 use crate::formats::drafts::draft::Draft;
-use crate::formats::drafts::fields;
 use crate::formats::drafts::layout::{self, Layout};
+use crate::formats::drafts::names;
 use crate::formats::exports::linear::Linear;
 use crate::formats::readers::instance_json;
 use crate::formats::readers::overrides::Overrides;
@@ -79,14 +79,20 @@ pub fn array_keys() -> Vec<(&'static str, usize)> {
     instance_json::array_keys().collect()
 }
 
-/// How an instance's file was read, where that had to be decided.
-pub fn notes(instance: &Instance) -> &[String] {
-    &instance.notes
+/// The instance with the warnings and the notes that it had before it was stored.
+pub fn with_remarks(mut instance: Instance, warnings: Vec<String>, notes: Vec<String>) -> Instance {
+    (instance.warnings, instance.notes) = (warnings, notes);
+    instance
 }
 
 /// The solution that an instance's data set has for it.
 pub fn stored_solution(instance: &Instance) -> Option<Result<Vec<Route>>> {
-    Some(sequence::routes(instance.stored.as_ref()?, instance))
+    Some(sequence::routes(&instance.stored.as_ref()?.sequence, instance))
+}
+
+/// The solution in a text, and the warnings of its reading.
+pub fn parse_solution(text: &str, instance: &Instance) -> Result<(Vec<Route>, Vec<String>)> {
+    Solutions::parse(text, instance).map(|mut solutions| (solutions.choose(instance), solutions.warnings))
 }
 
 /// All the solutions in a text.
@@ -111,7 +117,7 @@ pub fn export(instance: &Instance, is_mps: bool) -> Result<String> {
 
 /// The methods in JSON, or those of one problem.
 pub fn methods(problem: Option<&str>) -> Result<String> {
-    let (problem, mut methods) = (problem.map(fields::problem_name).transpose()?, solver::methods());
+    let (problem, mut methods) = (problem.map(names::problem_name).transpose()?, solver::methods());
     methods.retain(|method| problem.is_none_or(|problem| method.problem == problem));
     Ok(serde_json::json!(methods).to_string())
 }

@@ -100,8 +100,13 @@ impl From<tourbound::Instance> for Instance {
 
 impl Instance {
     /// A fault is told of `source`, with its line if that is a file.
-    pub fn routes(&self, (source, text): &Solution) -> PyResult<Vec<Route>> {
-        tourbound::parse_solution(text, &self.0).map_err(|error| match (source, &error) {
+    pub fn routes(&self, solution: &Solution) -> PyResult<Vec<Route>> {
+        self.read(solution).map(|(routes, _)| routes)
+    }
+
+    /// As [`Self::routes`], with the warnings of the reading.
+    fn read(&self, (source, text): &Solution) -> PyResult<(Vec<Route>, Vec<String>)> {
+        bindings::parse_solution(text, &self.0).map_err(|error| match (source, &error) {
             (None, Error::Input { cause, .. }) => {
                 InputError::new_err(format!("the solution: {}", without_column(cause)))
             }
@@ -112,6 +117,8 @@ impl Instance {
 
 /// The file that it came from, if any, and its text.
 pub type Solution = (Option<String>, String);
+/// The verdict, and the warnings of the solution's reading.
+type Checked = (bool, Option<f64>, Vec<String>, Vec<String>);
 type Verified = (bool, String, Option<f64>, Option<f64>, Option<String>, bool);
 
 #[pymethods]
@@ -137,7 +144,11 @@ impl Instance {
     }
 
     fn notes(&self) -> Vec<String> {
-        bindings::notes(&self.0).to_vec()
+        self.0.notes().to_vec()
+    }
+
+    fn with_remarks(&self, warnings: Vec<String>, notes: Vec<String>) -> Self {
+        bindings::with_remarks(tourbound::Instance::clone(&self.0), warnings, notes).into()
     }
 
     fn key(&self) -> String {
@@ -183,10 +194,10 @@ impl Instance {
         })
     }
 
-    fn check(&self, py: Python, solution: Solution) -> PyResult<(bool, Option<f64>, Vec<String>)> {
-        let routes = self.routes(&solution)?;
+    fn check(&self, py: Python, solution: Solution) -> PyResult<Checked> {
+        let (routes, warnings) = self.read(&solution)?;
         let Verdict { valid, objective, violations, .. } = py.detach(|| tourbound::check(&self.0, &routes));
-        Ok((valid, objective, violations))
+        Ok((valid, objective, violations, warnings))
     }
 
     fn verify(&self, py: Python, certificate: &str, time_limit: Option<f64>) -> PyResult<Verified> {

@@ -16,6 +16,7 @@ from ._native import VERSION as _VERSION
 from ._progress import Progress
 from ._results import Result, Route
 from ._solving import Interrupted, merge, solve, solve_many
+from ._warnings import Note
 
 __version__ = _VERSION
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "Instance",
     "InternalError",
     "Interrupted",
+    "Note",
     "Progress",
     "Result",
     "Route",

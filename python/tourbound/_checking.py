@@ -6,6 +6,7 @@ from typing import Any
 from . import _native
 from ._errors import InputError
 from ._instances import Path, Source, one
+from ._warnings import warn
 from ._results import Result, Solution, Status, stated
 
 
@@ -45,7 +46,10 @@ def check(instance: Source, solution: Solution, /, **fields: Any) -> Verdict:
     A solution is a tour as a list of positions from 0; a list of routes, with or without their ends; a `Result`; a
     dict with `routes`; or the path of a solution file.
     """
-    return Verdict(*one(instance, fields)._handle.check(stated(solution)))
+    valid, objective, violations, warnings = one(instance, fields)._handle.check(stated(solution))
+    for warning in warnings:
+        warn(warning)
+    return Verdict(valid, objective, violations)
 
 
 def verify(

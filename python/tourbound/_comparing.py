@@ -16,11 +16,12 @@ from typing import Any, TypeAlias
 
 from . import _native
 from ._errors import InputError, UnsupportedError, printable
-from ._instances import Instance, Path, Source, as_solution, many, warn
+from ._instances import Instance, Path, Source, as_solution, many
 from ._journal import Journal
 from ._progress import Watcher, watching
 from ._results import Result, Solution, result_of, stated
 from ._solving import run, solve_all, split
+from ._warnings import warn
 
 Method: TypeAlias = "Callable[[Instance], Solution | None] | str | os.PathLike[str]"
 _Attempt: TypeAlias = tuple[str, str, float]

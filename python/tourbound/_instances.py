@@ -1,12 +1,8 @@
 """Instances, from files, dicts and arrays."""
 
-import itertools
 import json
-import logging
 import math
 import os
-import traceback
-import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -15,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._errors import InputError, printable
+from ._arrays import aligned
+from ._errors import InputError
+from ._warnings import Note, warn
 
 Path: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = "Path | Mapping[str, Any] | Instance"
@@ -27,8 +25,8 @@ class Instance:
     """One instance of a problem: a file, a dict in the form of the JSON format, or only keywords.
 
     Keywords are the fields of that format, and take the place of the source's own. `instance["demands"]` reads one.
-    For a table or a workbook, `table`, `columns`, `delimiter`, `decimal`, `sheet`, `today` and `roads` say what the
-    flags would.
+    For a table or a workbook, `table`, `columns`, `delimiter`, `decimal`, `sheet`, `today`, `date_order` and
+    `roads` say what the flags would.
     """
 
     _handle: _native.Instance
@@ -56,6 +54,11 @@ class Instance:
     def labels(self) -> list[str]:
         """What the input calls each node."""
         return self._handle.labels()
+
+    @property
+    def notes(self) -> list[str]:
+        """What its reading assumed or left unused. Each has also been given as a warning."""
+        return self._handle.warnings() + self._handle.notes()
 
     @property
     def coords(self) -> NDArray[np.float64] | None:
@@ -90,11 +93,14 @@ class Instance:
     def __getitem__(self, field: str) -> Any:
         return self._fields[field]
 
-    def __getstate__(self) -> str:
-        return self._handle.to_json()
+    def __getstate__(self) -> tuple[str, list[str], list[str]]:
+        return self._handle.to_json(), self._handle.warnings(), self._handle.notes()
 
-    def __setstate__(self, text: str) -> None:
-        self._handle = _native.parse_instance([("pickle", text.strip()[1:-1])], [], False)
+    def __setstate__(self, state: str | tuple[str, list[str], list[str]]) -> None:
+        """Older pickles have the text alone."""
+        text = state if isinstance(state, str) else state[0]
+        handle = _native.parse_instance([("pickle", text.strip()[1:-1])], [], False)
+        self._handle = handle if isinstance(state, str) else handle.with_remarks(state[1], state[2])
 
     def __repr__(self) -> str:
         return f"<Instance {self.name or 'without a name'}: {self.problem}, {self.nodes} nodes>"
@@ -162,18 +168,21 @@ def _load(source: "Source | None", fields: Mapping[str, Any]) -> list[_native.In
     for warning in dict.fromkeys(warning for handle in handles for warning in handle.warnings()):
         warn(warning)
     for note in dict.fromkeys(note for handle in handles for note in handle.notes()):
-        logging.getLogger("tourbound").warning("note: %s", printable(note))
+        warn(note, Note)
     return handles
 
 
 def _parse(fields: Mapping[str, Any]) -> _native.Instance:
     """Arrays of numbers cross as buffers. All else goes as JSON, whose reader also says what is wrong with an array."""
+    if any(hasattr(value, "loc") or hasattr(value, "mask") for value in fields.values()):
+        fields = aligned(fields)
     arrays, rest, has_shares = [], {}, False
     for name, value in fields.items():
         if name in _DIMENSIONS and hasattr(value, "__array__"):
             array = np.asarray(value.detach() if hasattr(value, "detach") else value)
             if array.dtype.kind in "fiu" and array.ndim == _DIMENSIONS[name] and _fits(name, array.shape):
-                arrays.append((name, np.ascontiguousarray(array, dtype=np.float64)))
+                buffer = np.ascontiguousarray(array, dtype=np.float64)
+                arrays.append((name, buffer if buffer.flags.aligned else buffer.copy()))
                 has_shares |= name == "demands" and array.dtype == np.float32
                 continue
         rest[name] = value
@@ -182,13 +191,6 @@ def _parse(fields: Mapping[str, Any]) -> _native.Instance:
 
 def _fits(name: str, shape: tuple[int, ...]) -> bool:
     return len(shape) == 1 or shape[1] in {"coords": (2, 3), "windows": (2,)}.get(name, shape[:1])
-
-
-def warn(message: str) -> None:
-    """Points at the caller's line, however deep in the package this is."""
-    files = [frame.filename for frame in reversed(traceback.extract_stack())]
-    own = itertools.takewhile(lambda file: os.path.dirname(file) == os.path.dirname(__file__), files)
-    warnings.warn(printable(message), stacklevel=len(list(own)) + 1)
 
 
 def _entries(fields: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -214,7 +216,9 @@ def _with_nulls(name: str, value: Any, place: tuple[Any, ...]) -> Any:
         return [_with_nulls(name, entry, (*place, at)) for at, entry in enumerate(value)]
     if not isinstance(value, float) or math.isfinite(value):
         return value
-    if name == "matrix" and len(place) == 2 and (value == math.inf or place[0] == place[1]):
+    if name in ("matrix", "durations") and len(place) == 2 and (value == math.inf or place[0] == place[1]):
+        return None
+    if name == "windows" and place[1:] == (1,) and value == math.inf:
         return None
     if name not in ("matrix", "coords") and len(place) == 1:
         return None

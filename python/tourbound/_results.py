@@ -48,6 +48,11 @@ class Result:
     _json: str = field(compare=False)
 
     @property
+    def notes(self) -> list[str]:
+        """What the reading of the instance assumed or left unused."""
+        return self.instance.notes
+
+    @property
     def tour(self) -> list[int]:
         """The stops of the only route."""
         if len(self.routes) != 1:

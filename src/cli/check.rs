@@ -7,7 +7,7 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::batch::{self, Batch, Summary};
+use super::batch::{self, Batch, Label, Summary};
 use super::exit::Exit;
 use super::input::{self, Input};
 use super::limits::Limits;
@@ -51,7 +51,7 @@ impl Check {
         };
         watchdog.mind_time();
         let instance = self.input.only(&set)?;
-        let (routes, stated) = input::read_solution(path, &instance)?;
+        let (routes, file) = input::read_solution(path, &instance)?;
         drop((set, watchdog));
         let verdict = solver::check(&instance, &routes);
         let options = if verdict.valid { Options::new().warm_start(routes) } else { Options::new() };
@@ -61,7 +61,9 @@ impl Check {
             .transpose()?;
         print(&match self.format {
             Style::Text => as_text(&verdict, reference.as_ref()),
-            Style::Json => format!("{}\n", as_json(&instance, &verdict, stated, reference.as_ref())),
+            Style::Json => {
+                format!("{}\n", as_json(&instance, &verdict, file.stated, &file.warnings, reference.as_ref()))
+            }
         })?;
         Ok(if verdict.valid { Exit::Success } else { Exit::Rejected })
     }
@@ -71,10 +73,14 @@ impl Check {
             let instance = batch.instance(at)?;
             let missing =
                 || Error::input("there is no solution to check: give a file of them").in_file(&batch.set.name);
-            let (routes, verdict) = batch.label(at, &instance).ok_or_else(missing)?;
+            let Label { routes, verdict, stated, warnings } = batch.label(at, &instance).ok_or_else(missing)?;
+            warnings.iter().for_each(|warning| batch.warn(at, warning));
             let options = Options { warm_start: verdict.valid.then_some(routes), ..options.clone() };
             let reference = self.compare.then(|| solver::solve(&instance, &options)).transpose()?;
-            Ok((as_json(&instance, &verdict, None, reference.as_ref()), as_text(&verdict, reference.as_ref())))
+            Ok((
+                as_json(&instance, &verdict, stated, &warnings, reference.as_ref()),
+                as_text(&verdict, reference.as_ref()),
+            ))
         };
         let (mut summary, mut sink) = (Summary::new(batch.count), Sink::open(None)?);
         batch::in_order(
@@ -118,8 +124,21 @@ fn as_text(verdict: &Verdict, reference: Option<&Outcome>) -> String {
     out
 }
 
-fn as_json(instance: &Instance, verdict: &Verdict, stated: Option<f64>, reference: Option<&Outcome>) -> Value {
-    let mut report = json!({"valid": verdict.valid, "objective": number(verdict.objective), "stated": number(stated), "violations": verdict.violations});
+/// `stated` is the cost that the solution's file states, and the `warnings` are those of its reading.
+fn as_json(
+    instance: &Instance,
+    verdict: &Verdict,
+    stated: Option<f64>,
+    warnings: &[String],
+    reference: Option<&Outcome>,
+) -> Value {
+    let mut report = json!({
+        "valid": verdict.valid,
+        "objective": number(verdict.objective),
+        "stated": number(stated),
+        "violations": verdict.violations,
+        "notes": instance.remarks().chain(warnings.iter().map(String::as_str)).collect::<Vec<_>>(),
+    });
     if let Some(reference) = reference {
         report["excess"] = json!(excess(verdict, reference).map(|(low, high)| json!({"low": low, "high": high})));
         report["reference"] = result_json::outcome(instance, reference);

@@ -5,28 +5,24 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
-use time::Date;
 
 use super::flags::{HEADING, ProblemFlags};
 use super::sink::remark;
 use crate::core::error::{Error, Result};
-use crate::core::labels::listing;
 use crate::core::route::Route;
-use crate::formats;
 use crate::formats::drafts::draft::Draft;
 use crate::formats::drafts::fields::Value;
-use crate::formats::drafts::layout::{Decimal, Layout, Measure, Table, date, delimiter};
+use crate::formats::drafts::layout::{Decimal, Layout, Measure, Table, delimiter, today};
 use crate::formats::drafts::posing::Posing;
-use crate::formats::readers::dimacs;
-use crate::formats::results::claim::Claim;
+use crate::formats::readers::{dimacs, durations};
 use crate::formats::results::solutions::Solutions;
 use crate::formats::sets::Dataset;
 use crate::formats::sets::answers::Answers;
 use crate::formats::sets::rows::Rows;
+use crate::formats::syntax::dates::DateOrder;
 use crate::formats::syntax::files;
 use crate::formats::syntax::source::Source;
-use crate::problems::cvrp::Cvrp;
-use crate::solver::{self, Instance, Problem};
+use crate::solver::{self, Instance};
 
 const TABLES: &str = "Tables";
 const MOST_REMARKS: usize = 50;
@@ -61,7 +57,7 @@ pub(super) struct Input {
     /// What a table holds, where its shape leaves a doubt
     #[arg(long, help_heading = TABLES, value_name = "KIND")]
     table: Option<Table>,
-    /// Each column's role, like name,x,y,-,demand; or the roles of some headings, like x=East,y=North
+    /// Each column's role, like name,x,y,-,demand; or the roles of some headings, like x=East,y=North,-=Phone
     #[arg(long, help_heading = TABLES, value_name = "ROLE,...", allow_hyphen_values = true)]
     columns: Option<String>,
     /// One character, tab or space [default: as the table shows]
@@ -74,8 +70,11 @@ pub(super) struct Input {
     #[arg(long, help_heading = TABLES, value_name = "NAME|N")]
     sheet: Option<String>,
     /// The date of day 0, for a column `last visit`
-    #[arg(long, help_heading = TABLES, value_name = "YYYY-MM-DD", value_parser = date)]
-    today: Option<Date>,
+    #[arg(long, help_heading = TABLES, value_name = "DATE")]
+    today: Option<String>,
+    /// How to read a date like 04/01/2027 [default: as the table shows]
+    #[arg(long, help_heading = TABLES, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
     /// The warnings and notes that have been given. Those of a data set come again with each instance.
     #[arg(skip)]
     said: Mutex<HashSet<String>>,
@@ -111,7 +110,8 @@ impl Input {
             decimal: self.decimal,
             sheet: self.sheet.clone(),
             costs: self.costs,
-            today: self.today,
+            today: self.today.as_ref().map(|text| today(text, self.date_order)).transpose()?,
+            date_order: self.date_order,
             roads: self.roads.clone(),
         };
         let posing = Posing { layout, forbid: self.forbid, ..self.flags.posing() };
@@ -123,24 +123,11 @@ impl Input {
             |kind: &str, remark: &str| self.say(remark, || format!("{kind}: {}", set.place(at, Error::input(remark))));
         instance.warnings().iter().for_each(|warning| say("warning", warning));
         instance.notes.iter().for_each(|note| self.say(note, || format!("note: {}: {note}", set.name)));
-        if !instance.dropped.is_empty() {
-            let sites = listing(instance.dropped.iter().map(|(_, label)| label.clone()));
-            self.say(&sites, || format!("warning: dropped as unreachable: {sites}"));
-        }
-        if let Problem::Cvrp(Cvrp { vehicles: None, .. }) = instance.problem()
-            && let Some(fleet) =
-                instance.name().and_then(fleet_in).or_else(|| fleet_in(self.instance.file_stem()?.to_str()?))
-        {
-            let note = format!(
-                "note: the fleet is unlimited; published optima may assume {fleet} vehicles, as with --vehicles {fleet}"
-            );
-            self.say(&note, || note.clone());
-        }
         Ok(instance)
     }
 
     /// Writes the line, unless the gist has been said before.
-    fn say(&self, gist: &str, line: impl FnOnce() -> String) {
+    pub(super) fn say(&self, gist: &str, line: impl FnOnce() -> String) {
         let mut said = self.said.lock().unwrap_or_else(PoisonError::into_inner);
         if said.len() < MOST_REMARKS && said.insert(gist.to_owned()) {
             remark(&line());
@@ -165,25 +152,29 @@ impl Input {
         // One leg stands in for a file of durations, until the flags have been checked.
         let flag =
             posing.fields.iter_mut().find(|(field, text)| field.name == "durations" && Path::new(text).is_file());
-        let durations =
-            flag.map(|(_, path)| formats::read_instance(std::mem::replace(path, "0".to_owned()))).transpose()?;
+        let path = flag.map(|(_, path)| std::mem::replace(path, "0".to_owned()));
+        let matrix = path.map(|path| durations::read(read_times(Path::new(&path))?, &path, &mut draft)).transpose()?;
         posing.apply(&mut draft)?;
-        durations.into_iter().for_each(|file| draft.fields.set("durations", Value::Matrix(file.distances().clone())));
+        matrix.into_iter().for_each(|matrix| draft.fields.set("durations", Value::Matrix(matrix)));
         draft.finish()
     }
 }
 
-/// The N in a name like `A-n32-kN`.
-fn fleet_in(name: &str) -> Option<usize> {
-    name.split("-k").skip(1).find_map(|rest| rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok())
+/// A file of travel times. Of a matrix service's answer, it takes the durations.
+fn read_times(path: &Path) -> Result<Draft> {
+    let set = Dataset::open(path)?;
+    set.require_single()?;
+    let layout = Layout { costs: Some(Measure::Durations), ..Layout::default() };
+    let durations = set.draft(0, &Posing { layout, ..Posing::default() });
+    durations.or_else(|_| set.draft(0, &Posing::default())).map_err(|error| set.place(0, error))
 }
 
-/// The routes, and the cost that the file states for them. It warns if that is wrong.
-pub(super) fn read_solution(path: &Path, instance: &Instance) -> Result<(Vec<Route>, Option<f64>)> {
-    let (name, mut solutions, claim) = read_solutions(path, instance)?;
+/// The routes, and what else their file says. It gives the warnings.
+pub(super) fn read_solution(path: &Path, instance: &Instance) -> Result<(Vec<Route>, Solutions)> {
+    let (name, mut solutions) = read_solutions(path, instance)?;
     let routes = solutions.choose(instance);
     warn(&name, &solutions);
-    Ok((routes, claim))
+    Ok((routes, solutions))
 }
 
 /// A solution, called `what` in the error if it breaks a rule.
@@ -194,7 +185,7 @@ pub(super) fn read_valid_solution(path: &Path, instance: &Instance, what: &str) 
 
 /// All the solutions of a file, none of which may break a rule.
 pub(super) fn read_valid_solutions(path: &Path, instance: &Instance) -> Result<Vec<Vec<Route>>> {
-    let (name, solutions, _) = read_solutions(path, instance)?;
+    let (name, solutions) = read_solutions(path, instance)?;
     warn(&name, &solutions);
     for (number, routes) in (1..).zip(&solutions.all) {
         let what = if solutions.all.len() == 1 { "this".to_owned() } else { format!("tour {number}") };
@@ -203,23 +194,17 @@ pub(super) fn read_valid_solutions(path: &Path, instance: &Instance) -> Result<V
     Ok(solutions.all)
 }
 
-/// What to call the file, its solutions, and the cost that it states if it has just one.
-fn read_solutions(path: &Path, instance: &Instance) -> Result<(String, Solutions, Option<f64>)> {
+/// What to call the file, and its solutions.
+fn read_solutions(path: &Path, instance: &Instance) -> Result<(String, Solutions)> {
     let source = Source::of_argument(path)?;
+    let name = source.name();
     if Rows::is_binary(&source) {
         let answers = Answers::new(source)?;
         answers.require_count(1, 1)?;
-        let solutions = Solutions { all: vec![answers.routes(0, instance)?], warnings: Vec::new() };
-        return Ok((answers.name, solutions, None));
+        return Ok((name, answers.solutions(0, instance)?));
     }
-    let (name, text) = (source.name(), source.into_text()?);
-    let mut solutions = Solutions::parse(&text, instance).map_err(|error| error.in_file(&name))?;
-    let ([routes], Some(claim)) = (&solutions.all[..], Claim::in_text(&text)) else {
-        return Ok((name, solutions, None));
-    };
-    let objective = solver::check(instance, routes).objective;
-    solutions.warnings.extend(objective.and_then(|objective| claim.dispute(instance, routes, objective)));
-    Ok((name, solutions, Some(claim.value)))
+    let solutions = Solutions::parse(&source.into_text()?, instance).map_err(|error| error.in_file(&name))?;
+    Ok((name, solutions))
 }
 
 fn warn(name: &str, solutions: &Solutions) {

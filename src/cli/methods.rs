@@ -8,7 +8,7 @@ use super::exit::Exit;
 use super::sink::print;
 use super::style::Style;
 use crate::core::error::Result;
-use crate::formats::drafts::fields;
+use crate::formats::drafts::names;
 use crate::problems::method::MethodInfo;
 use crate::solver;
 
@@ -25,7 +25,7 @@ pub(super) struct Methods {
 
 impl Methods {
     pub(super) fn run(self) -> Result<Exit> {
-        let problem = self.problem.as_deref().map(fields::problem_name).transpose()?;
+        let problem = self.problem.as_deref().map(names::problem_name).transpose()?;
         let mut methods = solver::methods();
         methods.retain(|method| problem.is_none_or(|problem| method.problem == problem));
         print(&match self.format {

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::fmt;
 use std::path::PathBuf;
 
+use super::spelling::nearest;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -92,10 +94,9 @@ impl fmt::Display for Place<'_> {
 pub(crate) fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let word = excerpt(word);
-    let likeness = |name: &str| strsim::jaro_winkler(&word.to_lowercase(), &name.to_lowercase());
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(name) if likeness(name) > 0.75 => format!("unknown {kind} `{word}`; did you mean `{name}`?"),
-        _ => format!("unknown {kind} `{word}`; the choices are {}", known.join(", ")),
+    match nearest(&word, known.iter().copied()) {
+        Some(name) => format!("unknown {kind} `{word}`; did you mean `{name}`?"),
+        None => format!("unknown {kind} `{word}`; the choices are {}", known.join(", ")),
     }
 }
 

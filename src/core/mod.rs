@@ -14,3 +14,4 @@ pub(crate) mod roads;
 pub(crate) mod route;
 pub(crate) mod scale;
 pub(crate) mod scene;
+pub(crate) mod spelling;

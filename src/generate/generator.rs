@@ -9,7 +9,8 @@ use super::recipe::Recipe;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::{self, FIELDS, Kind, Value};
+use crate::formats::drafts::fields::{FIELDS, Kind, Value};
+use crate::formats::drafts::names;
 use crate::formats::drafts::network::Network;
 
 const MOST_NODES: usize = 1_000_000;
@@ -79,7 +80,7 @@ pub(crate) fn draft(recipe: &Recipe, number: usize) -> Result<Draft> {
 /// Sets each field that the recipe gives as a range. `usual` has ranges for those that it omits, by problem and field.
 pub(crate) fn draw(recipe: &Recipe, number: usize, usual: &[(&str, &str, &str)], draft: &mut Draft) -> Result<()> {
     let (seed, nodes) = (recipe.get("seed")?.unwrap_or(0), draft.nodes());
-    let problem = fields::problem_name(&draft.problem)?;
+    let problem = names::problem_name(&draft.problem)?;
     for field in FIELDS.iter().filter(|field| matches!(field.kind, Kind::PerNode)) {
         let usual = usual.iter().find(|(of, name, _)| (*of, *name) == (problem, field.name)).map(|(.., range)| *range);
         if let Some((low, high)) = recipe.text(field.name).or(usual).and_then(|text| text.split_once("..")) {

@@ -74,6 +74,8 @@ impl Recipe {
         let (metric, agents) =
             (self.text("metric").map(str::parse).transpose()?, self.within("agents", 1..=MOST_AGENTS)?);
         Posing { problem: self.get("problem")?, metric, agents, fields, ..Posing::default() }.apply(&mut draft)?;
+        // The windows are drawn once the instance stands.
+        draft.expects_windows &= !self.0.contains_key("window_width");
         generator::draw(self, 0, &[], &mut draft)?;
         if self.get("own_depots")? == Some(true) {
             let agents = agents.ok_or_else(|| Error::input("`own_depots` needs `agents`"))?;

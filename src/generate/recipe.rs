@@ -6,8 +6,9 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::core::error::{Error, Result, excerpt, unknown};
-use crate::formats::drafts::fields::{self, FIELDS};
+use crate::formats::drafts::fields::FIELDS;
 use crate::formats::drafts::layout::Layout;
+use crate::formats::drafts::names;
 
 pub(crate) const OF_GENERATORS: [&str; 6] = ["preset", "layout", "nodes", "side", "decimals", "seed"];
 const OF_ANY: [&str; 10] = [
@@ -111,6 +112,6 @@ impl Recipe {
     }
 
     pub(crate) fn problem(&self) -> Result<Option<&'static str>> {
-        self.text("problem").map(fields::problem_name).transpose()
+        self.text("problem").map(names::problem_name).transpose()
     }
 }

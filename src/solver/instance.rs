@@ -25,10 +25,21 @@ pub struct Instance {
     pub(crate) warnings: Vec<String>,
     /// How its file was read, where that had to be decided.
     pub(crate) notes: Vec<String>,
-    /// The solution that its data set has for it, as a sequence. No solver reads it.
-    pub(crate) stored: Option<Vec<f64>>,
+    /// The solution that its data set has for it. No solver reads it.
+    pub(crate) stored: Option<Stored>,
+    /// Each vehicle's depot, where the input numbers its vehicles. Only the readers of solutions look at it.
+    pub(crate) vehicle_depots: Vec<usize>,
     distances: Distances,
     problem: Problem,
+}
+
+/// A solution as a data set has it.
+#[derive(Clone, Debug)]
+pub(crate) struct Stored {
+    /// The positions of its stops.
+    pub(crate) sequence: Vec<f64>,
+    /// The cost that the file states for it.
+    pub(crate) cost: Option<f64>,
 }
 
 impl Instance {
@@ -54,6 +65,7 @@ impl Instance {
             goal,
             notes: Vec::new(),
             stored: None,
+            vehicle_depots: Vec::new(),
             road_names: Vec::new(),
             dropped: Vec::new(),
             warnings: Vec::new(),
@@ -147,6 +159,16 @@ impl Instance {
     /// What its file says that is legal but probably not meant, such as a rounding metric on the unit square.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// What the reading of its file assumed, converted or left unused, beyond the [warnings](Self::warnings).
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The warnings and then the notes, as a result lists them.
+    pub(crate) fn remarks(&self) -> impl Iterator<Item = &str> {
+        self.warnings.iter().chain(&self.notes).map(String::as_str)
     }
 
     /// The distances between its nodes.

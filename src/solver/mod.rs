@@ -9,6 +9,7 @@ mod problem;
 mod solving;
 
 pub use self::instance::Instance;
+pub(crate) use self::instance::Stored;
 pub use self::merging::merge;
 pub use self::problem::{Problem, methods};
 pub use self::solving::check;

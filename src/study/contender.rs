@@ -112,8 +112,8 @@ impl Contender {
                 Some(path) => read(&files::read(&path)?, instance),
                 None => (Err(Ending::Missing), "the folder has no file of the instance's name".to_owned()),
             },
-            Entrant::File(answers) => match answers.routes(row, instance) {
-                Ok(routes) => (Ok(routes), String::new()),
+            Entrant::File(answers) => match answers.solutions(row, instance) {
+                Ok(mut solutions) => (Ok(solutions.choose(instance)), solutions.warnings.join("; ")),
                 Err(error) => (Err(Ending::Invalid), error.to_string()),
             },
             Entrant::Closure(closure) => match catch_unwind(AssertUnwindSafe(|| closure(instance))) {

@@ -1,11 +1,15 @@
 //! A study's results, summed up over all instances and by each setting, as tables and as CSV.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::contender::Contender;
 use super::design::Study;
 use super::statistics::{Summary, Trial};
 use crate::formats::results::csv::inert;
+
+/// The table lists at most so many different notes on the instances.
+const MOST_NOTES: usize = 12;
 
 /// The result of [`Study::run`]. It displays as a table.
 #[derive(Clone, Debug)]
@@ -93,14 +97,26 @@ impl<'a> Findings<'a> {
             .filter(|(count, _)| *count > 0)
             .map(|(count, what)| format!("{count} of {total} instances {what}"));
         let has_failures = self.overall.iter().any(|summary| summary.failures > 0);
-        let mut warnings = self.trials.iter().filter_map(|trial| Some((&trial.name, trial.warning.as_ref()?)));
-        let warning = warnings.next().map(|(name, warning)| {
-            format!("{} of {total} instances have a warning, such as {name}: {warning}.", 1 + warnings.count())
-        });
         counted
-            .chain(warning)
             .chain(has_failures.then(|| format!("A failure counts as a gap of {failure_gap} in the mean.")))
             .collect()
+    }
+
+    /// What the reading of the instances assumed or left unused, each with the instances that it is about.
+    pub(super) fn notes(&self) -> Vec<String> {
+        let mut by_note = BTreeMap::<&str, Vec<&str>>::new();
+        for trial in &self.trials {
+            trial.notes.iter().for_each(|note| by_note.entry(note).or_default().push(&trial.name));
+        }
+        let mut notes: Vec<(&str, Vec<&str>)> = by_note.into_iter().collect();
+        notes.sort_by_key(|(_, names)| Reverse(names.len()));
+        let line = |(note, names): &(&str, Vec<&str>)| match names[..] {
+            [name] => format!("Note on {name}: {note}."),
+            _ => format!("Note on {} instances, such as {}: {note}.", names.len(), names[0]),
+        };
+        let more =
+            notes.len().checked_sub(MOST_NOTES + 1).map(|more| format!("results.csv has {} more notes.", more + 1));
+        notes.iter().take(MOST_NOTES).map(line).map(|line| line.replace(char::is_control, " ")).chain(more).collect()
     }
 
     /// The headings, and a row per method, the best first.
@@ -140,7 +156,13 @@ impl<'a> Findings<'a> {
             };
             row.iter().zip(&widths).enumerate().map(cell).collect::<Vec<_>>().join("  ").trim_end().to_owned()
         };
-        rows.iter().map(line).chain([String::new()]).chain(self.remarks()).map(|line| line + "\n").collect()
+        rows.iter()
+            .map(line)
+            .chain([String::new()])
+            .chain(self.remarks())
+            .chain(self.notes())
+            .map(|line| line + "\n")
+            .collect()
     }
 
     /// One row per instance and method.
@@ -158,6 +180,7 @@ impl<'a> Findings<'a> {
             "bound",
             "hash",
             "note",
+            "instance_notes",
         ];
         let rows = self.trials.iter().flat_map(|trial| {
             trial.runs.iter().zip(&self.study.contenders).enumerate().map(move |(method, (run, contender))| {
@@ -172,6 +195,7 @@ impl<'a> Findings<'a> {
                     cell(trial.bound),
                     trial.content.to_string(),
                     inert(run.note.clone()),
+                    inert(trial.notes.join(" | ")),
                 ]);
                 row
             })

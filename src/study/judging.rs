@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::journal::{Ending, Key, Run, StoredRoute};
 use crate::core::route::Route;
-use crate::formats;
+use crate::formats::results::solutions::Solutions;
 use crate::solver::{self, Instance};
 
 /// How long past its time limit a method that is not ours may take to answer.
@@ -14,12 +14,13 @@ pub(super) const GRACE: Duration = Duration::from_millis(500);
 pub(super) type Answer = (Result<Vec<Route>, Ending>, String);
 
 pub(super) fn read(text: &str, instance: &Instance) -> Answer {
-    match formats::parse_solution(text, instance) {
+    let read = Solutions::parse(text, instance).map(|mut solutions| (solutions.choose(instance), solutions.warnings));
+    match read {
         _ if text.trim().is_empty() => (Err(Ending::NoSolution), "the answer is empty".to_owned()),
-        Ok(routes) if routes.is_empty() && !solver::check(instance, &routes).valid => {
+        Ok((routes, _)) if routes.is_empty() && !solver::check(instance, &routes).valid => {
             (Err(Ending::NoSolution), "the answer has no routes".to_owned())
         }
-        Ok(routes) => (Ok(routes), String::new()),
+        Ok((routes, warnings)) => (Ok(routes), warnings.join("; ")),
         Err(error) => (Err(Ending::Invalid), error.to_string()),
     }
 }

@@ -39,8 +39,8 @@ pub(super) fn documents(findings: &Findings, recall: Recall) -> Result<Vec<(&'st
     Ok(vec![
         ("results.csv", findings.results_csv()),
         ("summary.csv", findings.summary_csv()),
-        ("table.md", typeset::markdown(&findings.table())),
-        ("table.tex", typeset::latex(&findings.table())),
+        ("table.md", typeset::markdown(&findings.table(), &findings.notes())),
+        ("table.tex", typeset::latex(&findings.table(), &findings.notes())),
         ("report.html", page(findings, recall)?),
     ])
 }
@@ -52,6 +52,7 @@ fn page(findings: &Findings, recall: Recall) -> Result<String> {
         + tag("p")
             .around(format!("A gap is a solution's distance from the optimum, as a share of the optimum. {remarks}"))
         + table("numbers", findings.table())
+        + findings.notes().iter().map(|note| tag("p").around(note)).collect::<Markup>()
         + pairs(findings);
     for breakdown in &findings.breakdowns {
         let subject = if breakdown.setting == "nodes" { "size" } else { breakdown.setting };

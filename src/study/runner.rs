@@ -205,6 +205,7 @@ impl<'a> Runner<'a> {
     pub(super) fn gather(&self) -> Result<Vec<Trial>> {
         self.load()?;
         let (study, trials) = (self.study, Mutex::new(Vec::new()));
+        let notes = Mutex::new(FxHashMap::<Arc<str>, Arc<str>>::default());
         parallel::for_each(study.cases.len(), study.limits.thread_count(), &Options::new(), |position| {
             let Some(instance) = self.instance(position, None)? else { return Ok(()) };
             let content = Key::of_instance(&instance);
@@ -218,7 +219,12 @@ impl<'a> Runner<'a> {
                     found => found,
                 },
             };
-            let trial = Trial::new(position, &instance, content, reference, runs)?;
+            let mut trial = Trial::new(position, &instance, content, reference, runs)?;
+            // The instances of a data set have the same notes, and share one copy of each.
+            let mut shared = lock(&notes);
+            for note in &mut trial.notes {
+                *note = shared.entry(note.clone()).or_insert_with(|| note.clone()).clone();
+            }
             lock(&trials).push(trial);
             Ok(())
         })?;

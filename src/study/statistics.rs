@@ -1,6 +1,7 @@
 //! Gaps, and their means.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::journal::{Ending, Key, Reference, Run};
 use crate::core::error::{Error, Result};
@@ -16,7 +17,8 @@ pub(super) struct Trial {
     pub(super) problem: &'static str,
     pub(super) nodes: usize,
     pub(super) content: Key,
-    pub(super) warning: Option<String>,
+    /// What the reading of the instance assumed or left unused.
+    pub(super) notes: Vec<Arc<str>>,
     pub(super) reference: Option<Reference>,
     pub(super) runs: Vec<Run>,
     /// The best objective of the reference and the runs. The optimum lies between it and the bound.
@@ -46,8 +48,8 @@ impl Trial {
             if instance.goal.scale.is_exact() { 0.0 } else { NOISE },
             reference.as_ref().and_then(|reference| reference.bound),
         );
-        let warning = instance.warnings().first().cloned();
-        let trial = Self { position, name, problem, nodes, content, warning, reference, runs, best, bound, noise };
+        let notes = instance.remarks().map(Arc::from).collect();
+        let trial = Self { position, name, problem, nodes, content, notes, reference, runs, best, bound, noise };
         if best.is_some_and(|best| {
             trial.is_infeasible() || bound.is_some_and(|bound| sign * (bound - best) > noise * best)
         }) {

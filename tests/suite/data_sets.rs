@@ -36,7 +36,8 @@ fn labels_are_judged_and_summed_up() {
     );
     assert_eq!((&results[2]["label"]["valid"], &results[3]["line"], solved.code), (&json!(false), &json!(4), 2));
     assert!(
-        solved.err.contains("mean optimum  14\n") && solved.err.contains("3: 1 invalid, 1 beaten, by 28.5714%"),
+        solved.err.contains("mean optimum  14, leaving out the 1 without")
+            && solved.err.contains("3: 1 invalid, 1 beaten, by 28.5714%"),
         "{}",
         solved.err
     );
@@ -142,6 +143,10 @@ fn sites_go_to_the_streets_and_routes_follow_them() {
     shell("tourbound solve sites.csv --roads sites.csv", folder.path()).assert_refuses("not a whole map");
 }
 
+const OTHER_SAMPLES: &str = "tensors.pt flagged.txt scalar-protocol0.pkl permuted-protocol5.pkl vrptw6_uniform.pkl tsptw.pkl \
+    op-two-answers.pkl google-routes.json fleet-windows.json starts.json site-windows.json dated.csv opening-hours.csv \
+    scale.vrptw spd-windows.vrp fleet.txt split.txt orlib.txt";
+
 fn samples() -> Vec<Vec<u8>> {
     let folder = folder_with(&[("set.txt", TRIPS.as_bytes())]);
     shell("tourbound solve set.txt -o out.npz", folder.path());
@@ -153,6 +158,9 @@ fn samples() -> Vec<Vec<u8>> {
         timed.into(),
         std::fs::read(folder.path().join("out.npz")).unwrap(),
     ]
+    .into_iter()
+    .chain(OTHER_SAMPLES.split(' ').map(|name| std::fs::read(format!("tests/inputs/reading/{name}")).unwrap()))
+    .collect()
 }
 
 #[test]
@@ -161,7 +169,7 @@ fn no_damage_makes_a_reader_panic() {
         (samples(), tourbound::parse_instance(r#"{"coords": [[0, 0], [0, 3], [4, 3]]}"#).unwrap());
     assert!(tourbound::bindings::read_bytes(&samples[1], &instance).unwrap()[0].is_ok());
     let byte = prop_oneof![any::<u8>(), prop::sample::select(b" 0123-.e(,)]ahKt".to_vec())];
-    proptest!(ProptestConfig::with_cases(20_000), |(sample in 0..samples.len(), edits in prop::collection::vec((any::<usize>(), byte, 0..3), 1..4))| {
+    proptest!(ProptestConfig::with_cases(60_000), |(sample in 0..samples.len(), edits in prop::collection::vec((any::<usize>(), byte, 0..3), 1..4))| {
         let mut bytes = samples[sample].clone();
         for (at, byte, kind) in edits {
             let at = at % bytes.len();

@@ -33,7 +33,7 @@ fn each_sample_gives_its_right_result() {
         ("chao-op.txt", "", 10.0, ""),
         ("vehicles.tsp", "", 155.0, "min-max"),
         ("vehicles.tsp", "--objective minmax", 155.0, ""),
-        ("vehicles.tsp", "--problem tsp", 185.0, ""),
+        ("vehicles.tsp", "--problem tsp", 185.0, "vehicles is not used"),
         ("salesmen.tsp", "", 155.0, "min-max"),
         ("float32-demands.json", "", 42.0998, "float32"),
         ("exact2d.tsp", "", 3.18594, ""),
@@ -66,8 +66,8 @@ fn others_of_the_same_kinds_are_read() {
         // The site of 50 is in reach of a round trip, but not on the way to the end.
         ("6 1\n0 0 0\n4 0 0\n2 1 10\n-2 0 50\n".into(), "", 10.0, ""),
         ("n 4\nm 1\ntmax 6\n0 0 0\n2 1 10\n-2 0 50\n4 0 0\n".into(), "", 10.0, ""),
-        (both.clone(), "--costs distances", 4.0, ""),
-        (both, "--costs durations", 8.0, ""),
+        (both.clone(), "--costs distances", 4.0, "`times` are not used"),
+        (both, "--costs durations", 8.0, "`distances`, `weights` are not"),
         (format!(r#"{{"distance_matrix": {RING}, "num_vehicles": 1, "depot": 2}}"#), "", 4.0, ""),
         (format!(r#"{{"distance_matrix": {RING}, "starts": [0], "ends": [3]}}"#), "", 3.0, ""),
         (format!(r#"{{"locations": {SQUARE}, "num_vehicles": 2, "depot": 0}}"#), "", 12.0, "min-max"),
@@ -77,7 +77,7 @@ fn others_of_the_same_kinds_are_read() {
             json!({"sources_to_targets": [[cell(0), cell(2)], [cell(3), cell(0)]]}).to_string(),
             "--costs durations",
             300.0,
-            "",
+            "`distance` is not used",
         ),
         (
             json!({"rows": [{"elements": [element(0), element(2)]}, {"elements": [element(3), element(0)]}]})
@@ -106,14 +106,14 @@ fn others_of_the_same_kinds_are_read() {
 fn nothing_is_passed_over_without_a_warning() {
     let line = r#""features": [{"type": "Feature", "geometry": {"type": "LineString"}},"#;
     for (text, optimum, warning) in [
-        (tsplib("TYPE: TSP\nCAPACITY: 5"), 14.0, "line 8: CAPACITY is passed over"),
-        (tsplib("COST_LIMIT: 5"), 14.0, "COST_LIMIT is passed over"),
-        (tsplib("TOUR_SECTION\n1 2 3 4 -1"), 14.0, "TOUR_SECTION is passed over"),
+        (tsplib("TYPE: TSP\nCAPACITY: 5"), 14.0, "line 8: the keyword `CAPACITY` is passed over"),
+        (tsplib("COST_LIMIT: 5"), 14.0, "`COST_LIMIT` is passed over"),
+        (tsplib("TOUR_SECTION\n1 2 3 4 -1"), 14.0, "`TOUR_SECTION` is passed over"),
         (tsplib("SCALE: 100").replace("EUC", "EXACT"), 14.0, "SCALE is passed over"),
-        (format!(r#"{{"distances": {RING}, "max_stops": 2}}"#), 4.0, "passed over: `max_stops`"),
-        (format!(r#"{{"distances": {RING}, "demands": [0, 1, 1, 1]}}"#), 4.0, "passed over: `demands`"),
-        (format!(r#"{{"instance": {{"matrix": {RING}}}, "end": 2}}"#), 4.0, "passed over: `end`"),
-        (input("valhalla.json").replacen(r#""lat""#, r#""due": 5, "lat""#, 1), 9096.2219, "passed over: `due`"),
+        (format!(r#"{{"distances": {RING}, "max_stops": 2}}"#), 4.0, "`max_stops` is passed over"),
+        (format!(r#"{{"distances": {RING}, "demands": [0, 1, 1, 1]}}"#), 4.0, "`demands` is passed over"),
+        (format!(r#"{{"instance": {{"matrix": {RING}}}, "end": 2}}"#), 4.0, "`end` is passed over"),
+        (input("valhalla.json").replacen(r#""lat""#, r#""floor": 5, "lat""#, 1), 9096.2219, "`floor` is passed over"),
         (input("points.geojson").replace(r#""features": ["#, line), 9096.2219, "no points are passed over: 1"),
         (r#"{"graph": {"edges": [[0, 1], [1, 2, 5]], "sites": [0, 2]}}"#.into(), 12.0, "1 of the 2"),
         ("[[0, 1, 2], [1, 0, 3], [2, 3, 0]]".into(), 6.0, "read as a matrix"),
@@ -127,7 +127,7 @@ fn nothing_is_passed_over_without_a_warning() {
 fn what_is_not_read_is_named() {
     for (text, cause) in [
         (tsplib("").replace("EUC_2D", "GEOM"), "GEOM is not supported"),
-        (tsplib("SCALE: 10"), "SCALE states a factor"),
+        (tsplib("SCALE: 0.5"), "SCALE states a factor"),
         (tsplib("VEHICLES: 2\nSALESMEN: 3"), "SALESMEN is 3, but VEHICLES is 2"),
         (tsplib("SALESMEN: 99999999999"), "from 1 to 1000"),
         (format!(r#"{{"distances": {RING}, "durations": {RING}}}"#), "--costs distances or --costs durations"),

@@ -23,6 +23,7 @@ mod outputs;
 mod periodic;
 mod properties;
 mod public_data;
+mod reading;
 mod released;
 mod released_api;
 mod replanning;

@@ -190,7 +190,7 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
 #[test]
 fn a_column_that_looks_as_if_it_mattered_is_not_passed_over_in_silence() {
     let warnings = run("info -", "x,y,demand,servce,due date\n0,0,0,0,0\n").err;
-    for part in ["--problem cvrp uses it", "--columns service=servce", "windows take"] {
+    for part in ["--problem cvrp has that rule", "--columns service=servce", "read as the latest start"] {
         assert!(warnings.contains(part), "{warnings}");
     }
 }
@@ -305,8 +305,8 @@ fn what_could_be_data_or_could_be_meant_otherwise_gets_a_warning() {
     for (flags, text, warning) in [
         ("", degrees, "--columns lon=x,lat=y"),
         ("--metric haversine", degrees, "x is read as the latitude"),
-        ("--problem op --limit 9", "x,y,value\n0,0,0\n1,1,5", "the numbers in the column `value` are passed over"),
-        ("--problem op --limit 9", "x,y,demand\n0,0,0\n1,1,5", "`demand` means nothing for op"),
+        ("--problem op --limit 9", "x,y,value\n0,0,0\n1,1,5", "--columns score=value"),
+        ("--problem op --limit 9", "x,y,demand\n0,0,0\n1,1,5", "`demand` is passed over, as the problem is op"),
         ("", "from,to,distance,cost\na,b,1,9", "the column `cost`"),
         ("", "capacity,12\nname,x,y\na,0,0\nb,1,1", "line 1: `capacity, 12` is passed over"),
         ("", "0 1\n10 10\n10 20\n20 20", "if it is a header, say --columns x=0,y=1"),

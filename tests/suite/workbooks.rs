@@ -41,7 +41,7 @@ fn a_workbook_is_known_by_its_content() {
 #[test]
 fn a_cell_is_a_number_only_if_it_is_one() {
     for (sheet, cause) in [
-        ("Date", "line 3: `x` is `2024-05-01 00:00`"),
+        ("Date", "line 3: `x` is `2024-05-01`"),
         ("Formula", "line 3: `x` is the formula `=A2+1`"),
         ("Text", "line 4: `1,250` is 1250 with a decimal point"),
         ("Stray", "line 1048576: `x` is empty"),

@@ -8,4 +8,4 @@ mod work;
 
 pub(super) use self::solving::solve;
 pub(super) use self::summary::Summary;
-pub(super) use self::work::{Batch, in_order};
+pub(super) use self::work::{Batch, Label, in_order};

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::arrays;
 use super::ledger::Ledger;
 use super::summary::Summary;
-use super::work::{Batch, in_order};
+use super::work::{Batch, Label, in_order};
 use crate::certify;
 use crate::cli::exit::Exit;
 use crate::cli::output::{Form, Output};
@@ -18,8 +18,8 @@ use crate::core::outcome::Status;
 use crate::formats::Format;
 use crate::formats::results::result_json::{self, number};
 use crate::formats::results::text;
-use crate::formats::sets::ml4co::{self, Naming};
-use crate::formats::sets::sequence;
+use crate::formats::sets::naming::Naming;
+use crate::formats::sets::{ml4co, sequence};
 use crate::formats::syntax::files;
 use crate::solver::Instance;
 use crate::study::journal::Key;
@@ -81,14 +81,15 @@ pub(in crate::cli) fn solve(
     Ok(summary.exit_of_solve())
 }
 
+fn judgement(label: &Label) -> Value {
+    json!({"valid": label.verdict.valid, "objective": number(label.verdict.objective)})
+}
+
 impl Job<'_> {
     /// The instance, its label, and the keys of its record: if that is proved, and if it is not, when the limits matter too.
-    fn pose(&self, at: usize, options: &Options) -> Result<(Instance, Option<Value>, [String; 2])> {
+    fn pose(&self, at: usize, options: &Options) -> Result<(Instance, Option<Label>, [String; 2])> {
         let instance = self.batch.instance(at)?;
-        let label = self
-            .batch
-            .label(at, &instance)
-            .map(|(_, verdict)| json!({"valid": verdict.valid, "objective": number(verdict.objective)}));
+        let label = self.batch.label(at, &instance);
         let Options {
             method,
             improve,
@@ -118,7 +119,7 @@ impl Job<'_> {
             "{} {:?} {} {settings} {:?}",
             Key::of_instance(&instance),
             instance.name(),
-            json!(label),
+            json!(label.as_ref().map(judgement)),
             self.form
         );
         let keys = [String::new(), json!([options.time_limit, options.gap]).to_string()]
@@ -139,7 +140,7 @@ impl Job<'_> {
             files::write_packed(&Key::of_instance(&instance).certificate_in(folder), proof)?;
         }
         let mut record = result_json::outcome(&instance, &outcome);
-        label.into_iter().for_each(|label| record["label"] = label);
+        label.iter().for_each(|label| self.add_label(at, label, &mut record));
         let is_proved = matches!(outcome.status, Status::Optimal | Status::Infeasible);
         record["key"] = json!(if is_proved { Some(proved) } else { (!options.cancel.is_cancelled()).then_some(open) });
         match self.form {
@@ -149,6 +150,19 @@ impl Job<'_> {
             Form::Npz => record["written"] = json!(sequence::of(&instance, &outcome.routes)?),
         }
         Ok(record)
+    }
+
+    /// An invalid label has its reasons in the record and on standard error.
+    fn add_label(&self, at: usize, label: &Label, record: &mut Value) {
+        record["label"] = judgement(label);
+        label.warnings.iter().for_each(|warning| self.batch.warn(at, warning));
+        if let Some(notes) = record["notes"].as_array_mut() {
+            notes.extend(label.warnings.iter().map(|warning| json!(format!("its label: {warning}"))));
+        }
+        if let Some(violation) = label.verdict.violations.first() {
+            record["label"]["violations"] = json!(label.verdict.violations);
+            self.batch.warn(at, &format!("it is invalid: {violation}"));
+        }
     }
 
     /// An instance that cannot be read, or that the method refuses, does not stop the others.

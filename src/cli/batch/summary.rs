@@ -77,6 +77,13 @@ impl Summary {
     }
 }
 
+/// Says what a mean leaves out, if anything.
+fn leaving_out(kinds: &[(usize, &str)]) -> String {
+    let counted = kinds.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("the {count} {what}"));
+    let text = counted.collect::<Vec<_>>().join(" and ");
+    if text.is_empty() { text } else { format!(", leaving out {text}") }
+}
+
 impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let span = |[low, high]: [String; 2]| if low == high { low } else { format!("{low} to {high}") };
@@ -89,9 +96,11 @@ impl fmt::Display for Summary {
             .map(|((_, words), count)| format!("{count} {words} ({:.1}%)", 100.0 * count as f64 / self.done as f64))
             .collect();
         lines.extend((!counts.is_empty()).then(|| format!("instances     {}: {}", self.done, counts.join(", "))));
-        let solved = (self.statuses[0] + self.statuses[1]) as f64;
-        lines.extend((solved > 0.0).then(|| {
-            format!("mean optimum  {}", span(self.optima.map(|sum| ((1e6 * sum / solved).round() / 1e6).to_string())))
+        let solved = self.statuses[0] + self.statuses[1];
+        lines.extend((solved > 0).then(|| {
+            let mean = span(self.optima.map(|sum| ((1e6 * sum / solved as f64).round() / 1e6).to_string()));
+            let unsolved = self.statuses[2..].iter().sum();
+            format!("mean optimum  {mean}{}", leaving_out(&[(unsolved, "without a solution")]))
         }));
         let beaten = match self.beaten {
             _ if self.compared == 0 => String::new(),
@@ -106,7 +115,10 @@ impl fmt::Display for Summary {
             (self.labels > 0).then(|| format!("solutions     {}: {} invalid{beaten}", self.labels, self.invalid)),
         );
         lines.extend((self.compared > 0).then(|| {
-            format!("their gap     {} on average", span(self.gaps.map(|sum| percent(sum / self.compared as f64))))
+            let mean = span(self.gaps.map(|sum| percent(sum / self.compared as f64)));
+            let unmatched = self.labels - self.invalid - self.compared;
+            let left_out = leaving_out(&[(self.invalid, "invalid"), (unmatched, "without a result to compare with")]);
+            format!("their gap     {mean} on average{left_out}")
         }));
         out.write_str(&lines.join("\n"))
     }

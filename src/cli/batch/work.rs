@@ -7,11 +7,11 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::cli::input::Input;
 use crate::cli::live::Tally;
-use crate::core::error::Result;
+use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::route::Route;
-use crate::formats::sets::answers::Answers;
-use crate::formats::sets::{Dataset, sequence};
+use crate::formats::sets::Dataset;
+use crate::formats::sets::answers::{Answers, of_stored};
 use crate::problems::audit::Verdict;
 use crate::solver::{self, Instance};
 use crate::study::parallel;
@@ -35,17 +35,36 @@ impl<'a> Batch<'a> {
         self.input.pose(&self.set, at)
     }
 
-    /// The solution that is given or stored for an instance, and the checker's verdict. One that cannot be read is invalid.
-    pub(in crate::cli) fn label(&self, at: usize, instance: &Instance) -> Option<(Vec<Route>, Verdict)> {
-        let given = self.answers.as_ref().map(|answers| answers.routes(at, instance));
-        Some(match given.or_else(|| Some(sequence::routes(instance.stored.as_ref()?, instance)))? {
-            Ok(routes) => {
+    /// The solution that is given or stored for an instance. One that cannot be read is invalid.
+    pub(in crate::cli) fn label(&self, at: usize, instance: &Instance) -> Option<Label> {
+        let given = self.answers.as_ref().map(|answers| answers.solutions(at, instance));
+        Some(match given.or_else(|| Some(of_stored(instance.stored.as_ref()?, instance)))? {
+            Ok(mut solutions) => {
+                let routes = solutions.choose(instance);
                 let verdict = solver::check(instance, &routes);
-                (routes, verdict)
+                Label { routes, verdict, stated: solutions.stated, warnings: solutions.warnings }
             }
-            Err(error) => (Vec::new(), Verdict { valid: false, objective: None, violations: vec![error.to_string()] }),
+            Err(error) => {
+                let verdict = Verdict { valid: false, objective: None, violations: vec![error.to_string()] };
+                Label { routes: Vec::new(), verdict, stated: None, warnings: Vec::new() }
+            }
         })
     }
+
+    /// Writes a warning about the label of an instance.
+    pub(in crate::cli) fn warn(&self, at: usize, warning: &str) {
+        let line = format!("warning: {}", self.set.place(at, Error::input(format!("its label: {warning}"))));
+        self.input.say(&line, || line.clone());
+    }
+}
+
+/// The solution that a data set has for an instance, and what the checker makes of it.
+pub(in crate::cli) struct Label {
+    pub(in crate::cli) routes: Vec<Route>,
+    pub(in crate::cli) verdict: Verdict,
+    /// The cost that its file states.
+    pub(in crate::cli) stated: Option<f64>,
+    pub(in crate::cli) warnings: Vec<String>,
 }
 
 /// Does the `work` of each position under its share of the options, and has `report` take what comes of it in order, while that

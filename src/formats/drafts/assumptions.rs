@@ -1,6 +1,7 @@
 //! What a file leaves open about its problem, and amounts that are probably not the ones meant.
 
-use super::fields::Fields;
+use super::fields::{Field, Fields};
+use super::unused::Unused;
 use crate::problems::data::MOST_AGENTS;
 use crate::solver::Problem;
 
@@ -13,9 +14,9 @@ pub(crate) fn agents_at(depot: usize, agents: usize) -> Result<Vec<usize>, Strin
 }
 
 /// Says which objective is taken, for a file whose kind is in use with two.
-pub(crate) fn objective(problem: &Problem, fields: &Fields) -> Option<String> {
+pub(super) fn objective(problem: &Problem) -> Option<String> {
     match problem {
-        Problem::Mtsp(mtsp) if !fields.has("objective") => Some(format!(
+        Problem::Mtsp(mtsp) => Some(format!(
             "this is read as an mtsp of {} agents whose objective is min-max, the longest tour; \
              --objective minsum takes the total",
             mtsp.depots.len()
@@ -28,6 +29,33 @@ pub(crate) fn objective(problem: &Problem, fields: &Fields) -> Option<String> {
         }
         _ => None,
     }
+}
+
+/// An item of the input that states a field for which the problem has no use.
+pub(crate) fn of_other_problem(item: Unused, field: &str, problem: &str) -> Unused {
+    match Field::named(field).map_or(&[][..], |field| field.problems) {
+        _ if (field, problem) == ("demands", "periodic") => item.doubted("; with --capacity the demands count"),
+        [user, ..] => item.doubted(format!(", as the problem is {problem}; --problem {user} has that rule")),
+        [] => item.doubted(format!(", as the problem is {problem}")),
+    }
+}
+
+/// The warning for loads without a capacity, or a capacity without loads.
+pub(super) fn half_a_load_rule(fields: &Fields) -> Option<String> {
+    let has_loads = fields.has("demands") || fields.has("pickups");
+    match (has_loads, fields.has("capacity")) {
+        (true, false) => Some("there is no capacity, so a vehicle carries any load; --capacity sets one".to_owned()),
+        (false, true) => Some("there are no demands, so the capacity limits nothing; --demands gives them".to_owned()),
+        _ => None,
+    }
+}
+
+/// The note for a CVRP whose name, like `A-n32-k5`, has a fleet that the instance lacks. The published values of the
+/// set X are for an unlimited fleet.
+pub(super) fn fleet_in_name(name: &str) -> Option<String> {
+    let count = |rest: &str| rest.split(|sign: char| !sign.is_ascii_digit()).next()?.parse::<usize>().ok();
+    let fleet = name.split("-k").skip(1).find_map(count).filter(|_| !name.starts_with("X-n"))?;
+    Some(format!("the fleet is unlimited; published optima may assume {fleet} vehicles, as with --vehicles {fleet}"))
 }
 
 /// Loads that have been through a `float32`, written in full or with the eight digits that tell those apart.

@@ -4,19 +4,24 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::fields::{self, Fields, Value};
+use super::fields::{Fields, Value};
+use super::names::problem_name;
 use super::network::Network;
+use super::timing::Timing;
+use super::unused::{self, Unused};
 use super::{assumptions, shares, snapping, suspicions};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::labels::{Labels, listing};
 use crate::core::metric::Metric;
 use crate::core::roads::Roads;
-use crate::solver::Instance;
-use crate::solver::Problem;
+use crate::formats::syntax::items::Items;
+use crate::solver::{Instance, Problem, Stored};
 
 pub(crate) struct Draft {
     pub(crate) name: Option<String>,
+    /// The name of its file, without the folder.
+    pub(crate) file_name: Option<String>,
     pub(crate) labels: Labels,
     pub(crate) places: Places,
     pub(crate) problem: String,
@@ -29,10 +34,19 @@ pub(crate) struct Draft {
     pub(crate) warnings: Vec<String>,
     /// How the file is read, where it does not say.
     pub(crate) notes: Vec<String>,
+    /// Notes that hold until the user sets the field that each stands with. `metric` and `problem` count as fields.
+    pub(crate) guesses: Vec<(&'static str, String)>,
+    /// What its reader had no use for.
+    pub(crate) unused: Vec<Unused>,
+    pub(crate) timing: Timing,
+    /// Whether the name of its problem promises windows.
+    pub(crate) expects_windows: bool,
+    /// Each vehicle's depot, where the file numbers its vehicles.
+    pub(crate) vehicle_depots: Vec<usize>,
     /// Whether its loads may be rounded shares of the capacity.
     pub(crate) has_shares: bool,
-    /// The solution that comes with it, as a sequence.
-    pub(crate) stored: Option<Vec<f64>>,
+    /// The solution that comes with it.
+    pub(crate) stored: Option<Stored>,
     /// A map whose streets the sites are to be put on.
     pub(crate) map: Option<PathBuf>,
 }
@@ -46,17 +60,22 @@ pub(crate) enum Places {
 impl Draft {
     pub(crate) fn new(places: Places, problem: &str) -> Self {
         let labels = if let Places::Roads(network) = &places { site_labels(network) } else { Labels::Positions };
-        let (fields, warnings) = Default::default();
         Self {
             name: None,
+            file_name: None,
             labels,
             places,
             problem: problem.to_owned(),
-            fields,
+            fields: Fields::default(),
             drops_unreachable: false,
             is_objective_open: false,
-            warnings,
+            warnings: Vec::new(),
             notes: Vec::new(),
+            guesses: Vec::new(),
+            unused: Vec::new(),
+            timing: Timing::default(),
+            expects_windows: false,
+            vehicle_depots: Vec::new(),
             has_shares: false,
             stored: None,
             map: None,
@@ -77,11 +96,34 @@ impl Draft {
         }
     }
 
+    /// Accounts for all that a reader has left of its input. `judge` gives `None` for an item that cannot be data.
+    pub(crate) fn pass_over<T>(&mut self, rest: Items<T>, mut judge: impl FnMut(&str, T) -> Option<Unused>) {
+        self.unused.extend(rest.into_iter().filter_map(|(name, item)| judge(&name, item)));
+    }
+
+    /// Notes what is assumed for a field that the file does not state.
+    pub(crate) fn guess(&mut self, field: &'static str, note: impl Into<String>) {
+        self.guesses.push((field, note.into()));
+    }
+
+    /// Takes back the guesses about a field that the user has set.
+    pub(crate) fn confirm(&mut self, field: &str) {
+        self.guesses.retain(|guess| guess.0 != field);
+    }
+
+    /// Sets the user's fields in place of the file's.
+    pub(crate) fn set_fields(&mut self, fields: Fields) {
+        fields.iter().for_each(|(name, _)| self.confirm(name));
+        self.fields.extend(fields);
+    }
+
     /// By any of its names. That of an open problem sets the field.
     pub(crate) fn set_problem(&mut self, name: &str) -> Result<()> {
-        fields::problem_name(name)?.clone_into(&mut self.problem);
+        problem_name(name)?.clone_into(&mut self.problem);
+        self.expects_windows = name.to_lowercase().ends_with("tw");
         if name.eq_ignore_ascii_case("ovrp") {
             self.fields.set("open", Value::Switch(true));
+            self.confirm("open");
         }
         Ok(())
     }
@@ -91,7 +133,7 @@ impl Draft {
             return Err(Error::input("a metric needs coordinates, and this instance has a matrix or a graph"));
         };
         *current = metric;
-        self.notes.retain(|note| !note.contains("--metric"));
+        self.confirm("metric");
         Ok(())
     }
 
@@ -163,10 +205,28 @@ impl Draft {
         Ok(())
     }
 
-    pub(crate) fn finish(mut self) -> Result<Instance> {
+    /// Makes the remarks that depend on all the fields, once those are final.
+    fn review(&mut self, problem: &str) -> Result<()> {
         if self.has_shares {
             shares::restore(&mut self.fields, &mut self.notes);
         }
+        self.unused.extend(self.timing.time_routes(&mut self.fields, problem, &mut self.notes)?);
+        self.timing.has_lengths |= matches!(self.places, Places::Coords(_, Metric::Haversine));
+        self.warnings.extend(self.timing.mixtures(&self.fields, problem));
+        if self.expects_windows && !self.fields.has("windows") {
+            self.warnings.push("the problem's name promises windows, but there are none; --windows gives them".into());
+        }
+        if problem == "cvrp" {
+            self.warnings.extend(assumptions::half_a_load_rule(&self.fields));
+        }
+        self.is_objective_open &= !self.fields.has("objective");
+        self.notes.extend(self.guesses.drain(..).map(|(_, note)| note));
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Instance> {
+        let problem = problem_name(&self.problem)?;
+        self.review(problem)?;
         if let Some(map) = &self.map {
             let Places::Coords(coords, Metric::Haversine) = &self.places else {
                 return Err(Error::input(
@@ -180,17 +240,26 @@ impl Draft {
             Places::Matrix(distances) => (distances, Network::default()),
             Places::Roads(network) => (on_roads(&network)?, network),
         };
-        let problem = self.fields.pose(fields::problem_name(&self.problem)?, &distances)?;
-        let mut instance = Instance::unconnected(distances, problem)?;
-        (instance.name, instance.labels, instance.road_names) =
-            (self.name, self.labels, std::mem::take(&mut network.names));
-        (instance.warnings, instance.notes, instance.stored) = (self.warnings, self.notes, self.stored);
-        instance.warnings.extend(suspicions::of(instance.distances()));
-        let objective = assumptions::objective(instance.problem(), &self.fields).filter(|_| self.is_objective_open);
-        instance.warnings.extend(objective.into_iter().chain(assumptions::single_precision(instance.problem())));
-        if matches!(instance.problem(), Problem::Periodic(it) if it.demands.is_none() && self.fields.has("demands")) {
-            instance.warnings.push("the demands are passed over; with --capacity they count".to_owned());
+        let mut rest = if self.drops_unreachable { self.fields.clone() } else { std::mem::take(&mut self.fields) };
+        let posed = rest.pose(problem, &distances)?;
+        let mut instance = Instance::unconnected(distances, posed)?;
+        let unused =
+            rest.iter().map(|(name, _)| assumptions::of_other_problem(Unused::new("field", name), name, problem));
+        self.unused.extend(unused);
+        unused::report(self.unused, &mut self.warnings, &mut self.notes);
+        self.warnings.extend(suspicions::of(instance.distances()));
+        self.warnings.extend(self.is_objective_open.then(|| assumptions::objective(instance.problem())).flatten());
+        self.warnings.extend(assumptions::single_precision(instance.problem()));
+        if matches!(instance.problem(), Problem::Cvrp(cvrp) if cvrp.vehicles.is_none()) {
+            self.notes
+                .extend(self.name.iter().chain(&self.file_name).find_map(|name| assumptions::fleet_in_name(name)));
         }
+        instance.name = self.name;
+        instance.labels = self.labels;
+        instance.road_names = std::mem::take(&mut network.names);
+        instance.vehicle_depots = self.vehicle_depots;
+        instance.stored = self.stored;
+        (instance.warnings, instance.notes) = (self.warnings, self.notes);
         let lost = if self.drops_unreachable { instance.unreachable() } else { Vec::new() };
         if lost.is_empty() {
             return instance.require_reachable().map(|()| instance);
@@ -198,8 +267,8 @@ impl Draft {
             return Err(Error::input("no road leads from the start to the end"));
         }
         let kept: Vec<usize> = (0..network.sites.len()).filter(|site| lost.binary_search(site).is_err()).collect();
-        let fields = self.fields.among(kept.iter().copied().map(Some)).map_err(|field| {
-            let sites = listing(lost.iter().map(|&site| instance.label(site)));
+        let sites = listing(lost.iter().map(|&site| instance.label(site)));
+        let mut fields = self.fields.among(kept.iter().copied().map(Some)).map_err(|field| {
             Error::input(format!("`{field}` names a site that cannot be dropped, and these are unreachable: {sites}"))
         })?;
 
@@ -209,7 +278,9 @@ impl Draft {
         let mut rest = Instance::new(distances, problem)?;
         rest.labels = Labels::Names(kept.iter().map(|&site| instance.label(site)).collect());
         rest.dropped = lost.into_iter().map(|site| (site, instance.label(site))).collect();
-        (rest.name, rest.road_names, rest.warnings) = (instance.name, instance.road_names, instance.warnings);
+        (rest.name, rest.road_names) = (instance.name, instance.road_names);
+        (rest.warnings, rest.notes) = (instance.warnings, instance.notes);
+        rest.warnings.push(format!("dropped as unreachable: {sites}"));
         Ok(rest)
     }
 }

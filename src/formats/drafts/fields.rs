@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use crate::core::distances::Distances;
-use crate::core::error::{Error, Result, unknown};
 
 pub(crate) struct Field {
     /// As in JSON. The flag has hyphens for underscores.
@@ -14,6 +13,10 @@ pub(crate) struct Field {
 }
 
 impl Field {
+    pub(crate) fn named(name: &str) -> Option<&'static Self> {
+        FIELDS.iter().find(|field| field.name == name)
+    }
+
     pub(crate) fn flag(&self) -> String {
         self.name.replace('_', "-")
     }
@@ -114,8 +117,8 @@ pub(crate) const FIELDS: &[Field] = &[
     field("patterns", Kind::Patterns, &["periodic"], "The lists of days to choose from, like 0+2/1+3"),
     field("objective", Kind::Word, &["mtsp"], "minmax for the longest trip, minsum for the total [default: minmax]"),
     field("allow_idle", Kind::Switch, &["mtsp"], "Whether an agent may stay at its depot [default: true]"),
-    field("demands", Kind::PerNode, &["cvrp", "periodic"], "What each node takes of a vehicle's capacity"),
-    field("capacity", Kind::Number, &["cvrp", "periodic"], "The most that one vehicle carries"),
+    field("demands", Kind::PerNode, &["cvrp", "periodic"], "What each node takes of a vehicle's capacity [default: 0]"),
+    field("capacity", Kind::Number, &["cvrp", "periodic"], "The most that one vehicle carries [default: any load]"),
     field("vehicles", Kind::Count, &["cvrp"], "The most vehicles at each depot [default: any number]"),
     field("pickups", Kind::PerNode, &["cvrp"], "The load that is taken back from each node [default: 0]"),
     field("backhauls_last", Kind::Switch, &["cvrp"], "Whether a trip delivers before it picks up [default: false]"),
@@ -141,39 +144,6 @@ pub(crate) const FIELDS: &[Field] = &[
     ),
 ];
 
-/// Each name of a problem, with the one that results use.
-const PROBLEMS: &[(&str, &str)] = &[
-    ("tsp", "tsp"),
-    ("atsp", "tsp"),
-    ("tsptw", "tsp"),
-    ("op", "op"),
-    ("top", "op"),
-    ("pctsp", "pctsp"),
-    ("periodic", "periodic"),
-    ("ptsp", "periodic"),
-    ("pmpp", "periodic"),
-    ("mpmpp", "periodic"),
-    ("mtsp", "mtsp"),
-    ("cvrp", "cvrp"),
-    ("vrp", "cvrp"),
-    ("vrptw", "cvrp"),
-    ("ovrp", "cvrp"),
-    ("mdvrp", "cvrp"),
-    ("trips", "trips"),
-    ("rtsp", "trips"),
-    ("collector", "collector"),
-    ("tbcp", "collector"),
-    ("latency", "latency"),
-];
-
-/// The usual name of a problem that may be given by another.
-pub(crate) fn problem_name(name: &str) -> Result<&'static str> {
-    let found = PROBLEMS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-    found
-        .map(|known| known.1)
-        .ok_or_else(|| Error::input(unknown("problem", name, PROBLEMS.iter().map(|known| known.0))))
-}
-
 /// The fields that have been given a value. Each value is of its field's kind.
 #[derive(Clone, Default)]
 pub(crate) struct Fields(BTreeMap<&'static str, Value>);
@@ -186,16 +156,28 @@ macro_rules! get {
 }
 pub(super) use get;
 
+/// Takes out the value of a field, if it has one.
+macro_rules! take {
+    ($fields:expr, $name:literal, $kind:ident) => {
+        if let Some(Value::$kind(value)) = $fields.take($name) { Some(value) } else { None }
+    };
+}
+pub(super) use take;
+
 impl Fields {
     pub(crate) fn set(&mut self, name: &'static str, value: Value) {
         self.0.insert(name, value);
     }
 
-    pub(crate) fn remove(&mut self, name: &str) {
-        self.0.remove(name);
+    pub(crate) fn take(&mut self, name: &str) -> Option<Value> {
+        self.0.remove(name)
     }
 
-    pub(super) fn get(&self, name: &str) -> Option<&Value> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&'static str, &Value)> {
+        self.0.iter().map(|(&name, value)| (name, value))
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Value> {
         self.0.get(name)
     }
 
@@ -204,7 +186,7 @@ impl Fields {
         for (name, rival) in [("limit", "limits"), ("depot", "depots"), ("speed", "durations"), ("durations", "speed")]
         {
             if others.has(name) {
-                self.remove(rival);
+                self.take(rival);
             }
         }
         self.0.extend(others.0);
@@ -212,6 +194,11 @@ impl Fields {
 
     pub(crate) fn has(&self, name: &str) -> bool {
         self.0.contains_key(name)
+    }
+
+    /// Whether some node has an amount above 0 in this field.
+    pub(crate) fn has_amounts(&self, name: &str) -> bool {
+        matches!(self.get(name), Some(Value::PerNode(amounts)) if amounts.iter().any(|&amount| amount > 0.0))
     }
 
     /// Counts the demands and the capacity in this unit, rounded down. False if either is missing.

@@ -1,12 +1,15 @@
 //! What flags, or a study's settings, say about an instance: they set or override the fields of its file.
 
 use super::draft::Draft;
-use super::fields::Fields;
-use super::fields::{self, FIELDS, Field, Kind, Value};
-use super::layout::{Layout, clock_time};
+use super::fields::{Field, Fields, Kind, Value};
+use super::layout::Layout;
+use super::names::problem_name;
+use super::unused::Unused;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, excerpt};
 use crate::core::metric::Metric;
+use crate::formats::syntax::dates::clock_time;
+use crate::formats::syntax::units::Unit;
 
 #[derive(Clone, Default)]
 pub(crate) struct Posing {
@@ -22,34 +25,49 @@ pub(crate) struct Posing {
 }
 
 impl Posing {
+    /// The problem that the user asks for, or else the file's own.
+    pub(crate) fn problem_or(&self, own: &str) -> Result<&'static str> {
+        problem_name(self.problem.as_deref().unwrap_or(own))
+    }
+
+    /// The text of a field's flag.
+    pub(crate) fn flag(&self, name: &str) -> Option<&str> {
+        self.fields.iter().find(|(field, _)| field.name == name).map(|(_, text)| text.as_str())
+    }
+
     pub(crate) fn apply(&self, draft: &mut Draft) -> Result<()> {
-        let problem = fields::problem_name(self.problem.as_ref().unwrap_or(&draft.problem))?;
+        let problem = self.problem_or(&draft.problem)?;
         leave_behind(draft, problem);
-        self.problem.iter().try_for_each(|name| draft.set_problem(name))?;
+        if let Some(name) = &self.problem {
+            draft.set_problem(name)?;
+            draft.confirm("problem");
+        }
         if let Some(metric) = self.metric {
             draft.set_metric(metric)?;
         }
         self.forbid.map(|least| draft.forbid(least)).transpose()?;
+        // A speed is in the user's own unit of time, whatever that of the file's travel times.
+        let clock = draft.timing.unit.filter(|_| self.flag("speed").is_none()).unwrap_or(Unit::MINUTES);
+        if self.flag("windows").is_some_and(|text| text.split([',', '-']).any(|end| clock_time(end).is_some())) {
+            let unit = clock.name();
+            draft.notes.push(format!(
+                "the clock times of --windows are read as {unit} after midnight, so services and travel are in {unit}"
+            ));
+        }
         let mut flagged = Fields::default();
         for (field, text) in &self.fields {
             let fault = |cause: String| Error::input(format!("--{} {cause}", field.flag()));
             if !field.problems.contains(&problem) {
                 return Err(fault(format!("means nothing for the problem {problem}")));
             }
-            flagged.set(field.name, parse(field.kind, text, draft).map_err(fault)?);
+            flagged.set(field.name, parse(field.kind, text, draft, clock).map_err(fault)?);
         }
         if flagged.has("limit") && flagged.has("limits") {
             return Err(Error::input("give --limit or --limits, not both"));
         }
-        draft.fields.extend(flagged);
-        if let Some(name) =
-            self.problem.as_ref().filter(|name| name.to_lowercase().ends_with("tw") && !draft.fields.has("windows"))
-        {
-            draft
-                .warnings
-                .push(format!("the problem is {name}, but the instance has no windows; --windows gives them"));
-        }
+        draft.set_fields(flagged);
         if let Some(agents) = self.agents.filter(|_| problem == "op") {
+            draft.confirm("agents");
             draft.fields.set("agents", Value::Count(agents));
         } else if let Some(agents) = self.agents {
             if !["periodic", "mtsp"].contains(&problem) {
@@ -65,7 +83,7 @@ impl Posing {
 
 /// A file that only lends its sites to another problem does not bring its vehicles, or their working day.
 fn leave_behind(draft: &mut Draft, problem: &str) {
-    let own = fields::problem_name(&draft.problem).unwrap_or_default();
+    let own = problem_name(&draft.problem).unwrap_or_default();
     let left: &[&str] = match (own, problem) {
         ("cvrp", "periodic") => &["capacity"],
         ("periodic" | "mtsp" | "op", "cvrp") => &["limit", "service"],
@@ -73,21 +91,22 @@ fn leave_behind(draft: &mut Draft, problem: &str) {
         _ => &[],
     };
     let is_timed = draft.fields.has("windows");
-    left.iter().filter(|&&name| name != "service" || !is_timed).for_each(|name| draft.fields.remove(name));
+    for &name in left.iter().filter(|&&name| name != "service" || !is_timed) {
+        if draft.fields.take(name).is_some() {
+            draft.guess(name, format!("the `{name}` of the file's own problem, {own}, is not used; --{name} sets one"));
+        }
+    }
     if problem == "cvrp" && ["periodic", "mtsp"].contains(&own) {
         draft.fields.set("depot", Value::Node(draft.fields.home()));
-        draft.fields.remove("depots");
+        if matches!(draft.fields.take("depots"), Some(Value::Nodes(depots)) if depots.len() > 1) {
+            let doubt = format!(", as it lists the agents of the problem {own}; --vehicles and --depots set a fleet");
+            draft.unused.push(Unused::new("field", "depots").doubted(doubt));
+        }
     }
-    let is_lost = |field: &&Field| {
-        field.problems.contains(&own) && !field.problems.contains(&problem) && draft.fields.has(field.name)
-    };
-    let lost = FIELDS.iter().filter(|field| ["windows", "open", "pickups"].contains(&field.name)).filter(is_lost);
-    draft.warnings.extend(
-        lost.map(|field| format!("`{}` is passed over, as it means nothing for the problem {problem}", field.name)),
-    );
 }
 
-fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
+/// Clock times are counted in the unit `clock`.
+fn parse(kind: Kind, text: &str, draft: &Draft, clock: Unit) -> Result<Value, String> {
     let node = |label: &str| {
         draft.labels.find(label.trim(), draft.nodes()).ok_or_else(|| {
             let (first, last) = (draft.labels.of(0), draft.labels.of(draft.nodes() - 1));
@@ -115,6 +134,7 @@ fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
         |row: &str| row.split(',').map(|entry| (entry.trim() != "-").then(|| number(entry)).transpose()).collect();
     let pattern = |days: &str| days.split('+').filter(|day| !["", "-"].contains(&day.trim())).map(day).collect();
     let patterns = |list: &str| list.split('/').map(pattern).collect::<Result<Vec<Vec<usize>>, String>>();
+    let time = |text: &str| text.trim().parse().ok().or_else(|| Some(Unit::MINUTES.convert(clock_time(text)?, clock)));
     let window = |text: &str| {
         let ends = text.split_once('-').and_then(|(earliest, latest)| {
             Some([time(earliest)?, if latest.trim().is_empty() { f64::INFINITY } else { time(latest)? }])
@@ -158,8 +178,4 @@ fn parse(kind: Kind, text: &str, draft: &Draft) -> Result<Value, String> {
         }
         Kind::Edges => Value::Edges(text.split(',').map(edge).collect::<Result<_, String>>()?),
     })
-}
-
-fn time(text: &str) -> Option<f64> {
-    text.trim().parse().ok().or_else(|| clock_time(text))
 }

@@ -1,6 +1,6 @@
 //! Which reader a file's content calls for.
 
-use super::{chao, cordeau, dimacs, he_hao, other_json, solomon, table, tsplib, tsptw, unread};
+use super::{chao, cordeau, dimacs, he_hao, optw, other_json, solomon, table, tsplib, tsptw, unread};
 use crate::core::error::{Error, Result};
 use crate::formats::drafts::draft::Draft;
 use crate::formats::drafts::layout::Layout;
@@ -24,12 +24,20 @@ pub(crate) fn parse_content(content: &Content, posing: &Posing) -> Result<Draft>
 /// The posing says how to read a table. It is not applied.
 pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
     let text = text.trim_start_matches('\u{feff}');
-    let (first, is_table) = (
-        first_character(text)?,
-        posing.layout
-            != Layout { costs: posing.layout.costs, roads: posing.layout.roads.clone(), ..Default::default() },
-    );
+    let layout = &posing.layout;
+    let of_any_file = Layout { costs: layout.costs, roads: layout.roads.clone(), ..Layout::default() };
+    let first = first_character(text)?;
+    // The properties of sites in JSON are read as columns are.
+    let of_sites = Layout {
+        columns: layout.renames().map(str::to_owned),
+        today: layout.today,
+        date_order: layout.date_order,
+        ..of_any_file.clone()
+    };
+    let has_objects = first == '{' || (first == '[' && text.contains('{'));
+    let is_table = *layout != if has_objects { of_sites } else { of_any_file };
     let draft = match first {
+        '[' if text.starts_with("['") => return unread::refuse(text).and_then(|()| other_json::parse(text, posing)),
         '[' if is_table => None,
         '{' | '[' => Some(other_json::parse(text, posing)),
         _ if posing.layout.costs.is_some() => return Err(other_json::needless_choice()),
@@ -41,6 +49,7 @@ pub(crate) fn parse_draft(text: &str, posing: &Posing) -> Result<Draft> {
             // The rows of Solomon's files are a table too, for those who name its columns.
             let timed = || if is_table { None } else { solomon::parse(text).or_else(|| tsptw::parse(text)) };
             timed()
+                .or_else(|| optw::parse(text, posing))
                 .or_else(|| cordeau::parse(text))
                 .or_else(|| chao::parse(text))
                 .or_else(|| he_hao::parse(text, posing))

@@ -32,7 +32,8 @@ fn read(text: &str, [kind, vehicles, customers, _]: [Token; 4], days: usize) -> 
         return read_depots(text, vehicles, customers, days);
     } else if kind.text != PERIODIC {
         return Err(kind.fault(format!(
-            "this is a file of Cordeau's of type {}, which tourbound does not read; it reads the types 1, periodic, and 2, several depots",
+            "this is a file of Cordeau's of type {}, which tourbound does not read; it reads the types 1, periodic, and \
+             2, several depots, and with --problem op the orienteering files with windows",
             kind.text
         )));
     }
@@ -95,7 +96,15 @@ fn read_depots(text: &str, vehicles: Token, customers: Token, depots: usize) -> 
         }
         terms = own;
     }
-    let rows = lines.zip(1..).map(|(line, node)| row(line, node, None)).collect::<Result<Vec<_>>>()?;
+    let lines: Vec<Token> = lines.collect();
+    // A customer's patterns are the depots that may serve it.
+    let is_tied = |line: &&Token| {
+        line.words().nth(6).is_some_and(|count| count.text.parse().is_ok_and(|count| (1..depots).contains(&count)))
+    };
+    if let Some(line) = lines.iter().find(is_tied) {
+        return Err(line.fault("only some of the depots may serve this customer, which tourbound does not model"));
+    }
+    let rows = lines.into_iter().zip(1..).map(|(line, node)| row(line, node, None)).collect::<Result<Vec<_>>>()?;
     if customers.whole("a number of customers")?.checked_add(depots as u64) != Some(rows.len() as u64) {
         return Err(customers.fault(format!(
             "the header has {} customers and {depots} depots, but {} rows are listed",

@@ -6,11 +6,13 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use crate::core::distances::Distances;
-use crate::core::error::{Error, Result, unknown};
+use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
+use crate::core::spelling::misspelt;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::{self, FIELDS, Field, Fields, Kind, Value};
+use crate::formats::drafts::fields::{FIELDS, Field, Fields, Kind, Value};
+use crate::formats::drafts::names::problem_name;
 use crate::formats::drafts::network::{Network, mixed_lengths};
 use crate::formats::drafts::posing::Posing;
 use crate::formats::syntax::json::{self, Real, Row, Whole, from_str};
@@ -18,6 +20,9 @@ use crate::formats::syntax::tensor::Tensor;
 use crate::formats::syntax::version::require_version;
 
 const KEYS: [&str; 9] = ["version", "name", "problem", "labels", "coords", "metric", "matrix", "graph", "display"];
+
+/// Options of a solve that people write into an instance.
+const OPTIONS: [&str; 7] = ["time_limit", "memory_limit", "method", "threads", "seed", "warm_start", "certificate"];
 
 pub(crate) fn parse(text: &str) -> Result<Draft> {
     parse_with(text, Vec::new())
@@ -36,7 +41,7 @@ pub(crate) fn parse_with(text: &str, arrays: Vec<(String, Tensor)>) -> Result<Dr
         }
     }
     let (coords, matrix, graph) = (document.coords.take(), document.matrix.take(), document.graph.take());
-    let problem = fields::problem_name(document.problem.as_deref().unwrap_or("tsp"))?;
+    let problem = problem_name(document.problem.as_deref().unwrap_or("tsp"))?;
     require_relevant(&document.fields, problem)?;
     let bare = graph.iter().flat_map(|graph| &graph.edges).map(|edge| edge.2.is_none());
     let warnings = Vec::from_iter(mixed_lengths(bare));
@@ -161,7 +166,7 @@ impl Document {
     fn apply(self, draft: &mut Draft) -> Result<()> {
         draft.name = self.name.or(draft.name.take());
         self.problem.iter().try_for_each(|name| draft.set_problem(name))?;
-        draft.fields.extend(self.fields);
+        draft.set_fields(self.fields);
         self.metric.map(|metric| draft.set_metric(metric)).transpose()?;
         self.display.map(|positions| draft.set_display(positions)).transpose()?;
         if let Some(labels) = self.labels {
@@ -176,10 +181,8 @@ impl Document {
         match key {
             "name" => self.name = word()?,
             "problem" => {
-                self.problem = word()?
-                    .map(|name| fields::problem_name(&name).map(|_| name))
-                    .transpose()
-                    .map_err(de::Error::custom)?
+                self.problem =
+                    word()?.map(|name| problem_name(&name).map(|_| name)).transpose().map_err(de::Error::custom)?
             }
             "metric" => self.metric = word()?.map(|name| name.parse()).transpose().map_err(de::Error::custom)?,
             "version" => require_version(map.next_value::<Whole>()?.0).map_err(de::Error::custom)?,
@@ -189,14 +192,21 @@ impl Document {
             "display" => self.display = map.next_value()?,
             "matrix" => self.matrix = map.next_value()?,
             _ => {
-                let known = KEYS.into_iter().chain(FIELDS.iter().map(|field| field.name));
-                let field = FIELDS.iter().find(|field| field.name == key);
-                let field = field.ok_or_else(|| de::Error::custom(unknown("field", key, known)))?;
+                let field = Field::named(key).ok_or_else(|| de::Error::custom(unknown_key(key)))?;
                 let value = value_of(field.kind, map)?;
                 value.into_iter().for_each(|value| self.fields.set(field.name, value));
             }
         }
         Ok(())
+    }
+}
+
+fn unknown_key(key: &str) -> String {
+    match misspelt(key, OPTIONS) {
+        Some(option) if misspelt(key, FIELDS.iter().map(|field| field.name)).is_none() => {
+            format!("unknown field `{}`; `{option}` is an option of a solve, and no part of an instance", excerpt(key))
+        }
+        _ => unknown("field", key, KEYS.into_iter().chain(FIELDS.iter().map(|field| field.name))),
     }
 }
 

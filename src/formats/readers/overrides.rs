@@ -28,7 +28,7 @@ impl Overrides {
     pub(crate) fn apply(&self, mut draft: Draft) -> Result<Draft> {
         self.posing.apply(&mut draft)?;
         require_relevant(&self.fields, &draft.problem)?;
-        draft.fields.extend(self.fields.clone());
+        draft.set_fields(self.fields.clone());
         Ok(Draft { name: self.name.clone().or(draft.name), ..draft })
     }
 }

@@ -76,6 +76,10 @@ fn read(text: &str) -> Result<Draft> {
     draft.fields.set("demands", Value::PerNode(rows.iter().map(|row| row[3]).collect()));
     draft.fields.set("windows", Value::Windows(rows.iter().map(|row| [row[4], row[5]]).collect()));
     draft.fields.set("service", Value::PerNode(rows.iter().map(|row| row[6]).collect()));
-    draft.notes.push("distances are cut off to one decimal and only the length counts, as in the published optima; --metric euclidean gives real ones".to_owned());
+    draft.guess(
+        "metric",
+        "distances are cut off to one decimal and only the length counts, as in the published optima; --metric \
+         euclidean gives real ones",
+    );
     Ok(Draft { name: name.map(|name| name.text.to_owned()), labels: Labels::Ids(ids), ..draft })
 }

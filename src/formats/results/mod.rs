@@ -1,6 +1,7 @@
 //! Results written, and solutions read.
 
 pub(crate) mod claim;
+mod cordeau;
 pub(crate) mod csv;
 pub(crate) mod geojson;
 pub(crate) mod lists;

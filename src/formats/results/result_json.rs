@@ -26,6 +26,7 @@ pub(crate) fn outcome(instance: &Instance, outcome: &Outcome) -> Value {
         "proved_by": outcome.proved_by,
         "nodes": outcome.nodes,
         "reason": outcome.reason,
+        "notes": instance.remarks().collect::<Vec<_>>(),
     });
     if let Some(Merging { tours, edges, width, best_input, solver, is_solved, trips, seconds }) = &outcome.merging {
         result["merge"] = json!({"tours": tours, "edges": edges, "width": width, "best_input": number(Some(*best_input)),

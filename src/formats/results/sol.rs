@@ -22,7 +22,7 @@ fn is_remark(line: &str) -> bool {
 }
 
 /// A warning for each remark that ends in a list of numbers, as a route under another name would.
-pub(crate) fn warnings(text: &str) -> Vec<String> {
+fn doubtful_remarks(text: &str) -> Vec<String> {
     let is_list = |line: &str| {
         line.split([' ', '\t', ':'])
             .rev()
@@ -39,7 +39,7 @@ pub(crate) fn warnings(text: &str) -> Vec<String> {
         .collect()
 }
 
-/// The agent of each route: by the routes' numbers from 1 where those ascend, so that one may be left out.
+/// The agent or the vehicle of each route: by the routes' numbers from 1 where those ascend, so that one may be left out.
 fn agents(text: &str, most: usize) -> Option<Vec<usize>> {
     let number = |line: &str| line.split(':').next()?.trim_matches(|c: char| !c.is_ascii_digit()).parse::<usize>().ok();
     let agent = |(_, line)| number(line)?.checked_sub(1).filter(|&agent| agent < most);
@@ -48,8 +48,24 @@ fn agents(text: &str, most: usize) -> Option<Vec<usize>> {
     agents.is_sorted_by(|a, b| a < b).then_some(agents)
 }
 
+/// The number of the first node in these routes. It is 1 if the last node has a number that is no position, and no
+/// site has the depot's.
+pub(super) fn first_number(lists: &[Vec<usize>], instance: &Instance, warnings: &mut Vec<String>) -> usize {
+    let all = || lists.iter().flatten();
+    let positions = instance.distances().nodes() + instance.dropped.len();
+    let depot = instance.position(instance.problem().ends(0).0) + 1;
+    let is_tour = lists.len() == 1 && lists[0].len() >= positions;
+    let is_from_1 = all().max() == Some(&positions)
+        && all().all(|&number| number > 0)
+        && (is_tour || lists.iter().all(|list| list.iter().skip(1).rev().skip(1).all(|&number| number != depot)));
+    warnings
+        .extend(is_from_1.then(|| format!("the nodes are taken to be numbered from 1, as one is called {positions}")));
+    usize::from(is_from_1)
+}
+
 /// Other tools also number from 1, list the ends, and add lines like `Time: 3.2`.
-pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
+pub(crate) fn parse(text: &str, instance: &Instance, warnings: &mut Vec<String>) -> Result<Vec<Route>> {
+    warnings.extend(doubtful_remarks(text));
     let numbers = |(line, text): (usize, &str)| {
         let (_, sites) = text.split_once(':').filter(|_| begins(text, "route")).ok_or_else(|| {
             Error::at_line(line, format!("expected `Route #1: ...` or `Cost ...`, not `{}`", excerpt(text)))
@@ -58,21 +74,21 @@ pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Vec<Route>> {
         words.map(|word| Ok(word.whole("a node's number")? as usize)).collect::<Result<Vec<usize>>>()
     };
     let lists = numbered_lines(text).filter(|(_, line)| !is_remark(line)).map(numbers).collect::<Result<Vec<_>>>()?;
-    let (all, positions) = (|| lists.iter().flatten(), instance.distances().nodes() + instance.dropped.len());
-    // From 1, the last node has a number that is no position, and the depot's is not among the sites.
-    let depot = instance.position(instance.problem().ends(0).0) + 1;
-    let is_from_1 = all().max() == Some(&positions)
-        && all().all(|&number| number > 0)
-        && lists.iter().all(|list| list.iter().skip(1).rev().skip(1).all(|&number| number != depot));
-
-    let has_agents = matches!(instance.problem(), Problem::Mtsp(_));
-    let route = |(agent, list): (usize, &Vec<usize>)| {
-        let sites = list.iter().map(|number| instance.node_at(number - usize::from(is_from_1)));
-        let stops = instance.problem().with_ends(agent, &sites.collect::<Result<Vec<usize>>>()?);
-        Ok(Route { agent: has_agents.then_some(agent), ..Route::new(stops) })
+    let first = first_number(&lists, instance, warnings);
+    let problem = instance.problem();
+    let has_agents = matches!(problem, Problem::Mtsp(_));
+    let route = |(number, list): (usize, &Vec<usize>)| {
+        let mut stops = list.iter().map(|stop| instance.node_at(stop - first)).collect::<Result<Vec<usize>>>()?;
+        // Route k is vehicle k, unless it names its own depot.
+        if let (Problem::Cvrp(cvrp), Some(&depot)) = (problem, instance.vehicle_depots.get(number))
+            && !stops.first().is_some_and(|first| cvrp.homes().contains(first))
+        {
+            stops.insert(0, depot);
+        }
+        Ok(Route { agent: has_agents.then_some(number), ..Route::new(problem.with_ends(number, &stops)) })
     };
-    let agents = agents(text, instance.problem().agents()).filter(|_| has_agents);
-    agents.unwrap_or_else(|| (0..lists.len()).collect()).into_iter().zip(&lists).map(route).collect()
+    let numbers = agents(text, if has_agents { problem.agents() } else { instance.vehicle_depots.len() });
+    numbers.unwrap_or_else(|| (0..lists.len()).collect()).into_iter().zip(&lists).map(route).collect()
 }
 
 pub(crate) fn write(instance: &Instance, outcome: &Outcome) -> String {

@@ -1,6 +1,7 @@
 //! What a file of solutions holds, in whichever format. Only a `.tour` file or a bare list can hold more than one.
 
-use super::{lists, result_json, sol, tour};
+use super::claim::Claim;
+use super::{cordeau, lists, result_json, sol, tour};
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::formats::syntax::token::first_character;
@@ -10,22 +11,40 @@ pub(crate) struct Solutions {
     /// At least one.
     pub(crate) all: Vec<Vec<Route>>,
     pub(crate) warnings: Vec<String>,
+    /// The cost that the file states, if it has just one solution.
+    pub(crate) stated: Option<f64>,
 }
 
 impl Solutions {
+    /// Adds a warning if the file's `claim` is not what its only solution costs.
+    pub(crate) fn new(
+        all: Vec<Vec<Route>>,
+        mut warnings: Vec<String>,
+        claim: Option<Claim>,
+        instance: &Instance,
+    ) -> Self {
+        let claim = claim.filter(|_| all.len() == 1);
+        warnings.extend(claim.as_ref().and_then(|claim| claim.dispute(instance, &all[0])));
+        Self { all, warnings, stated: claim.map(|claim| claim.value) }
+    }
+
     pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Self> {
-        let (text, mut warnings) = (text.trim_start_matches('\u{feff}'), Vec::new());
+        let text = text.trim_start_matches('\u{feff}');
+        let mut warnings = Vec::new();
+        let mut claim = Claim::in_text(text);
         let all = match first_character(text)? {
-            '[' if text.matches(['[', '{']).count() == 1 => tour::parse(text, instance)?,
-            '[' if !text.contains('{') => vec![lists::parse(text, instance)?],
+            '[' if text.matches(['[', '{']).count() == 1 => tour::parse(text, instance, &mut warnings)?,
+            '[' if !text.contains('{') => vec![lists::parse(text, instance, &mut warnings)?],
             '{' | '[' => vec![result_json::parse_routes(text, instance)?],
-            _ if sol::recognises(text) => {
-                warnings = sol::warnings(text);
-                vec![sol::parse(text, instance)?]
+            _ if tour::has_section(text) => tour::parse(text, instance, &mut warnings)?,
+            _ if sol::recognises(text) => vec![sol::parse(text, instance, &mut warnings)?],
+            _ if cordeau::recognises(text, instance) => {
+                claim = text.split_whitespace().next().and_then(Claim::new);
+                vec![cordeau::parse(text, instance)?]
             }
-            _ => tour::parse(text, instance)?,
+            _ => tour::parse(text, instance, &mut warnings)?,
         };
-        Ok(Self { all, warnings })
+        Ok(Self::new(all, warnings, claim, instance))
     }
 
     /// The one that stands for all, with a warning if there are others: the first that breaks a rule, or else the best.

@@ -11,9 +11,16 @@ use crate::formats::readers::tsplib;
 use crate::formats::syntax::token::{Token, numbered_lines};
 use crate::solver::{self, Instance, Problem};
 
+/// The section of a TSPLIB tour, and that of a solution of OPLib's.
+const SECTIONS: [&str; 2] = ["TOUR_SECTION", "NODE_SEQUENCE_SECTION"];
+
+pub(super) fn has_section(text: &str) -> bool {
+    SECTIONS.iter().any(|section| text.contains(section))
+}
+
 /// Reads a `.tour` file, or a bare list of numbers or labels. Several tours are the routes of one solution, unless the
 /// problem has one route or each is a whole solution.
-pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Vec<Vec<Route>>> {
+pub(crate) fn parse(text: &str, instance: &Instance, warnings: &mut Vec<String>) -> Result<Vec<Vec<Route>>> {
     let is_bare = !tsplib::recognises(text) || tsplib::is_headless(text);
     let words: Vec<Token> = if is_bare {
         let pieces = numbered_lines(text).flat_map(|(line, text)| {
@@ -25,14 +32,17 @@ pub(crate) fn parse(text: &str, instance: &Instance) -> Result<Vec<Vec<Route>>> 
         });
         pieces.filter(|word| !["", "EOF"].contains(&word.text)).collect()
     } else {
-        let entries = tsplib::entries(text)?;
-        let section = entries.get("TOUR_SECTION");
+        let section = tsplib::entries(text)?.entries.take_any(&SECTIONS);
         section.ok_or_else(|| Error::input("this is not a solution: it has no TOUR_SECTION"))?.words().collect()
     };
     let problem = instance.problem();
     let has_trips = problem.has_trips();
     if let Some(lists) = (is_bare && has_trips).then(|| trip_per_line(&words, instance)).flatten() {
         return Ok(vec![trips(lists, problem)]);
+    }
+    if let Some(stops) = (is_bare && !has_trips).then(|| after_the_start(&words, instance)).flatten() {
+        warnings.push("the list is taken to leave out the start, as it has each other position once".to_owned());
+        return Ok(vec![vec![route(stops, instance)]]);
     }
     let lists: Vec<&[Token]> = words.split(|word| word.text == "-1").filter(|list| !list.is_empty()).collect();
     // All are numbered alike. They are cut from the end, since the first may have lost a count.
@@ -65,7 +75,18 @@ fn trip_per_line(words: &[Token], instance: &Instance) -> Option<Vec<Vec<usize>>
         .then_some(lines)
 }
 
-/// The round trips in these cycles. A trip ends where its depot comes again, and goes to the next free agent there.
+/// The stops of a tour with windows whose list has the positions after the start, as the published solutions of the TSPTW
+/// do. Where the nodes have ids from 1, such a list lacks a node instead.
+fn after_the_start(words: &[Token], instance: &Instance) -> Option<Vec<usize>> {
+    let numbers: Vec<u64> = words.iter().map(|word| word.text.parse().ok()).collect::<Option<_>>()?;
+    let is_timed = matches!(instance.problem(), Problem::Tsp(tsp) if tsp.windows.is_some() && tsp.start == 0);
+    let is_rest = numbers.len() + 1 == instance.distances().nodes() && is_permutation(&numbers);
+    (is_timed && is_rest && matches!(instance.labels, Labels::Positions))
+        .then(|| [0].into_iter().chain(numbers.into_iter().map(|number| number as usize)).collect())
+}
+
+/// The round trips in these cycles. A trip ends where its depot comes again, or in a CVRP where any does, and goes to
+/// the next free agent there.
 pub(crate) fn trips(cycles: Vec<Vec<usize>>, problem: &Problem) -> Vec<Route> {
     let depots: Vec<usize> = match problem {
         Problem::Cvrp(cvrp) => cvrp.homes().to_vec(),
@@ -83,6 +104,7 @@ pub(crate) fn trips(cycles: Vec<Vec<usize>>, problem: &Problem) -> Vec<Route> {
             match trips[last][..] {
                 [_] if depots.contains(&stop) => trips[last][0] = stop,
                 [depot, ..] if depot == stop => trips.push(vec![stop]),
+                _ if depots.contains(&stop) && matches!(problem, Problem::Cvrp(_)) => trips.push(vec![stop]),
                 _ => trips[last].push(stop),
             }
         }

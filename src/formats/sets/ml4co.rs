@@ -1,7 +1,6 @@
 //! The text of ML4CO-Kit: an instance on each line, as lists after keywords, and then `output` and a solution.
 
-use std::path::Path;
-
+use super::naming::Naming;
 use super::rows::Parts;
 use super::sequence;
 use crate::core::error::{Error, Result, excerpt, unknown};
@@ -34,45 +33,40 @@ pub(super) fn recognises(line: &str) -> bool {
     is_numeric && (line.contains(" output ") || (line.starts_with("depots ") && line.contains(" points ")))
 }
 
-/// What a name like `ovrpmbltw50_uniform` says of the routes.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Naming {
-    is_open: bool,
-    is_mixed: bool,
-}
-
-impl Naming {
-    pub(crate) fn of(path: &Path) -> Self {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let word = name
-            .split(|letter: char| !letter.is_ascii_alphabetic())
-            .find(|word| word.contains("vrp"))
-            .unwrap_or_default();
-        Self { is_open: word.starts_with("ovrp"), is_mixed: word.contains("vrpmb") }
-    }
-}
-
-/// The line's numbers, and notes on what is taken from the name.
-pub(super) fn parse(line: &str, naming: Naming) -> Result<(Parts, Vec<String>)> {
-    let mut parts: Parts = vec![(String::new(), Tensor::list(Vec::new()))];
-    for word in line.split_whitespace().filter(|&word| word != "None") {
+/// The numbers after each keyword, under the name that they have in an archive. Those before the first have none.
+pub(super) fn lists<'w>(
+    words: impl Iterator<Item = &'w str>,
+    keywords: &[(&str, &str)],
+) -> Result<Vec<(String, Tensor)>> {
+    let mut parts = vec![(String::new(), Vec::new())];
+    for word in words {
         let switch = ["False", "True"].iter().position(|&known| known == word).map(|value| value as f64);
         if let (Some(number), Some((_, part))) = (word.parse().ok().or(switch), parts.last_mut()) {
-            part.values.push(number);
+            part.push(number);
             continue;
         }
-        let (_, name) = KEYWORDS.iter().find(|known| known.0 == word).ok_or_else(|| {
+        let (_, name) = keywords.iter().find(|known| known.0 == word).ok_or_else(|| {
             match word.starts_with(char::is_alphabetic) {
-                true => Error::input(unknown("keyword", word, KEYWORDS.map(|known| known.0))),
+                true => Error::input(unknown("keyword", word, keywords.iter().map(|known| known.0))),
                 false => Error::input(format!("`{}` is not a number", excerpt(word))),
             }
         })?;
         if parts.iter().any(|part| part.0 == *name) {
             return Err(Error::input(format!("`{word}` is given twice")));
         }
-        parts.push(((*name).to_owned(), Tensor::list(Vec::new())));
+        parts.push(((*name).to_owned(), Vec::new()));
     }
-    parts.retain(|(_, part)| !part.values.is_empty());
+    let filled = parts.into_iter().filter(|(_, values)| !values.is_empty());
+    Ok(filled.map(|(name, values)| (name, Tensor::list(values))).collect())
+}
+
+pub(super) fn parse(line: &str) -> Result<Parts> {
+    if line.contains(" expected_prizes ") {
+        return Err(Error::input(
+            "this seems to be ML4CO's prize-collecting TSP with stochastic prizes, which tourbound does not solve",
+        ));
+    }
+    let mut parts = lists(line.split_whitespace().filter(|&word| word != "None"), &KEYWORDS)?;
     let stops = parts.iter().find(|part| part.0 == "tours").map_or(0, |part| part.1.values.len());
     for (name, Tensor { shape, values }) in &mut parts {
         let (count, side) = (values.len(), values.len().isqrt());
@@ -92,28 +86,7 @@ pub(super) fn parse(line: &str, naming: Naming) -> Result<(Parts, Vec<String>)> 
         };
         values.iter_mut().filter(|_| name == "backhaul_class").for_each(|class| *class += 1.0);
     }
-    let find = |name: &str| parts.iter().find(|part| part.0 == name).map(|part| &part.1.values);
-    let demands = find("demand");
-    let open = (demands.is_some() && find("open_route").is_none() && naming.is_open).then_some((
-        "open_route",
-        1.0,
-        "the routes are open, as the name has `ovrp`; --open false closes them",
-    ));
-    let class = (demands.is_some_and(|all| all.iter().any(|&demand| demand < 0.0)) && find("backhaul_class").is_none())
-        .then_some(match naming.is_mixed {
-            true => (
-                "backhaul_class",
-                2.0,
-                "pickups and deliveries mix, as the name has `mb`; --backhauls-last puts the pickups last",
-            ),
-            false => (
-                "backhaul_class",
-                1.0,
-                "pickups come after deliveries, as the name has no `mb`; --backhauls-last false mixes them",
-            ),
-        });
-    parts.extend(open.into_iter().chain(class).map(|(name, value, _)| (name.to_owned(), Tensor::list(vec![value]))));
-    Ok((parts, open.into_iter().chain(class).map(|(.., note)| note.to_owned()).collect()))
+    Ok(parts.into_iter().collect())
 }
 
 /// The line for a file of this name. What the name does not say of the routes, the line does.

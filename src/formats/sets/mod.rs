@@ -1,16 +1,20 @@
-//! Files of many instances: JSON Lines, ML4CO's text, NumPy's arrays and archives, and pickles. `docs/data-sets.md` describes them.
+//! Files of many instances: JSON Lines, the texts of ML4CO and LEHD, NumPy's arrays and archives, pickles and
+//! PyTorch's files. `docs/data-sets.md` describes them.
 //!
 //! A file of one instance is a [`Dataset`] too, so that every caller opens files in one way.
 
 pub(crate) mod answers;
+mod lehd;
 pub(crate) mod ml4co;
+pub(crate) mod naming;
 pub(crate) mod rows;
 mod sample;
 pub(crate) mod sequence;
+mod tuples;
 
 use std::path::Path;
 
-use self::ml4co::Naming;
+use self::naming::Naming;
 use self::rows::{Row, Rows};
 use super::drafts::draft::Draft;
 use super::drafts::posing::Posing;
@@ -29,7 +33,8 @@ pub(crate) struct Dataset {
 enum Holding {
     One(Content),
     JsonLines(Rows),
-    Ml4co(Rows, Naming),
+    Ml4co(Rows),
+    Lehd(Rows),
     /// With the names of the arrays that are passed over.
     Numbers(Rows, Vec<String>),
 }
@@ -49,15 +54,16 @@ impl Dataset {
             }
             source.read_two_lines()?;
             let head = String::from_utf8_lossy(source.head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&source.head));
-            let is_ml4co = numbered_lines(&head).next().is_some_and(|(_, line)| ml4co::recognises(line));
-            let is_json = lines::recognises(&source.path, &head);
+            let holding: Option<fn(Rows) -> Holding> = match numbered_lines(&head).next().map_or("", |(_, line)| line) {
+                _ if lines::recognises(&source.path, &head) => Some(Holding::JsonLines),
+                line if ml4co::recognises(line) => Some(Holding::Ml4co),
+                line if lehd::recognises(line) => Some(Holding::Lehd),
+                _ => None,
+            };
             drop(head);
-            if !is_ml4co && !is_json {
-                return Content::of(source.into_bytes()?).map(Holding::One);
-            }
+            let Some(holding) = holding else { return Content::of(source.into_bytes()?).map(Holding::One) };
             before_rows();
-            let (naming, rows) = (Naming::of(&source.path), Rows::lines(source.into_store()?)?);
-            Ok(if is_json { Holding::JsonLines(rows) } else { Holding::Ml4co(rows, naming) })
+            Rows::lines(source.into_store()?).map(holding)
         };
         let set = Self { holding: hold().map_err(|error| error.in_file(&name))?, name };
         if set.len() == 0 { Err(Error::input("there are no instances").in_file(&set.name)) } else { Ok(set) }
@@ -66,7 +72,9 @@ impl Dataset {
     fn rows(&self) -> Option<&Rows> {
         match &self.holding {
             Holding::One(_) => None,
-            Holding::JsonLines(rows) | Holding::Ml4co(rows, _) | Holding::Numbers(rows, _) => Some(rows),
+            Holding::JsonLines(rows) | Holding::Ml4co(rows) | Holding::Lehd(rows) | Holding::Numbers(rows, _) => {
+                Some(rows)
+            }
         }
     }
 
@@ -106,23 +114,25 @@ impl Dataset {
 
     /// The posing says how to read it, and is not applied. An error has no place yet.
     pub(crate) fn draft(&self, at: usize, posing: &Posing) -> Result<Draft> {
-        self.read(at, posing).map(|draft| Draft { map: posing.layout.roads.clone(), ..draft })
+        let file_name = Path::new(&self.name).file_name().map(|name| name.to_string_lossy().into_owned());
+        self.read(at, posing).map(|draft| Draft { map: posing.layout.roads.clone(), file_name, ..draft })
     }
 
     fn read(&self, at: usize, posing: &Posing) -> Result<Draft> {
-        let row = match &self.holding {
+        let parts = match &self.holding {
             Holding::One(content) => return parse_content(content, posing),
-            Holding::JsonLines(rows) | Holding::Ml4co(rows, _) | Holding::Numbers(rows, _) => rows.get(at)?,
+            Holding::JsonLines(rows) | Holding::Ml4co(rows) | Holding::Lehd(rows) | Holding::Numbers(rows, _) => {
+                match (rows.get(at)?, &self.holding) {
+                    (Row::Line(line), Holding::Ml4co(_)) => ml4co::parse(&line)?,
+                    (Row::Line(line), Holding::Lehd(_)) => lehd::parse(&line)?,
+                    (Row::Line(line), _) => return parse_draft(&line, posing),
+                    (Row::Parts(parts), _) => parts,
+                }
+            }
         };
-        let (parts, notes) = match (row, &self.holding) {
-            (Row::Line(line), Holding::Ml4co(_, naming)) => ml4co::parse(&line, *naming)?,
-            (Row::Line(line), _) => return parse_draft(&line, posing),
-            (Row::Parts(parts), _) => (parts, Vec::new()),
-        };
-        let mut draft = sample::draft(parts, posing)?;
-        draft.notes.extend(notes);
+        let mut draft = sample::draft(parts, Naming::of(Path::new(&self.name)), posing)?;
         if let Holding::Numbers(_, others) = &self.holding {
-            draft.warnings.extend(others.iter().map(|name| format!("the array `{name}` is passed over")));
+            draft.unused.extend(others.iter().map(|name| sample::unused(name)));
         }
         Ok(draft)
     }

@@ -2,15 +2,17 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use crate::core::error::{Error, Result};
+use crate::core::error::{Error, Result, excerpt};
 use crate::formats::syntax::encoding::decode;
+use crate::formats::syntax::items::Items;
 use crate::formats::syntax::numpy::{self, Array};
-use crate::formats::syntax::pickle;
+use crate::formats::syntax::pickle::{self, Item, Rest};
 use crate::formats::syntax::source::{Source, Store, failure};
 use crate::formats::syntax::tensor::Tensor;
+use crate::formats::syntax::torch;
 
 /// Numbers by their names. The only array of a file has none.
-pub(crate) type Parts = Vec<(String, Tensor)>;
+pub(crate) type Parts = Items<Tensor>;
 
 pub(crate) enum Row {
     Line(String),
@@ -45,6 +47,7 @@ impl Rows {
     pub(crate) fn is_binary(source: &Source) -> bool {
         numpy::is_array(&source.head)
             || numpy::is_archive(&source.head)
+            || torch::recognises(&source.head)
             || pickle::recognises(&source.name(), &source.head)
     }
 
@@ -54,8 +57,19 @@ impl Rows {
             vec![(String::new(), Array::new(source.into_store()?))]
         } else if numpy::is_archive(&source.head) {
             numpy::unpack(&source.into_store()?)?
-        } else if pickle::recognises(&source.name(), &source.head) {
-            return Ok((Self::unpickled(&source.into_store()?)?, Vec::new()));
+        } else if Self::is_binary(&source) {
+            let is_torch = torch::recognises(&source.head);
+            let store = source.into_store()?;
+            let array = |(name, tensor): (String, Option<Tensor>)| {
+                let fault =
+                    || Error::input(format!("`{}` is not made of numbers in lists of equal lengths", excerpt(&name)));
+                let array = tensor.ok_or_else(fault).and_then(|tensor| Array::of_tensor(&store.path, tensor));
+                (excerpt(&name), array)
+            };
+            match Self::unpickled(&store, is_torch)? {
+                (rows, Rest::Parts(beside)) => return Ok((rows, beside)),
+                (_, Rest::Arrays(tensors)) => tensors.into_iter().map(array).collect(),
+            }
         } else {
             return Ok((Self::lines(source.into_store()?)?, Vec::new()));
         };
@@ -113,10 +127,11 @@ impl Rows {
         Ok(Self::Lines(store, spans))
     }
 
-    fn unpickled(pickled: &Store) -> Result<Self> {
+    fn unpickled(pickled: &Store, is_torch: bool) -> Result<(Self, Rest)> {
         let (mut spans, mut offset) = (Vec::new(), 0);
+        let mut rest = Rest::Parts(Vec::new());
         let store = Store::filled(&pickled.path, |out| {
-            pickle::for_each(pickled, |item| {
+            let take = |item: Item| {
                 let bits =
                     |(name, Tensor { shape, values })| (name, shape, values.into_iter().map(f64::to_bits).collect());
                 let flat: Option<Flat> = item.parts().map(|parts| parts.into_iter().map(bits).collect());
@@ -124,9 +139,11 @@ impl Rows {
                 spans.push(Span { line: spans.len() + 1, offset, length: text.len() });
                 offset += text.len() as u64;
                 Write::write_all(out, text.as_bytes()).map_err(failure(&pickled.path))
-            })
+            };
+            rest = if is_torch { torch::for_each(pickled, take) } else { pickle::for_each(pickled, take) }?;
+            Ok(())
         })?;
-        Ok(Self::Pickled(store, spans))
+        Ok((Self::Pickled(store, spans), rest))
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -1,24 +1,37 @@
-//! One instance of a learning paper's test set, from its numbers by name: those of RL4CO and of RouteFinder, a tuple of Kool, van
-//! Hoof and Welling's, or a lone array.
+//! One instance of a learning paper's test set, from its numbers by name: those of RL4CO, RouteFinder, POMO and MVMoE.
 
+use super::naming::Naming;
 use super::rows::{Parts, Schema};
+use super::tuples;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::metric::Metric;
+use crate::formats::drafts::assumptions::agents_at;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::{self, Value};
+use crate::formats::drafts::fields::Value;
+use crate::formats::drafts::names::problem_name;
 use crate::formats::drafts::posing::Posing;
 use crate::formats::drafts::shares;
+use crate::formats::drafts::unused::Unused;
 use crate::formats::syntax::tensor::Tensor;
+use crate::solver::Stored;
 
-const NAMES: &str = "locs cost_matrix depot num_depots demand capacity prize max_length penalty deterministic_prize stochastic_prize \
-    required_prize demand_linehaul demand_backhaul vehicle_capacity capacity_original backhaul_class distance_limit time_windows \
-    service_time durations open_route speed";
+const NAMES: &str = "locs cost_matrix depot num_depots num_agents demand capacity prize max_length penalty \
+    deterministic_prize stochastic_prize required_prize demand_linehaul demand_backhaul vehicle_capacity \
+    capacity_original backhaul_class distance_limit time_windows tw_start tw_end service_time durations open_route speed";
+/// POMO's and MVMoE's names, each with RL4CO's.
+const SYNONYMS: [(&str, &str); 4] =
+    [("depot_xy", "depot"), ("node_xy", "locs"), ("node_demand", "demand"), ("route_limit", "distance_limit")];
 pub(super) const SOLUTIONS: [&str; 5] = ["tours", "actions", "solutions", "tour", "routes"];
+/// The names of the cost that a file states for a solution.
+pub(super) const COSTS: [&str; 3] = ["cost", "costs", "objective"];
 
 pub(super) const SCHEMA: Schema = Schema {
-    is_known: |name| NAMES.split(' ').chain(SOLUTIONS).any(|known| known == name),
-    leaders: &["locs", "cost_matrix"],
+    is_known: |name| {
+        let synonyms = SYNONYMS.map(|names| names.0);
+        NAMES.split(' ').chain(synonyms).chain(SOLUTIONS).chain(COSTS).any(|known| known == name)
+    },
+    leaders: &["locs", "cost_matrix", "node_xy"],
     dimensions: 2,
 };
 
@@ -26,33 +39,52 @@ struct Sample {
     parts: Parts,
     nodes: usize,
     depots: usize,
+    naming: Naming,
+    is_tuple: bool,
 }
 
-pub(super) fn draft(parts: Parts, posing: &Posing) -> Result<Draft> {
-    let asked = posing.problem.as_deref().map(fields::problem_name).transpose()?;
-    let (mut sample, mut notes) = (Sample { parts, nodes: 0, depots: 1 }, Vec::new());
-    sample.name_tuple(asked, &mut notes)?;
-    sample.name_array(
-        asked == Some("cvrp") || posing.fields.iter().any(|(field, _)| field.name == "capacity"),
-        &mut notes,
-    )?;
-    let mut draft = Draft { notes, ..Draft::new(sample.places()?, "tsp") };
+pub(super) fn draft(mut parts: Parts, naming: Naming, posing: &Posing) -> Result<Draft> {
+    let asked = posing.problem.as_deref().map(problem_name).transpose()?;
+    let mut guesses = Vec::new();
+    SYNONYMS.into_iter().for_each(|(theirs, ours)| parts.rename(theirs, ours));
+    let is_tuple = tuples::name_tuple(&mut parts, asked, &mut guesses)?;
+    tuples::name_array(&mut parts, asked == Some("cvrp") || posing.flag("capacity").is_some(), &mut guesses)?;
+    let has_depot = parts.has("depot");
+    let mut sample = Sample { parts, nodes: 0, depots: 1, naming, is_tuple };
+    let mut draft = Draft { guesses, ..Draft::new(sample.places()?, "tsp") };
     sample.nodes = draft.nodes();
     sample.loads(&mut draft)?;
     sample.rules(&mut draft)?;
     sample.prizes(&mut draft)?;
-    draft.stored = SOLUTIONS.iter().find_map(|name| sample.take(name)).map(|part| part.values);
-    draft.warnings.extend(sample.parts.iter().map(|(name, _)| format!("`{name}` is passed over")));
+    sample.agents(&mut draft)?;
+    if has_depot && draft.problem == "tsp" && asked.is_none() && !draft.fields.has("windows") {
+        draft.warnings.push(
+            "a depot and points alone are read as a tsp, but RL4CO stores pickup and delivery so, whose pairs \
+             tourbound does not model; --problem tsp confirms the tour"
+                .to_owned(),
+        );
+    }
+    if let Some(Tensor { values: sequence, .. }) = sample.parts.take_any(&SOLUTIONS) {
+        let cost = sample.parts.take_any(&COSTS).and_then(|cost| cost.values.first().copied());
+        draft.stored = Some(Stored { sequence, cost });
+    }
+    draft.pass_over(sample.parts, |name, _| Some(unused(name)));
     Ok(draft)
 }
 
-impl Sample {
-    fn take(&mut self, name: &str) -> Option<Tensor> {
-        self.parts.iter().position(|part| part.0 == name).map(|at| self.parts.remove(at).1)
+/// Any array that is not understood may state a rule.
+pub(super) fn unused(name: &str) -> Unused {
+    let unused = Unused::new("array", name);
+    if COSTS.contains(&name) || name == "stochastic_prize" {
+        unused
+    } else {
+        unused.doubted(", though it may state a rule")
     }
+}
 
+impl Sample {
     fn number(&mut self, name: &str) -> Result<Option<f64>> {
-        match self.take(name).as_ref().map(|part| &part.values[..]) {
+        match self.parts.take(name).as_ref().map(|part| &part.values[..]) {
             None => Ok(None),
             Some(&[number]) => Ok(Some(number)),
             Some(several) => {
@@ -63,7 +95,7 @@ impl Sample {
 
     /// `blank` has a node's numbers, and stands in for the depots' if those are left out.
     fn per_node(&mut self, name: &str, blank: &[f64]) -> Result<Option<Vec<f64>>> {
-        let Some(Tensor { values, .. }) = self.take(name) else { return Ok(None) };
+        let Some(Tensor { values, .. }) = self.parts.take(name) else { return Ok(None) };
         match (self.nodes * blank.len()).checked_sub(values.len()) {
             Some(0) => Ok(Some(values)),
             Some(missing) if missing == self.depots * blank.len() => {
@@ -77,67 +109,11 @@ impl Sample {
         }
     }
 
-    /// A CVRP's tuple and an OP's have one shape, but no prize is above 1.
-    fn name_tuple(&mut self, asked: Option<&str>, notes: &mut Vec<String>) -> Result<()> {
-        let names: &[&str] = match &self.parts[..] {
-            [(first, _), ..] if first != "0" => return Ok(()),
-            [_, _, (_, amounts), (_, most)] => {
-                let has_loads =
-                    amounts.values.iter().any(|&amount| amount > 1.0) || (most.values == [1.0] && asked != Some("op"));
-                if has_loads || asked == Some("cvrp") {
-                    &["depot", "locs", "demand", "vehicle_capacity"]
-                } else {
-                    notes.extend(asked.is_none().then(|| "the tuples are read as an op, as no amount is above 1; --problem cvrp takes them as demands".to_owned()));
-                    &["depot", "locs", "prize", "max_length"]
-                }
-            }
-            [_, _, _, _, _] => &["depot", "locs", "penalty", "deterministic_prize", "stochastic_prize"],
-            parts => {
-                return Err(Error::input(format!(
-                    "a tuple of {} is no instance: a cvrp and an op have 4 parts, and a pctsp has 5",
-                    parts.len()
-                )));
-            }
-        };
-        self.parts.iter_mut().zip(names).for_each(|(part, &name)| name.clone_into(&mut part.0));
-        Ok(())
-    }
-
-    /// A lone array is known by its shape.
-    fn name_array(&mut self, has_capacity: bool, notes: &mut Vec<String>) -> Result<()> {
-        let Some(array) = self.take("") else { return Ok(()) };
-        let is_hollow = || array.rows().enumerate().all(|(at, row)| row[at] == 0.0);
-        let name = match array.shape[..] {
-            [rows, columns] if rows == columns && (rows > 3 || (is_hollow() && !has_capacity)) => "cost_matrix",
-            [rows, 3]
-                if has_capacity || (array.values.first() == Some(&0.0) && array.rows().any(|row| row[0] != 0.0)) =>
-            {
-                let points = array.rows().flat_map(|row| [row[1], row[2]]).collect();
-                self.parts.push(("demand".to_owned(), Tensor::list(array.rows().map(|row| row[0]).collect())));
-                self.parts.push(("locs".to_owned(), Tensor { shape: vec![rows, 2], values: points }));
-                return Ok(());
-            }
-            [_, 3] => {
-                notes.push("each row is read as x, y and z; with --capacity it is a demand, x and y".to_owned());
-                "locs"
-            }
-            [_, 2] => "locs",
-            _ => {
-                return Err(Error::input(format!(
-                    "an instance of shape {:?} is neither points, nor a square matrix, nor rows of demand, x and y",
-                    array.shape
-                )));
-            }
-        };
-        self.parts.push((name.to_owned(), array));
-        Ok(())
-    }
-
     fn places(&mut self) -> Result<Places> {
         let misfit = |name: &str, part: &Tensor, wanted: &str| {
             Error::input(format!("`{name}` has the shape {:?} for one instance, but must be {wanted}", part.shape))
         };
-        if let Some(matrix) = self.take("cost_matrix") {
+        if let Some(matrix) = self.parts.take("cost_matrix") {
             let side = matrix.values.len().isqrt();
             return if matrix.shape == [side; 2] {
                 Distances::from_square(side, matrix.values).map(Places::Matrix)
@@ -145,8 +121,10 @@ impl Sample {
                 Err(misfit("cost_matrix", &matrix, "square"))
             };
         }
-        let (points, depots) =
-            (self.take("locs").ok_or_else(|| Error::input("there are no points and no matrix"))?, self.take("depot"));
+        let (points, depots) = (
+            self.parts.take("locs").ok_or_else(|| Error::input("there are no points and no matrix"))?,
+            self.parts.take("depot"),
+        );
         let [_, width @ (2 | 3)] = points.shape[..] else {
             return Err(misfit("locs", &points, "a row of two for each node"));
         };
@@ -158,51 +136,93 @@ impl Sample {
         Ok(Places::Coords(depots.chunks(width).chain(points.rows()).map(<[f64]>::to_vec).collect(), Metric::Euclidean))
     }
 
+    /// As [`Self::per_node`], for the first of these names that there is.
+    fn amounts(&mut self, names: &[&str]) -> Result<Option<Vec<f64>>> {
+        self.parts.first_of(names).map_or(Ok(None), |name| self.per_node(name, &[0.0]))
+    }
+
     /// A negative demand is a pickup.
     fn loads(&mut self, draft: &mut Draft) -> Result<()> {
-        let Some(demands) = self.per_node("demand", &[0.0])?.or(self.per_node("demand_linehaul", &[0.0])?) else {
-            return Ok(());
-        };
-        let pickups = self
-            .per_node("demand_backhaul", &[0.0])?
-            .unwrap_or_else(|| demands.iter().map(|&demand| if demand < 0.0 { -demand } else { 0.0 }).collect());
-        let (fields, class) = (&mut draft.fields, self.number("backhaul_class")?);
-        fields.set(
-            "demands",
-            Value::PerNode(demands.iter().map(|&demand| if demand < 0.0 { 0.0 } else { demand }).collect()),
-        );
+        let Some(demands) = self.amounts(&["demand", "demand_linehaul"])? else { return Ok(()) };
+        let taken_back = || demands.iter().map(|&demand| if demand < 0.0 { -demand } else { 0.0 }).collect();
+        let is_routefinders = self.parts.has("demand_backhaul");
+        let pickups = self.amounts(&["demand_backhaul"])?.unwrap_or_else(taken_back);
+        let deliveries = demands.iter().map(|&demand| if demand < 0.0 { 0.0 } else { demand });
+        draft.fields.set("demands", Value::PerNode(deliveries.collect()));
+        let class = self.number("backhaul_class")?;
         if pickups.iter().any(|&pickup| pickup != 0.0) {
-            fields.set("pickups", Value::PerNode(pickups));
-            fields.set("backhauls_last", Value::Switch(class != Some(2.0)));
+            draft.fields.set("pickups", Value::PerNode(pickups));
+            self.order_pickups(class, is_routefinders, draft);
         }
         if self.depots > 1 {
-            fields.set("depots", Value::Nodes((0..self.depots).collect()));
+            draft.fields.set("depots", Value::Nodes((0..self.depots).collect()));
         }
-        let (stated, own) = (self.number("capacity")?, self.number("vehicle_capacity")?);
-        own.or(stated).into_iter().for_each(|capacity| fields.set("capacity", Value::Number(capacity)));
-        (draft.problem, draft.has_shares) = ("cvrp".to_owned(), true);
-        self.number("capacity_original")?
-            .or(stated)
-            .into_iter()
-            .for_each(|whole| shares::restore_to(&mut draft.fields, &mut draft.notes, whole));
-        Ok(())
+        if self.naming.is_open && !self.parts.has("open_route") {
+            draft.fields.set("open", Value::Switch(true));
+            draft.guess("open", "the routes are open, as the name has `ovrp`; --open false closes them");
+        } else if self.is_tuple {
+            draft.guess("open", "the routes are closed, as the name has no `ovrp`; --open opens them");
+        }
+        let stated = self.number("capacity")?;
+        match self.number("vehicle_capacity")?.or(stated) {
+            Some(capacity) => draft.fields.set("capacity", Value::Number(capacity)),
+            None if demands.iter().all(|demand| demand.abs() <= 1.0) && demands.iter().any(|it| it.fract() != 0.0) => {
+                draft.fields.set("capacity", Value::Number(1.0));
+                draft.guess(
+                    "capacity",
+                    "no capacity is stated, so the demands are taken as shares of it; --capacity sets one",
+                );
+            }
+            None => {}
+        }
+        draft.has_shares = true;
+        if let Some(whole) = self.number("capacity_original")?.or(stated) {
+            shares::restore_to(&mut draft.fields, &mut draft.notes, whole);
+        }
+        draft.set_problem("cvrp")
+    }
+
+    /// Decides whether pickups come last. RouteFinder's `class` 2 mixes them with the deliveries, and so does MVMoE.
+    fn order_pickups(&self, class: Option<f64>, is_routefinders: bool, draft: &mut Draft) {
+        const RULE: &str = "pickups and deliveries mix, and the load rule is that a route leaves with all its \
+            deliveries and fits the capacity after every stop";
+        const WEAKER: &str = "own rule is weaker, so its solutions may be invalid here, or beat the optimum; \
+            --backhauls-last puts the pickups last";
+        let is_mixed = class.map_or(self.is_tuple || self.naming.is_mixed, |class| class == 2.0);
+        draft.fields.set("backhauls_last", Value::Switch(!is_mixed));
+        let note = match (is_mixed, class) {
+            (true, _) if self.is_tuple => format!("{RULE}; MVMoE's {WEAKER}"),
+            (true, _) if is_routefinders => format!("{RULE}; RouteFinder's {WEAKER}"),
+            (true, None) => {
+                "pickups and deliveries mix, as the name has `mb`; --backhauls-last puts the pickups last".into()
+            }
+            (false, None) => {
+                "pickups come after deliveries, as the name has no `mb`; --backhauls-last false mixes them".into()
+            }
+            (_, Some(_)) => return,
+        };
+        draft.guess("backhauls_last", note);
+    }
+
+    /// The windows in one array, or in one for each end.
+    fn windows(&mut self) -> Result<Option<Vec<[f64; 2]>>> {
+        if let Some(ends) = self.per_node("time_windows", &[0.0, f64::INFINITY])? {
+            return Ok(Some(ends.as_chunks().0.to_vec()));
+        }
+        let horizon = self.number("horizon")?.unwrap_or(f64::INFINITY);
+        let Some(latest) = self.per_node("tw_end", &[horizon])? else { return Ok(None) };
+        let earliest = self.per_node("tw_start", &[0.0])?.unwrap_or_else(|| vec![0.0; self.nodes]);
+        Ok(Some(earliest.into_iter().zip(latest).map(<[f64; 2]>::from).collect()))
     }
 
     fn rules(&mut self, draft: &mut Draft) -> Result<()> {
-        let windows = self
-            .per_node("time_windows", &[0.0, f64::INFINITY])?
-            .filter(|ends| ends.chunks(2).any(|window| window != [0.0, f64::INFINITY]));
-        let service = self
-            .per_node("service_time", &[0.0])?
-            .or(self.per_node("durations", &[0.0])?)
-            .filter(|times| times.iter().any(|&time| time != 0.0));
+        let windows = self.windows()?.filter(|all| all.iter().any(|&window| window != [0.0, f64::INFINITY]));
+        let service = self.amounts(&["service_time", "durations"])?.filter(|all| all.iter().any(|&time| time != 0.0));
+        let distance_limit = self.number("distance_limit")?.filter(|&limit| limit != f64::INFINITY);
         let values = [
-            ("windows", windows.map(|ends| Value::Windows(ends.as_chunks().0.to_vec()))),
+            ("windows", windows.map(Value::Windows)),
             ("service", service.map(Value::PerNode)),
-            (
-                "distance_limit",
-                self.number("distance_limit")?.filter(|&limit| limit != f64::INFINITY).map(Value::Number),
-            ),
+            ("distance_limit", distance_limit.map(Value::Number)),
             ("open", self.number("open_route")?.filter(|&open| open != 0.0).map(|_| Value::Switch(true))),
             ("speed", self.number("speed")?.filter(|&speed| speed != 1.0).map(Value::Number)),
         ];
@@ -210,16 +230,33 @@ impl Sample {
         Ok(())
     }
 
+    /// RL4CO's several salesmen start at the first node.
+    fn agents(&mut self, draft: &mut Draft) -> Result<()> {
+        if draft.problem != "tsp" {
+            return Ok(());
+        }
+        let Some(agents) = self.number("num_agents")? else { return Ok(()) };
+        if agents.fract() != 0.0 {
+            return Err(Error::input(format!("`num_agents` is {agents}, but must be a whole number")));
+        }
+        draft.fields.set("depots", Value::Nodes(agents_at(0, agents as usize).map_err(Error::input)?));
+        draft.is_objective_open = true;
+        draft.set_problem("mtsp")
+    }
+
     /// A PCTSP's quota is 1 unless it is stated. The prizes that are known beforehand count.
     fn prizes(&mut self, draft: &mut Draft) -> Result<()> {
-        let Some(prizes) = self.per_node("deterministic_prize", &[0.0])?.or(self.per_node("prize", &[0.0])?) else {
+        let Some(prizes) = self.amounts(&["deterministic_prize", "prize"])? else {
             return Ok(());
         };
-        self.take("stochastic_prize");
         if let Some(penalties) = self.per_node("penalty", &[0.0])? {
             draft.fields.set("prizes", Value::PerNode(prizes));
             draft.fields.set("penalties", Value::PerNode(penalties));
-            draft.fields.set("quota", Value::Number(self.number("required_prize")?.unwrap_or(1.0)));
+            let quota = self.number("required_prize")?;
+            if quota.is_none() {
+                draft.guess("quota", "no quota is stated, so it is 1, as in the published sets; --quota sets another");
+            }
+            draft.fields.set("quota", Value::Number(quota.unwrap_or(1.0)));
             return draft.set_problem("pctsp");
         }
         // Hundredths that have been through a float32 are hundredths again, so that the proof is exact.

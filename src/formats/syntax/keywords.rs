@@ -1,10 +1,10 @@
 //! The words of TSPLIB 95, with those that OPLib, CVRPLIB, VRPLIB and LKH-3 add: which are read, and what the others state.
 
 use super::token::Token;
-use crate::core::error::{Result, excerpt, unknown};
+use crate::core::error::{Result, unknown};
 use crate::core::metric::Metric;
 
-const KEYWORDS: [&str; 33] = [
+const KEYWORDS: [&str; 37] = [
     "NAME",
     "COMMENT",
     "TYPE",
@@ -37,6 +37,10 @@ const KEYWORDS: [&str; 33] = [
     "VEHICLES_MAX_DURATION",
     "VEHICLES_DEPOT_SECTION",
     "TOUR_SECTION",
+    "NODE_SEQUENCE_SECTION",
+    "ROUTE_NODES",
+    "ROUTE_SCORE",
+    "ROUTE_COST",
     "EOF",
 ];
 
@@ -91,17 +95,9 @@ const TYPES: &[(&str, &str)] = &[
     ("VRPBTW", "cvrp"),
     ("VRPMPD", "cvrp"),
     ("VRPMPDTW", "cvrp"),
+    ("MVRPB", "cvrp"),
     ("VRPSPD", "cvrp"),
     ("VRPSPDTW", "cvrp"),
-];
-
-const OTHER_TYPES: [(&str, &str); 6] = [
-    ("TOUR", "a solution"),
-    ("PDTSP", "a TSP that takes loads from one site to another"),
-    ("PDPTW", "vehicle routing that takes loads from one site to another"),
-    ("SOP", "sequential ordering"),
-    ("HCP", "the search for a Hamiltonian cycle"),
-    ("GTSP", "a TSP through clusters"),
 ];
 
 const METRICS: [&str; 13] = [
@@ -129,11 +125,9 @@ pub(crate) fn refusal(word: &str) -> String {
     }
 }
 
-pub(crate) fn problem(kind: Token) -> Result<&'static str> {
-    look_up(TYPES, kind.text).ok_or_else(|| {
-        let meaning = look_up(&OTHER_TYPES, kind.text).map(|meaning| format!(": it is {meaning}")).unwrap_or_default();
-        kind.fault(format!("TYPE {} is not an instance that tourbound solves{meaning}", excerpt(kind.text)))
-    })
+/// The problem of a `TYPE` that is read.
+pub(crate) fn problem(kind: &str) -> Option<&'static str> {
+    look_up(TYPES, kind)
 }
 
 pub(crate) fn metric(name: Token) -> Result<Metric> {

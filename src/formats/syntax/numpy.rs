@@ -1,11 +1,13 @@
 //! NumPy's `.npy` and `.npz`. An array stays in its file, and is read a row at a time.
 
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Seek, Write};
+use std::path::Path;
 
+use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
-use zip::{ZipArchive, ZipWriter};
 
-use super::source::{Store, failure, most_unpacked, too_large};
+use super::archive;
+use super::source::Store;
 use super::tensor::{Dtype, Tensor, places};
 use crate::core::error::{Error, Result, excerpt};
 
@@ -18,10 +20,7 @@ pub(crate) fn is_array(head: &[u8]) -> bool {
 
 /// By the name of a zip archive's first member.
 pub(crate) fn is_archive(head: &[u8]) -> bool {
-    let Some((header, rest)) = head.split_at_checked(30).filter(|_| head.starts_with(b"PK\x03\x04")) else {
-        return false;
-    };
-    rest.get(..u16::from_le_bytes([header[26], header[27]]).into()).is_some_and(|name| name.ends_with(b".npy"))
+    archive::first_name(head).is_some_and(|name| name.ends_with(b".npy"))
 }
 
 pub(crate) struct Array {
@@ -67,6 +66,15 @@ impl Array {
         }
     }
 
+    /// The array of a tensor that has been read from this file in another form.
+    pub(crate) fn of_tensor(path: &Path, Tensor { shape, values }: Tensor) -> Result<Self> {
+        if values.is_empty() {
+            return Err(Error::input(format!("the array of shape {shape:?} is empty")));
+        }
+        let store = Store::of_bytes(path, values.into_iter().flat_map(f64::to_le_bytes).collect());
+        Ok(Self { store, offset: 0, dtype: Dtype::parse("<f8")?, is_by_columns: false, shape })
+    }
+
     pub(crate) fn whole(&self) -> Result<Tensor> {
         self.part(self.shape.clone(), 0, 1)
     }
@@ -89,37 +97,16 @@ impl Array {
     }
 }
 
-/// Each member's name, and its array or why it is none. The sizes that the archive states are checked before any is unpacked.
+/// Each member's name, and its array or why it is none.
 pub(crate) fn unpack(store: &Store) -> Result<Vec<(String, Result<Array>)>> {
-    let damaged = |error: &dyn std::fmt::Display| Error::input(format!("the archive is damaged: {error}"));
-    store.with(0, |bytes| {
-        let (mut archive, most) = (ZipArchive::new(bytes).map_err(|error| damaged(&error))?, most_unpacked(store.size));
-        if archive.len() > MOST_ARRAYS {
-            return Err(Error::input(format!("the archive has {} arrays, and may have {MOST_ARRAYS}", archive.len())));
-        }
-        let count = archive.len();
-        let sizes = (0..count).map(|at| archive.by_index_raw(at).map(|member| u128::from(member.size())));
-        if sizes.sum::<Result<u128, _>>().map_err(|error| damaged(&error))? > most.into() {
-            return Err(Error::input(too_large(most)));
-        }
-        let member = |at: usize| {
-            let member = archive.by_index(at).map_err(|error| damaged(&error))?;
-            let (name, size) =
-                (excerpt(String::from_utf8_lossy(member.name_raw()).trim_end_matches(".npy")), member.size());
-            let unpacked =
-                Store::filled(&store.path, |out| match io::copy(&mut member.take(size.saturating_add(1)), out) {
-                    Err(error) if error.raw_os_error().is_some() => Err(failure(&store.path)(error)),
-                    Err(error) => Err(damaged(&error)),
-                    Ok(copied) if copied != size => {
-                        Err(damaged(&format!("`{name}` is not of the size that it states")))
-                    }
-                    Ok(_) => Ok(()),
-                })?;
-            let array = Array::new(unpacked).map_err(|error| Error::input(format!("`{name}`: {}", error.cause())));
-            Ok((name, array))
-        };
-        (0..count).map(member).collect()
-    })
+    let mut arrays = Vec::new();
+    archive::unpack(store, MOST_ARRAYS, |name, member| {
+        let name = excerpt(name.trim_end_matches(".npy"));
+        let array = Array::new(member).map_err(|error| Error::input(format!("`{name}`: {}", error.cause())));
+        arrays.push((name, array));
+        Ok(())
+    })?;
+    Ok(arrays)
 }
 
 /// Writes a `.npz`.

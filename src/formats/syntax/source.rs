@@ -156,6 +156,10 @@ pub(crate) struct Store {
 }
 
 impl Store {
+    pub(crate) fn of_bytes(path: &Path, bytes: Vec<u8>) -> Self {
+        Self { path: path.to_owned(), size: bytes.len() as u64, bytes: Mutex::new(Box::new(Cursor::new(bytes))) }
+    }
+
     /// What `fill` writes. Messages call it `path`.
     pub(crate) fn filled(path: &Path, fill: impl FnOnce(&mut dyn io::Write) -> Result<()>) -> Result<Self> {
         let mut out = io::BufWriter::new(tempfile::spooled_tempfile(SPOOLED_BYTES));

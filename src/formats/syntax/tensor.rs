@@ -28,6 +28,38 @@ impl Tensor {
         Self { values: (0..columns.len()).map(|at| columns[source(at)]).collect(), shape }
     }
 
+    /// A view of `storage` in which a step along each axis passes so many numbers. `None` if it reaches beyond the storage,
+    /// or has more than `most` numbers.
+    pub(super) fn of_view(
+        storage: &[f64],
+        offset: usize,
+        shape: Vec<usize>,
+        strides: &[usize],
+        most: usize,
+    ) -> Option<Self> {
+        let count = places(&shape).filter(|&count| count <= most && strides.len() == shape.len())?;
+        let value = |at: usize| {
+            let mut axes = shape.iter().zip(strides).rev();
+            let (source, _) = axes.try_fold((offset, at), |(source, rest), (&length, &stride)| {
+                Some((source.checked_add((rest % length).checked_mul(stride)?)?, rest / length))
+            })?;
+            storage.get(source).copied()
+        };
+        Some(Self { values: (0..count).map(value).collect::<Option<_>>()?, shape })
+    }
+
+    /// With the axes in this order, as NumPy's `transpose` gives it. `None` if that is no order of its axes.
+    pub(super) fn transposed(&self, axes: &[usize]) -> Option<Self> {
+        let mut sorted = axes.to_vec();
+        sorted.sort_unstable();
+        if !sorted.into_iter().eq(0..self.shape.len()) {
+            return None;
+        }
+        let strides: Vec<usize> = axes.iter().map(|&axis| places(&self.shape[axis + 1..])).collect::<Option<_>>()?;
+        let shape = axes.iter().map(|&axis| self.shape[axis]).collect();
+        Self::of_view(&self.values, 0, shape, &strides, self.values.len())
+    }
+
     /// Its parts along the first axis.
     pub(crate) fn rows(&self) -> impl Iterator<Item = &[f64]> {
         self.values.chunks(self.shape.iter().skip(1).product::<usize>().max(1))

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::matrices;
 use super::sites::{self, Site};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
@@ -10,15 +11,23 @@ use crate::formats::drafts::draft::{Draft, Places};
 use crate::formats::drafts::posing::Posing;
 use crate::formats::syntax::json::{Row, from_str};
 
+/// Whether it is the answer of a matrix service, of which `--costs` can choose a table.
+pub(super) fn has_measures(text: &str) -> bool {
+    matrices::INDICES.iter().any(|key| text.contains(key))
+}
+
 pub(super) fn parse(text: &str, posing: &Posing) -> Result<Draft> {
+    let problem = posing.problem_or("tsp")?;
     if text.contains('{') {
         let list: Vec<Value> = from_str(text)?;
-        if list.iter().any(|entry| {
+        if matrices::are_elements(&list) {
+            return matrices::of_elements(&list, posing);
+        } else if list.iter().any(|entry| {
             ["coords", "matrix", "graph"].iter().any(|key| entry[key][0].is_array() || entry[key].is_object())
         }) {
             return Err(Error::input("this is a list of instances; write them one to a line, as JSON Lines"));
         }
-        return sites::of_list(list, false, posing);
+        return sites::of_list(list, false, problem, posing);
     }
     let rows: Vec<Row> = from_str(text)?;
     let (count, width) = (rows.len(), rows.first().map_or(0, |row| row.0.len()));
@@ -49,7 +58,7 @@ pub(super) fn parse(text: &str, posing: &Posing) -> Result<Draft> {
             _ => None,
         };
         let sites = rows.into_iter().map(|row| Site::new(row.0, &Value::Null)).collect();
-        (sites::draft(sites, Metric::Euclidean, posing)?, doubt)
+        (sites::draft(sites, Metric::Euclidean, problem, posing)?, doubt)
     };
     draft.warnings.extend(doubt.map(str::to_owned));
     Ok(draft)

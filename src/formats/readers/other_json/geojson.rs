@@ -17,10 +17,13 @@ pub(super) fn recognises(object: &Object) -> bool {
     object.peek("type").is_some_and(|name| kinds.iter().any(|kind| name.contains(kind)))
 }
 
-pub(super) fn parse(object: &mut Object, posing: &Posing) -> Result<Draft> {
+pub(super) fn parse(object: &mut Object, problem: &str, posing: &Posing) -> Result<Draft> {
     let mut root = Value::Null;
-    for key in CONTENTS.into_iter().chain(["type", "properties", "crs"]) {
+    for key in CONTENTS.into_iter().chain(["type", "crs"]) {
         root[key] = object.take(key)?.unwrap_or_default();
+    }
+    if root["type"] == "Feature" {
+        root["properties"] = object.take("properties")?.unwrap_or_default();
     }
     let (mut sites, mut others) = (Vec::new(), 0);
     collect(&root, &Value::Null, &mut sites, &mut others)?;
@@ -30,31 +33,51 @@ pub(super) fn parse(object: &mut Object, posing: &Posing) -> Result<Draft> {
             "GeoJSON is read as a FeatureCollection of points or a MultiPoint, and this is neither",
         ));
     }
-    let mut warnings =
-        Vec::from_iter((others > 0).then(|| format!("features that are no points are passed over: {others}")));
-    if sites.iter().any(|site| site.coords.get(2) != sites[0].coords.get(2)) {
-        warnings.push("the points' altitudes are passed over".to_owned());
-    }
-    let projection = root["crs"]["properties"]["name"].as_str().filter(|name| !is_geographic(name));
-    warnings.extend(
-        projection.map(|name| format!("`crs` is {}, so distances are straight lines in its units", excerpt(name))),
-    );
+    let has_altitudes = sites.iter().any(|site| site.coords.get(2) != sites[0].coords.get(2));
+    let stated = &root["crs"]["properties"];
+    let system = stated["name"].as_str().map(str::to_owned).or(stated["code"].as_u64().map(|code| code.to_string()));
+    let system = system.filter(|name| !is_wgs84(name));
+    let is_degrees = match posing.metric {
+        Some(Metric::Haversine) => true,
+        _ => system.as_ref().is_none_or(|name| could_be_geographic(name) && sites.iter().all(fits_the_globe)),
+    };
     for Site { coords, .. } in &mut sites {
         coords.truncate(2);
-        if projection.is_none() {
+        if is_degrees {
             coords.reverse();
         }
     }
-    let mut draft =
-        sites::draft(sites, if projection.is_some() { Metric::Euclidean } else { Metric::Haversine }, posing)?;
-    draft.warnings.append(&mut warnings);
+    let metric = if is_degrees { Metric::Haversine } else { Metric::Euclidean };
+    let mut draft = sites::draft(sites, metric, problem, posing)?;
+    draft.timing.has_lengths = true;
+    draft.warnings.extend((others > 0).then(|| format!("features that are no points are passed over: {others}")));
+    draft.warnings.extend(has_altitudes.then(|| "the points' altitudes are passed over".to_owned()));
+    if let Some(name) = system {
+        let reading = match is_degrees {
+            true => "degrees, so distances are metres on the globe; --metric euclidean takes a plane",
+            false => "a projection, so distances are straight lines in its units; --metric haversine takes degrees",
+        };
+        draft.guess("metric", format!("`crs` is {}, which is read as {reading}", excerpt(&name)));
+    }
     Ok(draft)
 }
 
-/// EPSG numbers its systems of degrees from 4000 to 4999.
-fn is_geographic(system: &str) -> bool {
-    let code = system.rsplit([':', '/']).next().unwrap_or(system);
-    code.starts_with("CRS") || code.parse().is_ok_and(|code: u32| (4000..5000).contains(&code))
+fn code(system: &str) -> &str {
+    system.rsplit([':', '/']).next().unwrap_or(system)
+}
+
+fn is_wgs84(system: &str) -> bool {
+    ["CRS84", "4326"].contains(&code(system))
+}
+
+/// EPSG keeps two blocks of its numbers for projections. Elsewhere they mix with systems of degrees, and only the
+/// coordinates tell which it is.
+fn could_be_geographic(system: &str) -> bool {
+    !matches!(code(system).parse::<u32>(), Ok(2000..3800 | 3857 | 20_100..33_000))
+}
+
+fn fits_the_globe(site: &Site) -> bool {
+    site.coords[0].abs() <= 360.0 && site.coords[1].abs() <= 90.0
 }
 
 /// Adds the points under `part` to the sites, and counts its other geometries.
@@ -71,7 +94,7 @@ fn collect(part: &Value, properties: &Value, sites: &mut Vec<Site>, others: &mut
     match part["type"].as_str() {
         Some("Point") => add(&part["coordinates"]),
         Some("MultiPoint") => list("coordinates").try_for_each(add),
-        Some("Feature") => collect(&part["geometry"], &part["properties"], sites, others),
+        Some("Feature") => collect(&part["geometry"], &properties_of(part), sites, others),
         Some("FeatureCollection" | "GeometryCollection") => {
             list("features").chain(list("geometries")).try_for_each(|part| collect(part, properties, sites, others))
         }
@@ -80,4 +103,12 @@ fn collect(part: &Value, properties: &Value, sites: &mut Vec<Site>, others: &mut
             Ok(())
         }
     }
+}
+
+/// A feature's properties, with any members that stand beside them.
+fn properties_of(feature: &Value) -> Value {
+    let is_own = |key: &str| CONTENTS.contains(&key) || ["type", "properties", "id", "bbox", "crs"].contains(&key);
+    let members = feature.as_object().into_iter().flatten().filter(|(key, _)| !is_own(key));
+    let properties = feature["properties"].as_object().into_iter().flatten();
+    Value::Object(members.chain(properties).map(|(key, value)| (key.clone(), value.clone())).collect())
 }

@@ -1,27 +1,23 @@
 //! Lists of sites: pairs of numbers, or objects with a position and other properties.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use serde_json::{Map, Value as Json};
 
-use super::object::passed_over;
-use crate::core::error::{Error, Result, excerpt};
-use crate::core::labels::Labels;
+use crate::core::error::{Error, Result};
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::{FIELDS, Kind, Value, problem_name};
 use crate::formats::drafts::posing::Posing;
+use crate::formats::readers::table::records;
 
 const LATITUDES: [&str; 2] = ["lat", "latitude"];
 const LONGITUDES: [&str; 4] = ["lon", "lng", "long", "longitude"];
-const NAMES: [&str; 5] = ["name", "label", "title", "id", "city"];
 /// Properties that describe a site and state no rule.
-const REMARKS: [&str; 12] = [
+const REMARKS: [&str; 11] = [
     "description",
     "address",
     "street",
     "country",
-    "type",
     "fid",
     "original_index",
     "side_of_street",
@@ -30,6 +26,9 @@ const REMARKS: [&str; 12] = [
     "marker-symbol",
     "icon",
 ];
+
+/// Each site gets a cell for every property, so these must not grow with the sites.
+const MOST_PROPERTIES: usize = 1000;
 
 pub(super) struct Site {
     pub(super) coords: Vec<f64>,
@@ -44,7 +43,8 @@ impl Site {
     }
 
     fn take(&mut self, keys: &[&str]) -> Option<f64> {
-        keys.iter().find_map(|&key| number(&self.properties.shift_remove(key)?))
+        let (key, value) = keys.iter().find_map(|&key| Some((key, number(self.properties.get(key)?)?)))?;
+        self.properties.shift_remove(key).map(|_| value)
     }
 }
 
@@ -53,7 +53,7 @@ fn number(value: &Json) -> Option<f64> {
     value.as_f64().or_else(|| value.as_str()?.trim().parse().ok())
 }
 
-pub(super) fn of_list(list: Vec<Json>, is_lon_lat: bool, posing: &Posing) -> Result<Draft> {
+pub(super) fn of_list(list: Vec<Json>, is_lon_lat: bool, problem: &str, posing: &Posing) -> Result<Draft> {
     let mut metrics = HashSet::new();
     let mut site = |entry: &Json| {
         let mut site = Site::new(Vec::new(), entry);
@@ -77,51 +77,51 @@ pub(super) fn of_list(list: Vec<Json>, is_lon_lat: bool, posing: &Posing) -> Res
     if metrics.len() > 1 {
         return Err(Error::input("sites with `lat` and `lon` and sites in the plane are mixed"));
     }
-    draft(sites, metrics.into_iter().next().unwrap_or(Metric::Euclidean), posing)
+    draft(sites, metrics.into_iter().next().unwrap_or(Metric::Euclidean), problem, posing)
 }
 
-/// Properties give the labels, the depot, and what the posed problem needs of each site.
-pub(super) fn draft(sites: Vec<Site>, metric: Metric, posing: &Posing) -> Result<Draft> {
+/// The properties are read as the columns of a table are.
+pub(super) fn draft(sites: Vec<Site>, metric: Metric, problem: &str, posing: &Posing) -> Result<Draft> {
     let coords: Vec<Vec<f64>> = sites.iter().map(|site| site.coords.clone()).collect();
     let doubt = (metric == Metric::Euclidean && posing.metric.is_none()).then(|| like_degrees(&coords)).flatten();
-    let mut draft = Draft::new(Places::Coords(coords, metric), "tsp");
+    let mut draft = Draft::new(Places::Coords(coords, metric), problem);
     draft.warnings.extend(doubt);
-    let column = |key: &str| sites.iter().map(|site| site.properties.get(key)).collect::<Vec<_>>();
-    let mut keys: BTreeSet<&str> = sites.iter().flat_map(|site| site.properties.keys().map(String::as_str)).collect();
 
-    let text = |name: &Json| name.as_str().map_or_else(|| name.to_string(), str::to_owned);
-    let labels = |key| Labels::names(column(key).into_iter().flatten().map(text).collect(), sites.len()).ok();
-    draft.labels = NAMES.into_iter().find_map(labels).unwrap_or_default();
-
-    let is_yes = |mark: &Json| ["true", "1", "yes"].contains(&text(mark).to_lowercase().as_str());
-    let depots: Vec<usize> =
-        (0..).zip(column("depot")).filter(|(_, mark)| mark.is_some_and(is_yes)).map(|(at, _)| at).collect();
-    let problem = problem_name(posing.problem.as_deref().unwrap_or("tsp"))?;
-    if depots.len() == 1 || (depots.len() > 1 && ["mtsp", "periodic", "cvrp"].contains(&problem)) {
-        keys.remove("depot");
-        draft.fields.set("depots", Value::Nodes(depots));
-    }
-    for field in FIELDS.iter().filter(|field| matches!(field.kind, Kind::PerNode)) {
-        let names = [field.name, if field.name == "penalties" { "penalty" } else { field.name.trim_end_matches('s') }];
-        let Some(key) = names.into_iter().find(|key| keys.contains(key)) else { continue };
-        let value = |(at, entry): (usize, Option<&Json>)| match entry {
-            None => Ok(f64::NAN),
-            Some(entry) => number(entry).ok_or_else(|| {
-                Error::input(format!("site {at}: the {key} `{}` is not a number", excerpt(&text(entry))))
-            }),
-        };
-        if field.problems.contains(&problem) {
-            draft.fields.set(
-                field.name,
-                Value::PerNode(column(key).into_iter().enumerate().map(value).collect::<Result<_>>()?),
-            );
-            keys.remove(key);
+    let is_remark = |key: &str| [&REMARKS[..], &LATITUDES, &LONGITUDES].iter().any(|keys| keys.contains(&key));
+    let mut columns: BTreeMap<&str, usize> = BTreeMap::new();
+    let mut keys = Vec::new();
+    let mut rows = Vec::new();
+    for site in &sites {
+        let mut row = Vec::new();
+        for (key, value) in site.properties.iter().filter(|(key, _)| !is_remark(key)) {
+            let column = *columns.entry(key).or_insert_with(|| {
+                keys.push(key.clone());
+                keys.len() - 1
+            });
+            if column >= MOST_PROPERTIES {
+                return Err(Error::input(format!("the sites have more than {MOST_PROPERTIES} different properties")));
+            }
+            row.resize(row.len().max(column + 1), String::new());
+            row[column] = cell(value);
         }
+        rows.push(row);
     }
-    let is_remark = |key: &&str| [&NAMES[..], &REMARKS, &LATITUDES, &LONGITUDES].concat().contains(key);
-    let unused: Vec<&str> = keys.into_iter().filter(|key| !is_remark(key)).collect();
-    draft.warnings.extend(passed_over("these properties of the sites", &unused));
+    if !keys.iter().any(|key| ["name", "label"].contains(&key.as_str())) {
+        keys.iter_mut().filter(|key| *key == "title").for_each(|key| "name".clone_into(key));
+    }
+    records::read(keys, rows, posing, &mut draft)?;
     Ok(draft)
+}
+
+/// A value as a table would have it. A pair, or a list of just one, is a window.
+fn cell(value: &Json) -> String {
+    match (value, value.as_array().map(Vec::as_slice)) {
+        (Json::String(text), _) => text.clone(),
+        (Json::Null, _) => String::new(),
+        (_, Some([only @ Json::Array(_)])) => cell(only),
+        (_, Some([earliest, latest])) if !earliest.is_array() => format!("{}–{}", cell(earliest), cell(latest)),
+        _ => value.to_string(),
+    }
 }
 
 /// Finely given points that lie close together, far from the origin, and within the range of degrees.

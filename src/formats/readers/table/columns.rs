@@ -1,96 +1,75 @@
-//! Which column of a table holds what: by its header, or by the user's word.
+//! Which column of a table holds what: by its header, or by the user's word. A reader takes out the columns that it reads.
 
 use super::body::Body;
 use super::grid::{Row, SHEET, SPACE};
-use super::numbers::{counts_up, is_number, is_placeholder};
-use crate::core::error::{Error, Result, excerpt, unknown};
-use crate::core::labels::listing;
+use super::numbers::{counts_up, is_number};
+use super::roles::{Role, plain, without_unit};
+use crate::core::error::{Error, Result, excerpt};
+use crate::formats::syntax::items::Items;
 
-/// Each role with the headings that stand for it, the best first. The first is the role's own name.
-const ROLES: [&[&str]; 24] = [
-    &["name", "label", "site", "city", "location", "place", "customer", "stop", "node", "id"],
-    &["x", "xcoord", "xcoordinate", "easting", "xcoor", "xcoords", "coordx", "xpos", "posx", "pointx"],
-    &["y", "ycoord", "ycoordinate", "northing", "ycoor", "ycoords", "coordy", "ypos", "posy", "pointy"],
-    &["z", "zcoord", "zcoordinate", "zcoor", "zcoords", "coordz", "zpos", "posz", "pointz"],
-    &["lat", "latitude"],
-    &["lon", "lng", "long", "longitude"],
-    &["demand", "demands"],
-    &["score", "scores", "prize", "profit", "prizes"],
-    &["service", "servicetime"],
-    &["revisit"],
-    &["since"],
-    &["lastvisit", "lastvisited"],
-    &["weight", "weights"],
-    &["count", "counts", "items"],
-    &["inner"],
-    &["pickup", "pickups", "backhaul"],
-    &["penalty", "penalties"],
-    &["earliest", "ready", "readytime", "twstart", "windowstart", "opens"],
-    &["latest", "due", "duedate", "duetime", "twend", "windowend", "closes"],
-    &["depot", "isdepot"],
-    &["from", "source", "u", "origin", "src", "fromid", "fromnode", "originid", "node1", "city1"],
-    &["to", "target", "v", "destination", "dest", "dst", "toid", "tonode", "destinationid", "node2", "city2"],
-    &["length", "distance", "weight", "cost", "dist"],
-    &["oneway", "directed"],
-];
-
-/// The headings of a table's columns, in a plain form.
 pub(super) struct Columns {
-    headings: Vec<String>,
-    /// As the file has them. Empty if the user has listed the roles.
+    /// The position of each column that has not been read, by its heading in plain form.
+    pub(super) unread: Items<usize>,
+    /// The headings as the file has them. Empty if the user has listed the roles.
     stated: Vec<String>,
-    /// The first column has no heading above it, not even an empty one.
-    has_row_names: bool,
-    /// Where they come from, for messages.
-    line: usize,
-}
-
-/// Without case, punctuation, or a unit in brackets.
-fn plain(heading: &str) -> String {
-    let heading = heading.split(['(', '[']).next().unwrap_or_default();
-    heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-fn spellings(role: &str) -> Result<&'static [&'static str]> {
-    let found = ROLES.into_iter().find(|spellings| spellings[0] == role);
-    let found = found.or_else(|| ROLES.into_iter().find(|spellings| spellings.contains(&role)));
-    found.ok_or_else(|| Error::input(format!("--columns: {}", unknown("role", role, ROLES.map(|role| role[0])))))
+    width: usize,
+    /// Whether the first column has no heading above it, not even an empty one.
+    pub(super) has_row_names: bool,
+    /// The line of the header. The properties of sites in JSON have none.
+    pub(super) line: Option<usize>,
 }
 
 impl Columns {
     /// From a list like `name,x,y,-`.
     pub(super) fn listed(list: &str, line: usize) -> Result<Self> {
-        let headings: Vec<String> = list.split(',').map(plain).collect();
-        headings.iter().filter(|role| !role.is_empty()).try_for_each(|role| spellings(role).map(drop))?;
-        Ok(Self { headings, stated: Vec::new(), has_row_names: false, line })
+        let roles = list.split(',').map(plain).zip(0..).filter(|(role, _)| !role.is_empty());
+        let unread = roles.map(|(role, column)| Role::require(&role).map(|_| (role, column))).collect::<Result<_>>()?;
+        Ok(Self { unread, stated: Vec::new(), width: list.split(',').count(), has_row_names: false, line: Some(line) })
     }
 
     /// The row as a header, after `renames` like `x=East,y=North`. `None` if it places neither sites nor edges.
     pub(super) fn of_header(row: &Row, renames: Option<&str>) -> Result<Option<Self>> {
-        let stated: Vec<String> = (0..row.fields()).map(|column| plain(row.cell(column))).collect();
-        let mut headings = stated.clone();
+        let stated = (0..row.fields()).map(|column| row.cell(column).to_owned()).collect();
+        let columns = Self::of_headings(stated, renames, Some(row.line))?;
+        let pairs = [["x", "y"], ["lat", "lon"], ["from", "to"]];
+        Ok(columns.filter(|columns| pairs.into_iter().any(|pair| columns.has(pair))))
+    }
+
+    /// `None` if one of the `renames` names a heading that is not there.
+    pub(super) fn of_headings(stated: Vec<String>, renames: Option<&str>, line: Option<usize>) -> Result<Option<Self>> {
+        let mut headings: Vec<Option<String>> = stated.iter().map(|heading| Some(without_unit(heading))).collect();
+        // By itself, a column `open` says whether a site is, and a column `close` may say anything.
+        let count = |word: &str| headings.iter().flatten().filter(|heading| *heading == word).count();
+        if count("open") != count("close") {
+            blank(&mut headings, |heading| ["open", "close"].contains(&heading));
+        }
         for rename in renames.into_iter().flat_map(|list| list.split(',')) {
             let fault = || Error::input(format!("--columns takes pairs like x=East, not `{}`", excerpt(rename)));
             let (role, heading) = rename.split_once('=').ok_or_else(fault)?;
-            let spellings = spellings(&plain(role))?;
-            let Some(column) = stated.iter().position(|known| *known == plain(heading)) else { return Ok(None) };
-            let rivals: &[&str] = match spellings[0] {
-                "x" | "y" => &[ROLES[4], ROLES[5]].concat(),
-                "lat" | "lon" => &ROLES[1..4].concat(),
-                _ => &[],
+            let role = (role.trim() != "-").then(|| Role::require(&plain(role))).transpose()?;
+            let exactly = stated.iter().position(|known| known == heading.trim());
+            let Some(column) = exactly.or_else(|| stated.iter().position(|known| plain(known) == plain(heading)))
+            else {
+                return Ok(None);
             };
-            let is_displaced = |other: &str| spellings.contains(&other) || rivals.contains(&other);
-            headings.iter_mut().filter(|other| is_displaced(other)).for_each(String::clear);
-            spellings[0].clone_into(&mut headings[column]);
+            if let Some(role) = role {
+                let rivals: &[&str] = match role.name() {
+                    "x" | "y" => &["lat", "lon"],
+                    "lat" | "lon" => &["x", "y", "z"],
+                    _ => &[],
+                };
+                let displaced: Vec<&Role> = rivals.iter().filter_map(|rival| Role::find(rival)).chain([role]).collect();
+                blank(&mut headings, |heading| displaced.iter().any(|role| role.has(heading)));
+            }
+            headings[column] = role.map(|role| role.name().to_owned());
         }
-        let columns =
-            Self { headings, stated: row.cells().map(String::from).collect(), has_row_names: false, line: row.line };
-        let pairs = [["x", "y"], ["lat", "lon"], ["from", "to"]];
-        Ok(pairs.into_iter().any(|pair| columns.has(pair)).then_some(columns))
+        let unread = headings.into_iter().zip(0..).filter_map(|(heading, column)| Some((heading?, column))).collect();
+        Ok(Some(Self { unread, width: stated.len(), stated, has_row_names: false, line }))
     }
 
-    /// R's `write.table` puts no heading above the rows' names, so each row is a cell longer than the header.
-    pub(super) fn past_row_names(mut self, body: &Body) -> Self {
+    /// Fits the header to the rows below it. R's `write.table` puts no heading above the rows' names, so each row is a
+    /// cell longer than the header. A sheet may have further columns without a heading.
+    pub(super) fn above(mut self, body: &Body) -> Self {
         let are_words = |column| !body.column(column).any(is_number);
         let begins_with_names = ["name", "from"].into_iter().any(|role| self.all(role).any(|column| column == 0));
         let could_be_names = match counts_up(body.column(0)) {
@@ -98,12 +77,16 @@ impl Columns {
             false => !begins_with_names && are_words(0),
         };
         self.has_row_names =
-            could_be_names && body.rows.len() > 1 && body.rows.iter().all(|row| row.width() == self.headings.len() + 1);
+            could_be_names && body.rows.len() > 1 && body.rows.iter().all(|row| row.width() == self.width + 1);
         if self.has_row_names {
-            let is_named = self.has(["name"]);
-            self.headings.insert(0, if is_named { String::new() } else { "name".to_owned() });
+            let first = (if self.has(["name"]) { "" } else { "name" }.to_owned(), 0);
+            let moved = self.unread.into_iter().map(|(heading, column)| (heading, column + 1));
+            self.unread = [first].into_iter().chain(moved).collect();
             self.stated.insert(0, String::new());
+            self.width += 1;
         }
+        let widest = body.rows.iter().map(|row| row.width()).max().unwrap_or(0);
+        (self.width..widest).for_each(|column| self.unread.add("", column));
         self
     }
 
@@ -111,35 +94,46 @@ impl Columns {
         roles.into_iter().all(|role| self.all(role).next().is_some())
     }
 
-    /// The columns that could have this role, the best first.
+    /// The unread columns that could have this role, the best first.
     pub(super) fn all(&self, role: &str) -> impl Iterator<Item = usize> {
-        let spellings = spellings(role).unwrap_or_default().iter();
-        spellings.flat_map(move |spelling| (0..self.headings.len()).filter(move |&at| self.headings[at] == *spelling))
+        let headings = Role::find(role).into_iter().flat_map(Role::headings);
+        headings.flat_map(|wanted| self.unread.iter().filter(move |item| item.0 == wanted).map(|item| *item.1))
     }
 
-    pub(super) fn find(&self, role: &str) -> Result<Option<usize>> {
-        match self.all(role).take(2).collect::<Vec<_>>()[..] {
-            [a, b] if self.headings[a] == self.headings[b] => Err(self.fault(format!(
+    /// Takes out the best column for this role.
+    pub(super) fn take(&mut self, role: &str) -> Result<Option<usize>> {
+        let headings: Vec<&str> = Role::find(role).into_iter().flat_map(Role::headings).collect();
+        let Some(heading) = self.unread.first_of(&headings) else { return Ok(None) };
+        let column = self.unread.take(heading);
+        match column.zip(self.unread.peek(heading)) {
+            Some((first, second)) => Err(self.fault(format!(
                 "columns {} and {} are both `{role}`; list the columns' roles with --columns",
-                a + 1,
-                b + 1
+                first + 1,
+                second + 1
             ))),
-            ref found => Ok(found.first().copied()),
+            None => Ok(column),
         }
     }
 
-    pub(super) fn require(&self, role: &str) -> Result<usize> {
-        self.find(role)?
-            .ok_or_else(|| self.fault(format!("no column is `{role}`; name it with --columns {role}=HEADING")))
+    pub(super) fn take_at(&mut self, column: usize) {
+        self.unread.take_where(|_, &other| other == column);
+    }
+
+    pub(super) fn require(&mut self, role: &str) -> Result<usize> {
+        let column = self.take(role)?;
+        column.ok_or_else(|| self.fault(format!("no column is `{role}`; name it with --columns {role}=HEADING")))
     }
 
     pub(super) fn fault(&self, cause: impl Into<String>) -> Error {
-        Error::at_line(self.line, cause)
+        match self.line {
+            Some(line) => Error::at_line(line, cause),
+            None => Error::input(cause),
+        }
     }
 
     /// Fails for a row whose cells may have slipped: one longer than the header, or too short for a needed column.
     pub(super) fn require_fit(&self, row: &Row, needed: &[usize], delimiter: u8) -> Result<()> {
-        let (fields, headings) = (row.fields(), self.headings.len());
+        let (fields, headings) = (row.fields(), self.width);
         // A sheet does not store the empty cells at a row's end.
         let is_short = (delimiter != SHEET && needed.iter().any(|&column| column >= fields))
             || (delimiter == SPACE && fields < headings);
@@ -155,59 +149,38 @@ impl Columns {
         Err(row.fault(format!("the row has {fields} fields, and the table {headings} columns{hint}")))
     }
 
+    /// What the file calls a column. It is empty if the user has listed the roles.
+    pub(super) fn heading(&self, column: usize) -> &str {
+        self.stated.get(column).map_or("", String::as_str)
+    }
+
+    /// `column`, or `property` for sites in JSON.
+    pub(super) fn kind(&self) -> &'static str {
+        if self.line.is_some() { "column" } else { "property" }
+    }
+
     /// What to call a column in a message.
     pub(super) fn name(&self, column: usize) -> String {
-        match self.stated.get(column).filter(|heading| !heading.is_empty()) {
-            Some(heading) => format!("the column `{}`", excerpt(heading)),
-            None => format!("column {}", column + 1),
+        match self.heading(column) {
+            "" => format!("column {}", column + 1),
+            heading => format!("the {} `{}`", self.kind(), excerpt(heading)),
         }
     }
 
-    /// The heading as `--columns` takes it. `None` if the user has listed the roles.
-    pub(super) fn heading(&self, column: usize) -> Option<String> {
-        self.stated.get(column).map(|heading| excerpt(&plain(heading)))
+    /// The heading as `--columns` takes it. `None` if the column has none.
+    pub(super) fn handle(&self, column: usize) -> Option<String> {
+        Some(excerpt(&plain(self.heading(column)))).filter(|handle| !handle.is_empty())
     }
 
-    /// The columns below a header that are not `used`, and hold neither names nor the rows' numbers.
-    pub(super) fn unread(&self, body: &Body, used: &[usize]) -> impl Iterator<Item = usize> {
-        let width = body.rows.iter().map(|row| row.width()).max().filter(|_| !self.stated.is_empty()).unwrap_or(0);
-        let is_index = |column| column == 0 && counts_up(body.column(0));
-        let is_name = |column| self.all("name").any(|name| name == column);
-        (0..width).filter(move |&column| !used.contains(&column) && !is_index(column) && !is_name(column))
+    /// The end of an error about a column that has its role by its heading.
+    pub(super) fn way_out(&self, column: usize) -> String {
+        self.handle(column).map(|handle| format!("; --columns -={handle} leaves it out")).unwrap_or_default()
     }
+}
 
-    /// For the columns that are not `used` although they could be data, or look as if they mattered.
-    pub(super) fn warnings(&self, body: &Body, used: &[usize]) -> Vec<String> {
-        let passed_over = |column, cause| format!("line {}: {} is passed over; {cause}", self.line, self.name(column));
-        let has_numbers = |&column: &usize| {
-            let filled = body.column(column).filter(|cell| !is_placeholder(cell));
-            2 * filled.clone().filter(|cell| is_number(cell)).count() > filled.count()
-        };
-        let mut unexplained: Vec<usize> = self.unread(body, used).filter(has_numbers).collect();
-        let mut warnings = Vec::new();
-        if self.has_row_names {
-            warnings.push(format!(
-                "line {}: the header is a cell short, so the rows are taken to begin with their names",
-                self.line
-            ));
-        }
-        let is_stranger = |(_, heading): &(usize, &String)| heading.len() > 3 && spellings(heading).is_err();
-        for (column, heading) in self.headings.iter().enumerate().filter(is_stranger) {
-            let near = ROLES[6..20].iter().map(|role| role[0]).find(|role| strsim::osa_distance(role, heading) == 1);
-            let cause = match near {
-                Some(role) if heading != "county" => format!("if it is `{role}`, say --columns {role}={heading}"),
-
-                _ => continue,
-            };
-            unexplained.retain(|&other| other != column);
-            warnings.push(passed_over(column, cause));
-        }
-        if !unexplained.is_empty() {
-            let names = listing(unexplained.into_iter().map(|column| self.name(column)));
-            warnings.push(format!("the numbers in {names} are passed over; --columns gives a column a role"));
-        }
-        warnings
-    }
+/// Takes the roles from these headings. Their columns stay unread.
+fn blank(headings: &mut [Option<String>], is_meant: impl Fn(&str) -> bool) {
+    headings.iter_mut().flatten().filter(|heading| is_meant(heading)).for_each(String::clear);
 }
 
 /// A cell that says yes or no. An empty one says no.

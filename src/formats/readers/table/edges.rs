@@ -7,12 +7,17 @@ use std::collections::HashMap;
 use super::body::Body;
 use super::columns::{Columns, switch};
 use super::grid::Row;
-use super::numbers::{is_forbidden, is_placeholder};
+use super::leftovers;
+use super::measures::Measure;
+use super::numbers::{counts_up, is_forbidden, is_placeholder};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, excerpt};
 use crate::formats::drafts::draft::{Draft, Places};
 use crate::formats::drafts::layout::Table;
 use crate::formats::drafts::network::Network;
+use crate::formats::drafts::timing::{Timing, TravelTimes};
+use crate::formats::drafts::unused::Unused;
+use crate::formats::syntax::units::{Dimension, Unit};
 
 /// Beyond so many sites, a matrix is built only for rows that fill a tenth of it.
 const MOST_SPARSE_SITES: usize = 3_000;
@@ -33,14 +38,18 @@ struct List<'a> {
     shortest: HashMap<(usize, usize), f64>,
 }
 
-pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
+pub(super) fn parse(body: &Body, mut columns: Columns) -> Result<Draft> {
     let (from, to) = (columns.require("from")?, columns.require("to")?);
-    let (length, one_way) = (columns.find("length")?, columns.find("oneway")?);
+    let length = columns.take("length")?;
+    let one_way = columns.take("oneway")?;
     let needed: Vec<usize> = [from, to].into_iter().chain(length).collect();
-    let used: Vec<usize> = needed.iter().copied().chain(one_way).collect();
-    let has_figures = |&column: &usize| body.column(column).any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+    let has_figures = |&column: &usize| {
+        let is_index = column == 0 && counts_up(body.column(0));
+        let is_name = columns.all("name").any(|name| name == column);
+        !is_index && !is_name && body.column(column).any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()))
+    };
     if length.is_none()
-        && let Some(other) = columns.unread(body, &used).find(has_figures)
+        && let Some(other) = columns.unread.iter().map(|(_, &column)| column).find(has_figures)
     {
         return Err(columns.fault(format!(
             "no column is `length`, but {} has numbers; name the lengths with --columns length=HEADING, or for \
@@ -71,9 +80,55 @@ pub(super) fn parse(body: &Body, columns: &Columns) -> Result<Draft> {
         list.edges.push(Edge { row, ends, length, is_one_way });
     }
     let twins = list.twins();
+    let timed = columns.take("duration")?.map(|column| (column, travel_times(&list, body, &columns, column)));
     let mut draft = list.into_draft(body.posing.layout.table, length.is_some())?;
-    draft.warnings.extend(twins.into_iter().chain(columns.warnings(body, &used)));
+    draft.warnings.extend(twins);
+    if let Some((column, times)) = timed {
+        let handle = columns.handle(column).unwrap_or("HEADING".to_owned());
+        let doubt = format!(", as no rule goes by it; --columns length={handle} makes it the cost");
+        let unused = Unused::new("column", columns.heading(column)).doubted(doubt);
+        let (matrix, unit) = match (&draft.places, times) {
+            (Places::Matrix(_), Ok((matrix, unit))) => (Ok(matrix), unit),
+            (Places::Matrix(_), Err(error)) => (Err(error.to_string()), None),
+            _ => (Err(roads_are_not_timed(&columns.name(column), &handle)), None),
+        };
+        draft.timing = Timing { unit, travel: Some(TravelTimes { unused, matrix }), has_lengths: true };
+    }
+    draft.problem = body.posing.problem_or("tsp")?.to_owned();
+    leftovers::pass_over(columns, body, &mut draft);
     Ok(draft)
+}
+
+/// The times of the pairs as a matrix, and their unit if the heading has one.
+fn travel_times(list: &List, body: &Body, columns: &Columns, column: usize) -> Result<(Distances, Option<Unit>)> {
+    let nodes = list.network.names.len();
+    require_dense(nodes, list.edges.len())?;
+    let notation = body.notation(&[column])?;
+    let mut measure = Measure::new(columns, column, Some(Dimension::Time), None)?;
+    let mut times = HashMap::new();
+    for edge in list.edges.iter().filter(|edge| edge.ends.0 != edge.ends.1 && edge.length.is_finite()) {
+        let time = measure.read(edge.row, edge.row.cell(column), notation, "the travel time")?;
+        times.insert(edge.ends, time);
+        times.entry((edge.ends.1, edge.ends.0)).or_insert(time);
+    }
+    let sites = list.network.nodes_in_order();
+    let pairs = sites.iter().flat_map(|&u| sites.iter().map(move |&v| (u, v)));
+    let entries = pairs.map(|ends| times.get(&ends).copied().unwrap_or(f64::INFINITY)).collect();
+    Ok((Distances::from_square(nodes, entries)?, measure.stated.map(|_| Unit::MINUTES)))
+}
+
+fn roads_are_not_timed(column: &str, handle: &str) -> String {
+    format!(
+        "the routes have times, but {column} cannot time the shortest paths along roads; say --columns \
+         length={handle} to go by it alone, or --table pairs, or give --speed"
+    )
+}
+
+fn require_dense(nodes: usize, rows: usize) -> Result<()> {
+    if nodes > MOST_SPARSE_SITES && nodes * nodes > 10 * rows {
+        return Err(Error::input(format!("{rows} pairs are too few for a matrix of {nodes} sites")));
+    }
+    Ok(())
 }
 
 impl List<'_> {
@@ -137,10 +192,8 @@ impl List<'_> {
 
     /// A pair that is listed one way holds both ways, unless the table shows that direction matters.
     fn into_pairs(self) -> Result<Draft> {
-        let (nodes, rows) = (self.network.names.len(), self.edges.len());
-        if nodes > MOST_SPARSE_SITES && nodes * nodes > 10 * rows {
-            return Err(Error::input(format!("{rows} pairs are too few for a matrix of {nodes} sites")));
-        }
+        let nodes = self.network.names.len();
+        require_dense(nodes, self.edges.len())?;
         let is_directed = self.asymmetry().is_some();
         let mut lengths = HashMap::new();
         for edge in self.edges.iter().filter(|edge| edge.ends.0 != edge.ends.1) {

@@ -26,12 +26,18 @@ pub(super) struct Row {
     cells: StringRecord,
     /// It began with a `#`, which is not among the cells. It may still be the header.
     pub(super) is_comment: bool,
+    /// It holds the properties of a site in JSON, and its `line` is that site's position.
+    is_site: bool,
 }
 
 impl Row {
     pub(super) fn new(line: usize, cells: StringRecord) -> Self {
-        let row = Self { line, cells, is_comment: false };
+        let row = Self { line, cells, is_comment: false, is_site: false };
         Self { is_comment: is_hashed(row.cell(0)) && row.width() == 1, ..row }
+    }
+
+    pub(super) fn of_site(position: usize, cells: StringRecord) -> Self {
+        Self { line: position, cells, is_comment: false, is_site: true }
     }
 
     /// Whether it sums up the rows above, by its own word.
@@ -61,8 +67,16 @@ impl Row {
         self.cells.len()
     }
 
+    /// Such as `line 3`.
+    pub(super) fn place(&self) -> String {
+        format!("{} {}", if self.is_site { "site" } else { "line" }, self.line)
+    }
+
     pub(super) fn fault(&self, cause: impl Into<String>) -> Error {
-        Error::at_line(self.line, cause)
+        match self.is_site {
+            true => Error::input(format!("{}: {}", self.place(), cause.into())),
+            false => Error::at_line(self.line, cause),
+        }
     }
 }
 
@@ -122,6 +136,7 @@ fn cut(text: &str, delimiter: u8) -> Vec<Row> {
             line,
             cells: words(if is_hashed(text) { text.trim_start_matches('#') } else { text }).collect(),
             is_comment: is_hashed(text),
+            is_site: false,
         }));
     } else {
         let mut builder = csv::ReaderBuilder::new();

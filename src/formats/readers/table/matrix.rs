@@ -9,6 +9,7 @@ use super::shapes::{are_made_up, has_made_up_header};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, excerpt};
 use crate::core::labels::Labels;
+use crate::core::spelling::folded;
 use crate::formats::drafts::draft::{Draft, Places};
 use crate::formats::drafts::layout::Table;
 
@@ -18,11 +19,6 @@ pub(super) struct Frame<'a> {
     rows: &'a [&'a Row],
     /// 1 if the rows begin with their labels, else 0.
     margin: usize,
-}
-
-/// Without case and punctuation, which R changes in the labels above a matrix but not in those beside it.
-fn folded(label: &str) -> String {
-    label.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 fn is_label(cell: &str) -> bool {
@@ -197,6 +193,7 @@ impl<'a> Frame<'a> {
         let is_numbered = self.is_numbered();
         if let (Some(top), Some(_), false) = (&top, &side, is_numbered) {
             let by_label: HashMap<&str, usize> = top.iter().copied().zip(margin..).collect();
+            // R changes the case and the punctuation of the labels above a matrix, but not of those beside it.
             let by_letters: HashMap<String, usize> = top.iter().map(|label| folded(label)).zip(margin..).collect();
             let in_any_case = |label: &str| by_letters.get(&folded(label)).filter(|_| by_letters.len() == nodes);
             let column = |row: &&Row| {

@@ -1,14 +1,19 @@
 //! Tables as spreadsheets and scripts save them: of sites, of roads, or of distances.
 //!
 //! A header says what a table holds. Without one its shape does, where only one reading fits; otherwise the error names
-//! the flag that settles it. Whatever is passed over and could be data gets a warning.
+//! the flag that settles it. Every column is read, or named as unused.
 
 mod body;
 mod columns;
 mod edges;
 mod grid;
+mod leftovers;
 mod matrix;
+mod measures;
 mod numbers;
+mod properties;
+pub(crate) mod records;
+mod roles;
 mod shapes;
 mod sites;
 mod windows;
@@ -99,7 +104,7 @@ fn by_header(rows: &[Row], body: &Body) -> Result<Option<Draft>> {
         if let Some(row) = titles().find(is_data) {
             return Err(row.fault(format!("this row of data stands above the header, line {}", header.line)));
         }
-        let mut draft = parse_list(&below, &columns.past_row_names(&below))?;
+        let mut draft = parse_list(&below, columns.above(&below))?;
         let has_figure = |row: &&&Row| row.cells().flat_map(|cell| cell.split([' ', ':', '='])).any(is_number);
         let is_count = |row: &Row| row.width() == 1 && row.cell(0).parse() == Ok(below.rows.len());
         draft.warnings.extend(titles().filter(has_figure).filter(|row| !is_count(row)).map(|row| title_warning(row)));
@@ -179,7 +184,7 @@ fn parse_bare_list(mut body: Body) -> Result<Draft> {
             "this could be a header or a site; say --columns x=0,y=1 if it is a header, or else --columns x,y",
         ));
     }
-    let mut draft = parse_list(&body, &Columns::listed(roles, first.line)?)?;
+    let mut draft = parse_list(&body, Columns::listed(roles, first.line)?)?;
     if could_be_header && layout.roles() != Some("x,y") {
         let renames = roles.split(',').enumerate().filter(|(_, role)| !["", "-"].contains(role));
         let renames: Vec<String> = renames.map(|(column, role)| format!("{role}={column}")).collect();
@@ -200,7 +205,7 @@ fn parse_bare_list(mut body: Body) -> Result<Draft> {
     Ok(draft)
 }
 
-fn parse_list(body: &Body, columns: &Columns) -> Result<Draft> {
+fn parse_list(body: &Body, columns: Columns) -> Result<Draft> {
     let layout = &body.posing.layout;
     let is_sites = columns.has(["x"]) || columns.has(["lat"]) || !columns.has(["from"]);
     if layout.table == Some(Table::Sites) || (is_sites && !layout.says_edges()) {

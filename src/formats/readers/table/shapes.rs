@@ -68,7 +68,9 @@ pub(super) fn refusal(rows: &[&Row]) -> Error {
     let start = excerpt(&first.cells().collect::<Vec<_>>().join(", "));
     let has_numbers = |row: &Row| row.cells().any(is_number);
     if width < 2 || !rows.iter().any(|row| has_numbers(row)) {
-        return first.fault("this is not an instance in TSPLIB's format, JSON or DIMACS, nor a table of numbers");
+        return first.fault(
+            "this is of no known kind: not an instance in TSPLIB's format, JSON or DIMACS, nor a table of numbers",
+        );
     } else if let Some((rows, columns)) = broken_matrix(rows) {
         return first.fault(format!(
             "the diagonal is that of a matrix, but its {rows} rows and {columns} columns do not pair up: one is \
@@ -76,15 +78,15 @@ pub(super) fn refusal(rows: &[&Row]) -> Error {
         ));
     } else if first.width() < width && first.cells().all(is_number) {
         return first.fault(format!(
-            "`{start}` is shorter than the rows of {width} below it, so this is no plain table of sites, roads or \
-             distances"
+            "`{start}` is shorter than the rows of {width} below it, so this is of no known kind: no benchmark's \
+             format, and no plain table of sites, roads or distances"
         ));
     }
     let is_square = count == width && rows.iter().all(|row| row.cells().all(is_number));
     let matrix = if is_square { " (if they are one, say --table matrix)" } else { "" };
     first.fault(format!(
-        "`{start}` is no header with x and y, lat and lon, or from and to, and {count} rows of {width} do not look \
-         like a matrix{matrix}; list each column's role with --columns: name, x, y, lat, lon, demand, score, from, to, \
+        "this is of no known kind: `{start}` is no header with x and y, lat and lon, or from and to, and {count} rows \
+         of {width} do not look like a matrix{matrix}; list each column's role with --columns: name, x, y, lat, lon, demand, score, from, to, \
          length, or - for none"
     ))
 }

@@ -14,6 +14,10 @@ use crate::formats::drafts::layout::{Decimal, Layout};
 /// Excel's limit, and LibreOffice's.
 const MOST_COLUMNS: usize = 16_384;
 
+const SECONDS_PER_DAY: f64 = 86_400.0;
+/// A sheet counts days from 1900. A moment within this many is a time past midnight, such as 25:30, and no date.
+const FIRST_TRUE_DATE: f64 = 60.0;
+
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
 pub(super) struct Sheet {
@@ -107,15 +111,36 @@ fn text_of(value: &Data, decimal: Option<Decimal>) -> String {
         // The stated mark is for numbers that are stored as text, and must not change the others.
         Data::Float(number) if decimal == Some(Decimal::Comma) => number.to_string().replace('.', ","),
         // A 1.5 that a spreadsheet has taken for the first of May must not be read as that day's serial number.
-        Data::DateTime(moment) => {
-            let (year, month, day, hour, minute, ..) = moment.to_ymd_hms_milli();
-            let date = if moment.is_duration() || moment.as_f64() < 1.0 {
-                String::new()
-            } else {
-                format!("{year}-{month:02}-{day:02} ")
-            };
-            format!("{date}{hour:02}:{minute:02}")
+        Data::DateTime(moment) if moment.is_duration() || moment.as_f64() < FIRST_TRUE_DATE => {
+            clock(moment.as_f64() * SECONDS_PER_DAY)
         }
+        Data::DateTime(moment) => {
+            let (year, month, day, ..) = moment.to_ymd_hms_milli();
+            match moment.as_f64().fract() {
+                0.0 => format!("{year}-{month:02}-{day:02}"),
+                share => format!("{year}-{month:02}-{day:02} {}", clock(share * SECONDS_PER_DAY)),
+            }
+        }
+        Data::DurationIso(text) => iso_seconds(text).map_or_else(|| text.clone(), clock),
         _ => value.to_string(),
     }
+}
+
+/// Such as `08:30`, or `25:30:15`.
+fn clock(seconds: f64) -> String {
+    let sign = if seconds < 0.0 { "-" } else { "" };
+    let seconds = seconds.abs().round() as u64;
+    let text = format!("{sign}{:02}:{:02}", seconds / 3600, seconds / 60 % 60);
+    if seconds.is_multiple_of(60) { text } else { format!("{text}:{:02}", seconds % 60) }
+}
+
+/// The seconds of a duration like `PT08H30M00S`, which is how OpenDocument stores a time of day.
+fn iso_seconds(text: &str) -> Option<f64> {
+    let (days, time) = text.strip_prefix('P')?.split_once('T')?;
+    let days: f64 = if days.is_empty() { 0.0 } else { days.strip_suffix('D')?.parse().ok()? };
+    let parts = time.split_inclusive(['H', 'M', 'S']).map(|part| {
+        let sizes = [('H', 3600.0), ('M', 60.0), ('S', 1.0)];
+        sizes.into_iter().find_map(|(mark, size)| Some(size * part.strip_suffix(mark)?.parse::<f64>().ok()?))
+    });
+    Some(days * SECONDS_PER_DAY + parts.sum::<Option<f64>>()?)
 }

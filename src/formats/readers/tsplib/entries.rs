@@ -1,12 +1,27 @@
 //! A file cut into its keywords and sections, which may therefore come in any order.
 
-use std::collections::HashMap;
-
-use crate::core::error::{Result, excerpt};
+use crate::core::error::{Error, Result, excerpt};
+use crate::formats::syntax::items::Items;
 use crate::formats::syntax::keywords;
 use crate::formats::syntax::token::{Token, numbered_lines};
 
-pub(super) type Entries<'a> = HashMap<&'static str, Entry<'a>>;
+/// The entries that have not been read yet, by their keywords.
+pub(crate) struct File<'a> {
+    pub(crate) entries: Items<Entry<'a>>,
+    last_line: usize,
+}
+
+impl<'a> File<'a> {
+    /// Takes out a keyword, and gives its value.
+    pub(super) fn value(&mut self, keyword: &str) -> Option<Token<'a>> {
+        self.entries.take(keyword).map(|entry| entry.value)
+    }
+
+    pub(super) fn require(&mut self, keyword: &str) -> Result<Entry<'a>> {
+        let missing = || Error::at_line(self.last_line, format!("the file ends without {keyword}"));
+        self.entries.take(keyword).ok_or_else(missing)
+    }
+}
 
 /// A keyword's value, and for a section the lines under it.
 pub(crate) struct Entry<'a> {
@@ -53,19 +68,27 @@ fn ends_keyword(character: char) -> bool {
     character == ':' || character.is_whitespace()
 }
 
-pub(crate) fn entries(text: &str) -> Result<Entries<'_>> {
-    let mut entries: HashMap<&str, Entry> = HashMap::new();
+/// Whether a line is a remark, as VRPLIB allows.
+pub(super) fn is_remark(line: &str) -> bool {
+    line.starts_with('#')
+}
+
+pub(crate) fn entries(text: &str) -> Result<File<'_>> {
+    let mut entries: Vec<(String, Entry)> = Vec::new();
     // One of the national instances is passed around without its header.
-    let mut section = is_headless(text).then_some("NODE_COORD_SECTION");
-    entries.extend(section.map(|keyword| (keyword, Entry { value: Token { line: 1, text: "" }, lines: Vec::new() })));
+    if is_headless(text) {
+        entries
+            .push(("NODE_COORD_SECTION".to_owned(), Entry { value: Token { line: 1, text: "" }, lines: Vec::new() }));
+    }
     // Some have a number on a line above the header.
     let is_stray = |&(at, (_, text)): &(usize, (usize, &str))| at == 0 && text.parse::<u64>().is_ok();
-    let mut lines = numbered_lines(text).enumerate().skip_while(is_stray).map(|(_, (line, text))| Token { line, text });
+    let lines = numbered_lines(text).enumerate().skip_while(is_stray).map(|(_, (line, text))| Token { line, text });
+    let mut lines = lines.filter(|line| !is_remark(line.text));
     while let Some(line) = lines.next() {
         let (word, rest) = line.text.split_at(line.text.find(ends_keyword).unwrap_or(line.text.len()));
         let is_data = !word.starts_with(char::is_alphabetic) || word.parse::<f64>().is_ok();
-        if let Some(entry) = section.filter(|_| is_data).and_then(|section| entries.get_mut(section)) {
-            entry.lines.push(line);
+        if let Some((_, section)) = entries.last_mut().filter(|(keyword, _)| is_data && keyword.ends_with("_SECTION")) {
+            section.lines.push(line);
             continue;
         }
         let Some(keyword) = keywords::find(word) else {
@@ -73,17 +96,20 @@ pub(crate) fn entries(text: &str) -> Result<Entries<'_>> {
             return Err(line.fault(if is_data { outside() } else { keywords::refusal(word) }));
         };
         let value = Token { text: rest.trim_start().trim_start_matches(':').trim_start(), ..line };
-        section = keyword.ends_with("_SECTION").then_some(keyword);
-        let entry =
-            Entry { value, lines: section.filter(|_| !value.text.is_empty()).map(|_| value).into_iter().collect() };
         if keyword == "EOF" {
             let is_more = |line: &Token| !["", "EOF", "\u{1a}"].iter().any(|end| end.eq_ignore_ascii_case(line.text));
             let stray =
                 Some(value).filter(|rest| rest.text.contains(char::is_alphanumeric)).or_else(|| lines.find(is_more));
-            return stray.map_or(Ok(entries), |stray| Err(stray.fault("there is more after EOF")));
-        } else if entries.insert(keyword, entry).is_some() && keyword != "COMMENT" {
+            if let Some(stray) = stray {
+                return Err(stray.fault("there is more after EOF"));
+            }
+            break;
+        } else if keyword != "COMMENT" && entries.iter().any(|entry| entry.0 == keyword) {
             return Err(line.fault(format!("{keyword} is given twice")));
         }
+        let has_data = keyword.ends_with("_SECTION") && !value.text.is_empty();
+        entries.push((keyword.to_owned(), Entry { value, lines: Vec::from_iter(has_data.then_some(value)) }));
     }
-    Ok(entries)
+    let last_line = numbered_lines(text).last().map_or(1, |line| line.0);
+    Ok(File { entries: entries.into_iter().collect(), last_line })
 }

@@ -1,265 +1,141 @@
 //! TSPLIB 95 (Reinelt), with the keywords that OPLib, CVRPLIB and LKH-3 add.
-//!
-//! Nothing is allocated on the word of `DIMENSION` alone.
 
 mod entries;
+mod places;
 mod rules;
 
-use self::entries::{Entries, Entry};
+use self::entries::{File, is_remark};
 pub(crate) use self::entries::{entries, is_headless, recognises};
+pub(crate) use self::places::listed_coords;
 use self::rules::Sections;
-use crate::core::distances::{Distances, checked_point};
-use crate::core::error::{Error, Result, excerpt, unknown};
-use crate::core::labels::Labels;
+use crate::core::error::{Result, excerpt};
 use crate::core::metric::Metric;
 use crate::formats::drafts::assumptions::agents_at;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::{Value, problem_name};
+use crate::formats::drafts::fields::Value;
+use crate::formats::drafts::names::unsolved;
 use crate::formats::drafts::posing::Posing;
+use crate::formats::drafts::unused::Unused;
 use crate::formats::syntax::keywords;
-use crate::formats::syntax::token::{Token, numbered_lines};
+use crate::formats::syntax::token::{self, Token};
 
-/// Which entries of the matrix a layout lists, row by row. A triangle by columns is its mirror image by rows.
-#[derive(Clone, Copy)]
-struct Layout {
-    below: bool,
-    diagonal: bool,
-    above: bool,
-}
-
-const LAYOUTS: [(&str, Layout); 9] = [
-    ("FULL_MATRIX", Layout { below: true, diagonal: true, above: true }),
-    ("UPPER_ROW", Layout { below: false, diagonal: false, above: true }),
-    ("LOWER_COL", Layout { below: false, diagonal: false, above: true }),
-    ("LOWER_ROW", Layout { below: true, diagonal: false, above: false }),
-    ("UPPER_COL", Layout { below: true, diagonal: false, above: false }),
-    ("UPPER_DIAG_ROW", Layout { below: false, diagonal: true, above: true }),
-    ("LOWER_DIAG_COL", Layout { below: false, diagonal: true, above: true }),
-    ("LOWER_DIAG_ROW", Layout { below: true, diagonal: true, above: false }),
-    ("UPPER_DIAG_COL", Layout { below: true, diagonal: true, above: false }),
-];
+/// Keywords that only say what the sections show anyway.
+const DESCRIPTIONS: [&str; 3] = ["NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "EDGE_WEIGHT_FORMAT"];
+/// Words that a comment puts before a solution's cost.
+const COST_WORDS: [&str; 7] = ["value", "cost", "best", "optimal", "optimum", "bks", "length"];
 
 pub(crate) fn parse(text: &str, posing: &Posing) -> Result<Draft> {
-    let file = File { entries: entries(text)?, last_line: numbered_lines(text).last().map_or(1, |line| line.0) };
-    let kind = file.value("TYPE").and_then(|kind| kind.words().next());
-    let untyped =
-        if file.value("DEMAND_SECTION").or(file.value("LINEHAUL_SECTION")).is_some() { "cvrp" } else { "tsp" };
-    let (typed, fleet) = (kind.map_or(Ok(untyped), keywords::problem)?, file.fleet()?);
+    let mut file = entries(text)?;
+    let stated_type = file.value("TYPE");
+    let kind = stated_type.and_then(|kind| kind.words().next());
+    let has_demands = file.entries.first_of(&["DEMAND_SECTION", "LINEHAUL_SECTION"]).is_some();
+    let typed = kind.map_or(Ok(if has_demands { "cvrp" } else { "tsp" }), problem_of)?;
+    let fleet = fleet(&mut file)?;
     let team = fleet.filter(|&(_, vehicles)| vehicles != 1);
     let problem = if typed == "tsp" && team.is_some() { "mtsp" } else { typed };
-    let posed = posing.problem.as_deref().map_or(Ok(problem), problem_name)?;
+    let posed = posing.problem_or(problem)?;
     if let Some((count, vehicles)) = team.filter(|_| posed == problem && problem == "latency") {
         return Err(count.fault(format!(
             "with {vehicles} vehicles this is a latency problem for a team, which tourbound does not model"
         )));
-    } else if let Some(windows) = file.value("TIME_WINDOW_SECTION").filter(|_| posed == problem && problem == "mtsp") {
-        return Err(windows.fault(
-            "there are windows for several salesmen, and an mtsp has none; give the file demands and a capacity",
-        ));
+    } else if let Some(windows) = file.entries.peek("TIME_WINDOW_SECTION").filter(|_| [posed, problem] == ["mtsp"; 2]) {
+        return Err(windows
+            .value
+            .fault("there are windows for several salesmen, and an mtsp has none; say --problem cvrp"));
     }
 
-    let mut warnings = file.passed_over();
-    let stray = numbered_lines(text).next().filter(|(_, text)| text.parse::<u64>().is_ok());
-    warnings
-        .extend(stray.map(|(line, text)| format!("line {line}: the number {text} above the header is passed over")));
-    let weights = if is_headless(text) {
-        warnings
-            .push("the file has no header, so its distances are taken to be EUC_2D; --metric sets others".to_owned());
-        Token { line: 1, text: "EUC_2D" }
-    } else {
-        file.required("EDGE_WEIGHT_TYPE")?.value
-    };
-    let (ids, places) = file.places(weights, &mut warnings)?;
+    let weights =
+        if is_headless(text) { Token { line: 1, text: "EUC_2D" } } else { file.require("EDGE_WEIGHT_TYPE")?.value };
+    let (mut draft, ids, time_factor) = places::read(&mut file, weights, problem)?;
+    draft.name = file.value("NAME").map(|name| name.text.to_owned());
+    draft.is_objective_open = posed == problem;
     let is_called_symmetric = typed == "tsp" && kind.is_none_or(|kind| kind.text.eq_ignore_ascii_case("TSP"));
-    if is_called_symmetric && matches!(&places, Places::Matrix(distances) if !distances.is_symmetric()) {
-        warnings.push("TYPE is TSP, but the matrix is asymmetric; it is solved as it stands".to_owned());
+    if is_called_symmetric && matches!(&draft.places, Places::Matrix(distances) if !distances.is_symmetric()) {
+        draft.warnings.push("TYPE is TSP, but the matrix is asymmetric; it is solved as it stands".to_owned());
     }
-    let sections = Sections {
-        entries: &file.entries,
-        ids: &ids,
-        problems: [problem, posed],
-        kind: kind.map(|kind| kind.text.to_uppercase()).unwrap_or_default(),
-    };
-    let (mut fields, notes) = sections.fields(fleet.map(|fleet| fleet.1), &mut warnings)?;
+    let kind = kind.map(|kind| kind.text.to_uppercase()).unwrap_or_default();
+    let sections = Sections { ids: &ids, problems: [problem, posed], kind, time_factor };
+    sections.read(&mut file, fleet.map(|fleet| fleet.1), &mut draft)?;
     if let Some((count, agents)) = fleet.filter(|_| problem == "mtsp" && ["mtsp", "periodic"].contains(&posed)) {
-        fields.set("depots", Value::Nodes(agents_at(fields.home(), agents).map_err(|cause| count.fault(cause))?));
+        let depots = agents_at(draft.fields.home(), agents).map_err(|cause| count.fault(cause))?;
+        draft.fields.set("depots", Value::Nodes(depots));
+    } else if let Some((count, _)) = team.filter(|_| !draft.fields.has("vehicles") && !draft.fields.has("agents")) {
+        draft.notes.push(format!("line {}: the number of vehicles is not used, as the problem is {posed}", count.line));
     }
-    let name = file.value("NAME").map(|name| name.text.to_owned());
-    let is_objective_open = posed == problem;
-    Ok(Draft {
-        name,
-        fields,
-        labels: Labels::Ids(ids),
-        warnings,
-        notes,
-        is_objective_open,
-        ..Draft::new(places, problem)
+    remark_on_text(text, stated_type, &mut draft);
+    for (_, comment) in file.entries.take_where(|keyword, _| keyword == "COMMENT") {
+        compare_rounding(comment.value, &mut draft);
+    }
+    file.entries.discard(&DESCRIPTIONS);
+    draft.pass_over(file.entries, |keyword, entry| Some(unused(keyword).on_line(Some(entry.value.line))));
+    Ok(draft)
+}
+
+fn problem_of(kind: Token) -> Result<&'static str> {
+    keywords::problem(kind.text).ok_or_else(|| {
+        let meaning = if kind.text.eq_ignore_ascii_case("TOUR") { Some("a solution") } else { unsolved(kind.text) };
+        let meaning = meaning.map(|meaning| format!(": it is {meaning}")).unwrap_or_default();
+        kind.fault(format!("TYPE {} is not an instance that tourbound solves{meaning}", excerpt(kind.text)))
     })
 }
 
-/// The ids of rows like `id x y`, ascending, and their coordinates in that order.
-pub(crate) fn listed_coords(lines: &[Token], metric: Metric) -> Result<(Vec<u64>, Vec<Vec<f64>>)> {
-    let mut nodes = Vec::with_capacity(lines.len());
-    for &line in lines {
-        let mut words = line.words();
-        let id = words.next().unwrap_or(line).whole("a node's id")?;
-        let coords = words.map(Token::number).collect::<Result<Vec<_>>>()?;
-        checked_point(&coords, metric).map_err(|cause| line.fault(format!("node {id}: {cause}")))?;
-        nodes.push((id, line, coords));
+/// The number of vehicles, which LKH-3 also calls salesmen.
+fn fleet<'a>(file: &mut File<'a>) -> Result<Option<(Token<'a>, usize)>> {
+    let mut count =
+        |keyword| file.value(keyword).map(|count| count.whole("a number of vehicles").map(|n| (count, n as usize)));
+    match (count("VEHICLES").transpose()?, count("SALESMEN").transpose()?) {
+        (Some(vehicles), Some(salesmen)) if vehicles.1 != salesmen.1 => {
+            Err(salesmen.0.fault(format!("SALESMEN is {}, but VEHICLES is {}", salesmen.1, vehicles.1)))
+        }
+        (vehicles, salesmen) => Ok(vehicles.or(salesmen)),
     }
-    nodes.sort_by_key(|node| node.0);
-    if let Some([first, again]) = nodes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        return Err(again.1.fault(format!("node {} is already on line {}", again.0, first.1.line)));
-    }
-    Ok(nodes.into_iter().map(|(id, _, coords)| (id, coords)).unzip())
 }
 
-struct File<'a> {
-    entries: Entries<'a>,
-    last_line: usize,
+fn unused(keyword: &str) -> Unused {
+    let unused = Unused::new("keyword", keyword);
+    match keyword {
+        "DISPLAY_DATA_SECTION" => unused,
+        "NODE_COORD_SECTION" => unused.doubted(", as it does not have `id x y` for each node of the matrix"),
+        _ => unused.doubted(", as it belongs to a solution"),
+    }
 }
 
-impl<'a> File<'a> {
-    fn value(&self, keyword: &str) -> Option<Token<'a>> {
-        self.entries.get(keyword).map(|entry| entry.value)
+/// Accounts for the text that belongs to no keyword.
+fn remark_on_text(text: &str, stated_type: Option<Token>, draft: &mut Draft) {
+    if is_headless(text) {
+        let warning = "the file has no header, so its distances are taken to be EUC_2D; --metric sets others";
+        draft.warnings.push(warning.to_owned());
     }
-
-    fn required(&self, keyword: &str) -> Result<&Entry<'a>> {
-        self.entries
-            .get(keyword)
-            .ok_or_else(|| Error::at_line(self.last_line, format!("the file ends without {keyword}")))
+    if let Some(Token { line, text }) = token::lines(text).next().filter(|first| first.text.parse::<u64>().is_ok()) {
+        draft.warnings.push(format!("line {line}: the number {text} above the header is passed over"));
     }
-
-    /// The number of vehicles, which LKH-3 also calls salesmen.
-    fn fleet(&self) -> Result<Option<(Token<'a>, usize)>> {
-        let count =
-            |keyword| self.value(keyword).map(|count| count.whole("a number of vehicles").map(|n| (count, n as usize)));
-        match (count("VEHICLES").transpose()?, count("SALESMEN").transpose()?) {
-            (Some(vehicles), Some(salesmen)) if vehicles.1 != salesmen.1 => {
-                Err(salesmen.0.fault(format!("SALESMEN is {}, but VEHICLES is {}", salesmen.1, vehicles.1)))
-            }
-            (vehicles, salesmen) => Ok(vehicles.or(salesmen)),
-        }
+    // A remark in brackets is usual.
+    if let Some(word) = stated_type.and_then(|kind| kind.words().nth(1)).filter(|word| !word.text.starts_with('(')) {
+        draft.warnings.push(format!("line {}: `{}` after the TYPE is passed over", word.line, excerpt(word.text)));
     }
-
-    /// A warning for each thing that no problem has a use for.
-    fn passed_over(&self) -> Vec<String> {
-        let tour = self
-            .value("TOUR_SECTION")
-            .map(|tour| format!("line {}: an instance's TOUR_SECTION is passed over", tour.line));
-        // A remark in brackets is usual.
-        let more = self.value("TYPE").and_then(|kind| kind.words().nth(1)).filter(|word| !word.text.starts_with('('));
-        let more =
-            more.map(|word| format!("line {}: `{}` after the TYPE is passed over", word.line, excerpt(word.text)));
-        tour.into_iter().chain(more).collect()
+    let could_be_data = |line: &Token| is_remark(line.text) && line.text.contains(|sign: char| sign.is_ascii_digit());
+    if let Some(remark) = token::lines(text).find(could_be_data) {
+        draft.notes.push(format!("line {}: lines that begin with `#` are remarks, and are not used", remark.line));
     }
+}
 
-    fn places(&self, weights: Token, warnings: &mut Vec<String>) -> Result<(Vec<u64>, Places)> {
-        let is = |name: &str| weights.text.eq_ignore_ascii_case(name);
-        if let Some(scale) = self.value("SCALE")
-            && scale.number()? != 1.0
-        {
-            if !is("EXACT_2D") && !is("EXACT_3D") {
-                return Err(scale.fault("SCALE states a factor on the distances, which tourbound does not model"));
-            }
-            warnings.push(format!(
-                "line {}: SCALE is passed over, so distances are neither scaled nor rounded",
-                scale.line
-            ));
-        }
-        if is("EXPLICIT") {
-            let mut distances = self.matrix()?;
-            distances.display = self.display(distances.nodes());
-            let section = self.value("DISPLAY_DATA_SECTION").or(self.value("NODE_COORD_SECTION"));
-            warnings.extend(section.filter(|_| distances.display.is_none()).map(|section| {
-                format!(
-                    "line {}: these positions are passed over, as they are not `id x y` for each node",
-                    section.line
-                )
-            }));
-            return Ok(((1..=distances.nodes() as u64).collect(), Places::Matrix(distances)));
-        } else if let Some(matrix) = self.value("EDGE_WEIGHT_SECTION") {
-            let cause = format!("there is a matrix, but EDGE_WEIGHT_TYPE is {}, not EXPLICIT", excerpt(weights.text));
-            return Err(matrix.fault(cause));
-        }
-        let (ids, places) = self.coords(keywords::metric(weights)?)?;
-        match &places {
-            Places::Coords(coords, _) if is("EXACT_2D") && coords[0].len() != 2 => {
-                Err(weights.fault("EXACT_2D takes 2 coordinates, not 3"))
-            }
-            _ => Ok((ids, places)),
-        }
-    }
-
-    fn coords(&self, metric: Metric) -> Result<(Vec<u64>, Places)> {
-        let section = self.required("NODE_COORD_SECTION")?;
-        let (ids, coords) = listed_coords(&section.lines, metric)?;
-        if let Some(dimension) = self.value("DIMENSION")
-            && dimension.whole("a number of nodes")? != ids.len() as u64
-        {
-            let (stated, listed, end) =
-                (dimension.text, ids.len(), section.lines.last().unwrap_or(&section.value).line);
-            return Err(
-                dimension.fault(format!("DIMENSION is {stated}, but {listed} nodes are listed up to line {end}"))
-            );
-        }
-        if ids.is_empty() {
-            return Err(section.value.fault("the instance has no nodes"));
-        }
-        Ok((ids, Places::Coords(coords, metric)))
-    }
-
-    /// Where to draw the nodes of a matrix. `None` if no section says so for each.
-    fn display(&self, nodes: usize) -> Option<Vec<[f64; 2]>> {
-        let section = self.entries.get("DISPLAY_DATA_SECTION").or(self.entries.get("NODE_COORD_SECTION"))?;
-        let mut positions = vec![None; nodes];
-        for line in &section.lines {
-            let [id, x, y, ..] = line.words().collect::<Vec<_>>()[..] else { return None };
-            *positions.get_mut(id.text.parse::<usize>().ok()?.checked_sub(1)?)? =
-                Some([x.number().ok()?, y.number().ok()?]);
-        }
-        positions.into_iter().collect()
-    }
-
-    fn matrix(&self) -> Result<Distances> {
-        let (dimension, format) = (self.required("DIMENSION")?.value, self.required("EDGE_WEIGHT_FORMAT")?.value);
-        let (name, layout) = *LAYOUTS
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(format.text))
-            .ok_or_else(|| format.fault(unknown("EDGE_WEIGHT_FORMAT", format.text, LAYOUTS.map(|layout| layout.0))))?;
-        let section = self.required("EDGE_WEIGHT_SECTION")?;
-        let nodes = u128::from(dimension.whole("a number of nodes")?);
-        if nodes == 0 {
-            return Err(dimension.fault("the instance has no nodes"));
-        }
-        let triangles = u128::from(layout.below) + u128::from(layout.above);
-        let needed = triangles * (nodes * (nodes - 1) / 2) + u128::from(layout.diagonal) * nodes;
-        let listed = section.words().count();
-        if listed as u128 != needed {
-            let cause = format!("the matrix ends with {listed} entries, but {name} of DIMENSION {nodes} has {needed}");
-            return Err(section.lines.last().unwrap_or(&section.value).fault(cause));
-        }
-
-        let nodes = nodes as usize;
-        let cells = (0..nodes).flat_map(|row| (0..nodes).map(move |column| (row, column)));
-        let cells = cells.filter(|(row, column)| {
-            [layout.above, layout.diagonal, layout.below][(row.cmp(column) as i8 + 1) as usize]
-        });
-        let mut entries = vec![0.0; nodes * nodes];
-        for ((row, column), word) in cells.zip(section.words()).filter(|((row, column), _)| row != column) {
-            let distance = word.number()?;
-            if distance < 0.0 {
-                return Err(word.fault(format!(
-                    "the distance from {} to {} is negative: {distance}",
-                    row + 1,
-                    column + 1
-                )));
-            }
-            entries[row * nodes + column] = distance;
-            if triangles == 1 {
-                entries[column * nodes + row] = distance;
-            }
-        }
-        Distances::from_square(nodes, entries)
+/// A comment that gives a cost with decimals was not written for distances that are whole numbers.
+fn compare_rounding(comment: Token, draft: &mut Draft) {
+    let Places::Coords(_, metric) = draft.places else { return };
+    let words: Vec<&str> =
+        comment.text.split([' ', '\t', ':', '=', '(', ')', ',', '"']).filter(|word| !word.is_empty()).collect();
+    let is_about_cost =
+        |before: &[&str]| before.iter().rev().take(2).any(|word| COST_WORDS.contains(&word.to_lowercase().as_str()));
+    let is_real_cost = |&at: &usize| {
+        words[at].parse().is_ok_and(|cost: f64| cost.is_finite() && cost.fract() != 0.0)
+            && (words.len() == 1 || is_about_cost(&words[..at]))
+    };
+    if let Some(at) = (0..words.len()).find(is_real_cost).filter(|_| metric.is_whole() && metric != Metric::Geo) {
+        let (line, cost) = (comment.line, excerpt(words[at]));
+        let note = format!(
+            "line {line}: the comment's {cost} has decimals, but {metric} rounds each distance to a whole number; \
+             --metric euclidean gives the real distances that such a value is for"
+        );
+        draft.guess("metric", note);
     }
 }

@@ -1,8 +1,11 @@
 //! The keywords that state a problem's rules, as fields.
 
-use super::entries::{Entries, Entry};
+use super::entries::{Entry, File};
 use crate::core::error::Result;
-use crate::formats::drafts::fields::{FIELDS, Fields, Value};
+use crate::formats::drafts::assumptions::of_other_problem;
+use crate::formats::drafts::draft::Draft;
+use crate::formats::drafts::fields::{Field, Value};
+use crate::formats::drafts::unused::Unused;
 use crate::formats::syntax::token::Token;
 
 /// The keywords that only some problems have a use for, each with its field.
@@ -27,67 +30,74 @@ const OTHERS: [(&str, &str); 4] = [
     ("PICKUP_AND_DELIVERY_SECTION", "pickups"),
 ];
 
+/// These may stand in a file for the sake of other problems. To pass over any other rule would give a false optimum.
+const SPARE: [&str; 4] = ["COST_LIMIT", "CAPACITY", "NODE_SCORE_SECTION", "DEMAND_SECTION"];
+/// The latest time that LKH-3's files give every node when they have no windows.
+const NO_DEADLINE: f64 = 1e7;
+
 pub(super) struct Sections<'a> {
-    pub(super) entries: &'a Entries<'a>,
     pub(super) ids: &'a [u64],
     /// The file's own, and the one that is posed.
     pub(super) problems: [&'a str; 2],
     /// The `TYPE`, in capitals.
     pub(super) kind: String,
+    /// What `SCALE` multiplies all times and limits by.
+    pub(super) time_factor: f64,
 }
 
 impl Sections<'_> {
-    /// With notes on how they were read.
-    pub(super) fn fields(&self, vehicles: Option<usize>, warnings: &mut Vec<String>) -> Result<(Fields, Vec<String>)> {
-        let (mut fields, mut notes, mut stated) = (Fields::default(), Vec::new(), Vec::<(&str, &str)>::new());
-        if let Some(section) = self.entries.get("FIXED_EDGES_SECTION") {
+    pub(super) fn read(&self, file: &mut File, vehicles: Option<usize>, draft: &mut Draft) -> Result<()> {
+        if let Some(section) = file.entries.take("FIXED_EDGES_SECTION") {
             let edge = |ends: &[Token]| match *ends {
                 [a, b] if self.node(a)? != self.node(b)? => Ok((self.node(a)?, self.node(b)?)),
                 _ => Err(ends[0].fault("a fixed edge needs two different nodes")),
             };
-            fields.set("fixed_edges", Value::Edges(section.list()?.chunks(2).map(edge).collect::<Result<_>>()?));
+            draft.fields.set("fixed_edges", Value::Edges(section.list()?.chunks(2).map(edge).collect::<Result<_>>()?));
         }
-        self.fleet(vehicles, &mut fields, &mut notes)?;
+        self.fleet(file, vehicles, draft)?;
+        let [own, posed] = self.problems;
+        let is_lkhs = file.entries.has("PICKUP_AND_DELIVERY_SECTION");
+        let mut stated: Vec<(&str, &str, Token)> = Vec::new();
         for (keyword, name) in NUMBERS.into_iter().chain(PER_NODE).chain(OTHERS) {
-            let Some(entry) = self.entries.get(keyword) else { continue };
-            let users = if keyword == "COST_LIMIT" {
-                &["op", "periodic"]
-            } else {
-                FIELDS.iter().find(|field| field.name == name).map_or(&[][..], |field| field.problems)
+            let Some(entry) = file.entries.take(keyword) else { continue };
+            let users = match keyword {
+                "COST_LIMIT" => &["op", "periodic"],
+                _ => Field::named(name).map_or(&[][..], |field| field.problems),
             };
-            let is_used = self.problems.iter().any(|problem| users.contains(problem));
-            // These may be there for other problems. A rule that is passed over would give a false optimum.
-            let is_spare = ["COST_LIMIT", "CAPACITY", "NODE_SCORE_SECTION", "DEMAND_SECTION"].contains(&keyword);
-            if !is_used && !is_spare && self.problems[0] == self.problems[1] {
-                return Err(entry
-                    .value
-                    .fault(format!("{keyword} states a rule that the problem {} does not have", self.problems[1])));
-            } else if !is_used {
-                warnings.push(format!(
-                    "line {}: {keyword} is passed over, as it means nothing for the problem {}",
-                    entry.value.line, self.problems[1]
-                ));
-            } else if let Some((other, _)) = stated.iter().find(|stated| stated.1 == name) {
+            if !users.contains(&own) && !users.contains(&posed) {
+                if own == posed && !SPARE.contains(&keyword) {
+                    let cause = format!("{keyword} states a rule that the problem {posed} does not have");
+                    return Err(entry.value.fault(cause));
+                }
+                let unused = Unused::new("keyword", keyword).on_line(Some(entry.value.line));
+                draft.unused.push(of_other_problem(unused, name, posed));
+            } else if let Some((other, ..)) = stated.iter().find(|stated| stated.1 == name) {
                 return Err(entry.value.fault(format!("{keyword} and {other} both state `{name}`")));
             } else {
-                stated.push((keyword, name));
-                self.read(keyword, name, entry, &mut fields)?;
+                stated.push((keyword, name, entry.value));
+                self.read_entry(keyword, name, &entry, draft)?;
             }
         }
-        for (name, is_on) in
-            [("open", self.kind.starts_with("OVRP")), ("backhauls_last", self.kind.starts_with("VRPB"))]
+        if let Some(&(keyword, _, value)) = stated.iter().find(|stated| stated.1 == "limit")
+            && let (Some(Value::Windows(windows)), true) = (draft.fields.get("windows"), draft.fields.has("limit"))
         {
-            if is_on {
-                fields.set(name, Value::Switch(true));
+            let may_wait = windows.iter().any(|window| window[0] > 0.0);
+            if keyword == "VEHICLES_MAX_DURATION" || (keyword == "DISTANCE" && is_lkhs && may_wait) {
+                let cause = format!("with windows, {keyword} counts the waiting too, which tourbound does not model");
+                return Err(value.fault(cause));
             }
+        }
+        if self.kind.starts_with("OVRP") {
+            draft.fields.set("open", Value::Switch(true));
         }
         if self.kind.starts_with("VRPB") {
-            notes.push(
-                "deliveries come before pickups, and a trip may have pickups alone, which some published values forbid"
-                    .to_owned(),
+            draft.fields.set("backhauls_last", Value::Switch(true));
+            draft.guess(
+                "backhauls_last",
+                "deliveries come before pickups, and a trip may have pickups alone, which some published values forbid",
             );
         }
-        Ok((fields, notes))
+        Ok(())
     }
 
     fn node(&self, word: Token) -> Result<usize> {
@@ -116,62 +126,77 @@ impl Sections<'_> {
         }
     }
 
-    fn read(&self, keyword: &str, name: &'static str, entry: &Entry, fields: &mut Fields) -> Result<()> {
+    fn read_entry(&self, keyword: &str, name: &'static str, entry: &Entry, draft: &mut Draft) -> Result<()> {
+        let is_time = ["limit", "distance_limit", "service"].contains(&name);
+        let scaled = |value: f64| if is_time { value * self.time_factor } else { value };
         let value = match keyword {
-            "VEHICLES_MAX_DURATION" if self.entries.contains_key("TIME_WINDOW_SECTION") => {
-                return Err(entry.value.fault(
-                    "with windows, VEHICLES_MAX_DURATION counts the waiting too, which tourbound does not model",
-                ));
-            }
             // LKH-3 writes a limit of 0 for none.
             "DISTANCE" if entry.value.number()? == 0.0 => return Ok(()),
-            "SERVICE_TIME" => Value::PerNode(vec![entry.value.number()?; self.ids.len()]),
-            "TIME_WINDOW_SECTION" => Value::Windows(self.rows(keyword, entry)?),
+            "SERVICE_TIME" => Value::PerNode(vec![scaled(entry.value.number()?); self.ids.len()]),
+            "TIME_WINDOW_SECTION" => self.windows(self.rows(keyword, entry)?),
             // LKH-3 lists the nodes whose demand is a pickup. VRPLIB gives each node's amount.
             "BACKHAUL_SECTION" if entry.words().any(|word| word.text == "-1") => {
-                let section = self
-                    .entries
-                    .get("DEMAND_SECTION")
-                    .ok_or_else(|| entry.value.fault("a list of backhauls needs a DEMAND_SECTION"))?;
-                let (mut demands, mut pickups) =
-                    (self.rows::<1>("DEMAND_SECTION", section)?.concat(), vec![0.0; self.ids.len()]);
+                let Some(Value::PerNode(mut demands)) = draft.fields.take("demands") else {
+                    return Err(entry.value.fault("a list of backhauls needs a DEMAND_SECTION"));
+                };
+                let mut pickups = vec![0.0; self.ids.len()];
                 for word in entry.list()? {
                     pickups[self.node(word)?] += std::mem::take(&mut demands[self.node(word)?]);
                 }
-                fields.set("demands", Value::PerNode(demands));
+                draft.fields.set("demands", Value::PerNode(demands));
                 Value::PerNode(pickups)
             }
-            "PICKUP_AND_DELIVERY_SECTION" => {
-                let rows = self.rows::<6>(keyword, entry)?;
-                let column = |at: usize| Value::PerNode(rows.iter().map(|row| row[at]).collect());
-                if rows.iter().any(|row| row[0] != 0.0) {
-                    return Err(entry.value.fault(format!(
-                        "the demands of {keyword} go from one site to another, which tourbound does not model"
-                    )));
-                }
-                if self.kind.ends_with("TW") {
-                    fields.set("windows", Value::Windows(rows.iter().map(|row| [row[1], row[2]]).collect()));
-                }
-                if rows.iter().any(|row| row[3] != 0.0) {
-                    fields.set("service", column(3));
-                }
-                fields.set("demands", column(5));
-                column(4)
+            "PICKUP_AND_DELIVERY_SECTION" => return self.pickups_and_deliveries(keyword, entry, draft),
+            _ if keyword.ends_with("_SECTION") => {
+                Value::PerNode(self.rows(keyword, entry)?.into_iter().map(|[value]| scaled(value)).collect())
             }
-            _ if keyword.ends_with("_SECTION") => Value::PerNode(self.rows::<1>(keyword, entry)?.concat()),
-            _ => Value::Number(entry.value.number()?),
+            _ => Value::Number(scaled(entry.value.number()?)),
         };
-        fields.set(name, value);
+        draft.fields.set(name, value);
         Ok(())
     }
 
-    fn fleet(&self, mut vehicles: Option<usize>, fields: &mut Fields, notes: &mut Vec<String>) -> Result<()> {
-        let listed = self.entries.get("DEPOT_SECTION").map(Entry::list).transpose()?.unwrap_or_default();
+    fn windows(&self, windows: Vec<[f64; 2]>) -> Value {
+        Value::Windows(windows.into_iter().map(|window| window.map(|time| time * self.time_factor)).collect())
+    }
+
+    /// Rows of `demand earliest latest service pickup delivery`. LKH-3 keeps to their windows whatever the `TYPE`.
+    fn pickups_and_deliveries(&self, keyword: &str, entry: &Entry, draft: &mut Draft) -> Result<()> {
+        let rows = self.rows::<6>(keyword, entry)?;
+        if rows.iter().any(|row| row[0] != 0.0) {
+            let cause = format!("the demands of {keyword} go from one site to another, which tourbound does not model");
+            return Err(entry.value.fault(cause));
+        }
+        let column = |at: usize, factor: f64| Value::PerNode(rows.iter().map(|row| row[at] * factor).collect());
+        let windows: Vec<[f64; 2]> = rows.iter().map(|row| [row[1], row[2]]).collect();
+        let is_blank = |latest: f64| windows.iter().all(|&window| window == [0.0, latest]);
+        let has_windows = self.kind.ends_with("TW") || !(is_blank(0.0) || is_blank(windows[0][1].max(NO_DEADLINE)));
+        let has_service = rows.iter().any(|row| row[3] != 0.0);
+        let values = [
+            ("windows", has_windows.then(|| self.windows(windows))),
+            ("service", has_service.then(|| column(3, self.time_factor))),
+            ("pickups", Some(column(4, 1.0))),
+            ("demands", Some(column(5, 1.0))),
+        ];
+        for (name, value) in values.into_iter().filter_map(|(name, value)| Some((name, value?))) {
+            if draft.fields.has(name) {
+                let line = entry.value.line;
+                draft
+                    .warnings
+                    .push(format!("line {line}: {keyword} states `{name}`, so another keyword's is passed over"));
+            }
+            draft.fields.set(name, value);
+        }
+        Ok(())
+    }
+
+    fn fleet(&self, file: &mut File, mut vehicles: Option<usize>, draft: &mut Draft) -> Result<()> {
+        let listed = file.entries.take("DEPOT_SECTION").map(|section| section.list()).transpose()?.unwrap_or_default();
         let depots = listed.iter().map(|&word| self.node(word)).collect::<Result<Vec<_>>>()?;
         match depots[..] {
             [] => {}
-            [depot] => fields.set("depot", Value::Node(depot)),
-            _ if self.problems[0] == "cvrp" => fields.set("depots", Value::Nodes(depots.clone())),
+            [depot] => draft.fields.set("depot", Value::Node(depot)),
+            _ if self.problems[0] == "cvrp" => draft.fields.set("depots", Value::Nodes(depots.clone())),
             _ => {
                 return Err(listed[1].fault(format!(
                     "DEPOT_SECTION may name only one depot in a file of the problem {}",
@@ -179,12 +204,9 @@ impl Sections<'_> {
                 )));
             }
         }
-        if let Some(section) = self.entries.get("VEHICLES_DEPOT_SECTION") {
-            let homes = section
-                .lines
-                .iter()
-                .map(|line| self.node(line.words().last().unwrap_or(*line)))
-                .collect::<Result<Vec<_>>>()?;
+        if let Some(section) = file.entries.take("VEHICLES_DEPOT_SECTION") {
+            let homes = section.lines.iter().map(|line| self.node(line.words().last().unwrap_or(*line)));
+            let homes = homes.collect::<Result<Vec<_>>>()?;
             let each = homes.len() / depots.len().max(1);
             if depots.len() * each != homes.len()
                 || depots.iter().any(|depot| homes.iter().filter(|&home| home == depot).count() != each)
@@ -194,14 +216,16 @@ impl Sections<'_> {
                 ));
             }
             vehicles = Some(each);
+            draft.vehicle_depots = homes;
         } else if let Some(vehicles) = vehicles.filter(|_| depots.len() > 1) {
-            notes.push(format!("each depot is taken to have {vehicles} vehicles; --vehicles sets another number"));
+            let note = format!("each depot is taken to have {vehicles} vehicles; --vehicles sets another number");
+            draft.guess("vehicles", note);
         }
-        vehicles.into_iter().for_each(|vehicles| fields.set("vehicles", Value::Count(vehicles)));
-        vehicles
-            .filter(|&vehicles| vehicles != 1 && self.problems[0] == "op")
-            .into_iter()
-            .for_each(|agents| fields.set("agents", Value::Count(agents)));
+        match (vehicles, self.problems) {
+            (Some(vehicles), [_, "cvrp"]) => draft.fields.set("vehicles", Value::Count(vehicles)),
+            (Some(agents), ["op", "op"]) if agents != 1 => draft.fields.set("agents", Value::Count(agents)),
+            _ => {}
+        }
         Ok(())
     }
 }

@@ -1,10 +1,25 @@
-//! What a pickle may hold, and the calls by which NumPy rebuilds its arrays, read as data.
+//! What a pickle may hold, and the calls by which NumPy and PyTorch rebuild their arrays, read as data.
+
+use std::rc::Rc;
 
 use super::steps::{damaged, would_run};
 use crate::core::error::{Error, Result, excerpt};
 use crate::formats::syntax::tensor::{Dtype, Tensor, places};
 
 const MOST_DEPTH: usize = 8;
+
+/// PyTorch's kinds of storage, each with NumPy's name for its numbers.
+const STORAGES: [(&str, &str); 9] = [
+    ("DoubleStorage", "f8"),
+    ("FloatStorage", "f4"),
+    ("HalfStorage", "f2"),
+    ("LongStorage", "i8"),
+    ("IntStorage", "i4"),
+    ("ShortStorage", "i2"),
+    ("CharStorage", "i1"),
+    ("ByteStorage", "u1"),
+    ("BoolStorage", "b1"),
+];
 
 #[derive(Clone)]
 pub(crate) struct Item(pub(super) Kind);
@@ -22,6 +37,8 @@ pub(super) enum Kind {
     Function(Function),
     Dtype(Dtype),
     Array(Box<Tensor>),
+    /// The numbers of which PyTorch's tensors are views.
+    Storage(Rc<[f64]>),
 }
 
 #[derive(Clone, Copy)]
@@ -31,29 +48,54 @@ pub(super) enum Function {
     Scalar,
     Dtype,
     Encode,
+    NoBytes,
+    NoDict,
+    View,
 }
 
 impl Kind {
     pub(super) fn global(module: &str, name: &str) -> Result<Self> {
+        if let Some((_, dtype)) = STORAGES.iter().find(|storage| module == "torch" && storage.0 == name) {
+            return Dtype::parse(dtype).map(Self::Dtype);
+        }
         Ok(Self::Function(match (module.replace("._core", ".core").as_str(), name) {
             ("numpy.core.multiarray", "_reconstruct") | ("numpy", "ndarray") => Function::Reconstruct,
             ("numpy.core.numeric", "_frombuffer") => Function::FromBuffer,
             ("numpy.core.multiarray", "scalar") => Function::Scalar,
             ("numpy", "dtype") => Function::Dtype,
             ("_codecs", "encode") => Function::Encode,
+            ("__builtin__" | "builtins", "bytes") => Function::NoBytes,
+            ("collections", "OrderedDict") => Function::NoDict,
+            ("torch._utils", "_rebuild_tensor_v2") => Function::View,
             _ => return Err(would_run(&format!("`{}.{}`", excerpt(module), excerpt(name)))),
         }))
     }
 
-    /// What calling it would give.
-    pub(super) fn reduce(self, arguments: Self) -> Result<Self> {
+    /// What calling it would give. A view may have at most so many numbers.
+    pub(super) fn reduce(self, arguments: Self, most: usize) -> Result<Self> {
         let (Self::Function(function), Self::List(arguments)) = (self, arguments) else { return Err(damaged()) };
         match (function, &arguments[..]) {
             (Function::Reconstruct, _) => Ok(Self::Array(Box::new(Tensor::list(Vec::new())))),
             (Function::FromBuffer, [Self::Bytes(bytes), Self::Dtype(dtype), Self::List(shape), order]) => {
                 array(shape, *dtype, order.text().as_deref() == Some("F"), bytes)
             }
-            (Function::Scalar, [Self::Dtype(dtype), Self::Bytes(bytes)]) => {
+            (
+                Function::FromBuffer,
+                [Self::Bytes(bytes), Self::Dtype(dtype), Self::List(shape), _, Self::List(axes)],
+            ) => {
+                let stored = array(shape, *dtype, false, bytes)?.tensor().ok_or_else(damaged)?;
+                stored.transposed(&counts(axes)?).map(|tensor| Self::Array(tensor.into())).ok_or_else(damaged)
+            }
+            (Function::View, [Self::Storage(storage), offset, Self::List(shape), Self::List(strides), ..]) => {
+                let view = Tensor::of_view(storage, offset.count()?, counts(shape)?, &counts(strides)?, most);
+                let view = view
+                    .filter(|view| view.shape.len() <= MOST_DEPTH && (view.shape == [0] || !view.values.is_empty()));
+                view.map(|view| Self::Array(view.into()))
+                    .ok_or_else(|| Error::input("a tensor does not fit its storage"))
+            }
+            (Function::NoBytes, []) => Ok(Self::Bytes(Vec::new())),
+            (Function::NoDict, []) => Ok(Self::Dict(Vec::new())),
+            (Function::Scalar, [Self::Dtype(dtype), Self::Bytes(bytes)]) if bytes.len() == dtype.bytes => {
                 dtype.decode(bytes).next().map(Self::Number).ok_or_else(damaged)
             }
             (Function::Dtype, [name, ..]) => Dtype::parse(&name.text().ok_or_else(damaged)?).map(Self::Dtype),
@@ -76,6 +118,13 @@ impl Kind {
                 Self::Array(_),
                 [_, Self::List(shape), Self::Dtype(dtype), Self::Number(is_by_columns), Self::Bytes(bytes)],
             ) => array(shape, *dtype, *is_by_columns != 0.0, bytes),
+            _ => Err(damaged()),
+        }
+    }
+
+    fn count(&self) -> Result<usize> {
+        match *self {
+            Self::Number(count @ 0.0..1e15) if count.fract() == 0.0 => Ok(count as usize),
             _ => Err(damaged()),
         }
     }
@@ -103,7 +152,7 @@ impl Kind {
         }
     }
 
-    fn tensor(&self) -> Option<Tensor> {
+    pub(super) fn tensor(&self) -> Option<Tensor> {
         match self {
             &Self::Number(number) => Some(Tensor { shape: Vec::new(), values: vec![number] }),
             Self::Array(tensor) => Some(Tensor::clone(tensor)),
@@ -118,12 +167,16 @@ impl Kind {
     }
 }
 
+fn counts(numbers: &[Kind]) -> Result<Vec<usize>> {
+    numbers.iter().map(Kind::count).collect()
+}
+
 fn array(shape: &[Kind], dtype: Dtype, is_by_columns: bool, bytes: &[u8]) -> Result<Kind> {
-    let shape = shape
-        .iter()
-        .map(|length| if let Kind::Number(length @ 1.0..) = length { Some(*length as usize) } else { None });
-    let shape: Vec<usize> =
-        shape.collect::<Option<_>>().ok_or_else(|| Error::input("the pickle has an empty array"))?;
+    let shape = counts(shape)?;
+    // An empty list is a solution without stops. An empty table could claim any number of rows.
+    if shape.contains(&0) && shape != [0] {
+        return Err(Error::input("the pickle has an empty array"));
+    }
     let values: Vec<f64> = dtype.decode(bytes).collect();
     if places(&shape) != Some(values.len()) || shape.len() > MOST_DEPTH {
         return Err(Error::input(format!("an array claims the shape {shape:?}, but holds {} numbers", values.len())));

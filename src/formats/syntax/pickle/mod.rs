@@ -5,15 +5,19 @@ mod item;
 mod steps;
 
 use std::io::BufReader;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::item::Item;
-use self::item::Kind;
-use self::steps::{Step, damaged};
+use self::item::{Function, Kind};
+use self::steps::{Step, damaged, would_run};
 use super::source::Store;
-use super::tensor::Tensor;
+use super::tensor::{Dtype, Tensor};
 use crate::core::error::{Error, Result};
+
+/// How many words a pickle may copy beyond its own size.
+const SPARE_WORDS: usize = 1 << 22;
 
 pub(crate) fn recognises(name: &str, head: &[u8]) -> bool {
     matches!(head, [0x80, 2..=5, ..] | [b']', b'q', 0 | 1, ..])
@@ -21,25 +25,59 @@ pub(crate) fn recognises(name: &str, head: &[u8]) -> bool {
         || [".pkl", ".pickle"].iter().any(|kind| name.trim_end_matches(".gz").ends_with(kind))
 }
 
+/// The numbers that lie outside a pickle, as those of PyTorch's tensors do, by their key and type.
+pub(super) type Outside<'a> = &'a mut dyn FnMut(&str, Dtype) -> Result<Rc<[f64]>>;
+
+/// What a pickle holds besides the items of its list.
+pub(crate) enum Rest {
+    /// The names of the parts that stand beside the list, and could be data.
+    Parts(Vec<String>),
+    /// It is no list but a dict. A value that is not made of numbers is `None`.
+    Arrays(Vec<(String, Option<Tensor>)>),
+}
+
 /// Shows `take` each item of the pickled list, which may also be the first of a tuple.
-pub(crate) fn for_each(store: &Store, mut take: impl FnMut(Item) -> Result<()>) -> Result<()> {
+pub(crate) fn for_each(store: &Store, take: impl FnMut(Item) -> Result<()>) -> Result<Rest> {
+    let mut nothing = |_: &str, _| Err(would_run("an object that it does not hold"));
+    for_each_with(store, &mut nothing, 0, take)
+}
+
+/// As [`for_each`], for a pickle that has so many `bytes` of numbers outside it.
+pub(super) fn for_each_with(
+    store: &Store,
+    outside: Outside,
+    bytes: usize,
+    mut take: impl FnMut(Item) -> Result<()>,
+) -> Result<Rest> {
     let mut wanted = FxHashSet::default();
     // A fault is left to the second pass, which may meet a graver one first.
     let _ = walk(store, |step| {
         wanted.extend(if let Step::Get(slot) = step { Some(slot) } else { None });
         Ok(())
     });
-    let allowance = (1 << 22) + store.size as usize;
+    let allowance = SPARE_WORDS + store.size as usize + bytes;
     let mut machine = Machine { wanted, allowance, ..Machine::default() };
-    walk(store, |step| machine.step(step, &mut take))?;
+    walk(store, |step| machine.step(step, outside, &mut take))?;
     match machine.pop()? {
-        Kind::List(_) if machine.has_handed_on => Ok(()),
-        Kind::List(items) => items.into_iter().try_for_each(|item| take(Item(item))),
+        Kind::List(parts) if machine.has_handed_on => {
+            let beside = parts.iter().enumerate().skip(1).filter(|(_, part)| !matches!(part, Kind::Number(_)));
+            return Ok(Rest::Parts(beside.map(|(at, _)| format!("part {at} of the outer tuple")).collect()));
+        }
+        Kind::List(items) => items.into_iter().try_for_each(|item| take(Item(item)))?,
         Kind::Array(all) if all.shape.len() > 1 => all.rows().try_for_each(|row| {
             take(Item(Kind::Array(Box::new(Tensor { shape: all.shape[1..].to_vec(), values: row.to_vec() }))))
-        }),
-        _ => Err(Error::input("the pickle is not a list with an item for each instance; save arrays by name as .npz")),
+        })?,
+        Kind::Dict(entries) => {
+            let array = |entry: &[Kind]| Ok((entry[0].text().ok_or_else(damaged)?, entry[1].tensor()));
+            return entries.chunks_exact(2).map(array).collect::<Result<_>>().map(Rest::Arrays);
+        }
+        _ => {
+            return Err(Error::input(
+                "the pickle is neither a list with an item for each instance, nor a dict of arrays",
+            ));
+        }
     }
+    Ok(Rest::Parts(Vec::new()))
 }
 
 fn walk(store: &Store, mut visit: impl FnMut(Step) -> Result<()>) -> Result<()> {
@@ -69,13 +107,13 @@ struct Machine {
 }
 
 impl Machine {
-    fn step(&mut self, step: Step, take: &mut impl FnMut(Item) -> Result<()>) -> Result<()> {
+    fn step(&mut self, step: Step, outside: Outside, take: &mut impl FnMut(Item) -> Result<()>) -> Result<()> {
         let value = match step {
             Step::Nothing => Kind::Nothing,
             Step::Number(number) => Kind::Number(number),
             Step::Text(text) => Kind::Text(text),
             Step::Bytes(bytes) => Kind::Bytes(bytes),
-            Step::Dict => Kind::Dict(Vec::new()),
+            Step::Dict(count) => Kind::Dict(self.last(count)?),
             Step::Gather(count) => Kind::List(self.last(count)?),
             Step::Get(slot) => {
                 let value = self.memo.get(&slot).ok_or_else(damaged)?.clone();
@@ -88,7 +126,14 @@ impl Machine {
             }
             Step::Reduce => {
                 let arguments = self.pop()?;
-                self.pop()?.reduce(arguments)?
+                let is_view = matches!(self.stack.last(), Some((Kind::Function(Function::View), _)));
+                let value = self.pop()?.reduce(arguments, self.allowance)?;
+                if is_view { self.charge(value)? } else { value }
+            }
+            Step::Fetch => {
+                let Kind::List(name) = self.pop()? else { return Err(damaged()) };
+                let [_, Kind::Dtype(dtype), Kind::Text(key), ..] = &name[..] else { return Err(damaged()) };
+                Kind::Storage(outside(key, *dtype)?)
             }
             Step::Extend(count) => {
                 let more = self.last(count)?;

@@ -11,7 +11,8 @@ pub(super) enum Step {
     Bytes(Vec<u8>),
     /// A list or a tuple of the last so many items, or of those since the mark.
     Gather(Option<usize>),
-    Dict,
+    /// A dict of the last so many keys and values, or of those since the mark.
+    Dict(Option<usize>),
     /// Adds the last so many items, or those since the mark, to the list or the dict below them.
     Extend(Option<usize>),
     Mark,
@@ -22,6 +23,8 @@ pub(super) enum Step {
     Global(Option<(String, String)>),
     Reduce,
     Build,
+    /// Stands for the data that the last item names, which lie outside the pickle.
+    Fetch,
     Skip,
     Stop,
 }
@@ -44,7 +47,7 @@ pub(super) fn next(bytes: &mut impl BufRead) -> Result<Step> {
             Step::Number(digits.iter().rev().fold(sign, |number, &digit| 256.0 * number + f64::from(digit)))
         }
         b'I' | b'L' | b'F' => Step::Number(input.line()?.trim_end_matches('L').parse().map_err(|_| damaged())?),
-        b'V' => Step::Text(input.line()?),
+        b'V' => Step::Text(input.escaped_line()?),
         code @ (0x8C | b'X' | 0x8D) => {
             let width = if code == 0x8C {
                 1
@@ -61,7 +64,8 @@ pub(super) fn next(bytes: &mut impl BufRead) -> Result<Step> {
         b']' | b')' => Step::Gather(Some(0)),
         code @ 0x85..=0x87 => Step::Gather(Some(usize::from(code - 0x84))),
         b'l' | b't' => Step::Gather(None),
-        b'}' => Step::Dict,
+        b'}' => Step::Dict(Some(0)),
+        b'd' => Step::Dict(None),
         b'a' => Step::Extend(Some(1)),
         b's' => Step::Extend(Some(2)),
         b'e' | b'u' => Step::Extend(None),
@@ -77,7 +81,8 @@ pub(super) fn next(bytes: &mut impl BufRead) -> Result<Step> {
         0x93 => Step::Global(None),
         b'R' => Step::Reduce,
         b'b' => Step::Build,
-        b'i' | b'o' | b'P' | b'Q' | 0x81..=0x84 | 0x92 => return Err(would_run("a class of its own")),
+        b'Q' => Step::Fetch,
+        b'i' | b'o' | b'P' | 0x81..=0x84 | 0x92 => return Err(would_run("a class of its own")),
         code => {
             return Err(Error::input(format!(
                 "the pickle has the opcode {code:#04x}, which lists of numbers do not need"
@@ -93,7 +98,7 @@ pub(super) fn damaged() -> Error {
 
 pub(super) fn would_run(what: &str) -> Error {
     Error::input(format!(
-        "the pickle would run code, by {what}; only lists, tuples, dicts, numbers and NumPy's arrays are read"
+        "the pickle would run code, by {what}; only lists, tuples, dicts, numbers, and the arrays of NumPy and PyTorch are read"
     ))
 }
 
@@ -115,6 +120,30 @@ impl<Bytes: BufRead> Input<'_, Bytes> {
             .filter(|&read| read as u64 == count)
             .map(|_| bytes)
             .ok_or_else(damaged)
+    }
+
+    /// A line in Python's `raw-unicode-escape`: Latin-1, in which `\u0000` and `\U00000000` spell any character.
+    fn escaped_line(&mut self) -> Result<String> {
+        let mut bytes = Vec::new();
+        self.0.read_until(b'\n', &mut bytes).map_err(|_| damaged())?;
+        let mut rest = bytes.strip_suffix(b"\n").ok_or_else(damaged)?;
+        let mut text = String::new();
+        while let [first, after @ ..] = rest {
+            let width = match (first, after.first()) {
+                (b'\\', Some(b'u')) => 4,
+                (b'\\', Some(b'U')) => 8,
+                _ => {
+                    text.push(char::from(*first));
+                    rest = after;
+                    continue;
+                }
+            };
+            let (digits, after) = after[1..].split_at_checked(width).ok_or_else(damaged)?;
+            let code = str::from_utf8(digits).ok().and_then(|digits| u32::from_str_radix(digits, 16).ok());
+            text.push(code.and_then(char::from_u32).ok_or_else(damaged)?);
+            rest = after;
+        }
+        Ok(text)
     }
 
     fn line(&mut self) -> Result<String> {
