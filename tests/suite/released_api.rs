@@ -1,4 +1,4 @@
-//! A client of the release 56b3ee2 that uses all of its Rust API, so that a break fails to compile.
+//! A client of the releases 56b3ee2 and 2a192e8 that uses all of their Rust API, so that a break fails to compile.
 
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
@@ -9,8 +9,8 @@ use std::time::Duration;
 
 use tourbound::{
     Cancel, Collector, Cvrp, Distances, Error, Format, Instance, Latency, Merging, MethodInfo, Metric, Mtsp,
-    MtspObjective, Options, Orienteering, Outcome, Periodic, Problem, Progress, Proof, Report, Result, Route, Status,
-    Study, Summary, Trips, Tsp, Verdict, Verification,
+    MtspObjective, Options, Orienteering, Outcome, Pctsp, Periodic, Problem, Progress, Proof, Report, Result, Route,
+    Status, Study, Summary, Trips, Tsp, Verdict, Verification,
 };
 
 /// The types have these traits.
@@ -192,6 +192,41 @@ const _: [Metric; 11] = {
     use Metric::*;
     [Euclidean, Haversine, Euc2d, Euc3d, Ceil2d, Man2d, Man3d, Max2d, Max3d, Att, Geo]
 };
+
+// The release 2a192e8 added the following.
+type PerNode = Option<Vec<f64>>;
+type Windows = Option<Vec<[f64; 2]>>;
+
+implement!(Pctsp => Data + Into<Problem>);
+
+fields! {
+    Tsp { open: bool, free_start: bool, service: PerNode, windows: Windows, durations: Option<Distances> }
+    Orienteering {
+        end: Option<usize>, agents: usize, open: bool, service: PerNode, windows: Windows, durations: Option<Distances>,
+    }
+    Pctsp { depot: usize, prizes: PerNode, penalties: PerNode, quota: f64 }
+    Periodic {
+        limits: Option<Vec<Vec<Option<f64>>>>, since: Option<Vec<usize>>, due: Vec<(usize, usize, usize)>,
+        closed: Vec<(usize, usize)>, patterns: Option<Vec<Vec<Vec<usize>>>>, demands: PerNode, capacity: Option<f64>,
+        charge_service: bool, windows: Windows, durations: Option<Distances>,
+    }
+    Mtsp { open: bool }
+    Cvrp {
+        depots: Vec<usize>, pickups: PerNode, backhauls_last: bool, limit: Option<f64>, distance_limit: Option<f64>,
+        open: bool, service: PerNode, windows: Windows, durations: Option<Distances>,
+    }
+    Route { loads: Option<Vec<f64>> }
+    Verification { finished: bool }
+}
+
+signatures! {
+    tourbound::verify_within => fn(&Instance, &str, &Options) -> Result<Verification>;
+    Problem::Pctsp => fn(Pctsp) -> Problem;
+    Pctsp::new => fn(f64) -> Pctsp;
+}
+
+const _: Format = Format::Geojson;
+const _: [Metric; 2] = [Metric::Floor2d, Metric::Dimacs];
 
 #[test]
 fn arrays_slices_and_closures_serve_as_arguments() -> Result<()> {

@@ -1,0 +1,3 @@
+Route #1: 4 1
+Route #2: 2
+Cost 231
