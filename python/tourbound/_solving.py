@@ -44,7 +44,7 @@ def solve(
     such as `coords`, `matrix`, `problem` and `capacity`, or the settings of a method, such as `improve`.
 
     At the `time_limit` in seconds, the result has the best solution and bound so far. Ctrl-C raises `Interrupted`,
-    which holds that result. `threads` is one per core by default, and `memory_limit` 4 GiB in bytes.
+    which holds that result. `threads` is one per core by default, and `memory_limit` at most 4 GiB, in bytes.
 
     `progress` is a function that gets a `Progress` now and then and at the end, or says whether to show a line.
     """

@@ -1,14 +1,17 @@
 //! `tourbound advance`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+use serde_json::Value;
 
 use super::exit::Exit;
 use super::input::{self, Input};
 use super::sink::Sink;
 use crate::core::error::{Error, Result};
 use crate::formats;
+use crate::formats::syntax::files;
+use crate::formats::syntax::overwriting::{self, Role};
 use crate::solver::Problem;
 
 /// Write the periodic instance that starts some days later, with those days of a schedule taken as done
@@ -25,13 +28,20 @@ pub(super) struct Advance {
     /// How many days are done
     #[arg(long = "days", value_name = "K")]
     done: usize,
-    /// A .json file [default: standard output]
+    /// A .json file, which may be the instance if that is one too [default: standard output]
     #[arg(short, long, value_name = "INSTANCE")]
     output: Option<PathBuf>,
 }
 
 impl Advance {
     pub(super) fn run(self) -> Result<Exit> {
+        let output = self.output.as_deref().filter(|path| path.as_os_str() != "-");
+        let is_in_place =
+            output.is_some_and(|path| overwriting::replaces(path, self.input.path()) && is_one_json_instance(path));
+        let mut read = if is_in_place { self.input.side_files() } else { self.input.files() };
+        read.push(Role::new("the result", &self.result));
+        overwriting::require_apart(Role::of("-o", output).as_slice(), &read)?;
+
         let instance = self.input.read()?;
         let Problem::Periodic(periodic) = instance.problem() else {
             return Err(Error::input(format!(
@@ -40,8 +50,14 @@ impl Advance {
             )));
         };
         let later = periodic.advanced(&input::read_valid_solution(&self.result, &instance, "this")?, self.done)?;
-        let mut sink = Sink::open(self.output.as_deref().filter(|path| path.as_os_str() != "-"))?;
+        let mut sink = Sink::open(output)?;
         sink.write(&formats::format_instance(&instance.with_problem(later.into())?))?;
         sink.close().map(|()| Exit::Success)
     }
+}
+
+/// Whether the file is of the kind that `advance` writes. A table, a data set or another program's JSON holds more than is written.
+fn is_one_json_instance(path: &Path) -> bool {
+    let document = files::read(path).ok().and_then(|text| serde_json::from_str::<Value>(&text).ok());
+    document.is_some_and(|document| ["coords", "matrix", "graph"].iter().any(|key| document.get(key).is_some()))
 }

@@ -9,6 +9,7 @@ use super::input::Input;
 use super::sink::Sink;
 use crate::core::error::{Error, Result};
 use crate::formats::exports::linear::Linear;
+use crate::formats::syntax::overwriting::{self, Role};
 use crate::solver;
 
 /// Write the instance's integer program, complete and compact, for another solver
@@ -34,6 +35,7 @@ enum Dialect {
 impl Export {
     pub(super) fn run(self) -> Result<Exit> {
         let path = self.output.as_deref().filter(|path| path.as_os_str() != "-");
+        overwriting::require_apart(Role::of("-o", path).as_slice(), &self.input.files())?;
         let by_name = path.map_or(Some(Dialect::Lp), |path| Dialect::from_str(path.extension()?.to_str()?, true).ok());
         let dialect =
             self.format.or(by_name).ok_or_else(|| Error::input("name the model .lp or .mps, or give --format"))?;

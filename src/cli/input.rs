@@ -24,6 +24,7 @@ use crate::formats::sets::Dataset;
 use crate::formats::sets::answers::Answers;
 use crate::formats::sets::rows::Rows;
 use crate::formats::syntax::files;
+use crate::formats::syntax::overwriting::Role;
 use crate::formats::syntax::source::Source;
 use crate::problems::cvrp::Cvrp;
 use crate::solver::{self, Instance, Problem};
@@ -84,6 +85,27 @@ pub(super) struct Input {
 impl Input {
     pub(super) fn open(&self, before_rows: impl FnOnce()) -> Result<Dataset> {
         Dataset::new(Source::of_argument(&self.instance)?, before_rows)
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.instance
+    }
+
+    /// All the files that it reads. No output may take the place of one.
+    pub(super) fn files(&self) -> Vec<Role> {
+        [Role::new("the instance", &self.instance)].into_iter().chain(self.side_files()).collect()
+    }
+
+    /// The files that its flags name.
+    pub(super) fn side_files(&self) -> Vec<Role> {
+        let durations = self.flags.posing().fields.into_iter().find(|(field, _)| field.name == "durations");
+        let files = [
+            Role::of("the map of --roads", self.roads.as_ref()),
+            Role::of("the file of --sites", self.sites.as_ref()),
+            Role::of("the file of --coords", self.coords.as_ref()),
+            Role::of("the file of --durations", durations.map(|(_, path)| path)),
+        ];
+        files.into_iter().flatten().collect()
     }
 
     /// How many of its instances are asked for.

@@ -34,7 +34,7 @@ pub(super) struct Resources {
     /// [default: one per core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// Working memory, such as 500M or 8G [default: 4G]
+    /// Working memory, such as 500M or 8G [default: 4G, or less where the system allows less]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory_limit: Option<u64>,
 }

@@ -11,6 +11,7 @@ use super::limits::Limits;
 use super::output::Output;
 use crate::core::error::Result;
 use crate::core::options::Options;
+use crate::formats::syntax::overwriting::{self, Role};
 use crate::solver;
 
 /// Find the best solution in the union of some solutions (tsp, cvrp, trips)
@@ -40,6 +41,10 @@ impl Merge {
         let (started, watchdog) = (Instant::now(), self.limits.watch(self.output.prints_json()));
         let instance = self.input.read()?;
         let options = Options { runs_of: self.runs_of, ..self.output.prepare(&instance)? };
+        let mut read = self.input.files();
+        let kept = self.solutions.iter().filter(|path| !self.output.improves_on(path, &instance));
+        read.extend(kept.map(|path| Role::new("solutions that are merged", path)));
+        overwriting::require_apart(&self.output.files(), &read)?;
         let solutions = self.solutions.iter().map(|path| input::read_valid_solutions(path, &instance));
         let solutions = solutions.collect::<Result<Vec<_>>>()?.concat();
         drop(watchdog);

@@ -11,8 +11,10 @@ use super::sink::{print, remark};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Outcome;
+use crate::formats::results::solutions::Solutions;
 use crate::formats::results::text;
 use crate::formats::syntax::files;
+use crate::formats::syntax::overwriting::{self, Role};
 use crate::formats::{self, Format};
 use crate::plot::solution::plot;
 use crate::solver::Instance;
@@ -72,6 +74,21 @@ impl Output {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
 
+    /// The files that it writes.
+    pub(super) fn files(&self) -> Vec<Role> {
+        Role::of("-o", self.file()).into_iter().chain(Role::of("--plot", self.plot.as_ref())).collect()
+    }
+
+    /// Whether the result is to take the place of this file of a single solution, from which the run starts. The result is never
+    /// worse, so nothing is lost. The other solutions of a file of several would be.
+    pub(super) fn improves_on(&self, start: &Path, instance: &Instance) -> bool {
+        let is_several = || {
+            let solutions = files::read(start).and_then(|text| Solutions::parse(&text, instance));
+            solutions.is_ok_and(|solutions| solutions.all.len() > 1)
+        };
+        self.file().is_some_and(|output| overwriting::replaces(output, start)) && !is_several()
+    }
+
     fn format(&self) -> Format {
         if let Some(Form::Each(format)) = self.stated_form() { format } else { Format::Text }
     }
@@ -84,9 +101,7 @@ impl Output {
     /// The options that the output calls for. It fails now if writing the result would be sure to fail later.
     pub(super) fn prepare(&self, instance: &Instance) -> Result<Options> {
         self.file().into_iter().chain(self.plot.as_deref()).try_for_each(files::require_writable)?;
-        if self.plot.as_ref().is_some_and(|path| {
-            Some(&**path) == self.file() || path.extension().is_some_and(|kind| !kind.eq_ignore_ascii_case("svg"))
-        }) {
+        if self.plot.as_deref().and_then(Path::extension).is_some_and(|kind| !kind.eq_ignore_ascii_case("svg")) {
             return Err(Error::input("--plot writes SVG, to a file of its own that is named .svg"));
         }
         if self.is_data_set() {

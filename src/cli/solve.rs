@@ -14,6 +14,7 @@ use crate::certify;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::formats::syntax::files;
+use crate::formats::syntax::overwriting::{self, Role};
 
 /// Find the best solution, and prove it; or that of each instance of a data set
 #[derive(Args)]
@@ -65,6 +66,11 @@ pub(super) struct Solve {
 impl Solve {
     pub(super) fn run(self) -> Result<Exit> {
         let (started, watchdog) = (Instant::now(), self.limits.watch(self.output.prints_json()));
+        let mut written = self.output.files();
+        written.extend(Role::of("--certificate", self.certificate.as_ref()));
+        let mut read = self.input.files();
+        read.extend(Role::of("the file of --solutions", self.solutions.as_ref()));
+        overwriting::require_apart(&written, &read)?;
         let set = self.input.open(|| watchdog.forget_time())?;
         let mut options = Options::new().method(self.method).improve(self.improve).convex_hull(self.convex_hull);
         (options.prefer, options.outlier_threshold, options.edges) = (self.prefer, self.outlier_threshold, self.edges);
@@ -73,6 +79,8 @@ impl Solve {
             if self.warm_start.is_some() {
                 return Err(Error::input("--warm-start takes a single instance"));
             }
+            let partial = Role::of("the resume file of -o", self.output.file().map(batch::partial_of));
+            overwriting::require_apart(partial.as_slice(), &read)?;
             self.certificate
                 .iter()
                 .try_for_each(|folder| std::fs::create_dir_all(folder).map_err(files::failure(folder)))?;
@@ -85,12 +93,14 @@ impl Solve {
         drop(set);
         options.paths = self.output.prepare(&instance)?.paths;
         if let Some(path) = &self.certificate {
-            if self.output.file() == Some(path) || path.as_os_str() == "-" {
+            if path.as_os_str() == "-" {
                 return Err(Error::input("--certificate needs a file of its own"));
             }
             files::require_writable(path)?;
             options.certificate = true;
         }
+        let start = self.warm_start.as_ref().filter(|path| !self.output.improves_on(path, &instance));
+        overwriting::require_apart(&written, Role::of("the warm start", start).as_slice())?;
         options.warm_start =
             self.warm_start.map(|path| input::read_valid_solution(&path, &instance, "the warm start")).transpose()?;
         drop(watchdog);

@@ -6,6 +6,7 @@ pub(crate) mod distances;
 pub(crate) mod error;
 pub(crate) mod kdtree;
 pub(crate) mod labels;
+mod memory;
 pub(crate) mod metric;
 pub(crate) mod options;
 pub(crate) mod outcome;

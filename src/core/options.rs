@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use super::memory;
 use super::outcome::Progress;
 use super::route::Route;
 
@@ -66,7 +67,7 @@ impl Default for Options {
             gap: 0.0,
             threads: 0,
             seed: 0,
-            memory_limit: 4 << 30,
+            memory_limit: memory::default_limit(),
             warm_start: None,
             is_unaided: false,
             cancel: Cancel::new(),
@@ -162,7 +163,8 @@ impl Options {
         Self { seed, ..self }
     }
 
-    /// Limits the working memory, in bytes. The default is 4 GiB.
+    /// Limits the working memory, in bytes. The default is 4 GiB. On Linux it is at most three quarters of what the
+    /// machine, the control group and `ulimit` leave to the process.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: bytes, ..self }
     }

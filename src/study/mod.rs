@@ -19,6 +19,7 @@ mod typeset;
 use std::collections::HashSet;
 use std::path::Path;
 
+use self::cases::Source;
 use self::contender::Entrant;
 pub use self::design::Study;
 use self::findings::Findings;
@@ -27,6 +28,7 @@ use self::runner::Runner;
 pub use self::statistics::Summary;
 use crate::core::error::{Error, Result};
 use crate::formats::syntax::files;
+use crate::formats::syntax::overwriting::{self, Role};
 
 impl Study {
     /// Reads a study's TOML file. More instances and methods can be added to it.
@@ -55,6 +57,7 @@ impl Study {
                 answers.require_count(rows, rows)?;
             }
         }
+        self.require_apart(folder)?;
         let runner = Runner::open(self, folder)?;
         files::require_writable(&folder.join("results.csv"))?;
         runner.work()?;
@@ -64,5 +67,22 @@ impl Study {
         let documents = report::documents(&findings, &|trials| runner.recall(trials))?;
         documents.iter().try_for_each(|(name, text)| files::write(&folder.join(name), text))?;
         Ok(findings.into_report())
+    }
+
+    /// Fails if a file that the study writes to this folder is one of its instances or solutions.
+    fn require_apart(&self, folder: &Path) -> Result<()> {
+        let certified = self.reference.certificate.then_some("certificates/instances.jsonl");
+        let names = report::DOCUMENTS.into_iter().chain(certified);
+        let written: Vec<Role> = names.map(|name| Role::new("the study", folder.join(name))).collect();
+        let instances = self.cases.iter().filter_map(|case| match &case.source {
+            Source::File(path) => Some(Role::new("its instance", path)),
+            Source::Row(set, 0) => Some(Role::new("its instances", &set.name)),
+            _ => None,
+        });
+        let solutions = self.contenders.iter().filter_map(|contender| match &contender.entrant {
+            Entrant::File(answers) => Some(Role::new("its solutions", &answers.name)),
+            _ => None,
+        });
+        overwriting::require_apart(&written, &instances.chain(solutions).collect::<Vec<_>>())
     }
 }

@@ -36,14 +36,18 @@ type Recall<'a> = &'a dyn Fn(&[&Trial]) -> Result<Vec<Option<Recalled>>>;
 
 /// Each file's name and text.
 pub(super) fn documents(findings: &Findings, recall: Recall) -> Result<Vec<(&'static str, String)>> {
-    Ok(vec![
-        ("results.csv", findings.results_csv()),
-        ("summary.csv", findings.summary_csv()),
-        ("table.md", typeset::markdown(&findings.table())),
-        ("table.tex", typeset::latex(&findings.table())),
-        ("report.html", page(findings, recall)?),
-    ])
+    let texts: [String; DOCUMENTS.len()] = [
+        findings.results_csv(),
+        findings.summary_csv(),
+        typeset::markdown(&findings.table()),
+        typeset::latex(&findings.table()),
+        page(findings, recall)?,
+    ];
+    Ok(DOCUMENTS.into_iter().zip(texts).collect())
 }
+
+/// The names of the [`documents`], in their order.
+pub(super) const DOCUMENTS: [&str; 5] = ["results.csv", "summary.csv", "table.md", "table.tex", "report.html"];
 
 fn page(findings: &Findings, recall: Recall) -> Result<String> {
     let title = findings.study.name.as_deref().unwrap_or("Study");

@@ -12,6 +12,7 @@ mod export;
 mod formats;
 mod generate;
 mod inputs;
+mod keeping;
 mod layout;
 mod limits;
 mod manual;

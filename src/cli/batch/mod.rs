@@ -3,9 +3,11 @@
 mod arrays;
 mod ledger;
 mod solving;
+mod stored;
 mod summary;
 mod work;
 
+pub(super) use self::ledger::partial_of;
 pub(super) use self::solving::solve;
 pub(super) use self::summary::Summary;
 pub(super) use self::work::{Batch, in_order};

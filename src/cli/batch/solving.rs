@@ -51,7 +51,7 @@ pub(in crate::cli) fn solve(
     };
     let file = output.file().filter(|path| !files::is_stream(path));
     let ledger = file.map(|path| {
-        Ledger::open(path, form == Form::Each(Format::Json), batch.count, &holds, |record| {
+        Ledger::open(path, form == Form::Each(Format::Json), batch, &holds, |record| {
             summary.add(record, &record["label"])
         })
     });

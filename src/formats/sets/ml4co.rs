@@ -29,7 +29,7 @@ const KEYWORDS: [(&str, &str); 14] = [
     ("output", "tours"),
 ];
 
-pub(super) fn recognises(line: &str) -> bool {
+pub(crate) fn recognises(line: &str) -> bool {
     let is_numeric = line.split_whitespace().skip(1).take(2).all(|word| word.parse::<f64>().is_ok());
     is_numeric && (line.contains(" output ") || (line.starts_with("depots ") && line.contains(" points ")))
 }

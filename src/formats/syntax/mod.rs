@@ -8,6 +8,7 @@ pub(crate) mod keywords;
 pub(crate) mod lines;
 pub(crate) mod numpy;
 pub(crate) mod osm;
+pub(crate) mod overwriting;
 pub(crate) mod pickle;
 pub(crate) mod source;
 pub(crate) mod tensor;
