@@ -16,6 +16,8 @@ mod keeping;
 mod layout;
 mod limits;
 mod manual;
+mod map_files;
+mod maps;
 mod merging;
 mod mishaps;
 mod mtsp;

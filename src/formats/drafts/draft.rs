@@ -173,7 +173,8 @@ impl Draft {
                     "--roads needs sites with a latitude and a longitude: name the columns so, or say --metric haversine",
                 ));
             };
-            self.places = Places::Roads(snapping::snap(coords, &self.labels, map, &mut self.warnings)?);
+            self.places =
+                Places::Roads(snapping::snap(coords, &self.labels, map, &mut self.warnings, &mut self.notes)?);
         }
         let (distances, mut network) = match self.places {
             Places::Coords(coords, metric) => (Distances::from_coords(coords, metric)?, Network::default()),
