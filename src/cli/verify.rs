@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::batch::{self, Batch};
 use super::exit::Exit;
-use super::input::{self, Input};
+use super::input::Input;
 use super::limits::{self, Resources};
 use super::live::Tally;
 use super::sink::{Sink, print, remark};
@@ -18,8 +18,10 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Status;
 use crate::formats::results::result_json::number;
+use crate::formats::syntax::encoding::decode;
+use crate::formats::syntax::source::Source;
 use crate::study::journal::Key;
-use crate::verify::{Verification, telling, verify_within};
+use crate::verify::{OUT_OF_MEMORY, Verification, memory_budget, telling, verify_within};
 
 /// Check the proof that `solve --certificate` wrote, in integers and without a solver
 #[derive(Args)]
@@ -42,7 +44,8 @@ pub(super) struct Verify {
 
 impl Verify {
     pub(super) fn run(self) -> Result<Exit> {
-        let (started, watchdog) = (Instant::now(), Watchdog::start(self.time_limit, false));
+        let started = Instant::now();
+        let watchdog = Watchdog::start(self.time_limit, false);
         let options = Options { time_limit: self.time_limit, ..self.resources.apply(Options::new()) };
         let set = self.input.open(|| watchdog.forget_time())?;
         if self.certificate.is_dir() {
@@ -50,14 +53,18 @@ impl Verify {
             return self.run_many(&Batch::new(&self.input, set, None)?, &self.certificate, &options);
         }
         watchdog.mind_time();
-        let (instance, (name, text)) = (self.input.only(&set)?, input::read(&self.certificate)?);
+        let instance = self.input.only(&set)?;
+        let (name, text) = read(&self.certificate, &options)?;
         drop(watchdog);
-        let (time_limit, tally) =
-            (self.time_limit.map(|limit| limit.saturating_sub(started.elapsed())), Tally::of("parts"));
-        let found =
-            telling(&instance, &text, &Options { time_limit, ..options }, &|done, total| tally.show(done, total));
-        drop(tally);
-        let found = found.map_err(|error| error.in_file(&name))?;
+        let time_limit = self.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+        let found = match text {
+            Some(text) => {
+                let tally = Tally::of("parts");
+                telling(&instance, &text, &Options { time_limit, ..options }, &|done, total| tally.show(done, total))
+                    .map_err(|error| error.in_file(&name))?
+            }
+            None => Verification::unfinished(OUT_OF_MEMORY),
+        };
         print(&self.line(&found)).map(|()| exit(&found))
     }
 
@@ -65,12 +72,14 @@ impl Verify {
     fn run_many(&self, batch: &Batch, folder: &Path, options: &Options) -> Result<Exit> {
         let verify = |at: usize, options: &Options| {
             let verified = batch.instance(at).and_then(|instance| {
-                let (name, text) = input::read(&Key::of_instance(&instance).certificate_in(folder))?;
+                let (name, text) = read(&Key::of_instance(&instance).certificate_in(folder), options)?;
+                let Some(text) = text else { return Ok(Verification::unfinished(OUT_OF_MEMORY)) };
                 verify_within(&instance, &text, options).map_err(|error| error.in_file(&name))
             });
             verified.map_err(|error| batch.set.place(at, Error::input(error.to_string())).to_string())
         };
-        let (mut exits, mut sink) = (Vec::new(), Sink::open(None)?);
+        let mut exits = Vec::new();
+        let mut sink = Sink::open(None)?;
         batch::in_order(0..batch.count, options, verify, |found| {
             exits.push(found.as_ref().map_or(Exit::BadInput, exit));
             sink.write(&match (found, self.format) {
@@ -103,6 +112,19 @@ impl Verify {
         };
         line + "\n"
     }
+}
+
+/// What to call a certificate's file, and its text unless that is too large for the memory limit.
+fn read(path: &Path, options: &Options) -> Result<(String, Option<String>)> {
+    let source = Source::of_argument(path)?;
+    let name = source.name();
+    // A store tells the size of an archive or of a pipe without holding it in memory.
+    let store = source.into_store()?;
+    let Some(size) = usize::try_from(store.size).ok().filter(|_| store.size <= memory_budget(options)) else {
+        return Ok((name, None));
+    };
+    let text = decode(store.read(0, size)?).map_err(|error| error.in_file(&name))?;
+    Ok((name, Some(text)))
 }
 
 fn exit(found: &Verification) -> Exit {

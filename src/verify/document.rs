@@ -1,4 +1,7 @@
 //! A certificate of version 2, as its file states it. Nothing here is believed yet.
+//!
+//! The names are the file's keys. There, a trip is a route, a leg is an arc, a site is a customer, a kind is a vehicle type, and a
+//! slot is a vehicle on a day.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +13,7 @@ use super::tree::Node;
 pub(crate) struct Document {
     pub(crate) version: u64,
     pub(crate) problem: String,
-    /// Of the instance.
+    /// The instance's number of nodes.
     pub(crate) nodes: usize,
     /// How many units make 1: of the objective, of length, of time and of load.
     pub(crate) units: [f64; 4],
@@ -39,7 +42,7 @@ pub(crate) enum Proof {
     Rounds(Rounds),
 }
 
-/// From the first up to but without the second.
+/// A span holds the numbers from its first up to but without its second.
 pub(crate) type Span = [usize; 2];
 
 /// The first child has a value of at most this, and the second has more.
@@ -62,10 +65,10 @@ pub(crate) struct Step {
     pub(crate) multipliers: Vec<(usize, i128)>,
 }
 
-/// A slot and two nodes: how often it drives that leg, or if they are one, visits that node.
+/// A column is a vehicle and two nodes. It counts how often the vehicle takes that arc or, if the nodes are one, visits that node.
 pub(crate) type Column = [usize; 3];
 
-/// Each tooth of a comb has its tip in the set, and that outside.
+/// Each tooth of a comb has two tips, the first in the set and the second outside it.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub(crate) enum LegRow {
@@ -91,7 +94,7 @@ pub(crate) struct Trips {
     pub(crate) loads: bool,
     pub(crate) stops: bool,
     pub(crate) rows: Vec<TripRow>,
-    /// Each has the sites that each node remembers.
+    /// Each entry has an ng-set for every node: the customers that a walk still remembers there.
     pub(crate) memories: Vec<Vec<Vec<usize>>>,
     pub(crate) tree: Vec<Node<Leaf, Branch<usize>>>,
 }
@@ -99,10 +102,10 @@ pub(crate) struct Trips {
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Leaf {
-    /// A price is a cost times two to this.
+    /// A price is a cost times two to this power.
     pub(crate) shift: i8,
     pub(crate) multipliers: Vec<(usize, i64)>,
-    /// For each kind: no walk's price is less, under the memories of this number.
+    /// Each vehicle type has the least price of its walks, and the number of the ng-sets under which that holds.
     pub(crate) least: Vec<(i64, usize)>,
 }
 
@@ -111,12 +114,12 @@ pub(crate) struct Leaf {
 pub(crate) struct TripRow {
     pub(crate) kinds: Span,
     pub(crate) count: Count,
-    /// For visits: a factor for each of the kinds.
+    /// A row on visits may have a factor for each of its vehicle types.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) signs: Vec<i8>,
 }
 
-/// `Shares` is a rank-1 cut. Its memory is the legs within the set, and the edges.
+/// `Shares` is a rank-1 cut. Its memory is the arcs within the set, and the edges in both directions.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub(crate) enum Count {

@@ -1,146 +1,196 @@
-//! The rows on legs and visits, and that each holds for a solution that beats the bound.
+//! The rows of a proof by legs, and that each holds for a solution that beats the bound.
 //!
-//! No set has node 0, so every trip crosses it an even number of times.
+//! No set has node 0, so every route crosses it an even number of times.
 
 use std::collections::HashSet;
 use std::ops::Range;
 
+use super::arithmetic::{Exact, convert, divided_up, total};
 use super::document::{LegRow, Span};
-use super::sets::{Runs, has, members, require_sites};
-use super::setting::{NO_LIMIT, Setting, within};
+use super::model::{ABSENT, Model, NO_LIMIT};
+use super::sets::{Runs, has, members, require_customers};
+use super::sides::Sides;
 use super::watch::{Checked, require};
 
-/// The sum of the terms, each over some slots, lies within the sides.
+/// The sum of the terms, each over some vehicles, lies within the sides.
 pub(super) struct Inequality<'a> {
     pub(super) terms: Vec<(Range<usize>, Term<'a>)>,
-    pub(super) sides: [Option<i64>; 2],
+    pub(super) sides: Sides,
 }
 
 pub(super) enum Term<'a> {
-    /// A node, and a factor on its visit.
+    /// The visit of a node, times a factor.
     Visit(usize, i64),
-    /// The legs at a node, or only those that leave it or enter it.
-    Legs(usize, Option<bool>),
-    /// The legs into a set and out of it.
+    /// The arcs at a node: all, or only those that leave it (`true`) or enter it (`false`).
+    Arcs(usize, Option<bool>),
+    /// The arcs into a set and out of it.
     Crossings(&'a Runs),
-    /// Minus twice the legs between two sites.
+    /// Minus twice the arcs between two customers.
     Tooth([usize; 2]),
-    /// Each leg's travel, divided by this and rounded down.
+    /// Each arc's travel time, divided by this grain and rounded down.
     Travel(i64),
 }
 
-pub(super) fn check<'a>(
-    row: &'a LegRow,
-    setting: &Setting,
-    landmarks: &[usize],
-    bound: i64,
-) -> Checked<Inequality<'a>> {
-    let (nodes, sites) = (setting.nodes(), || setting.sites.iter().enumerate().skip(1));
-    let span = |[first, end]: Span| {
-        require(first < end && end <= setting.slots.len(), "there are no such slots").map(|()| first..end)
-    };
-    let one = |slot: usize| span([slot, slot.saturating_add(1)]);
-    let site = |site: usize| require((1..nodes).contains(&site), "there is no such site").map(|()| site);
-    let kind = |slot: usize| &setting.kinds[setting.slots[slot]];
-    let signs = |slots: &Range<usize>| within(slots, (0..setting.slots.len()).map(|slot| kind(slot).day));
-    let of = |slots: Range<usize>, terms: Vec<Term<'a>>, sides| Inequality {
-        terms: terms.into_iter().map(|term| (slots.clone(), term)).collect(),
-        sides,
-    };
-    // Within one day, a site is visited once at most, and a leg between sites is driven once at most.
-    let toothed = |slots: Span, set: &Runs, teeth: usize| {
-        let slots = span(slots)?;
-        require(kind(slots.start).day == kind(slots.end - 1).day, "its slots are not of one day")?;
-        require(teeth % 2 == 1, "it needs an odd number of teeth")?;
-        require_sites(set, nodes).map(|()| (slots, [Some(1 - teeth as i64), None]))
-    };
-    if let LegRow::Limit { grain, .. } | LegRow::Load { grain, .. } | LegRow::Quota { grain } = *row {
-        require((1..NO_LIMIT).contains(&grain), "its grain is out of range")?;
+impl<'a> Inequality<'a> {
+    fn new(vehicles: Range<usize>, terms: impl IntoIterator<Item = Term<'a>>, sides: Sides) -> Self {
+        Self { terms: terms.into_iter().map(|term| (vehicles.clone(), term)).collect(), sides }
     }
-    Ok(match *row {
-        LegRow::Degree { slot, node, leaves } => {
-            require(node < nodes, "there is no such node")?;
-            of(
-                one(slot)?,
-                vec![Term::Legs(node, leaves), Term::Visit(node, if leaves.is_some() { -1 } else { -2 })],
-                [Some(0); 2],
-            )
+
+    pub(super) fn is_directed(&self) -> bool {
+        self.terms.iter().any(|(_, term)| matches!(term, Term::Arcs(_, Some(_))))
+    }
+}
+
+/// What the validity of a row depends on.
+pub(super) struct Context<'a> {
+    pub(super) model: &'a Model<'a>,
+    pub(super) landmarks: &'a [usize],
+    pub(super) bound: i64,
+}
+
+impl Context<'_> {
+    /// The inequality that a row stands for, if it is valid.
+    pub(super) fn check<'a>(&self, row: &'a LegRow) -> Checked<Inequality<'a>> {
+        let model = self.model;
+        let customers = model.customers.iter().enumerate().skip(1);
+        if let LegRow::Limit { grain, .. } | LegRow::Load { grain, .. } | LegRow::Quota { grain } = *row {
+            require((1..NO_LIMIT).contains(&grain), "its grain is out of range")?;
         }
-        LegRow::Limit { slot, grain } => {
-            let (slots, services) = (one(slot)?, sites().map(|(at, site)| Term::Visit(at, site.service / grain)));
-            of(
-                slots,
-                services.chain([Term::Travel(grain), Term::Visit(0, -(kind(slot).limit / grain))]).collect(),
-                [None, Some(0)],
-            )
+        Ok(match *row {
+            LegRow::Degree { slot, node, leaves } => {
+                require(node < model.nodes(), "there is no such node")?;
+                let visit = Term::Visit(node, if leaves.is_some() { -1 } else { -2 });
+                Inequality::new(self.vehicle(slot)?, [Term::Arcs(node, leaves), visit], Sides::between([0, 0]))
+            }
+            LegRow::Limit { slot, grain } => {
+                let vehicle = self.vehicle(slot)?;
+                let services = customers.map(|(node, customer)| Term::Visit(node, customer.service.over(grain)));
+                let limit = match model.type_of(slot).limit {
+                    // An absent agent has no route, so any factor is valid. The format rounds this one towards zero.
+                    ABSENT => divided_up(ABSENT, grain),
+                    limit => limit.over(grain),
+                };
+                let limit = Term::Visit(0, limit.negated());
+                Inequality::new(vehicle, services.chain([Term::Travel(grain), limit]), Sides::at_most(0))
+            }
+            LegRow::Load { slot, grain } => {
+                let demands = customers.map(|(node, customer)| Term::Visit(node, customer.demand.over(grain)));
+                let capacity = Term::Visit(0, model.capacity.over(grain).negated());
+                Inequality::new(self.vehicle(slot)?, demands.chain([capacity]), Sides::at_most(0))
+            }
+            LegRow::Quota { grain } => {
+                let grains = |prize: i64| divided_up(prize.min(model.quota), grain);
+                let prizes = customers.map(|(node, customer)| Term::Visit(node, grains(customer.prize)));
+                Inequality::new(0..model.vehicles.len(), prizes, Sides::at_least(grains(model.quota)))
+            }
+            LegRow::Visits { slots, site } => {
+                let vehicles = self.vehicles(slots)?;
+                let visits = model.visits(self.customer(site)?, &model.signs_of(&vehicles));
+                Inequality::new(vehicles, [Term::Visit(site, 1)], Sides::between(visits))
+            }
+            LegRow::Order { slot, twin, rank } => self.order(slot, twin, rank)?,
+            LegRow::Reach { slots, ref set, site } => {
+                require_customers(set, model.nodes())?;
+                require(has(set, site), "its site is not in its set")?;
+                Inequality::new(
+                    self.vehicles(slots)?,
+                    [Term::Crossings(set), Term::Visit(site, -2)],
+                    Sides::at_least(0),
+                )
+            }
+            LegRow::Needed { slots, ref set } => self.needed(self.vehicles(slots)?, set)?,
+            LegRow::Blossom { slots, ref set, ref teeth } => self.blossom(self.vehicles(slots)?, set, teeth)?,
+            LegRow::Comb { slots, ref set, ref teeth } => self.comb(self.vehicles(slots)?, set, teeth)?,
+        })
+    }
+
+    fn vehicles(&self, [first, end]: Span) -> Checked<Range<usize>> {
+        require(first < end && end <= self.model.vehicles.len(), "there are no such slots")?;
+        Ok(first..end)
+    }
+
+    fn vehicle(&self, vehicle: usize) -> Checked<Range<usize>> {
+        self.vehicles([vehicle, vehicle.plus(1)])
+    }
+
+    fn customer(&self, node: usize) -> Checked<usize> {
+        require((1..self.model.nodes()).contains(&node), "there is no such site")?;
+        Ok(node)
+    }
+
+    /// The routes of a vehicle type can be given to its vehicles in the order of their first landmarks, with the idle ones last.
+    /// Then a vehicle visits a landmark only if each earlier twin visits an earlier landmark.
+    fn order<'a>(&self, vehicle: usize, twin: usize, rank: usize) -> Checked<Inequality<'a>> {
+        let own = self.vehicle(vehicle)?;
+        let other = self.vehicle(twin)?;
+        let types = &self.model.vehicles;
+        require(
+            twin < vehicle && types[twin] == types[vehicle] && rank < self.landmarks.len(),
+            "it needs an earlier twin, and a landmark",
+        )?;
+        let mut terms = vec![(own, Term::Visit(self.customer(self.landmarks[rank])?, 1))];
+        for &earlier in &self.landmarks[..rank] {
+            terms.push((other.clone(), Term::Visit(self.customer(earlier)?, -1)));
         }
-        LegRow::Load { slot, grain } => {
-            let demands = sites().map(|(at, site)| Term::Visit(at, site.demand / grain));
-            of(one(slot)?, demands.chain([Term::Visit(0, -(setting.capacity / grain))]).collect(), [None, Some(0)])
+        Ok(Inequality { terms, sides: Sides::at_most(0) })
+    }
+
+    /// Each route that enters a set crosses it twice.
+    fn needed<'a>(&self, vehicles: Range<usize>, set: &'a Runs) -> Checked<Inequality<'a>> {
+        let model = self.model;
+        require_customers(set, model.nodes())?;
+        let is_outside = |node: usize| !has(set, node);
+        let prizes = total((1..model.nodes()).filter(|&node| is_outside(node)).map(|node| model.customers[node].prize));
+        let is_needed = prizes < model.quota || model.floor_among(is_outside) >= self.bound;
+        let must_enter = is_needed && vehicles.len() == model.vehicles.len();
+        let entries = model.entries(members(set), &model.signs_of(&vehicles)).max(must_enter.into());
+        Ok(Inequality::new(vehicles, [Term::Crossings(set)], Sides::at_least(entries.times(2))))
+    }
+
+    /// If all of an odd number of teeth are taken, some other arc crosses the handle.
+    fn blossom<'a>(&self, vehicles: Range<usize>, handle: &'a Runs, teeth: &[[usize; 2]]) -> Checked<Inequality<'a>> {
+        let sides = self.sides_with_teeth(&vehicles, handle, teeth.len())?;
+        let mut seen = HashSet::new();
+        let mut terms = vec![Term::Crossings(handle)];
+        for &[a, b] in teeth {
+            let crosses = has(handle, self.customer(a)?) != has(handle, self.customer(b)?);
+            require(crosses && seen.insert((a.min(b), a.max(b))), "its teeth must differ, and cross its set")?;
+            terms.push(Term::Tooth([a, b]));
         }
-        LegRow::Quota { grain } => {
-            let grains = |prize: i64| (prize.min(setting.quota) + grain - 1) / grain;
-            let prizes = sites().map(|(at, site)| Term::Visit(at, grains(site.prize)));
-            of(0..setting.slots.len(), prizes.collect(), [Some(grains(setting.quota)), None])
-        }
-        LegRow::Visits { slots, site: visited } => {
-            let slots = span(slots)?;
-            of(slots.clone(), vec![Term::Visit(site(visited)?, 1)], setting.visits(visited, &signs(&slots)).map(Some))
-        }
-        // The trips of a kind can be given to its slots in the order of their first landmarks, with the idle ones last.
-        LegRow::Order { slot, twin, rank } => {
-            let (own, other) = (one(slot)?, one(twin)?);
+        Ok(Inequality::new(vehicles, terms, sides))
+    }
+
+    /// Count for each tooth its own crossings and those of the handle within it, less two for each tip that is visited. That is
+    /// at least -1 if both tips are visited, and otherwise at least 0. So the row is at least -t for t teeth. It is even, and t
+    /// is odd, so it is at least 1 - t.
+    fn comb<'a>(
+        &self,
+        vehicles: Range<usize>,
+        handle: &'a Runs,
+        teeth: &'a [(Runs, [usize; 2])],
+    ) -> Checked<Inequality<'a>> {
+        let sides = self.sides_with_teeth(&vehicles, handle, teeth.len())?;
+        let mut seen = HashSet::new();
+        let mut terms = vec![Term::Crossings(handle)];
+        for &(ref tooth, [inner, outer]) in teeth {
+            require_customers(tooth, self.model.nodes())?;
+            require(members(tooth).all(|customer| seen.insert(customer)), "two teeth meet")?;
             require(
-                twin < slot && setting.slots[twin] == setting.slots[slot] && rank < landmarks.len(),
-                "it needs an earlier twin, and a landmark",
+                has(tooth, inner) && has(tooth, outer) && has(handle, inner) && !has(handle, outer),
+                "a tooth needs a tip on each side",
             )?;
-            let term = |at: usize| {
-                Ok((
-                    if at == rank { own.clone() } else { other.clone() },
-                    Term::Visit(site(landmarks[at])?, if at == rank { 1 } else { -1 }),
-                ))
-            };
-            Inequality { terms: (0..=rank).map(term).collect::<Checked<_>>()?, sides: [None, Some(0)] }
+            terms.extend([Term::Crossings(tooth), Term::Visit(inner, -2), Term::Visit(outer, -2)]);
         }
-        LegRow::Reach { slots, ref set, site } => {
-            require_sites(set, nodes)?;
-            require(has(set, site), "its site is not in its set")?;
-            of(span(slots)?, vec![Term::Crossings(set), Term::Visit(site, -2)], [Some(0), None])
-        }
-        LegRow::Needed { slots, ref set } => {
-            require_sites(set, nodes)?;
-            let (slots, prizes) = (span(slots)?, sites().filter(|&(at, _)| !has(set, at)).map(|(_, site)| site.prize));
-            let is_poor_without = prizes.sum::<i64>() < setting.quota || setting.floor(|site| has(set, site)) >= bound;
-            let entries = i64::from(is_poor_without && slots.len() == setting.slots.len())
-                .max(setting.entries(members(set), &signs(&slots)));
-            of(slots, vec![Term::Crossings(set)], [Some(2 * entries), None])
-        }
-        // If all teeth are driven, some other leg crosses.
-        LegRow::Blossom { slots, ref set, ref teeth } => {
-            let ((slots, sides), mut seen) = (toothed(slots, set, teeth.len())?, HashSet::new());
-            for &[a, b] in teeth {
-                require(
-                    has(set, site(a)?) != has(set, site(b)?) && seen.insert((a.min(b), a.max(b))),
-                    "its teeth must differ, and cross its set",
-                )?;
-            }
-            of(slots, teeth.iter().map(|&tooth| Term::Tooth(tooth)).chain([Term::Crossings(set)]).collect(), sides)
-        }
-        // A tooth with both tips visited accounts for three crossings, its own and the set's within it. Any other accounts for
-        // one more than it is asked to. And if there is no other, the total is odd, so there is one more.
-        LegRow::Comb { slots, ref set, ref teeth } => {
-            let ((slots, sides), mut seen, mut terms) =
-                (toothed(slots, set, teeth.len())?, HashSet::new(), vec![Term::Crossings(set)]);
-            for &(ref tooth, [inner, outer]) in teeth {
-                require_sites(tooth, nodes)?;
-                require(members(tooth).all(|site| seen.insert(site)), "two teeth meet")?;
-                require(
-                    has(tooth, inner) && has(tooth, outer) && has(set, inner) && !has(set, outer),
-                    "a tooth needs a tip on each side",
-                )?;
-                terms.extend([Term::Crossings(tooth), Term::Visit(inner, -2), Term::Visit(outer, -2)]);
-            }
-            of(slots, terms, sides)
-        }
-    })
+        Ok(Inequality::new(vehicles, terms, sides))
+    }
+
+    /// Checks what blossoms and combs have in common. Both rely on one day, within which a customer is visited once at most, and
+    /// an edge between customers is taken once at most.
+    fn sides_with_teeth(&self, vehicles: &Range<usize>, handle: &Runs, teeth: usize) -> Checked<Sides> {
+        let day = |vehicle: usize| self.model.type_of(vehicle).day;
+        require(vehicles.clone().all(|vehicle| day(vehicle) == day(vehicles.start)), "its slots are not of one day")?;
+        require(teeth % 2 == 1, "it needs an odd number of teeth")?;
+        require_customers(handle, self.model.nodes())?;
+        Ok(Sides::at_least(1_i64.minus(convert(teeth))))
+    }
 }

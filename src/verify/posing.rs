@@ -1,57 +1,211 @@
-//! Each problem as a [`Setting`]. Lengths, times and loads are rounded down and scores up, and limits err on the generous side.
+//! Each problem as a [`Model`]. Lengths, times and loads are rounded down and scores up, and limits err on the generous side.
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::arithmetic::{Exact, convert, total};
 use super::calendar::Calendar;
-use super::setting::{Kind, NO_LIMIT, Setting, Site};
-use crate::core::costs::common_divisor;
+use super::model::{ABSENT, Customer, Model, NO_LIMIT, VehicleType, Window};
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::Scale;
 use crate::solver::{Instance, Problem};
 
-/// Agents times days, or depots; and those times the square of the nodes or items.
-const MOST_SLOTS: usize = 1000;
-const MOST_LEGS: usize = 4_000_000;
+/// The most agents times days, or depots.
+const MOST_VEHICLES: usize = 1000;
+/// The most vehicles times the square of the nodes or items.
+const MOST_ARCS: u128 = 4_000_000;
 
-pub(super) fn pose(instance: &Instance) -> Result<Setting<'_>> {
-    let (scene, problem, timetable) = (instance.scene(), instance.problem(), instance.problem().timetable());
-    let (nodes, scale, clock, terminals) = (scene.distances.nodes(), scene.scale, scene.clock, problem.terminals());
-    let (slots, size) = match problem {
-        Problem::Periodic(rules) => (rules.days * rules.depots.len(), nodes),
-        Problem::Trips(rules) => (1, (0..nodes).map(|node| rules.count(node)).sum::<usize>() + 2),
-        _ => (problem.agents().max(terminals.len()), nodes),
+pub(super) fn pose(instance: &Instance) -> Result<Model<'_>> {
+    let problem = instance.problem();
+    require_small(instance)?;
+    let mut model = common_part(instance);
+    let scene = model.scene;
+    let nodes = scene.distances.nodes();
+    let vehicle = |(start, end): (usize, usize), limit: Option<f64>, fewest: i64, most: usize| VehicleType {
+        day: 0,
+        start,
+        end: problem.shape().has_end.then_some(end),
+        limit: limit.map_or(NO_LIMIT, |limit| scene.clock.limit(limit)),
+        fewest,
+        most: convert(most),
     };
-    if slots > MOST_SLOTS || slots * size * size > MOST_LEGS {
+    let ends = problem.ends(0);
+    match problem {
+        Problem::Tsp(_) => model.add_vehicle(vehicle(ends, None, 1, 1)),
+        Problem::Orienteering(rules) => {
+            let charge = |node: usize| scene.goal.scale.units_above(rules.score(node)).negated();
+            for customer in &mut model.customers {
+                customer.charge = charge(customer.node);
+                customer.calendar = Calendar::default();
+            }
+            model.constant = total(terminals(problem).into_iter().map(charge));
+            model.pays_length = false;
+            for agent in 0..rules.agents {
+                model.add_vehicle(vehicle(ends, Some(rules.limit), (agent == 0).into(), 1));
+            }
+        }
+        Problem::Pctsp(rules) => {
+            let [prizes, penalties] = rules.amounts(nodes);
+            model.loads = Scale::of_amounts(&prizes)?;
+            for customer in &mut model.customers {
+                let penalty = scene.scale.units(penalties[customer.node]);
+                model.constant.increase(penalty);
+                customer.charge = penalty.negated();
+                customer.prize = model.loads.units(prizes[customer.node]);
+                customer.calendar = Calendar::default();
+            }
+            model.quota = model.loads.quota(rules.quota);
+            model.pays_time = true;
+            model.add_vehicle(vehicle(ends, None, 1, 1));
+        }
+        Problem::Mtsp(rules) => {
+            model.is_minmax = rules.is_minmax() && rules.depots.len() > 1;
+            model.pays_time = true;
+            for &depot in &rules.depots {
+                model.add_vehicle(vehicle((depot, depot), None, (!rules.allow_idle).into(), 1));
+            }
+        }
+        Problem::Cvrp(rules) => {
+            model.loads = rules.load_scale()?;
+            for customer in &mut model.customers {
+                let demand = rules.demands[customer.node];
+                let pickup = rules.pickups.as_ref().map_or(0.0, |pickups| pickups[customer.node]);
+                customer.demand = model.loads.units(demand);
+                customer.pickup = model.loads.units(pickup);
+                customer.has_demand = demand > 0.0;
+                customer.has_pickup = pickup > 0.0;
+            }
+            model.capacity = model.loads.limit(rules.capacity);
+            model.backhauls_last = rules.backhauls_last;
+            model.length_limit = rules.distance_limit.map_or(NO_LIMIT, |limit| scene.scale.limit(limit));
+            let most = rules.vehicles.map_or(nodes, |vehicles| vehicles.min(nodes));
+            let fleet = |&depot: &usize| vehicle((depot, depot), rules.limit, 0, most);
+            model.vehicle_types = rules.homes().iter().map(fleet).collect();
+        }
+        Problem::Trips(rules) => {
+            // Each item is a customer.
+            let items_at = |place: &Customer| vec![Customer { demand: 1, ..place.clone() }; rules.count(place.node)];
+            model.customers = model.customers.iter().flat_map(items_at).collect();
+            let items = model.customers.len();
+            let trip_size = rules.trip_size.min(items).max(1);
+            let most = if rules.full_trips { items.div_ceil(trip_size) } else { items };
+            // Where all routes but one are full, one more customer fills that route up, at its start.
+            let demand = convert(most.times(trip_size).minus(items));
+            if rules.full_trips && demand > 1 {
+                let calendar = Calendar::once();
+                model.customers.push(Customer {
+                    node: rules.depot,
+                    demand,
+                    is_first: true,
+                    calendar,
+                    ..Customer::default()
+                });
+            }
+            model.capacity = convert(trip_size);
+            model.vehicle_types = vec![vehicle(ends, None, 0, most)];
+        }
+        Problem::Periodic(rules) => {
+            model.loads = rules.load_scale()?;
+            model.days = rules.days;
+            model.pays_time = rules.charge_service && problem.timetable().is_empty();
+            model.capacity = rules.capacity.map_or(NO_LIMIT, |capacity| model.loads.limit(capacity));
+            for day in 0..rules.days {
+                for (agent, &depot) in rules.depots.iter().enumerate() {
+                    let limit = match rules.limit_on(day, agent) {
+                        None => ABSENT,
+                        Some(limit) if limit.is_finite() => scene.clock.limit(limit),
+                        Some(_) => NO_LIMIT,
+                    };
+                    model.add_vehicle(VehicleType { day, limit, ..vehicle((depot, depot), None, 0, 1) });
+                }
+            }
+            let is_worked = |day: usize| model.vehicle_types.iter().any(|it| it.day == day && it.limit != ABSENT);
+            let holidays = Vec::from_iter((0..rules.days).filter(|&day| !is_worked(day)));
+            for customer in &mut model.customers {
+                let node = customer.node;
+                customer.service = scene.clock.units(rules.service(node));
+                customer.charge = if rules.charge_service { scene.scale.units(rules.service(node)) } else { 0 };
+                customer.demand = rules.demands.as_ref().map_or(0, |demands| model.loads.units(demands[node]));
+
+                let calendar = &mut customer.calendar;
+                let since = rules.since.as_ref().map(|since| since[node]);
+                let revisit = rules.revisit.get(node);
+                calendar.runs = revisit.map_or(Vec::new(), |&revisit| revisit_runs(revisit, since, rules.days));
+                let due = rules.due.iter().filter(|&&(site, ..)| site == node);
+                calendar.runs.extend(due.map(|&(_, first, last)| first..last.plus(1)));
+                let closed = rules.closed.iter().filter(|&&(site, day)| site == node && day < rules.days);
+                calendar.closed = closed.map(|&(_, day)| day).chain(holidays.iter().copied()).collect();
+                calendar.patterns = rules.patterns.as_ref().map(|patterns| patterns[node].clone());
+            }
+        }
+        Problem::Collector(_) | Problem::Latency(_) => {
+            return Err(Error::Internal("a latency problem has no routing model".into()));
+        }
+    }
+    model.tighten_capacity();
+    model.customers.insert(0, Customer::default());
+    Ok(model)
+}
+
+fn require_small(instance: &Instance) -> Result<()> {
+    let nodes = instance.distances().nodes();
+    // The agents of an `op` count as one, since they are one vehicle type. A proof by legs minds the memory for them.
+    let vehicles = match instance.problem() {
+        Problem::Periodic(rules) => rules.days.times(rules.depots.len()),
+        other => other.agents().max(other.terminals().len()),
+    };
+    let size: u128 = convert(match instance.problem() {
+        // The items are joined by the depot, and by the customer that fills a route up.
+        Problem::Trips(rules) => total((0..nodes).map(|node| rules.count(node))).plus(2),
+        _ => nodes,
+    });
+    let arcs = size.times(size).times(convert(vehicles));
+    if vehicles > MOST_VEHICLES || arcs > MOST_ARCS {
         return Err(Error::Unsupported(format!(
-            "a certificate takes at most {MOST_LEGS} possible legs and {MOST_SLOTS} agents times days, and this instance has {} and {slots}",
-            slots * size * size
+            "a certificate takes at most {MOST_ARCS} possible legs and {MOST_VEHICLES} agents times days, and this instance has {arcs} and {vehicles}"
         )));
     }
-    scene.distances.roads().into_iter().for_each(|roads| (0..nodes).for_each(|from| roads.fill_row(from)));
+    Ok(())
+}
 
-    let has_end = problem.shape().has_end;
-    let kind = |(start, end): (usize, usize), limit: Option<f64>, fewest: i64, most: usize| {
-        let limit = limit.map_or(NO_LIMIT, |limit| clock.limit(limit));
-        Kind { day: 0, start, end: has_end.then_some(end), limit, fewest, most: most.min(size) as i64 }
+/// The nodes at which a route starts or ends.
+fn terminals(problem: &Problem) -> BTreeSet<usize> {
+    let ends = |(start, end): (usize, usize)| [start].into_iter().chain(problem.shape().has_end.then_some(end));
+    problem.terminals().into_iter().flat_map(ends).collect()
+}
+
+/// A model without vehicles or limits, whose customers are each visited once. It lacks the blank customer for node 0.
+fn common_part(instance: &Instance) -> Model<'_> {
+    let scene = instance.scene();
+    let problem = instance.problem();
+    let timetable = problem.timetable();
+    let nodes = scene.distances.nodes();
+    if let Some(roads) = scene.distances.roads() {
+        (0..nodes).for_each(|from| roads.fill_row(from));
+    }
+    let customer = |node: usize| Customer {
+        node,
+        service: timetable.service.map_or(0, |service| scene.clock.units(service[node])),
+        calendar: Calendar::once(),
+        ..Customer::default()
     };
-    let is_site = |node: &usize| !terminals.iter().any(|&(start, end)| *node == start || (has_end && *node == end));
-    let once = Calendar { runs: std::iter::once(0..1).collect(), ..Calendar::default() };
-    let site = |node: usize| {
-        let service = timetable.service.map_or(0, |service| clock.units(service[node]));
-        Site { node, service, calendar: once.clone(), ..Site::default() }
+    let window = |&[earliest, latest]: &[f64; 2]| Window {
+        earliest: scene.clock.units(earliest),
+        latest: scene.clock.limit(latest),
     };
-    let mut sites: Vec<Site> = (0..nodes).filter(is_site).map(site).collect();
-    let (ends, window) =
-        (problem.ends(0), |&[earliest, latest]: &[f64; 2]| [clock.units(earliest), clock.limit(latest)]);
-    let mut it = Setting {
+    let terminals = terminals(problem);
+    let needs_route = matches!(problem, Problem::Tsp(_) | Problem::Orienteering(_) | Problem::Pctsp(_));
+    Model {
         scene,
         durations: timetable.durations.unwrap_or(scene.distances),
         loads: Scale::WHOLE,
-        sites: Vec::new(),
-        kinds: Vec::new(),
-        slots: Vec::new(),
+        customers: (0..nodes).filter(|node| !terminals.contains(node)).map(customer).collect(),
+        vehicle_types: Vec::new(),
+        vehicles: Vec::new(),
         days: 1,
         constant: 0,
-        is_longest: false,
+        is_minmax: false,
         pays_length: true,
         pays_time: false,
         windows: timetable.windows.map(|windows| windows.iter().map(window).collect()),
@@ -59,105 +213,41 @@ pub(super) fn pose(instance: &Instance) -> Result<Setting<'_>> {
         backhauls_last: false,
         length_limit: NO_LIMIT,
         quota: 0,
-        idle: vec![Route::new(problem.with_ends(0, &[]))],
-    };
-    match problem {
-        Problem::Tsp(_) => it.hire(kind(ends, None, 1, 1)),
-        Problem::Orienteering(rules) => {
-            let charge = |node: usize| -scene.goal.scale.units_above(rules.score(node));
-            sites.iter_mut().for_each(|site| (site.charge, site.calendar) = (charge(site.node), Calendar::default()));
-            (it.constant, it.pays_length) = ((0..nodes).filter(|node| !is_site(node)).map(charge).sum(), false);
-            (0..rules.agents).for_each(|agent| it.hire(kind(ends, Some(rules.limit), (agent == 0).into(), 1)));
-        }
-        Problem::Pctsp(rules) => {
-            let [prizes, penalties] = rules.amounts(nodes);
-            it.loads = Scale::of_amounts(&prizes)?;
-            for site in &mut sites {
-                (site.charge, site.prize) = (-scale.units(penalties[site.node]), it.loads.units(prizes[site.node]));
-                (site.calendar, it.constant) = (Calendar::default(), it.constant - site.charge);
-            }
-            (it.quota, it.pays_time) = (it.loads.quota(rules.quota), true);
-            it.hire(kind(ends, None, 1, 1));
-        }
-        Problem::Mtsp(rules) => {
-            (it.is_longest, it.pays_time, it.idle) = (rules.is_minmax() && rules.depots.len() > 1, true, Vec::new());
-            rules.depots.iter().for_each(|&depot| it.hire(kind((depot, depot), None, (!rules.allow_idle).into(), 1)));
-        }
-        Problem::Cvrp(rules) => {
-            (it.loads, it.idle) = (rules.load_scale()?, Vec::new());
-            for site in &mut sites {
-                let amounts = [rules.demands[site.node], rules.pickups.as_ref().map_or(0.0, |all| all[site.node])];
-                ([site.demand, site.pickup], site.has) =
-                    (amounts.map(|amount| it.loads.units(amount)), amounts.map(|amount| amount > 0.0));
-            }
-            (it.capacity, it.backhauls_last) = (it.loads.limit(rules.capacity), rules.backhauls_last);
-            it.length_limit = rules.distance_limit.map_or(NO_LIMIT, |limit| scale.limit(limit));
-            let fleet = |&depot: &usize| kind((depot, depot), rules.limit, 0, rules.vehicles.unwrap_or(nodes));
-            it.kinds = rules.homes().iter().map(fleet).collect();
-        }
-        // Each item is a site. Where all trips but one are full, one more site fills that trip up, at its start.
-        Problem::Trips(rules) => {
-            sites = sites
-                .into_iter()
-                .flat_map(|site| vec![Site { demand: 1, ..site.clone() }; rules.count(site.node)])
-                .collect();
-            let (items, size) = (sites.len(), rules.trip_size.min(sites.len()).max(1));
-            let trips = if rules.full_trips { items.div_ceil(size) } else { items };
-            let ballast = Site { demand: (trips * size - items) as i64, is_first: true, ..site(rules.depot) };
-            sites.extend((rules.full_trips && ballast.demand > 1).then_some(ballast));
-            (it.capacity, it.kinds, it.idle) = (size as i64, vec![kind(ends, None, 0, trips)], Vec::new());
-        }
-        Problem::Periodic(rules) => {
-            (it.loads, it.days, it.idle) = (rules.load_scale()?, rules.days, Vec::new());
-            it.pays_time = rules.charge_service && timetable.is_empty();
-            it.capacity = rules.capacity.map_or(NO_LIMIT, |capacity| it.loads.limit(capacity));
-            for (day, (agent, &depot)) in
-                (0..rules.days).flat_map(|day| std::iter::repeat(day).zip(rules.depots.iter().enumerate()))
-            {
-                let limit = rules
-                    .limit_on(day, agent)
-                    .map_or(-1, |limit| if limit.is_finite() { clock.limit(limit) } else { NO_LIMIT });
-                it.hire(Kind { day, limit, ..kind((depot, depot), None, 0, 1) });
-            }
-            let holidays = (0..rules.days).filter(|&day| it.kinds.iter().all(|kind| kind.day != day || kind.limit < 0));
-            for Site { node, service, charge, demand, calendar, .. } in &mut sites {
-                *service = clock.units(rules.service(*node));
-                *charge = if rules.charge_service { scale.units(rules.service(*node)) } else { 0 };
-                *demand = rules.demands.as_ref().map_or(0, |demands| it.loads.units(demands[*node]));
-                let revisit = rules.revisit.get(*node).copied().unwrap_or(usize::MAX);
-                let first = rules.since.iter().map(|since| 0..revisit.saturating_sub(since[*node]).max(1));
-                let due = rules.due.iter().filter(|due| due.0 == *node).map(|&(_, first, last)| first..last + 1);
-                let closed = rules.closed.iter().filter(|closed| closed.0 == *node && closed.1 < rules.days);
-                *calendar = Calendar {
-                    runs: (revisit..=rules.days)
-                        .map(|end| end - revisit..end)
-                        .chain(first)
-                        .chain(due)
-                        .filter(|run| run.end <= rules.days)
-                        .collect(),
-                    closed: closed.map(|closed| closed.1).chain(holidays.clone()).collect(),
-                    patterns: rules.patterns.as_ref().map(|patterns| patterns[*node].clone()),
-                };
-            }
-        }
-        Problem::Collector(_) | Problem::Latency(_) => return Err(Error::Internal("a haul has no setting".into())),
+        idle: if needs_route { vec![Route::new(problem.with_ends(0, &[]))] } else { Vec::new() },
     }
-    // A load is a multiple of what divides all amounts, and is no more than their sum.
-    let amounts = || sites.iter().flat_map(|site| [site.demand, site.pickup]);
-    if it.capacity < NO_LIMIT {
-        it.capacity = (it.capacity - it.capacity % common_divisor(amounts())).min(amounts().sum());
-    }
-    Ok(Setting { sites: [vec![Site::default()], sites].concat(), ..it })
 }
 
-impl Setting<'_> {
-    /// Adds a slot, to the first kind that differs only in its numbers of trips.
-    fn hire(&mut self, new: Kind) {
-        let twin = self.kinds.iter().position(|&old| Kind { fewest: new.fewest, most: new.most, ..old } == new);
-        self.slots.push(twin.unwrap_or(self.kinds.len()));
-        match twin.map(|twin| &mut self.kinds[twin]) {
-            Some(old) => (old.fewest, old.most) = (old.fewest + new.fewest, old.most + new.most),
-            None => self.kinds.push(new),
+/// The runs of days that must hold a visit, for a customer who is due every `revisit` days and has waited `since` already.
+fn revisit_runs(revisit: usize, since: Option<usize>, days: usize) -> Vec<Range<usize>> {
+    let first = since.map(|since| if since < revisit { 0..revisit.minus(since) } else { 0..1 });
+    let regular = (revisit..=days).map(|end| end.minus(revisit)..end);
+    regular.chain(first.filter(|run| run.end <= days)).collect()
+}
+
+fn greatest_common_divisor(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a.modulo(b)) }
+}
+
+impl Model<'_> {
+    /// Adds a vehicle, to the first type that differs only in its numbers of routes.
+    fn add_vehicle(&mut self, new: VehicleType) {
+        let is_alike = |&old: &VehicleType| VehicleType { fewest: new.fewest, most: new.most, ..old } == new;
+        if let Some(number) = self.vehicle_types.iter().position(is_alike) {
+            self.vehicles.push(number);
+            self.vehicle_types[number].fewest.increase(new.fewest);
+            self.vehicle_types[number].most.increase(new.most);
+        } else {
+            self.vehicles.push(self.vehicle_types.len());
+            self.vehicle_types.push(new);
+        }
+    }
+
+    /// A load is a multiple of what divides all amounts, and is no more than their sum.
+    fn tighten_capacity(&mut self) {
+        if self.capacity < NO_LIMIT {
+            let amounts = self.customers.iter().flat_map(|customer| [customer.demand, customer.pickup]);
+            let divisor = amounts.clone().fold(0, greatest_common_divisor).max(1);
+            self.capacity = self.capacity.over(divisor).times(divisor).min(total(amounts));
         }
     }
 }

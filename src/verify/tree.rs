@@ -6,7 +6,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::watch::{Checked, Watch};
+use super::arithmetic::{Exact, total};
+use super::watch::{Checked, Watch, require};
+
+pub(super) const NOT_CLOSED: &str = "its multipliers do not prove the bound";
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -15,7 +18,10 @@ pub(crate) struct Node<S, B> {
     pub(crate) branch: Option<B>,
 }
 
-/// The nodes are in preorder. A *case* is what is known of that solution, if it lies in some node; `None` once it is ruled out.
+/// Checks a tree whose nodes are in preorder.
+///
+/// A *case* is what is known of that solution if it lies in some node, and is `None` once that is ruled out. `after` applies a
+/// step to a case, `split` applies a branch, and `bytes` gives the memory that a case takes.
 pub(super) fn walk<'a, S, B, C>(
     tree: &'a [Node<S, B>],
     root: C,
@@ -25,29 +31,33 @@ pub(super) fn walk<'a, S, B, C>(
     split: impl Fn(C, &B) -> Checked<[Option<C>; 2]>,
 ) -> Checked<()> {
     let bytes = |case: &Option<C>| case.as_ref().map_or(0, &bytes);
-    // The cases of the nodes to come, the next one last.
+    // These are the cases of the nodes to come, with the next one last.
     let mut pending = vec![Some(root)];
-    let mut waiting = bytes(&pending[0]);
+    watch.reserve(bytes(&pending[0]))?;
     for (number, node) in tree.iter().enumerate() {
         let at_node = |fault: String| format!("node {number} of the tree: {fault}");
         let mut case = pending.pop().ok_or_else(|| at_node("it has no parent".to_owned()))?;
-        waiting -= bytes(&case);
+        let reserved = bytes(&case);
         for step in &node.steps {
             watch.tick()?;
-            case = case.map_or(Ok(None), |case| after(case, step)).map_err(at_node)?;
+            if let Some(open) = case {
+                case = after(open, step).map_err(at_node)?;
+            }
         }
+        // A branch makes one copy of the case.
+        watch.require_room(bytes(&case))?;
+        watch.release(reserved);
         match (case, &node.branch) {
             (None, None) => {}
             (None, Some(_)) => pending.extend([None, None]),
-            (Some(_), None) => return Err(at_node("its multipliers do not prove the bound".to_owned())),
+            (Some(_), None) => return Err(at_node(NOT_CLOSED.to_owned())),
             (Some(case), Some(branch)) => {
                 let children = split(case, branch).map_err(at_node)?;
-                waiting += children.iter().map(bytes).sum::<usize>();
+                watch.reserve(total(children.iter().map(bytes)))?;
                 pending.extend(children.into_iter().rev());
             }
         }
-        watch.hold(waiting, 1)?;
-        (watch.tell)(number + 1, tree.len());
+        (watch.tell)(number.plus(1), tree.len());
     }
-    if pending.is_empty() { Ok(()) } else { Err("the tree ends before it has covered every case".to_owned()) }
+    require(pending.is_empty(), "the tree ends before it has covered every case")
 }

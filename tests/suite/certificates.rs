@@ -6,6 +6,7 @@ use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 use tourbound::{Cancel, Error, Options, Status, Verification};
 
+use crate::forging::{verify_false, without_solution};
 use crate::support::*;
 
 #[test]
@@ -113,10 +114,13 @@ fn a_changed_multiplier_branch_tour_or_bound_is_rejected() {
     });
     assert_rejects(case, "stated cost", |proof| list(proof, "/tour").swap(3, 40));
     assert_rejects(case, "not visited", |proof| _ = list(proof, "/tour").remove(3));
-    assert_rejects(case, "do not prove the bound", |proof| {
-        proof["bound"] = json!(proof["bound"].as_i64().unwrap() + 1)
-    });
-    assert_rejects(case, "do not prove the bound", |proof| proof["bound"] = Value::Null);
+    for bound in [json!(case.0["bound"].as_i64().unwrap() + 1), Value::Null] {
+        assert_rejects(case, "do not prove the bound", |proof| {
+            proof["tour"] = Value::Null;
+            proof["cost"] = Value::Null;
+            proof["bound"] = bound;
+        });
+    }
     assert_rejects(case, "each of 90 vertices once", |proof| proof["order"][0] = proof["order"][1].clone());
 }
 
@@ -318,6 +322,17 @@ fn a_false_leaf_of_trips_is_rejected() {
     let shares = |whole: u8| json!({"kinds": [0, 1], "count": {"shares": {"members": [[1, 1]], "whole": whole, "set": [], "edges": []}}});
     assert_rejects(case, "wrong sign", |proof| overpay(proof, shares(2), 1));
     assert_rejects(case, "less than the whole", |proof| overpay(proof, shares(1), -1));
+    // A branch gives a rank-1 cut a lower side, and still no positive multiplier.
+    assert_rejects(case, "rank-1 cut's multiplier", |proof| {
+        let rows = list(proof, "/proof/trips/rows");
+        rows.push(shares(2));
+        let cut = rows.len() - 1;
+        let mut second = proof.pointer(&leaf).unwrap().clone();
+        second["multipliers"] = json!([[cut, i64::MAX]]);
+        let tree = list(proof, "/proof/trips/tree");
+        tree.insert(0, json!({"steps": [], "branch": [cut, 0]}));
+        tree.push(json!({"steps": [second], "branch": null}));
+    });
     assert_rejects(case, "above zero", |proof| list(proof, &format!("{leaf}/least/0"))[0] = json!(1));
     assert_rejects(case, "lower price", |proof| proof["proof"]["trips"]["loads"] = json!(false));
     assert_rejects(case, "lower price", |proof| list(proof, "/proof/trips/memories").fill(json!(vec![[0; 0]; 30])));
@@ -328,7 +343,7 @@ fn a_false_leaf_of_trips_is_rejected() {
 /// Any proof is tried on the same instance with one leg made free, or a rule dropped.
 #[test]
 fn no_proof_holds_for_an_instance_with_a_better_optimum() {
-    let better = std::cell::Cell::new(0);
+    let rejections = std::cell::Cell::new(0);
     for flags in LARGER {
         let mut document = generated(flags);
         let original = instance(&document);
@@ -338,8 +353,7 @@ fn no_proof_holds_for_an_instance_with_a_better_optimum() {
         document["matrix"] = (0..nodes)
             .map(|from| Value::from_iter((0..nodes).map(|to| original.distances().between(from, to))))
             .collect();
-        let (head, rest) = proof.split_once(r#""routes":"#).unwrap();
-        let proof = format!(r#"{head}"routes":null,{}"#, &rest[rest.find(r#""bound":"#).unwrap()..]);
+        let proof = without_solution(&proof);
         assert!(tourbound::verify(&instance(&document), &proof).unwrap().valid);
         for_seeds(6, |random| {
             let (mut changed, a, b) = (document.clone(), random.random_range(0..nodes), random.random_range(0..nodes));
@@ -349,15 +363,14 @@ fn no_proof_holds_for_an_instance_with_a_better_optimum() {
                 None => (changed["matrix"][a][b], changed["matrix"][b][a]) = (json!(0), json!(0)),
             }
             let changed = instance(&changed);
-            if solve(&changed, "auto").objective != outcome.objective {
-                better.set(better.get() + 1);
-                let found =
-                    tourbound::verify_within(&changed, &proof, &Options::new().time_limit(Duration::from_millis(200)));
-                assert!(!found.unwrap().valid, "{}", tourbound::format_instance(&changed));
+            if solve(&changed, "auto").objective != outcome.objective
+                && verify_false(&changed, &proof).unwrap().finished
+            {
+                rejections.set(rejections.get() + 1);
             }
         });
     }
-    assert!(better.get() > 20);
+    assert!(rejections.get() > 20);
 }
 
 /// Users keep such files, so these stay as they are.

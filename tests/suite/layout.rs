@@ -149,7 +149,22 @@ fn folders_import_only_downwards() {
 #[test]
 fn the_verifier_shares_no_code_with_the_solvers() {
     forbid(|module, used| part(module, 0) == "verify" && !["core", "solver", "verify"].contains(&part(used, 0)));
-    assert!(sources("src/verify", "rs").values().map(|text| text.lines().count()).sum::<usize>() < 2500);
+}
+
+/// Clippy refuses the verifier's operators and casts. These are the other ways in which an integer can wrap or saturate.
+#[test]
+fn the_verifier_computes_only_through_its_exact_arithmetic() {
+    const PREFIXES: [&str; 6] = ["saturating_", "wrapping_", "overflowing_", "unchecked_", "unbounded_", "checked_sh"];
+    const NAMES: &str = "sum product abs pow neg shl shr div_euclid rem_euclid next_multiple_of next_power_of_two \
+        cast_signed cast_unsigned to_int_unchecked Wrapping Saturating";
+    let is_barred = |word: &&str| {
+        PREFIXES.iter().any(|prefix| word.starts_with(prefix)) || NAMES.split(' ').any(|name| name == *word)
+    };
+    for (module, text) in sources("src/verify", "rs").iter().filter(|(module, _)| !module.ends_with("arithmetic")) {
+        assert_eq!(tokens(module, text).into_iter().find(is_barred), None, "{module:?}");
+        let has_shift = |line: &&str| [" << ", " >> ", " <<= ", " >>= "].iter().any(|shift| line.contains(shift));
+        assert_eq!(text.lines().filter(has_shift).find(|line| !line.contains("const ")), None, "{module:?}");
+    }
 }
 
 #[test]

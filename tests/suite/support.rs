@@ -148,32 +148,7 @@ pub fn assert_certifies(instance: &Instance, optimum: Option<f64>) {
         outcome.status == Status::Optimal && is_close(outcome.objective.unwrap(), optimum),
         "{outcome:?} on {stated}"
     );
-
-    let (head, rest) = text.split_once(r#""bound":"#).unwrap();
-    let (bound, proof) = rest.split_once(',').map(|(bound, proof)| (bound.parse::<i64>().unwrap(), proof)).unwrap();
-    // On real data the bound is a little below the optimum.
-    let raised = bound + 1 + (bound.abs() >> 24);
-    let tokens: Vec<&[u8]> = proof.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).collect();
-    for trial in 0..12 {
-        let mut tokens: Vec<String> = tokens.iter().map(|token| String::from_utf8_lossy(token).into()).collect();
-        for _ in 0..trial / 2 {
-            let at = random.random_range(0..tokens.len());
-            if let Ok(number) = tokens[at].parse::<u128>() {
-                tokens[at] =
-                    [number + 1, number.saturating_sub(1), 2 * number, 0, number + number / 50, u64::MAX.into()]
-                        [random.random_range(0..6)]
-                    .to_string();
-            }
-        }
-        let claim = if trial % 2 == 0 { raised.to_string() } else { "null".to_owned() };
-        let forged = format!(r#"{head}"bound":{claim},{}"#, tokens.concat());
-        let found = tourbound::verify_within(
-            instance,
-            &forged,
-            &Options::new().threads(1).time_limit(std::time::Duration::from_millis(50)),
-        );
-        assert!(!found.is_ok_and(|found| found.valid), "{forged} on {stated}");
-    }
+    crate::forging::assert_rejects_forgeries(instance, &text, random);
 }
 
 /// Every heuristic of the problem claims no proof, and whatever it returns is valid.

@@ -3,106 +3,127 @@
 //!
 //! On asymmetric distances node v becomes the vertices 2v (in) and 2v + 1 (out), with a forced edge of cost 0 between
 //! them. A path is closed by a forced edge of cost 0 from its end to its start. A loose end is one more node, whose
-//! legs are all free.
+//! arcs are all free.
 
 use std::collections::HashSet;
 
 use super::document::Document;
 use crate::solver::{Instance, Problem};
-use crate::verify::watch::{Checked, Watch};
+use crate::verify::arithmetic::{Exact, convert};
+use crate::verify::watch::{Checked, Watch, bytes_of};
 
-/// The edges of so many take 200 MB.
+/// The edges of so many vertices take 200 MB.
 const MOST_VERTICES: usize = 5000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Edge {
-    /// By the certificate's numbers, the smaller first.
+    /// The ends have the certificate's numbers, and the smaller is first.
     pub(super) ends: [u16; 2],
     pub(super) cost: i64,
     pub(super) is_forced: bool,
 }
 
 pub(super) struct Graph {
-    pub(super) nodes: usize,
+    pub(super) vertices: usize,
     pub(super) edges: Vec<Edge>,
 }
 
+/// The tail and the head of an arc of the instance.
+type Arc = (usize, usize);
+
 impl Graph {
-    /// The instance is a TSP of four nodes or more. `None` if no route can have all its fixed edges.
+    /// The instance is a TSP of four nodes or more. Returns `None` if no route can have all its fixed edges.
     pub(super) fn new(instance: &Instance, document: &Document, watch: &Watch) -> Checked<Option<Self>> {
-        let (distances, order) = (instance.distances(), &document.order);
         let Problem::Tsp(rules) = instance.problem() else { return Err("the problem is not tsp".to_owned()) };
+        let distances = instance.distances();
         let is_split = !distances.is_symmetric();
-        let free = distances.nodes();
-        let (start, end) =
-            (if rules.free_start { free } else { rules.start }, if rules.open { free } else { rules.end });
-        let nodes = (free + usize::from(rules.free_start || rules.open)) * if is_split { 2 } else { 1 };
-        let name = |(from, to): (usize, usize)| if is_split || from < to { (from, to) } else { (to, from) };
-        let fixed: HashSet<(usize, usize)> = rules.fixed_edges.iter().copied().map(name).collect();
-        let is_usable =
-            |&(from, to): &(usize, usize)| distances.between(from, to).is_finite() && (from, to) != name((end, start));
-        let vertices = |&(from, to): &(usize, usize)| if is_split { [2 * from + 1, 2 * to] } else { [from, to] };
-        let inner = (0..nodes / 2).filter(|_| is_split).map(|node| [2 * node, 2 * node + 1]);
-        if !fixed.iter().all(is_usable)
-            || !fit_a_cycle(
-                fixed.iter().chain((start != end).then_some(&(end, start))).map(vertices).chain(inner),
-                nodes,
-            )
-        {
+        let loose_end = distances.nodes();
+        let start = if rules.free_start { loose_end } else { rules.start };
+        let end = if rules.open { loose_end } else { rules.end };
+        let nodes = distances.nodes().plus((rules.free_start || rules.open).into());
+        let vertices = if is_split { nodes.times(2) } else { nodes };
+
+        // On symmetric distances, an arc and its reverse are one edge.
+        let canonical = |(from, to): Arc| if is_split || from < to { (from, to) } else { (to, from) };
+        let closing = canonical((end, start));
+        let fixed: HashSet<Arc> = rules.fixed_edges.iter().copied().map(canonical).collect();
+        let is_usable = |&(from, to): &Arc| distances.between(from, to).is_finite() && (from, to) != closing;
+        let ends_of = |(from, to): Arc| if is_split { [from.times(2).plus(1), to.times(2)] } else { [from, to] };
+        let within_nodes = (0..nodes).filter(|_| is_split).map(|node| (node, node));
+        let forced = fixed.iter().copied().chain((start != end).then_some(closing)).chain(within_nodes);
+        if !fixed.iter().all(is_usable) || !fit_a_cycle(forced.map(ends_of), vertices) {
             return Ok(None);
         }
 
-        let mut sorted = order.clone();
-        sorted.sort_unstable();
-        if nodes > MOST_VERTICES || !sorted.into_iter().eq(0..nodes) {
-            return Err(format!("`order` must list each of {nodes} vertices once, and at most {MOST_VERTICES}"));
+        let order = &document.order;
+        if vertices > MOST_VERTICES || !is_permutation(order, vertices) {
+            return Err(format!("`order` must list each of {vertices} vertices once, and at most {MOST_VERTICES}"));
         }
+        let arcs = nodes.times(nodes);
         if let Some(roads) = distances.roads() {
-            (0..free).try_for_each(|from| watch.tick().map(|()| roads.fill_row(from)))?;
+            watch.reserve(bytes_of::<f64>(arcs))?;
+            (0..distances.nodes()).try_for_each(|from| watch.tick().map(|()| roads.fill_row(from)))?;
         }
+        let most_edges = if is_split { arcs } else { arcs / 2 };
+        watch.require_room(bytes_of::<Edge>(most_edges))?;
 
-        let mut edges = Vec::new();
-        for (a, b) in (0..nodes).flat_map(|a| (a + 1..nodes).map(move |b| (a, b))) {
-            let (u, v) = (order[a], order[b]);
-            let arc = match (is_split, u % 2, v % 2) {
-                (false, ..) => (u, v),
-                (true, 1, 0) => (u / 2, v / 2),
-                (true, 0, 1) => (v / 2, u / 2),
-                _ => continue,
-            };
-            let (ends, distance) =
-                ([a as u16, b as u16], if arc.0.max(arc.1) == free { 0.0 } else { distances.between(arc.0, arc.1) });
-            if arc.0 == arc.1 || name(arc) == name((end, start)) {
-                edges.push(Edge { ends, cost: 0, is_forced: true });
-            } else if distance.is_finite() {
-                let is_forced = fixed.contains(&name(arc));
-                edges.push(Edge { ends, cost: document.unit.count(distance)?.0, is_forced });
+        let mut edges = Vec::with_capacity(most_edges);
+        for (a, &u) in order.iter().enumerate() {
+            watch.tick()?;
+            for (b, &v) in order.iter().enumerate().skip(a.plus(1)) {
+                let (from, to) = match (is_split, u % 2, v % 2) {
+                    (false, ..) => (u, v),
+                    (true, 1, 0) => (u / 2, v / 2),
+                    (true, 0, 1) => (v / 2, u / 2),
+                    _ => continue,
+                };
+                let ends = [a, b].map(convert);
+                let arc = canonical((from, to));
+                let distance = if from == loose_end || to == loose_end { 0.0 } else { distances.between(from, to) };
+                if from == to || arc == closing {
+                    edges.push(Edge { ends, cost: 0, is_forced: true });
+                } else if distance.is_finite() {
+                    edges.push(Edge {
+                        ends,
+                        cost: document.unit.round(distance)?.down,
+                        is_forced: fixed.contains(&arc),
+                    });
+                }
             }
         }
-        Ok(Some(Self { nodes, edges }))
+        Ok(Some(Self { vertices, edges }))
     }
 
     /// No cycle costs more.
-    pub(super) fn dearest_tour(&self) -> i128 {
-        self.nodes as i128 * i128::from(self.edges.iter().map(|edge| edge.cost).max().unwrap_or(0))
+    pub(super) fn ceiling(&self) -> i128 {
+        let dearest = self.edges.iter().map(|edge| edge.cost).max().unwrap_or(0);
+        i128::from(dearest).times(convert(self.vertices))
     }
 }
 
-/// Whether some different edges are paths, or one cycle through all vertices.
-fn fit_a_cycle(mut edges: impl Iterator<Item = [usize; 2]>, nodes: usize) -> bool {
-    // For each end of a path, its other end.
-    let (mut ends, mut degrees, mut count) = (Vec::from_iter(0..nodes), vec![0; nodes], 0);
-    edges.all(|[u, v]| {
-        (degrees[u], degrees[v], count) = (degrees[u] + 1, degrees[v] + 1, count + 1);
-        let (a, b) = (ends[u], ends[v]);
-        (ends[a], ends[b]) = (b, a);
-        degrees[u].max(degrees[v]) <= 2 && (a != v || count == nodes)
-    })
+fn is_permutation(order: &[usize], vertices: usize) -> bool {
+    order.len() == vertices && {
+        let mut sorted = order.to_vec();
+        sorted.sort_unstable();
+        sorted.into_iter().eq(0..vertices)
+    }
 }
 
-/// Every list of one to four stops among so many nodes.
-pub(super) fn tiny_routes(nodes: usize) -> impl Iterator<Item = Vec<usize>> {
-    (1..=4).flat_map(move |count| {
-        (0..nodes.pow(count)).map(move |code| (0..count).map(|at| code / nodes.pow(at) % nodes).collect())
-    })
+/// Whether some different edges form paths, or one cycle through all vertices.
+fn fit_a_cycle(edges: impl Iterator<Item = [usize; 2]>, vertices: usize) -> bool {
+    // Each end of a path knows its other end.
+    let mut other_end = Vec::from_iter(0..vertices);
+    let mut degrees = vec![0_usize; vertices];
+    for (earlier_edges, [u, v]) in edges.enumerate() {
+        degrees[u].increase(1);
+        degrees[v].increase(1);
+        let closes_short_cycle = other_end[u] == v && earlier_edges.plus(1) != vertices;
+        if degrees[u] > 2 || degrees[v] > 2 || closes_short_cycle {
+            return false;
+        }
+        let [a, b] = [other_end[u], other_end[v]];
+        other_end[a] = b;
+        other_end[b] = a;
+    }
+    true
 }
