@@ -23,15 +23,15 @@ mod certify;
 mod cli;
 mod core;
 mod engine;
-mod fleets;
 mod formats;
 mod generate;
 mod plot;
 mod problems;
 mod solver;
 mod study;
-mod tours;
+mod tsp;
 mod verify;
+mod vrp;
 
 pub use crate::certify::solve;
 pub use crate::core::distances::Distances;

@@ -5,10 +5,10 @@ use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::engine::cutting::Fork;
 use crate::engine::sets::node_set::NodeSet;
-use crate::fleets::circuits::branch_and_cut::{Column, Record, Row};
-use crate::fleets::circuits::cuts::{Cut, Reason};
 use crate::verify::document::{LegRow, Legs, Step};
 use crate::verify::tree::Node;
+use crate::vrp::circuits::branch_and_cut::{Column, Record, Row};
+use crate::vrp::circuits::cuts::{Cut, Reason};
 
 const UNKNOWN: &str = "patterns and the longest trip are proved by trips";
 

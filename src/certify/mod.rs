@@ -10,7 +10,7 @@ use crate::core::error::{Error, Result, excerpt};
 use crate::core::options::Options;
 use crate::core::outcome::Outcome;
 use crate::solver::{self, Instance};
-use crate::tours::exact::branch_and_cut;
+use crate::tsp::exact::branch_and_cut;
 use crate::verify::is_tour;
 
 /// Solves an instance. A limit or a cancellation is no error: the outcome then has the best solution and bound so far.

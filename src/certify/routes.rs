@@ -32,7 +32,7 @@ pub(super) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
     };
     let mut warm_start = options.warm_start.clone();
     if matches!(instance.problem(), Problem::Tsp(_)) && !subject.is_trivial() && !options.is_unaided {
-        let testimony = solver::testify(instance, &plain(0.4))?;
+        let testimony = solver::solve_certified(instance, &plain(0.4))?;
         let document = document(instance, &subject, &testimony)?;
         if review(&subject, &document, &plain(0.4).memory_limit(options.memory_limit.min(SEQUENCE_BYTES))).valid
             && (testimony.outcome.gap.is_some_and(|gap| gap <= options.gap.max(1e-6)) || document.bound.is_none())
@@ -44,7 +44,7 @@ pub(super) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
 
     let certified =
         Options { certificate: !subject.is_trivial(), ceiling: subject.ceiling(), warm_start, ..plain(1.0) };
-    let mut testimony = solver::testify(instance, &certified)?;
+    let mut testimony = solver::solve_certified(instance, &certified)?;
     let document = document(instance, &subject, &testimony)?;
     // Its outline has been found complete. As far as the limits allow, the verifier checks the rest.
     let reviewed = review(&subject, &document, &plain(1.0));

@@ -13,8 +13,8 @@ use crate::engine::cutting::{Fixed, Fork};
 use crate::engine::sets::node_set::NodeSet;
 use crate::problems::evidence::Evidence;
 use crate::solver::{self, Instance, Testimony};
-use crate::tours::exact::branch_and_cut::{Edge, Record};
-use crate::tours::exact::cuts::Row;
+use crate::tsp::exact::branch_and_cut::{Edge, Record};
+use crate::tsp::exact::cuts::Row;
 use crate::verify::tree::Node;
 
 /// As many as the verifier takes.
@@ -26,7 +26,7 @@ pub(super) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
     if (distances.nodes() + usize::from(is_loose)) << usize::from(!distances.is_symmetric()) > MOST_VERTICES {
         return Err(Error::Unsupported(format!("a certificate takes {MOST_VERTICES} nodes, or half if asymmetric")));
     }
-    let Testimony { outcome, bound, evidence } = solver::testify(instance, options)?;
+    let Testimony { outcome, bound, evidence } = solver::solve_certified(instance, options)?;
     let (record, tour) =
         (if let Evidence::Tour(record) = evidence { record } else { Record::default() }, outcome.routes.first());
     let (cuts, tree) = tree(&record, bound)?;

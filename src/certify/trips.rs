@@ -3,9 +3,9 @@
 use super::outline::{Table, preorder, runs};
 use crate::core::costs::Cost;
 use crate::core::error::Result;
-use crate::fleets::pricing::{self, Memories, Memory, Pricing, Record, Row, Shares};
 use crate::verify::document::{Count, Leaf, TripRow, Trips};
 use crate::verify::tree::Node;
+use crate::vrp::exact::pricing::{self, Memories, Memory, Pricing, Record, Row, Shares};
 
 pub(super) fn write(record: &Record, bound: Cost, floor: Cost) -> Result<Trips> {
     let (mut rows, mut memories, mut tree) = (Table::new(), Table::<&Memories, _>::new(), Vec::new());

@@ -1,5 +1,6 @@
 //! The vocabulary that every layer shares: distances, costs, routes, results, options and errors.
 
+pub(crate) mod context;
 pub(crate) mod costs;
 mod decimals;
 pub(crate) mod distances;
@@ -14,5 +15,4 @@ pub(crate) mod profile;
 pub(crate) mod roads;
 pub(crate) mod route;
 pub(crate) mod scale;
-pub(crate) mod scene;
 pub(crate) mod spelling;

@@ -1,8 +1,8 @@
 //! The steps that the problems' checkers have in common. They work on the user's own numbers.
 
+use crate::core::context::Context;
 use crate::core::route::{Route, Shape};
 use crate::core::scale::Scale;
-use crate::core::scene::Scene;
 
 /// The result of [`check`](crate::check).
 #[derive(Clone, Debug)]
@@ -17,20 +17,20 @@ pub struct Verdict {
 }
 
 pub(crate) struct Audit<'a> {
-    pub(crate) scene: Scene<'a>,
+    pub(crate) context: Context<'a>,
     pub(crate) shape: Shape,
     violations: Vec<String>,
 }
 
 impl<'a> Audit<'a> {
     pub(super) fn run(
-        scene: Scene<'a>,
+        context: Context<'a>,
         shape: Shape,
         routes: &mut [Route],
         check: impl FnOnce(&mut Self, &mut [Route]) -> f64,
     ) -> Verdict {
-        let mut audit = Self { scene, shape, violations: Vec::new() };
-        let nodes = scene.distances.nodes();
+        let mut audit = Self { context, shape, violations: Vec::new() };
+        let nodes = context.distances.nodes();
         for (at, route) in routes.iter().enumerate() {
             if route.stops.len() < 1 + usize::from(shape == Shape::CLOSED) {
                 audit.report(format!("routes[{at}] must list both of its ends"));
@@ -51,13 +51,13 @@ impl<'a> Audit<'a> {
     }
 
     pub(crate) fn label(&self, node: usize) -> String {
-        self.scene.label(node)
+        self.context.label(node)
     }
 
     /// The distances of a route's legs. Reports those that are forbidden.
     pub(crate) fn legs(&mut self, route: &Route) -> Vec<f64> {
         let leg = |(from, to)| {
-            let distance = self.scene.distances.between(from, to);
+            let distance = self.context.distances.between(from, to);
             if distance.is_infinite() {
                 self.report(format!("the arc from {} to {} is forbidden", self.label(from), self.label(to)));
             }
@@ -67,7 +67,7 @@ impl<'a> Audit<'a> {
     }
 
     pub(crate) fn length(&mut self, route: &Route) -> f64 {
-        self.scene.scale.sum(self.legs(route))
+        self.context.scale.sum(self.legs(route))
     }
 
     /// Reports a route, called `what`, that does not run from `start` to `end`, as far as its shape has them.
@@ -99,11 +99,11 @@ impl<'a> Audit<'a> {
             }
             route.cost = Some(self.length(route));
         }
-        self.scene.scale.sum(routes.iter().filter_map(|route| route.cost))
+        self.context.scale.sum(routes.iter().filter_map(|route| route.cost))
     }
 
     pub(crate) fn within_limit(&mut self, what: &str, time: f64, limit: f64) {
-        if time.is_finite() && !self.scene.clock.is_within(time, limit) {
+        if time.is_finite() && !self.context.clock.is_within(time, limit) {
             self.report(format!("{what} takes {time}, over the limit of {limit}"));
         }
     }
@@ -142,7 +142,7 @@ impl<'a> Audit<'a> {
         routes: impl IntoIterator<Item = &'r Route>,
         terminals: &[usize],
     ) -> Vec<usize> {
-        let mut visits = vec![0; self.scene.distances.nodes()];
+        let mut visits = vec![0; self.context.distances.nodes()];
         routes.into_iter().flat_map(|route| self.shape.sites(route)).for_each(|&site| visits[site] += 1);
         for &terminal in terminals {
             if std::mem::take(&mut visits[terminal]) > 0 {

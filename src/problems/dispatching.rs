@@ -1,4 +1,4 @@
-//! The methods of every problem whose side rules make it a [dispatch](crate::fleets::dispatch), and what `auto` runs then.
+//! The methods of every problem whose side rules make it a [dispatch](crate::vrp::dispatch), and what `auto` runs then.
 
 use std::sync::Arc;
 
@@ -6,15 +6,16 @@ use super::evidence::{self, Evidence};
 use super::method::{Method, Task};
 use super::rules::Rules;
 use super::timetable::Timetable;
+use crate::core::context::Context;
 use crate::core::costs::{Cost, Costs};
 use crate::core::error::Result;
-use crate::core::scene::Scene;
 use crate::engine::race::Race;
-use crate::fleets::dispatch::ground::Ground;
-use crate::fleets::dispatch::{Dispatch, columns, exhaustive, model, search, sequencing};
-use crate::fleets::rules::{NO_LIMIT, Time, TripRules, Window};
-use crate::fleets::territory::{Obstacle, Territory};
-use crate::fleets::{annealer, pricing};
+use crate::vrp::dispatch::ground::Ground;
+use crate::vrp::dispatch::{Dispatch, columns, exhaustive, model, search, sequencing};
+use crate::vrp::exact::pricing;
+use crate::vrp::heuristics::annealer;
+use crate::vrp::model::resources::{NO_LIMIT, RouteRules, Time, Window};
+use crate::vrp::territory::{Obstacle, Territory};
 
 /// Up to here the subset DP is done before anything else could be set up.
 const TINY_SITES: usize = 9;
@@ -35,10 +36,10 @@ pub(super) fn timing<R>(
     timetable: Timetable,
     limit: Option<f64>,
     terminals: &[usize],
-) -> Result<TripRules> {
-    let (Scene { distances, clock, .. }, nodes, race) = (task.scene, task.costs.nodes(), task.race);
+) -> Result<RouteRules> {
+    let (Context { distances, clock, .. }, nodes, race) = (task.context, task.costs.nodes(), task.race);
     if timetable.windows.is_none() && limit.is_none() {
-        return Ok(TripRules::none(nodes));
+        return Ok(RouteRules::none(nodes));
     }
     let travel = timetable.durations.unwrap_or(distances);
     race.require_memory(&race.options.method, Costs::bytes(distances) + Costs::bytes(travel))?;
@@ -47,14 +48,14 @@ pub(super) fn timing<R>(
     };
     let window =
         |&[earliest, latest]: &[f64; 2]| Window { earliest: clock.units(earliest), latest: clock.limit(latest) };
-    Ok(TripRules {
+    Ok(RouteRules {
         time: Time {
             service: (0..nodes).map(service).collect(),
             limit: limit.map_or(NO_LIMIT, |limit| clock.limit(limit)),
             travel: Some(Arc::new(Costs::new(travel, clock).into_owned())),
         },
         windows: timetable.windows.map(|windows| windows.iter().map(window).collect()),
-        ..TripRules::none(nodes)
+        ..RouteRules::none(nodes)
     })
 }
 
@@ -64,16 +65,16 @@ pub(super) fn obstacles(territories: &[Territory], race: &Race) -> Option<Vec<Op
     Some((1..territories.first()?.nodes()).map(|site| each.iter().map(|own| own[site]).min().flatten()).collect())
 }
 
-pub(super) fn in_words(obstacle: Obstacle, site: usize, timetable: Timetable, scene: Scene) -> String {
+pub(super) fn in_words(obstacle: Obstacle, site: usize, timetable: Timetable, context: Context) -> String {
     let shown = |value: f64| format!("{value:.6}").trim_end_matches('0').trim_end_matches('.').to_owned();
-    let time = |units: Cost| shown(scene.clock.value(units));
+    let time = |units: Cost| shown(context.clock.value(units));
     let cause = match obstacle {
         Obstacle::Unreachable if timetable.windows.is_some() => {
             "every way to it or from it is forbidden, or passes a site too late".to_owned()
         }
         Obstacle::Unreachable => "every way to it or from it is forbidden".to_owned(),
         Obstacle::Far(length) => {
-            format!("a trip to it is at least {} long, over the distance limit", shown(scene.scale.value(length)))
+            format!("a trip to it is at least {} long, over the distance limit", shown(context.scale.value(length)))
         }
         Obstacle::Slow(busy) => format!("a trip to it takes at least {}, over the limit", time(busy)),
         Obstacle::Late(start) => format!(
@@ -83,7 +84,7 @@ pub(super) fn in_words(obstacle: Obstacle, site: usize, timetable: Timetable, sc
         ),
         Obstacle::Stranded => "after its service, no trip gets to its end in time".to_owned(),
     };
-    format!("site {} cannot be served: {cause}", scene.label(site))
+    format!("site {} cannot be served: {cause}", context.label(site))
 }
 
 /// Settles what is trivial or plainly infeasible, and then runs the method, which [takes](takes) a dispatch.
@@ -103,19 +104,19 @@ pub(super) fn run<R: Rules>(
         let lost: Vec<usize> = blocked.map(|(site, _)| site).collect();
         dispatch.sites.retain(|site| lost.binary_search(site).is_err());
     } else if let Some((site, obstacle)) = blocked.next() {
-        method.give_up(race, in_words(obstacle, site, timetable, task.scene));
+        method.give_up(race, in_words(obstacle, site, timetable, task.context));
         return Ok(());
     }
     if dispatch.scores.is_some() || dispatch.sites.is_empty() {
         let mut routes = dispatch.routes(Vec::new());
         if !race.offer("the trip without sites", routes.clone()) && dispatch.sites.is_empty() {
-            method.give_up(race, task.rules.judge(task.scene, &mut routes).violations.join("; "));
+            method.give_up(race, task.rules.judge(task.context, &mut routes).violations.join("; "));
         }
     }
     solve(&dispatch, &method.name, race)
 }
 
-pub(super) fn testify(dispatch: &Dispatch, race: &Race) -> Result<Evidence> {
+pub(super) fn solve_certified(dispatch: &Dispatch, race: &Race) -> Result<Evidence> {
     evidence::require_labels(dispatch.sites.len())?;
     columns::require_room(dispatch, race)?;
     race.offer("the trip without sites", dispatch.routes(Vec::new()));

@@ -3,11 +3,11 @@
 use crate::core::costs::Cost;
 use crate::core::error::{Error, Result};
 use crate::engine::race::Race;
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::search::{self, Moves};
-use crate::fleets::circuits::{Circuits, branch_and_cut, columns};
-use crate::fleets::pricing;
-use crate::tours;
+use crate::tsp as tours;
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::search::{self, Moves};
+use crate::vrp::circuits::{Circuits, branch_and_cut, columns};
+use crate::vrp::exact::pricing;
 
 #[derive(Default)]
 pub(crate) enum Evidence {

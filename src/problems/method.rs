@@ -2,13 +2,13 @@
 
 use super::evidence::Evidence;
 use super::rules::Rules;
+use crate::core::context::Context;
 use crate::core::costs::Costs;
 use crate::core::error::{Error, Result, unknown};
 use crate::core::options::Options;
-use crate::core::scene::Scene;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
-use crate::fleets::augmentation::Procedure;
+use crate::vrp::heuristics::augmentation::Procedure;
 
 pub(crate) const PREFER: &str = "--prefer";
 pub(crate) const CONVEX_HULL: &str = "--convex-hull";
@@ -34,7 +34,7 @@ pub struct MethodInfo {
 /// What a method is given.
 pub(crate) struct Task<'a, R> {
     pub(crate) rules: &'a R,
-    pub(crate) scene: Scene<'a>,
+    pub(crate) context: Context<'a>,
     pub(crate) costs: &'a Costs<'a>,
     pub(crate) race: &'a Race<'a>,
 }
@@ -44,7 +44,7 @@ pub(crate) trait Solvable: Rules {
     fn catalogue() -> Catalogue<Self>;
 
     /// The first field in force that the method cannot honour.
-    fn beyond(&self, _method: &Method<Self>) -> Option<&'static str> {
+    fn unsupported_feature(&self, _method: &Method<Self>) -> Option<&'static str> {
         None
     }
 
@@ -54,10 +54,10 @@ pub(crate) trait Solvable: Rules {
     }
 
     /// Solves in a way that the verifier can follow. The instance has a site, and each site has days that will do.
-    fn testify(task: &Task<Self>) -> Result<Evidence>;
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence>;
 
     /// A chance to find a solution on a road network before the long wait for all its shortest paths.
-    fn before_all_distances(&self, _scene: Scene, _method: &Method<Self>, _race: &Race) {}
+    fn before_all_distances(&self, _scene: Context, _method: &Method<Self>, _race: &Race) {}
 }
 
 pub(crate) struct Catalogue<R> {
@@ -166,8 +166,9 @@ impl<R: Solvable> Catalogue<R> {
             let names = self.methods.iter().filter(|method| method.is_listed).map(|method| method.name.as_str());
             return Err(Error::input(unknown(&format!("{} method", R::NAME), &options.method, names)));
         };
-        if let Some(field) = rules.beyond(method) {
-            let able = self.methods.iter().filter(|other| other.is_listed && rules.beyond(other).is_none());
+        if let Some(field) = rules.unsupported_feature(method) {
+            let able =
+                self.methods.iter().filter(|other| other.is_listed && rules.unsupported_feature(other).is_none());
             let able: Vec<&str> = able.map(|other| other.name.as_str()).collect();
             return Err(Error::Unsupported(format!(
                 "the {} method `{}` cannot honour `{field}`; these can: {}",

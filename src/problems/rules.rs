@@ -1,11 +1,11 @@
 //! What makes a problem.
 
 use super::audit::{Audit, Verdict};
+use crate::core::context::Context;
 use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::{Route, Shape};
 use crate::core::scale::{Goal, Scale};
-use crate::core::scene::Scene;
 
 /// A problem's data and its checker.
 pub(crate) trait Rules: Sized + Sync + 'static {
@@ -33,7 +33,7 @@ pub(crate) trait Rules: Sized + Sync + 'static {
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64;
 
     /// What the checker makes of any routes.
-    fn judge(&self, scene: Scene, routes: &mut [Route]) -> Verdict {
-        Audit::run(scene, self.shape(), routes, |audit, routes| self.check(audit, routes))
+    fn judge(&self, context: Context, routes: &mut [Route]) -> Verdict {
+        Audit::run(context, self.shape(), routes, |audit, routes| self.check(audit, routes))
     }
 }

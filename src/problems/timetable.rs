@@ -55,7 +55,7 @@ impl<'a> Timetable<'a> {
 
     /// Fills in the route's arrivals, reports each stop that is late, and returns its travel and service.
     pub(crate) fn follow(&self, audit: &mut Audit, what: &str, route: &mut Route) -> f64 {
-        let (clock, travel) = (audit.scene.clock, self.durations.unwrap_or(audit.scene.distances));
+        let (clock, travel) = (audit.context.clock, self.durations.unwrap_or(audit.context.distances));
         let window = |node: usize| self.windows.map_or([0.0, f64::INFINITY], |windows| windows[node]);
         let (last, shape) = (route.stops.len() - 1, audit.shape);
         let is_site = |at: usize| (at > 0 || !shape.has_start) && (at < last || !shape.has_end);

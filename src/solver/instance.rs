@@ -1,12 +1,12 @@
 //! A problem together with its distances, validated once.
 
 use super::problem::{Problem, with_rules};
+use crate::core::context::Context;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::labels::{Labels, listing};
 use crate::core::route::Shape;
 use crate::core::scale::{Goal, Scale};
-use crate::core::scene::Scene;
 use crate::problems::rules::Rules;
 
 /// One instance of a problem. Nodes are numbered by position, from 0.
@@ -74,8 +74,8 @@ impl Instance {
         })
     }
 
-    pub(crate) fn scene(&self) -> Scene<'_> {
-        Scene {
+    pub(crate) fn context(&self) -> Context<'_> {
+        Context {
             distances: &self.distances,
             labels: &self.labels,
             scale: self.scale,

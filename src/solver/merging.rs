@@ -58,14 +58,14 @@ fn merge_by<R: Rules>(
     if solutions.is_empty() && runs == 0 {
         return Err(Error::input("there is nothing to merge: give solutions, or a number of runs"));
     }
-    let (scene, mut merging) = (instance.scene(), None);
-    let outcome = conduct(rules, scene, &options.clone().method("merge"), |race| {
+    let (context, mut merging) = (instance.context(), None);
+    let outcome = conduct(rules, context, &options.clone().method("merge"), |race| {
         if let Some(at) = solutions.iter().position(|&routes| !race.offer("input", routes.clone())) {
-            let violations = rules.judge(scene, &mut solutions[at].clone()).violations;
+            let violations = rules.judge(context, &mut solutions[at].clone()).violations;
             return Err(Error::input(format!("solutions[{at}] is not valid: {}", violations.join("; "))));
         }
-        if let Some(costs) = &all_costs(scene, race)? {
-            merging = merge(&Task { rules, scene, costs, race }, &solutions, runs)?;
+        if let Some(costs) = &all_costs(context, race)? {
+            merging = merge(&Task { rules, context, costs, race }, &solutions, runs)?;
         }
         Ok(())
     })?;

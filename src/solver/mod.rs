@@ -13,4 +13,4 @@ pub(crate) use self::instance::Stored;
 pub use self::merging::merge;
 pub use self::problem::{Problem, methods};
 pub use self::solving::check;
-pub(crate) use self::solving::{Testimony, completed, program, solve, testify};
+pub(crate) use self::solving::{Testimony, completed, program, solve, solve_certified};

@@ -3,12 +3,12 @@
 use super::conduct::{all_costs, conduct};
 use super::instance::Instance;
 use super::problem::{Problem, with_rules};
+use crate::core::context::Context;
 use crate::core::costs::{Cost, Costs};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Outcome;
 use crate::core::route::Route;
-use crate::core::scene::Scene;
 use crate::engine::milp::{self, Program};
 use crate::engine::race::Race;
 use crate::problems::audit::Verdict;
@@ -18,7 +18,7 @@ use crate::problems::rules::Rules;
 
 /// Without a certificate.
 pub(crate) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
-    testify(instance, options).map(|testimony| testimony.outcome)
+    solve_certified(instance, options).map(|testimony| testimony.outcome)
 }
 
 pub(crate) struct Testimony {
@@ -29,29 +29,29 @@ pub(crate) struct Testimony {
     pub(crate) evidence: Evidence,
 }
 
-pub(crate) fn testify(instance: &Instance, options: &Options) -> Result<Testimony> {
-    with_rules!(instance.problem(), rules => solve_by(rules, instance.scene(), options))
+pub(crate) fn solve_certified(instance: &Instance, options: &Options) -> Result<Testimony> {
+    with_rules!(instance.problem(), rules => solve_by(rules, instance.context(), options))
 }
 
-fn solve_by<R: Solvable>(rules: &R, scene: Scene, options: &Options) -> Result<Testimony> {
+fn solve_by<R: Solvable>(rules: &R, context: Context, options: &Options) -> Result<Testimony> {
     let catalogue = R::catalogue();
     let (method, mut evidence, mut bound) = (catalogue.chosen(rules, options)?, Evidence::None, Cost::MIN);
     let mut run = |race: &Race| {
-        if method.is_sparse && scene.distances.nodes() > 3 {
-            return (method.run)(&Task { rules, scene, costs: &Costs::none(scene.distances, scene.scale), race });
+        if method.is_sparse && context.distances.nodes() > 3 {
+            return (method.run)(&Task { rules, context, costs: &Costs::none(context.distances, context.scale), race });
         }
-        if scene.distances.roads().is_some() {
-            rules.before_all_distances(scene, method, race);
+        if context.distances.roads().is_some() {
+            rules.before_all_distances(context, method, race);
         }
-        let Some(costs) = &all_costs(scene, race)? else { return Ok(()) };
-        let task = &Task { rules, scene, costs, race };
+        let Some(costs) = &all_costs(context, race)? else { return Ok(()) };
+        let task = &Task { rules, context, costs, race };
         if options.certificate {
-            R::testify(task).map(|found| evidence = found)
+            R::solve_certified(task).map(|found| evidence = found)
         } else {
             R::attempt(task, &catalogue, method)
         }
     };
-    let outcome = conduct(rules, scene, options, |race| run(race).map(|()| bound = race.bound().min(race.cutoff())))?;
+    let outcome = conduct(rules, context, options, |race| run(race).map(|()| bound = race.bound().min(race.cutoff())))?;
     Ok(Testimony { outcome, bound, evidence })
 }
 
@@ -61,10 +61,10 @@ pub(crate) fn program(instance: &Instance) -> Result<Program> {
         (R::catalogue().program)(task)
     }
     milp::require_exportable(instance.distances().nodes().pow(2))?;
-    let (scene, options) = (instance.scene(), Options::new());
-    let race = &Race::new(&options, scene.goal, &|_| None);
-    let costs = &all_costs(scene, race)?.ok_or_else(|| Error::Internal("a race without limits ended".into()))?;
-    with_rules!(instance.problem(), rules => of(&Task { rules, scene, costs, race }))
+    let (context, options) = (instance.context(), Options::new());
+    let race = &Race::new(&options, context.goal, &|_| None);
+    let costs = &all_costs(context, race)?.ok_or_else(|| Error::Internal("a race without limits ended".into()))?;
+    with_rules!(instance.problem(), rules => of(&Task { rules, context, costs, race }))
 }
 
 /// Recomputes a solution, and names every rule that it breaks.
@@ -86,6 +86,6 @@ pub fn check(instance: &Instance, routes: &[Route]) -> Verdict {
 pub(crate) fn completed(instance: &Instance, routes: &[Route]) -> (Vec<Route>, Verdict) {
     let mut routes: Vec<Route> =
         routes.iter().map(|route| Route { arrivals: None, loads: None, ..route.clone() }).collect();
-    let verdict = with_rules!(instance.problem(), rules => rules.judge(instance.scene(), &mut routes));
+    let verdict = with_rules!(instance.problem(), rules => rules.judge(instance.context(), &mut routes));
     (routes, verdict)
 }

@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use super::arithmetic::{Exact, convert, divided_up, total};
 use super::calendar::Calendar;
+use crate::core::context::Context;
 use crate::core::distances::Distances;
 use crate::core::route::Route;
 use crate::core::scale::Scale;
-use crate::core::scene::Scene;
 
 /// No instance has an objective of more units, because its scale rules that out.
 pub(super) const LARGEST_OBJECTIVE: i64 = 1 << 53;
@@ -24,7 +24,7 @@ const MOST_ENTRIES: i128 = 1 << 30;
 
 #[derive(Clone)]
 pub(super) struct Model<'a> {
-    pub(super) scene: Scene<'a>,
+    pub(super) context: Context<'a>,
     pub(super) durations: &'a Distances,
     /// The scale of the demands, pickups and prizes.
     pub(super) loads: Scale,
@@ -136,12 +136,12 @@ impl Model<'_> {
         if from != 0 && to != 0 && (self.customers[to].is_first || is_out_of_order) {
             return None;
         }
-        let distance = self.scene.distances.between(tail, head);
+        let distance = self.context.distances.between(tail, head);
         if !distance.is_finite() {
             return None;
         }
-        let length = self.scene.scale.units(distance);
-        let travel = self.scene.clock.units(self.durations.between(tail, head));
+        let length = self.context.scale.units(distance);
+        let travel = self.context.clock.units(self.durations.between(tail, head));
         Some(Arc { length, travel, cost: if self.pays_length { length } else { 0 } })
     }
 

@@ -20,13 +20,13 @@ pub(super) fn pose(instance: &Instance) -> Result<Model<'_>> {
     let problem = instance.problem();
     require_small(instance)?;
     let mut model = common_part(instance);
-    let scene = model.scene;
-    let nodes = scene.distances.nodes();
+    let context = model.context;
+    let nodes = context.distances.nodes();
     let vehicle = |(start, end): (usize, usize), limit: Option<f64>, fewest: i64, most: usize| VehicleType {
         day: 0,
         start,
         end: problem.shape().has_end.then_some(end),
-        limit: limit.map_or(NO_LIMIT, |limit| scene.clock.limit(limit)),
+        limit: limit.map_or(NO_LIMIT, |limit| context.clock.limit(limit)),
         fewest,
         most: convert(most),
     };
@@ -34,7 +34,7 @@ pub(super) fn pose(instance: &Instance) -> Result<Model<'_>> {
     match problem {
         Problem::Tsp(_) => model.add_vehicle(vehicle(ends, None, 1, 1)),
         Problem::Orienteering(rules) => {
-            let charge = |node: usize| scene.goal.scale.units_above(rules.score(node)).negated();
+            let charge = |node: usize| context.goal.scale.units_above(rules.score(node)).negated();
             for customer in &mut model.customers {
                 customer.charge = charge(customer.node);
                 customer.calendar = Calendar::default();
@@ -49,7 +49,7 @@ pub(super) fn pose(instance: &Instance) -> Result<Model<'_>> {
             let [prizes, penalties] = rules.amounts(nodes);
             model.loads = Scale::of_amounts(&prizes)?;
             for customer in &mut model.customers {
-                let penalty = scene.scale.units(penalties[customer.node]);
+                let penalty = context.scale.units(penalties[customer.node]);
                 model.constant.increase(penalty);
                 customer.charge = penalty.negated();
                 customer.prize = model.loads.units(prizes[customer.node]);
@@ -78,7 +78,7 @@ pub(super) fn pose(instance: &Instance) -> Result<Model<'_>> {
             }
             model.capacity = model.loads.limit(rules.capacity);
             model.backhauls_last = rules.backhauls_last;
-            model.length_limit = rules.distance_limit.map_or(NO_LIMIT, |limit| scene.scale.limit(limit));
+            model.length_limit = rules.distance_limit.map_or(NO_LIMIT, |limit| context.scale.limit(limit));
             let most = rules.vehicles.map_or(nodes, |vehicles| vehicles.min(nodes));
             let fleet = |&depot: &usize| vehicle((depot, depot), rules.limit, 0, most);
             model.vehicle_types = rules.homes().iter().map(fleet).collect();
@@ -114,7 +114,7 @@ pub(super) fn pose(instance: &Instance) -> Result<Model<'_>> {
                 for (agent, &depot) in rules.depots.iter().enumerate() {
                     let limit = match rules.limit_on(day, agent) {
                         None => ABSENT,
-                        Some(limit) if limit.is_finite() => scene.clock.limit(limit),
+                        Some(limit) if limit.is_finite() => context.clock.limit(limit),
                         Some(_) => NO_LIMIT,
                     };
                     model.add_vehicle(VehicleType { day, limit, ..vehicle((depot, depot), None, 0, 1) });
@@ -124,8 +124,8 @@ pub(super) fn pose(instance: &Instance) -> Result<Model<'_>> {
             let holidays = Vec::from_iter((0..rules.days).filter(|&day| !is_worked(day)));
             for customer in &mut model.customers {
                 let node = customer.node;
-                customer.service = scene.clock.units(rules.service(node));
-                customer.charge = if rules.charge_service { scene.scale.units(rules.service(node)) } else { 0 };
+                customer.service = context.clock.units(rules.service(node));
+                customer.charge = if rules.charge_service { context.scale.units(rules.service(node)) } else { 0 };
                 customer.demand = rules.demands.as_ref().map_or(0, |demands| model.loads.units(demands[node]));
 
                 let calendar = &mut customer.calendar;
@@ -177,28 +177,28 @@ fn terminals(problem: &Problem) -> BTreeSet<usize> {
 
 /// A model without vehicles or limits, whose customers are each visited once. It lacks the blank customer for node 0.
 fn common_part(instance: &Instance) -> Model<'_> {
-    let scene = instance.scene();
+    let context = instance.context();
     let problem = instance.problem();
     let timetable = problem.timetable();
-    let nodes = scene.distances.nodes();
-    if let Some(roads) = scene.distances.roads() {
+    let nodes = context.distances.nodes();
+    if let Some(roads) = context.distances.roads() {
         (0..nodes).for_each(|from| roads.fill_row(from));
     }
     let customer = |node: usize| Customer {
         node,
-        service: timetable.service.map_or(0, |service| scene.clock.units(service[node])),
+        service: timetable.service.map_or(0, |service| context.clock.units(service[node])),
         calendar: Calendar::once(),
         ..Customer::default()
     };
     let window = |&[earliest, latest]: &[f64; 2]| Window {
-        earliest: scene.clock.units(earliest),
-        latest: scene.clock.limit(latest),
+        earliest: context.clock.units(earliest),
+        latest: context.clock.limit(latest),
     };
     let terminals = terminals(problem);
     let needs_route = matches!(problem, Problem::Tsp(_) | Problem::Orienteering(_) | Problem::Pctsp(_));
     Model {
-        scene,
-        durations: timetable.durations.unwrap_or(scene.distances),
+        context,
+        durations: timetable.durations.unwrap_or(context.distances),
         loads: Scale::WHOLE,
         customers: (0..nodes).filter(|node| !terminals.contains(node)).map(customer).collect(),
         vehicle_types: Vec::new(),

@@ -2,21 +2,21 @@
 
 use std::ops::Range;
 
+use crate::core::context::Context;
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::error::Result;
 use crate::core::route::Route;
-use crate::core::scene::Scene;
 use crate::engine::graphs::support::Adjacency;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
 use crate::problems::rules::Rules;
-use crate::tours::parts;
+use crate::tsp::parts;
 
 pub(crate) type Load = i64;
 
 /// A problem that is a case of the collector's.
 pub(crate) trait Loaded: Rules {
-    fn haul<'a>(&self, scene: Scene, costs: &'a Costs<'a>) -> Result<Haul<'a>>;
+    fn haul<'a>(&self, context: Context, costs: &'a Costs<'a>) -> Result<Haul<'a>>;
 }
 
 /// The sites are numbered from 1. Node 0 is the start when it is left, and the end when it is reached.

@@ -22,8 +22,8 @@ impl Solvable for Collector {
         catalogue()
     }
 
-    fn testify(task: &Task<Self>) -> Result<Evidence> {
-        testify(task)
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
+        solve_certified(task)
     }
 }
 
@@ -31,8 +31,8 @@ pub(crate) fn catalogue<R: Loaded>() -> Catalogue<R> {
     Catalogue { methods: all(), improvements: IMPROVEMENTS.map(|(name, _)| name).into(), presolve, program }
 }
 
-pub(crate) fn testify<R: Loaded>(task: &Task<R>) -> Result<Evidence> {
-    let (haul, catalogue) = (task.rules.haul(task.scene, task.costs)?, catalogue::<R>());
+pub(crate) fn solve_certified<R: Loaded>(task: &Task<R>) -> Result<Evidence> {
+    let (haul, catalogue) = (task.rules.haul(task.context, task.costs)?, catalogue::<R>());
     if haul.sites().len() < 2 || (haul.sites().len() <= auto::TINY_SITES && task.race.takes_shortcuts()) {
         let auto = &catalogue.methods[0];
         presolve(task, auto);
@@ -88,11 +88,11 @@ fn all<R: Loaded>() -> Vec<Method<R>> {
 }
 
 fn program<R: Loaded>(task: &Task<R>) -> Result<Program> {
-    Ok(model::compact(&task.rules.haul(task.scene, task.costs)?))
+    Ok(model::compact(&task.rules.haul(task.context, task.costs)?))
 }
 
 fn method<R: Loaded>(kind: Kind, name: &str, summary: &str, run: fn(&Haul, &Race) -> Result<()>) -> Method<R> {
-    Method::new(kind, name, summary, move |task: &Task<R>| run(&task.rules.haul(task.scene, task.costs)?, task.race))
+    Method::new(kind, name, summary, move |task: &Task<R>| run(&task.rules.haul(task.context, task.costs)?, task.race))
 }
 
 /// Builds an order, given where the instance's nodes lie if it says.
@@ -101,8 +101,8 @@ type Build = fn(&Haul, Option<Vec<[f64; 2]>>, &Race) -> Result<Vec<usize>>;
 /// The method that builds an order and applies the chosen improvements to it.
 fn construction<R: Loaded>(name: &str, summary: &str, build: Build) -> Method<R> {
     Method::new(Construction, name, summary, move |task: &Task<R>| {
-        let (haul, race) = (task.rules.haul(task.scene, task.costs)?, task.race);
-        let order = build(&haul, task.scene.distances.positions(), race)?;
+        let (haul, race) = (task.rules.haul(task.context, task.costs)?, task.race);
+        let order = build(&haul, task.context.distances.positions(), race)?;
         let chosen =
             race.options.improve.iter().flat_map(|name| IMPROVEMENTS.into_iter().filter(move |known| known.0 == name));
         let steps: Vec<Improvement> = chosen.map(|(_, step)| step).collect();
@@ -116,7 +116,7 @@ fn construction<R: Loaded>(name: &str, summary: &str, build: Build) -> Method<R>
 
 /// The other methods may assume two sites.
 fn presolve<R: Loaded>(task: &Task<R>, method: &Method<R>) {
-    if let Ok(haul) = task.rules.haul(task.scene, task.costs)
+    if let Ok(haul) = task.rules.haul(task.context, task.costs)
         && haul.sites().len() < 2
     {
         let order: Vec<usize> = haul.sites().collect();

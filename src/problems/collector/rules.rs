@@ -1,12 +1,12 @@
 //! The problem's data and its checker.
 
 use super::haul::{Haul, Loaded};
+use crate::core::context::Context;
 use crate::core::costs::Costs;
 use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale, WorkScales};
-use crate::core::scene::Scene;
 use crate::problems::audit::Audit;
 use crate::problems::data::{require_amount, require_amounts, require_node};
 use crate::problems::rules::Rules;
@@ -84,13 +84,13 @@ impl Rules for Collector {
 
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
         audit.single_route(routes);
-        let scale = audit.scene.goal.scale;
+        let scale = audit.context.goal.scale;
         for route in &mut *routes {
             audit.ends("the route", route, self.start, self.end);
             // Each weight is carried for as far as the route goes on after it.
             let (mut onward, mut works) = (0.0, Vec::new());
             for (distance, (from, to)) in audit.legs(route).into_iter().zip(route.legs().collect::<Vec<_>>()).rev() {
-                onward = audit.scene.scale.sum([onward, distance, self.inner(to)]);
+                onward = audit.context.scale.sum([onward, distance, self.inner(to)]);
                 works.push(self.weight(from) * onward);
             }
             route.cost = Some(scale.sum(works.into_iter().chain([self.start_weight * onward])));
@@ -101,8 +101,8 @@ impl Rules for Collector {
 }
 
 impl Loaded for Collector {
-    fn haul<'a>(&self, scene: Scene, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
-        let scales = self.work_scales(scene.distances)?;
+    fn haul<'a>(&self, context: Context, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
+        let scales = self.work_scales(context.distances)?;
         let sites = (0..costs.nodes()).filter(|&node| self.is_site(node));
         let sites =
             sites.map(|node| (node, scales.weight.units(self.weight(node)), scales.length.units(self.inner(node))));

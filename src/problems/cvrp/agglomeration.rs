@@ -5,7 +5,7 @@
 
 use crate::core::error::Result;
 use crate::engine::race::Race;
-use crate::fleets::deliveries::{Deliveries, Plan};
+use crate::vrp::deliveries::{Deliveries, Plan};
 
 /// The distance between two clusters: the least, the largest or the mean between their members.
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! Notland's two greedy rules (2020, algorithms 5 and 6), each O(n²).
 
 use crate::engine::stop::Stop;
-use crate::fleets::deliveries::filling::in_order;
-use crate::fleets::deliveries::{Deliveries, Plan};
+use crate::vrp::deliveries::filling::in_order;
+use crate::vrp::deliveries::{Deliveries, Plan};
 
 /// Always goes on to the nearest customer that still fits.
 pub(crate) fn nearest_item(deliveries: &Deliveries, stop: &Stop) -> Plan {

@@ -15,14 +15,14 @@ use crate::core::route::Route;
 use crate::engine::cutting::Margin;
 use crate::engine::graphs::treewidth::{Budget, Cover, Decomposition, Depot, Link};
 use crate::engine::race::Race;
-use crate::fleets::annealer;
-use crate::fleets::deliveries::branch_and_cut::{self, Leg};
-use crate::fleets::deliveries::columns;
-use crate::fleets::deliveries::ground::Ground;
-use crate::fleets::deliveries::search;
-use crate::fleets::deliveries::{Deliveries, Plan, savings};
-use crate::fleets::pricing::{Pool, legs_of};
 use crate::problems::method::Task;
+use crate::vrp::deliveries::branch_and_cut::{self, Leg};
+use crate::vrp::deliveries::columns;
+use crate::vrp::deliveries::ground::Ground;
+use crate::vrp::deliveries::search;
+use crate::vrp::deliveries::{Deliveries, Plan, savings};
+use crate::vrp::exact::pricing::{Pool, arcs_of};
+use crate::vrp::heuristics::annealer;
 
 const TREE_DP: &str = "tree-dp";
 const PARTITIONING: &str = "set-partitioning";
@@ -37,7 +37,7 @@ pub(crate) fn merge<R: Capacitated>(task: &Task<R>, solutions: &[&Vec<Route>], r
     let (deliveries, race) = (&task.rules.deliveries(task.costs), task.race);
     let (mut inputs, mut seen): (Vec<Vec<Route>>, _) =
         (solutions.iter().map(|&routes| routes.clone()).collect(), FxHashSet::default());
-    if let Some(cause) = task.rules.obstacle(task.scene) {
+    if let Some(cause) = task.rules.obstacle(task.context) {
         race.refute(cause);
         return Ok(None);
     }
@@ -51,7 +51,7 @@ pub(crate) fn merge<R: Capacitated>(task: &Task<R>, solutions: &[&Vec<Route>], r
         sweep::NAME if runs > 0 => {
             let plans = [savings::build(deliveries, race.stop())].into_iter().chain(sweep::build(
                 deliveries,
-                task.scene,
+                task.context,
                 runs - 1,
             )?);
             inputs.extend(plans.map(|plan| methods::finish(deliveries, plan, &[EXACT_TOUR.1], race)));
@@ -60,8 +60,10 @@ pub(crate) fn merge<R: Capacitated>(task: &Task<R>, solutions: &[&Vec<Route>], r
         other => return Err(Error::input(unknown("kind of run", other, [annealer::NAME, sweep::NAME]))),
     }
     inputs.retain(|routes| race.offer("input", routes.clone()));
-    let Some(best_input) =
-        inputs.iter().filter_map(|routes| task.rules.judge(task.scene, &mut routes.clone()).objective).reduce(f64::min)
+    let Some(best_input) = inputs
+        .iter()
+        .filter_map(|routes| task.rules.judge(task.context, &mut routes.clone()).objective)
+        .reduce(f64::min)
     else {
         race.explain("no run found a solution to merge");
         return Ok(None);
@@ -70,7 +72,7 @@ pub(crate) fn merge<R: Capacitated>(task: &Task<R>, solutions: &[&Vec<Route>], r
     let (started, plans): (_, Vec<Plan>) =
         (Instant::now(), inputs.iter().map(|routes| deliveries.plan(routes)).collect());
     let mut legs: Vec<(usize, usize)> =
-        plans.iter().flatten().flat_map(|trip| legs_of(trip)).map(|(from, to)| deliveries.leg(from, to)).collect();
+        plans.iter().flatten().flat_map(|trip| arcs_of(trip)).map(|(from, to)| deliveries.leg(from, to)).collect();
     legs.sort_unstable();
     legs.dedup();
     let (edges, nodes) = (legs.len(), if race.options.time_limit.is_some() { usize::MAX } else { NODES });
@@ -105,10 +107,11 @@ fn anneal(ground: &Ground, race: &Race, runs: usize, seen: &mut FxHashSet<Vec<us
             let (share, mut trips) = (1.0 / (runs - run).div_ceil(race.threads()) as f64, None);
             let (best, _) = race.nested_until(&stop.after_share(share), 1, &referee, |alone| {
                 let mut annealer = search::new(ground, alone, run);
-                (annealer.landscape.seen, annealer.clock) = (Some(FxHashSet::default()), Some(alone.stop().clone()));
+                (annealer.neighbourhood.seen, annealer.clock) =
+                    (Some(FxHashSet::default()), Some(alone.stop().clone()));
                 annealer.round_steps *= 2;
                 annealer.run_round();
-                trips = annealer.landscape.seen;
+                trips = annealer.neighbourhood.seen;
             });
             results.lock().unwrap_or_else(PoisonError::into_inner).push((run, best, trips));
         }

@@ -9,22 +9,22 @@ use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
-use crate::fleets::annealer;
-use crate::fleets::deliveries::columns;
-use crate::fleets::deliveries::filling;
-use crate::fleets::deliveries::ground::Ground;
-use crate::fleets::deliveries::packing::{self, Packing};
-use crate::fleets::deliveries::search;
-use crate::fleets::deliveries::{Deliveries, Plan, bounds, branch_and_cut, exhaustive, model, savings};
-use crate::fleets::dispatch;
-use crate::fleets::pricing;
 use crate::problems::dispatching;
 use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, Task};
 use crate::problems::rules::Rules;
-use crate::tours::parts;
+use crate::tsp::parts;
+use crate::vrp::deliveries::columns;
+use crate::vrp::deliveries::filling;
+use crate::vrp::deliveries::ground::Ground;
+use crate::vrp::deliveries::packing::{self, Packing};
+use crate::vrp::deliveries::search;
+use crate::vrp::deliveries::{Deliveries, Plan, bounds, branch_and_cut, exhaustive, model, savings};
+use crate::vrp::dispatch;
+use crate::vrp::exact::pricing;
+use crate::vrp::heuristics::annealer;
 
 /// Up to here the subset DP is done before an LP could be set up.
 const TINY_CUSTOMERS: usize = 14;
@@ -56,15 +56,15 @@ impl Solvable for Cvrp {
         Catalogue { program, ..catalogue() }
     }
 
-    fn testify(task: &Task<Self>) -> Result<Evidence> {
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
         if task.rules.variant().is_some() {
-            dispatching::testify(&posing::dispatch(task)?, task.race)
+            dispatching::solve_certified(&posing::dispatch(task)?, task.race)
         } else {
-            testify(task)
+            solve_certified(task)
         }
     }
 
-    fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {
+    fn unsupported_feature(&self, method: &Method<Self>) -> Option<&'static str> {
         self.variant().filter(|_| !dispatching::takes(method))
     }
 
@@ -86,7 +86,7 @@ pub(crate) fn catalogue<R: Capacitated>() -> Catalogue<R> {
     Catalogue { methods: all(), improvements: IMPROVEMENTS.map(|(name, _)| name).into(), presolve, program }
 }
 
-pub(crate) fn testify<R: Capacitated>(task: &Task<R>) -> Result<Evidence> {
+pub(crate) fn solve_certified<R: Capacitated>(task: &Task<R>) -> Result<Evidence> {
     let (deliveries, race) = (task.rules.deliveries(task.costs), task.race);
     evidence::require_labels(deliveries.customers().len())?;
     columns::require_room(&deliveries, race)?;
@@ -135,7 +135,7 @@ fn all<R: Capacitated>() -> Vec<Method<R>> {
             sweep::NAME,
             "the best of nine sweeps round the depot; then exact tours",
             Some(EXACT_TOUR),
-            |deliveries, task| sweep::build(deliveries, task.scene, SWEEPS).map(Iterator::collect),
+            |deliveries, task| sweep::build(deliveries, task.context, SWEEPS).map(Iterator::collect),
         ),
         construction("nearest-item", "always goes on to the nearest customer that fits", None, |deliveries, task| {
             Ok(vec![greedy::nearest_item(deliveries, task.race.stop())])
@@ -216,7 +216,7 @@ fn presolve<R: Capacitated>(task: &Task<R>, method: &Method<R>) {
         }
         return race.retire();
     }
-    if let Some(cause) = task.rules.obstacle(task.scene).or_else(|| small_fleet(task.rules, &deliveries)) {
+    if let Some(cause) = task.rules.obstacle(task.context).or_else(|| small_fleet(task.rules, &deliveries)) {
         method.give_up(race, cause);
     }
 }

@@ -2,16 +2,16 @@
 
 use super::capacitated::Capacitated;
 use super::rules::Cvrp;
+use crate::core::context::Context;
 use crate::core::costs::Costs;
 use crate::core::error::Result;
 use crate::core::scale::Scale;
-use crate::core::scene::Scene;
-use crate::fleets::deliveries::Deliveries;
-use crate::fleets::dispatch::{Depot, Dispatch};
-use crate::fleets::rules::{Length, Load, NO_LIMIT, Pickups, TripRules};
-use crate::fleets::territory::Ends;
 use crate::problems::dispatching;
 use crate::problems::method::Task;
+use crate::vrp::deliveries::Deliveries;
+use crate::vrp::dispatch::{Depot, Dispatch};
+use crate::vrp::model::resources::{Length, Load, NO_LIMIT, Pickups, RouteRules};
+use crate::vrp::territory::Ends;
 
 impl Capacitated for Cvrp {
     fn deliveries<'a>(&self, costs: &'a Costs<'a>) -> Deliveries<'a> {
@@ -21,14 +21,14 @@ impl Capacitated for Cvrp {
         Deliveries::new(costs, self.homes()[0], customers, scale.limit(self.capacity), vehicles)
     }
 
-    fn obstacle(&self, scene: Scene) -> Option<String> {
+    fn obstacle(&self, context: Context) -> Option<String> {
         let (capacity, scale) = (self.capacity, self.load_scale().unwrap_or(Scale::WHOLE));
         self.customers().find_map(|node| {
             let (verb, amount) = ["demands", "has a pickup of"]
                 .into_iter()
                 .zip(self.amounts(node))
                 .find(|&(_, amount)| !scale.is_within(amount, capacity))?;
-            Some(format!("node {} {verb} {amount}, over the capacity of {capacity}", scene.label(node)))
+            Some(format!("node {} {verb} {amount}, over the capacity of {capacity}", context.label(node)))
         })
     }
 
@@ -39,7 +39,7 @@ impl Capacitated for Cvrp {
 }
 
 pub(super) fn dispatch<'a>(task: &Task<'a, Cvrp>) -> Result<Dispatch<'a>> {
-    let (&Task { rules, costs, scene, .. }, scale) = (task, task.rules.load_scale()?);
+    let (&Task { rules, costs, context, .. }, scale) = (task, task.rules.load_scale()?);
     // The order of deliveries and pickups goes by which of them are more than nothing, so none may be rounded to that.
     // The capacity has a unit to spare for each.
     let units = |amount: f64| scale.units(amount).max((amount > 0.0).into());
@@ -55,11 +55,11 @@ pub(super) fn dispatch<'a>(task: &Task<'a, Cvrp>) -> Result<Dispatch<'a>> {
         costs,
         depots: rules.homes().iter().map(depot).collect(),
         sites: rules.customers().collect(),
-        rules: TripRules {
+        rules: RouteRules {
             load: Load { demands, capacity: if is_loose { NO_LIMIT } else { capacity } },
             pickups: (rules.has_pickups() && !is_loose)
                 .then_some(Pickups { amounts: pickups, come_last: rules.backhauls_last }),
-            length: Length { limit: rules.distance_limit.map_or(NO_LIMIT, |limit| scene.scale.limit(limit)) },
+            length: Length { limit: rules.distance_limit.map_or(NO_LIMIT, |limit| context.scale.limit(limit)) },
             ..dispatching::timing(task, rules.timetable(), rules.limit, rules.homes())?
         },
         scores: None,

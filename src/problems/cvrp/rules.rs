@@ -112,7 +112,7 @@ impl Cvrp {
         }
         if let Some((length, limit)) = route.cost.zip(self.distance_limit)
             && length.is_finite()
-            && !audit.scene.scale.is_within(length, limit)
+            && !audit.context.scale.is_within(length, limit)
         {
             audit.report(format!("{what} is {length} long, over the distance limit of {limit}"));
         }

@@ -1,15 +1,15 @@
 //! The sweep (Gillett and Miller, 1974): a ray turns clockwise round the depot, and fills one vehicle after another.
 
+use crate::core::context::Context;
 use crate::core::error::{Error, Result};
-use crate::core::scene::Scene;
-use crate::fleets::deliveries::filling::in_order;
-use crate::fleets::deliveries::{Deliveries, Plan};
+use crate::vrp::deliveries::filling::in_order;
+use crate::vrp::deliveries::{Deliveries, Plan};
 
 pub(crate) const NAME: &str = "sweep";
 
 /// The plans of so many sweeps, whose first customers are evenly spread round the depot.
-pub(crate) fn build(deliveries: &Deliveries, scene: Scene, starts: usize) -> Result<impl Iterator<Item = Plan>> {
-    let positions = scene.distances.positions();
+pub(crate) fn build(deliveries: &Deliveries, context: Context, starts: usize) -> Result<impl Iterator<Item = Plan>> {
+    let positions = context.distances.positions();
     let positions = positions.ok_or_else(|| Error::Unsupported(format!("`{NAME}` needs coordinates")))?;
     let [x, y] = positions[deliveries.places[0]];
     let angle = |&customer: &usize| {

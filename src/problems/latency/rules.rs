@@ -1,11 +1,11 @@
 //! The problem's data and its checker.
 
+use crate::core::context::Context;
 use crate::core::costs::Costs;
 use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale, WorkScales};
-use crate::core::scene::Scene;
 use crate::problems::audit::Audit;
 use crate::problems::collector::haul::{Haul, Loaded};
 use crate::problems::collector::methods;
@@ -65,17 +65,17 @@ impl Rules for Latency {
 
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
         audit.single_route(routes);
-        let (scale, mut closed) = (audit.scene.goal.scale, Vec::new());
+        let (scale, mut closed) = (audit.context.goal.scale, Vec::new());
         for route in &mut *routes {
             let last = route.stops[route.stops.len() - 1];
-            let is_open = !self.return_leg && audit.scene.distances.nodes() > 1;
+            let is_open = !self.return_leg && audit.context.distances.nodes() > 1;
             audit.ends("the route", route, self.start, if is_open { last } else { self.start });
             if is_open && last == self.start {
                 audit.report("the route returns to its start, which takes `return_leg`".to_owned());
             }
             let mut arrivals = vec![0.0];
             for distance in audit.legs(route) {
-                arrivals.push(audit.scene.scale.sum([arrivals[arrivals.len() - 1], distance]));
+                arrivals.push(audit.context.scale.sum([arrivals[arrivals.len() - 1], distance]));
             }
             route.cost =
                 Some(scale.sum(route.stops.iter().zip(&arrivals).map(|(&stop, time)| self.weight(stop) * time)));
@@ -88,8 +88,8 @@ impl Rules for Latency {
 }
 
 impl Loaded for Latency {
-    fn haul<'a>(&self, scene: Scene, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
-        let scales = self.work_scales(scene.distances)?;
+    fn haul<'a>(&self, context: Context, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
+        let scales = self.work_scales(context.distances)?;
         let weight = |node: usize| scales.weight.units(self.weight(node));
         let sites = (0..costs.nodes()).filter(|&node| node != self.start).map(|node| (node, weight(node), 0));
         Ok(Haul::forwards(costs, (self.start, self.start), sites, weight(self.start), scales.shift)
@@ -102,7 +102,7 @@ impl Solvable for Latency {
         methods::catalogue()
     }
 
-    fn testify(task: &Task<Self>) -> Result<Evidence> {
-        methods::testify(task)
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
+        methods::solve_certified(task)
     }
 }

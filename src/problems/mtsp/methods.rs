@@ -7,17 +7,17 @@ use super::heuristics::{constructions, improvements};
 use super::rules::{Mtsp, MtspObjective};
 use crate::core::error::Result;
 use crate::engine::milp::Program;
-use crate::fleets::annealer;
-use crate::fleets::circuits::columns;
-use crate::fleets::circuits::model::{self, Subtours};
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::tables::{self, Shares};
-use crate::fleets::circuits::{Circuits, Objective, branch_and_cut, search};
-use crate::fleets::pricing;
 use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, OUTLIER_THRESHOLD, Task};
+use crate::vrp::circuits::columns;
+use crate::vrp::circuits::model::{self, Subtours};
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::tables::{self, Shares};
+use crate::vrp::circuits::{Circuits, Objective, branch_and_cut, search};
+use crate::vrp::exact::pricing;
+use crate::vrp::heuristics::annealer;
 
 /// With fewer elementary steps than this, the subset DP is done before anything else could be set up.
 const INSTANT_STEPS: f64 = 3e7;
@@ -42,7 +42,7 @@ impl Solvable for Mtsp {
         }
     }
 
-    fn testify(task: &Task<Self>) -> Result<Evidence> {
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
         let is_shared = task.rules.is_minmax() && task.rules.depots.len() > 1;
         let objective = if is_shared { Objective::Longest } else { Objective::Total };
         as_round_trips(task, |task| {
@@ -162,7 +162,7 @@ fn presolve(task: &Task<Mtsp>, method: &Method<Mtsp>) {
 }
 
 fn program(task: &Task<Mtsp>) -> Result<Program> {
-    as_round_trips(task, |task| model::compact(&circuits(task), task.scene.scale))
+    as_round_trips(task, |task| model::compact(&circuits(task), task.context.scale))
 }
 
 fn auto(task: &Task<Mtsp>) -> Result<()> {
@@ -258,7 +258,7 @@ fn by_milp(task: &Task<Mtsp>, subtours: Subtours) -> Result<()> {
 fn warm_up<'a>(circuits: &'a Circuits, task: &Task<'a, Mtsp>, method: &str) -> Result<Ground<'a>> {
     let ground = Ground::new(circuits, task.race, method)?;
 
-    bounds::by_remotest_site(&ground, task.scene, task.race);
+    bounds::by_remotest_site(&ground, task.context, task.race);
     search::warm_up::<Ruin>(&ground, task.race);
     Ok(ground)
 }

@@ -93,7 +93,7 @@ impl Rules for Mtsp {
         let lengths = routes.iter().filter_map(|route| route.cost);
         match self.objective {
             MtspObjective::MinMax => lengths.fold(0.0, f64::max),
-            MtspObjective::MinSum => audit.scene.scale.sum(lengths),
+            MtspObjective::MinSum => audit.context.scale.sum(lengths),
         }
     }
 }

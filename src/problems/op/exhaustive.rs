@@ -7,10 +7,10 @@ use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::engine::race::Race;
 use crate::engine::sets::bits::members;
-use crate::fleets::circuits::reach::Reach;
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::tables::{NAME, Trips};
-use crate::fleets::circuits::{Circuits, Objective, search};
+use crate::vrp::circuits::reach::Reach;
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::tables::{NAME, Trips};
+use crate::vrp::circuits::{Circuits, Objective, search};
 
 /// From this many sites the table takes long enough that a stopped run should have a trip to show.
 const SLOW_SITES: usize = 18;

@@ -2,8 +2,8 @@
 //! that of a fractional knapsack.
 
 use crate::core::costs::Cost;
-use crate::fleets::circuits::Objective;
-use crate::fleets::circuits::rings::Ground;
+use crate::vrp::circuits::Objective;
+use crate::vrp::circuits::rings::Ground;
 
 pub(crate) const NAME: &str = "knapsack";
 

@@ -10,16 +10,18 @@ use crate::core::route::Route;
 use crate::engine::graphs::dijkstra;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
-use crate::fleets::augmentation::{self, Procedure, improvements};
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::{Circuits, branch_and_cut, model, search, tables};
-use crate::fleets::rules::{Resource, TripRules};
-use crate::fleets::{annealer, dispatch, pricing};
 use crate::problems::dispatching;
 use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{self, Exact, Search};
 use crate::problems::method::{Catalogue, Method, Solvable, Task};
 use crate::problems::rules::Rules;
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::{Circuits, branch_and_cut, model, search, tables};
+use crate::vrp::dispatch;
+use crate::vrp::exact::pricing;
+use crate::vrp::heuristics::annealer;
+use crate::vrp::heuristics::augmentation::{self, Procedure, improvements};
+use crate::vrp::model::resources::{Resource, RouteRules};
 
 /// Up to here the subset DP is done before an LP could be set up.
 const TINY_SITES: usize = 16;
@@ -29,17 +31,18 @@ impl Solvable for Orienteering {
         Catalogue { methods: all(), improvements: improvements::names(improvements::EXCHANGE), presolve, program }
     }
 
-    fn testify(task: &Task<Self>) -> Result<Evidence> {
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
         if posing::is_dispatch(task.rules) {
-            return dispatching::testify(&posing::dispatch(task)?, task.race);
+            return dispatching::solve_certified(&posing::dispatch(task)?, task.race);
         }
         task.race.offer("the trip without sites", vec![posing::bare_route(task.rules)]);
-        let floor =
-            -(0..task.costs.nodes()).map(|node| task.scene.goal.scale.units_above(task.rules.score(node))).sum::<i64>();
+        let floor = -(0..task.costs.nodes())
+            .map(|node| task.context.goal.scale.units_above(task.rules.score(node)))
+            .sum::<i64>();
         posed(task, |circuits| evidence::of_circuits::<Ruin>(circuits, task.race, floor, || false))
     }
 
-    fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {
+    fn unsupported_feature(&self, method: &Method<Self>) -> Option<&'static str> {
         self.variant().filter(|_| posing::is_dispatch(self) && !dispatching::takes(method))
     }
 
@@ -80,12 +83,12 @@ fn method(kind: Kind, name: &str, summary: &str, run: fn(&Circuits, &Race) -> Re
 
 /// Offers the trip without sites, or if that is too long the shortest way to the end. The exact methods rely on it.
 fn presolve(task: &Task<Orienteering>, method: &Method<Orienteering>) {
-    let (Task { rules, scene, race, .. }, end) = (task, task.rules.last_stop());
+    let (Task { rules, context, race, .. }, end) = (task, task.rules.last_stop());
     if race.offer("the trip without sites", vec![posing::bare_route(rules)]) {
         return;
     }
     // If this fails, so does the method, which then says why.
-    let Ok(TripRules { time, .. }) = posing::timing(task) else { return };
+    let Ok(RouteRules { time, .. }) = posing::timing(task) else { return };
     let leg = |from, to| match task.costs.get(from, to) {
         length @ ..FORBIDDEN => time.along(from, to, length) + time.at(to),
         _ => FORBIDDEN,
@@ -93,7 +96,7 @@ fn presolve(task: &Task<Orienteering>, method: &Method<Orienteering>) {
     match dijkstra::shortest_path(task.costs.nodes(), rules.depot, end, leg, race.stop()) {
         Some((least, stops)) if least <= time.limit => _ = race.suggest("the shortest path", vec![Route::new(stops)]),
         Some(_) => {
-            let (from, to) = (scene.label(rules.depot), scene.label(end));
+            let (from, to) = (context.label(rules.depot), context.label(end));
             method.give_up(race, format!("no way from {from} to {to} keeps to the limit of {}", rules.limit));
         }
         None => {}
@@ -104,7 +107,7 @@ fn program(task: &Task<Orienteering>) -> Result<Program> {
     if posing::is_dispatch(task.rules) {
         return dispatch::model::compact(&posing::dispatch(task)?);
     }
-    posed(task, |circuits| model::compact(circuits, task.scene.clock))
+    posed(task, |circuits| model::compact(circuits, task.context.clock))
 }
 
 fn auto(circuits: &Circuits, race: &Race) -> Result<()> {

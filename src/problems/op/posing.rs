@@ -4,14 +4,14 @@ use super::rules::Orienteering;
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::error::Result;
 use crate::core::route::Route;
-use crate::fleets::circuits::calendar::Calendar;
-use crate::fleets::circuits::{Circuits, Objective};
-use crate::fleets::dispatch::{Depot, Dispatch, Scores};
-use crate::fleets::rules::{Resource, Time, TripRules};
-use crate::fleets::territory::Ends;
 use crate::problems::dispatching;
 use crate::problems::method::Task;
 use crate::problems::rules::Rules;
+use crate::vrp::circuits::calendar::Calendar;
+use crate::vrp::circuits::{Circuits, Objective};
+use crate::vrp::dispatch::{Depot, Dispatch, Scores};
+use crate::vrp::model::resources::{Resource, RouteRules, Time};
+use crate::vrp::territory::Ends;
 
 pub(super) fn is_dispatch(rules: &Orienteering) -> bool {
     rules.windows.is_some() || rules.agents > 1
@@ -26,9 +26,9 @@ fn end(rules: &Orienteering) -> Option<usize> {
 }
 
 /// Without any times, a leg takes as long as its cost.
-pub(super) fn timing(task: &Task<Orienteering>) -> Result<TripRules> {
-    let (rules, mut plain) = (task.rules, TripRules::none(task.costs.nodes()));
-    plain.time.limit = task.scene.clock.limit(rules.limit);
+pub(super) fn timing(task: &Task<Orienteering>) -> Result<RouteRules> {
+    let (rules, mut plain) = (task.rules, RouteRules::none(task.costs.nodes()));
+    plain.time.limit = task.context.clock.limit(rules.limit);
     if rules.timetable().is_empty() {
         Ok(plain)
     } else {
@@ -36,11 +36,11 @@ pub(super) fn timing(task: &Task<Orienteering>) -> Result<TripRules> {
     }
 }
 
-fn scores(Task { rules, costs, scene, .. }: &Task<Orienteering>) -> Scores {
+fn scores(Task { rules, costs, context, .. }: &Task<Orienteering>) -> Scores {
     let mut of_nodes: Vec<Cost> =
-        (0..costs.nodes()).map(|node| scene.goal.scale.units_above(rules.score(node))).collect();
+        (0..costs.nodes()).map(|node| context.goal.scale.units_above(rules.score(node))).collect();
     let of_ends = rules.terminals().into_iter().map(|end| std::mem::take(&mut of_nodes[end])).sum();
-    Scores { of_nodes, of_ends, allows_idle: rules.judge(*scene, &mut [bare_route(rules)]).valid }
+    Scores { of_nodes, of_ends, allows_idle: rules.judge(*context, &mut [bare_route(rules)]).valid }
 }
 
 pub(super) fn dispatch<'a>(task: &Task<'a, Orienteering>) -> Result<Dispatch<'a>> {
@@ -84,7 +84,7 @@ pub(super) fn posed<T: Default>(task: &Task<Orienteering>, work: impl FnOnce(&Ci
     let mut circuits = Circuits::new(costs, vec![rules.depot], Objective::Score(scores));
     circuits.sites.retain(|&site| Some(site) != rules.other_end());
     work(&Circuits {
-        rules: TripRules { time: Time { travel: None, ..timing.time.clone() }, ..TripRules::none(nodes) },
+        rules: RouteRules { time: Time { travel: None, ..timing.time.clone() }, ..RouteRules::none(nodes) },
         calendars: vec![Calendar::every(2, 1); nodes],
         end: rules.other_end(),
         is_open: rules.open,

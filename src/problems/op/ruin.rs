@@ -8,9 +8,9 @@ use rand::RngExt;
 
 use crate::core::costs::Cost;
 use crate::engine::race::Random;
-use crate::fleets::circuits::Objective;
-use crate::fleets::circuits::rings::{Fleet, Ground};
-use crate::fleets::circuits::search::Moves;
+use crate::vrp::circuits::Objective;
+use crate::vrp::circuits::rings::{Fleet, Ground};
+use crate::vrp::circuits::search::Moves;
 
 const TRIP: usize = 0;
 

@@ -130,7 +130,7 @@ impl Rules for Orienteering {
             let time = self.timetable().follow(audit, &what, route);
             audit.within_limit(&what, time, self.limit);
         }
-        let (ends, scale) = (self.terminals(), audit.scene.goal.scale);
+        let (ends, scale) = (self.terminals(), audit.context.goal.scale);
         scale.sum(ends.iter().chain(&audit.at_most_once(routes, &ends)).map(|&node| self.score(node)))
     }
 }

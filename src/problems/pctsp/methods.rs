@@ -9,14 +9,14 @@ use crate::core::scale::Scale;
 use crate::engine::race::Race;
 use crate::engine::sets::bits::members;
 use crate::engine::sets::subsets::Subset;
-use crate::fleets::annealer;
-use crate::fleets::circuits::calendar::Calendar;
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::tables::{self, Trips};
-use crate::fleets::circuits::{Bounty, Circuits, Objective, branch_and_cut, model, search};
 use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{self, Exact, Search};
 use crate::problems::method::{Catalogue, Method, Solvable, Task};
+use crate::vrp::circuits::calendar::Calendar;
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::tables::{self, Trips};
+use crate::vrp::circuits::{Circuits, Objective, Prizes, branch_and_cut, model, search};
+use crate::vrp::heuristics::annealer;
 
 /// Up to here the subset DP is done before an LP could be set up.
 const TINY_SITES: usize = 14;
@@ -41,11 +41,11 @@ impl Solvable for Pctsp {
             methods,
             improvements: Vec::new(),
             presolve,
-            program: |task| model::compact(&circuits(task), task.scene.scale),
+            program: |task| model::compact(&circuits(task), task.context.scale),
         }
     }
 
-    fn testify(task: &Task<Self>) -> Result<Evidence> {
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
         task.race.offer("the trip without sites", vec![Route::new([task.rules.depot; 2])]);
         evidence::of_circuits::<Ruin>(&circuits(task), task.race, 0, || false)
     }
@@ -56,10 +56,10 @@ fn method(kind: Kind, name: &str, summary: &str, run: fn(&Circuits, &Race) -> Re
 }
 
 fn circuits<'a>(task: &Task<'a, Pctsp>) -> Circuits<'a> {
-    let (&Task { rules, costs, scene, .. }, [prizes, penalties]) = (task, task.rules.amounts(task.costs.nodes()));
+    let (&Task { rules, costs, context, .. }, [prizes, penalties]) = (task, task.rules.amounts(task.costs.nodes()));
     let scale = Scale::of_amounts(&prizes).unwrap_or(Scale::WHOLE);
-    let bounty = Bounty {
-        penalties: penalties.into_iter().map(|penalty| scene.scale.units(penalty)).collect(),
+    let bounty = Prizes {
+        penalties: penalties.into_iter().map(|penalty| context.scale.units(penalty)).collect(),
         prizes: prizes.into_iter().map(|prize| scale.units(prize)).collect(),
 
         quota: scale.quota(rules.quota),
@@ -112,7 +112,7 @@ fn by_subsets(circuits: &Circuits, race: &Race) -> Result<()> {
     if sites.len() > TINY_SITES {
         search::warm_up::<Ruin>(&lay_ground(circuits, race, tables::NAME)?, race);
     }
-    let Some((Bounty { penalties, prizes, quota }, lengths)) = circuits.bounty().zip(trips.costs(stop)) else {
+    let Some((Prizes { penalties, prizes, quota }, lengths)) = circuits.bounty().zip(trips.costs(stop)) else {
         return Ok(());
     };
     let (sum, all) = (

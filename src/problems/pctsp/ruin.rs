@@ -8,14 +8,14 @@ use rand::seq::SliceRandom;
 
 use crate::core::costs::Cost;
 use crate::engine::race::Random;
-use crate::fleets::circuits::Bounty;
-use crate::fleets::circuits::rings::{Fleet, Ground};
-use crate::fleets::circuits::search::Moves;
+use crate::vrp::circuits::Prizes;
+use crate::vrp::circuits::rings::{Fleet, Ground};
+use crate::vrp::circuits::search::Moves;
 
 const TRIP: usize = 0;
 
 pub(super) struct Ruin {
-    bounty: Bounty,
+    bounty: Prizes,
     all_penalties: Cost,
     /// The sites that this step may add or drop.
     concerned: Vec<usize>,
@@ -23,7 +23,7 @@ pub(super) struct Ruin {
 
 impl Ruin {
     fn repair(&mut self, fleet: &mut Fleet, random: &mut Random) {
-        let (Bounty { penalties, prizes, quota }, stop) = (&self.bounty, fleet.ground.stop);
+        let (Prizes { penalties, prizes, quota }, stop) = (&self.bounty, fleet.ground.stop);
         let goes_on = |&(at, _): &(usize, &usize)| at % 256 != 255 || !stop.is_due();
         self.concerned.sort_unstable();
         self.concerned.dedup();

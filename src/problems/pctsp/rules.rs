@@ -70,7 +70,7 @@ impl Rules for Pctsp {
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
         audit.single_route(routes);
         let (length, [prizes, mut penalties]) =
-            (audit.round_trips(routes, &[self.depot]), self.amounts(audit.scene.distances.nodes()));
+            (audit.round_trips(routes, &[self.depot]), self.amounts(audit.context.distances.nodes()));
         let (visited, scale) =
             (audit.at_most_once(routes, &[self.depot]), Scale::of_amounts(&prizes).unwrap_or(Scale::WHOLE));
         let collected = scale.sum(visited.iter().map(|&site| prizes[site]));
@@ -78,6 +78,6 @@ impl Rules for Pctsp {
             audit.report(format!("the prizes add up to {collected}, below the quota of {}", self.quota));
         }
         visited.iter().for_each(|&site| penalties[site] = 0.0);
-        audit.scene.scale.sum([length].into_iter().chain(penalties))
+        audit.context.scale.sum([length].into_iter().chain(penalties))
     }
 }

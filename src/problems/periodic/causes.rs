@@ -7,18 +7,18 @@ use rustc_hash::FxHashSet;
 use super::exact::day_table::DayTable;
 use super::ruin::Ruin;
 use super::rules::{Periodic, days_in_words};
+use crate::core::context::Context;
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::labels::listing;
-use crate::core::scene::Scene;
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
-use crate::fleets::circuits::calendar::Calendar;
-use crate::fleets::circuits::reach::{Reach, shortest_paths};
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::{Circuits, branch_and_cut, search};
-use crate::fleets::rules::NO_LIMIT;
 use crate::problems::dispatching;
-use crate::tours::parts;
+use crate::tsp::parts;
+use crate::vrp::circuits::calendar::Calendar;
+use crate::vrp::circuits::reach::{Reach, shortest_paths};
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::{Circuits, branch_and_cut, search};
+use crate::vrp::model::resources::NO_LIMIT;
 
 /// The causes take shortest paths and a TSP proof, which is quick up to these sizes.
 const EXAMINED_NODES: usize = 3000;
@@ -28,9 +28,9 @@ const INQUEST: Duration = Duration::from_secs(5);
 const TABULATED_SITES: usize = 12;
 
 /// A site that cannot be served, whatever the distances. No method may run on such an instance.
-pub(super) fn in_the_data(circuits: &Circuits, rules: &Periodic, scene: Scene) -> Option<String> {
+pub(super) fn in_the_data(circuits: &Circuits, rules: &Periodic, context: Context) -> Option<String> {
     circuits.sites.iter().find_map(|&site| {
-        let (calendar, load, label) = (&circuits.calendars[site], &circuits.rules.load, || scene.label(site));
+        let (calendar, load, label) = (&circuits.calendars[site], &circuits.rules.load, || context.label(site));
         if load.demands[site] > load.capacity && !calendar.is_optional() {
             return Some(format!(
                 "site {} demands {}, over the capacity of {}",
@@ -67,13 +67,13 @@ fn stranded(calendar: &Calendar, is_possible: impl Fn(usize) -> bool) -> Option<
 }
 
 /// A site out of reach, or daily sites that are too much for the one agent.
-pub(super) fn in_the_distances(circuits: &Circuits, rules: &Periodic, scene: Scene, race: &Race) -> Option<String> {
+pub(super) fn in_the_distances(circuits: &Circuits, rules: &Periodic, context: Context, race: &Race) -> Option<String> {
     if circuits.nodes() * circuits.agents().isqrt() > EXAMINED_NODES {
         return None;
     }
     let shortfall = |need: Cost| match rules.limit.filter(|_| rules.limits.is_none()) {
-        Some(limit) => format!("{}, the limit is {limit}", scene.scale.value(need)),
-        None => format!("{}, more than any limit", scene.scale.value(need)),
+        Some(limit) => format!("{}, the limit is {limit}", context.scale.value(need)),
+        None => format!("{}, more than any limit", context.scale.value(need)),
     };
     let reaches = Reach::of_agents(circuits, race.stop())?;
     for &site in circuits.sites.iter().filter(|&&site| !circuits.calendars[site].is_optional()) {
@@ -84,33 +84,33 @@ pub(super) fn in_the_distances(circuits: &Circuits, rules: &Periodic, scene: Sce
                 .any(|(slot, reach)| Some(reach.site(site)) <= circuits.limit_of(slot))
         };
         match Reach::least(&reaches, site) {
-            FORBIDDEN.. => return Some(format!("no trip can reach site {} and return", scene.label(site))),
+            FORBIDDEN.. => return Some(format!("no trip can reach site {} and return", context.label(site))),
             need if need > circuits.limit() => {
-                return Some(format!("a trip to site {} needs {}", scene.label(site), shortfall(need)));
+                return Some(format!("a trip to site {} needs {}", context.label(site), shortfall(need)));
             }
             _ => {}
         }
         if let Some(days) = stranded(&circuits.calendars[site], is_reached) {
             return Some(format!(
                 "site {} is due on {days}, when no agent has the time for a trip to it",
-                scene.label(site)
+                context.label(site)
             ));
         }
     }
     if circuits.timing.is_some() {
-        return in_the_times(circuits, rules, scene, race);
+        return in_the_times(circuits, rules, context, race);
     }
     let need = daily_tour(circuits, race)?;
     (circuits.limit() < need && need < FORBIDDEN).then(|| format!("the sites due every day need {}", shortfall(need)))
 }
 
 /// A site that no agent can serve in time, even on its longest day.
-fn in_the_times(circuits: &Circuits, rules: &Periodic, scene: Scene, race: &Race) -> Option<String> {
+fn in_the_times(circuits: &Circuits, rules: &Periodic, context: Context, race: &Race) -> Option<String> {
     let longest = Circuits { limits: Vec::new(), ..circuits.clone() };
     let territories = longest.teams(0).into_iter().map(|team| longest.territory(team[0], &circuits.sites, race.stop()));
     let obstacles = dispatching::obstacles(&territories.collect::<Option<Vec<_>>>()?, race)?;
     let mut due = circuits.sites.iter().zip(obstacles).filter(|&(&site, _)| !circuits.calendars[site].is_optional());
-    due.find_map(|(&site, obstacle)| Some(dispatching::in_words(obstacle?, site, rules.timetable(), scene)))
+    due.find_map(|(&site, obstacle)| Some(dispatching::in_words(obstacle?, site, rules.timetable(), context)))
 }
 
 /// The least time in which a single agent can serve the daily sites, where that is quick to find and could matter.
@@ -152,7 +152,7 @@ fn daily_tour(circuits: &Circuits, race: &Race) -> Option<Cost> {
 }
 
 /// Once the race has proved that there is no schedule: the first day that has none even by itself.
-pub(super) fn in_one_day(circuits: &Circuits, scene: Scene, race: &Race) -> Option<String> {
+pub(super) fn in_one_day(circuits: &Circuits, context: Context, race: &Race) -> Option<String> {
     let (stop, mut seen) = (race.stop().resumed().within(INQUEST), FxHashSet::default());
     (0..circuits.days).take_while(|_| !stop.is_due()).find_map(|day| {
         let terms: Vec<_> =
@@ -170,7 +170,7 @@ pub(super) fn in_one_day(circuits: &Circuits, scene: Scene, race: &Race) -> Opti
         is_refuted(&alone, race, &stop).then(|| {
             format!(
                 "the agents of day {day} cannot serve all sites that are due on it: {}",
-                listing(due.iter().map(|&site| scene.label(site)))
+                listing(due.iter().map(|&site| context.label(site)))
             )
         })
     })

@@ -10,21 +10,21 @@ use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
-use crate::fleets::annealer;
-use crate::fleets::augmentation::improvements;
-use crate::fleets::augmentation::{self, Procedure, REGRET};
-use crate::fleets::circuits::columns as trips;
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::tables;
-use crate::fleets::circuits::{Circuits, branch_and_cut, model, search};
-use crate::fleets::pricing;
-use crate::fleets::rules::NO_LIMIT;
 use crate::problems::dispatching;
 use crate::problems::evidence::{self, Evidence};
 use crate::problems::method::Kind::{Construction, Exact, Search};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::method::{Method, PREFER, Task};
 use crate::problems::rules::Rules;
+use crate::vrp::circuits::columns as trips;
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::tables;
+use crate::vrp::circuits::{Circuits, branch_and_cut, model, search};
+use crate::vrp::exact::pricing;
+use crate::vrp::heuristics::annealer;
+use crate::vrp::heuristics::augmentation::improvements;
+use crate::vrp::heuristics::augmentation::{self, Procedure, REGRET};
+use crate::vrp::model::resources::NO_LIMIT;
 
 /// The most elementary steps that `auto` spends on the table of days, and on the DP over it: a second or two each.
 const AFFORDABLE_STEPS: f64 = 1.5e9;
@@ -39,14 +39,14 @@ impl Solvable for Periodic {
         Catalogue { methods: all(), improvements: improvements::names(improvements::MOVE_VISITS), presolve, program }
     }
 
-    fn testify(task: &Task<Self>) -> Result<Evidence> {
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
         let circuits = &circuits(task)?;
         let prices =
             || circuits.timing.is_some() || task.rules.patterns.is_some() || has_short_trips(circuits, task.race);
         evidence::of_circuits::<Ruin>(circuits, task.race, 0, prices)
     }
 
-    fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {
+    fn unsupported_feature(&self, method: &Method<Self>) -> Option<&'static str> {
         self.variant().filter(|_| !dispatching::takes(method))
     }
 }
@@ -93,7 +93,7 @@ fn exact(name: &str, summary: &str, run: fn(&Task<Periodic>) -> Result<()>) -> M
     Method::new(Exact, name, summary, move |task| {
         run(task)?;
         if task.race.bound() >= FORBIDDEN
-            && let Some(cause) = causes::in_one_day(&circuits(task)?, task.scene, task.race)
+            && let Some(cause) = causes::in_one_day(&circuits(task)?, task.context, task.race)
         {
             task.race.explain(cause);
         }
@@ -103,16 +103,16 @@ fn exact(name: &str, summary: &str, run: fn(&Task<Periodic>) -> Result<()>) -> M
 
 fn presolve(task: &Task<Periodic>, method: &Method<Periodic>) {
     // If this fails, so does the method, which then says why.
-    let (&Task { rules, scene, race, .. }, Ok(circuits)) = (task, circuits(task)) else { return };
+    let (&Task { rules, context, race, .. }, Ok(circuits)) = (task, circuits(task)) else { return };
     let looks_further = method.kind == Exact && !race.has_incumbent();
-    let further = || looks_further.then(|| causes::in_the_distances(&circuits, rules, scene, race))?;
-    if let Some(cause) = causes::in_the_data(&circuits, rules, scene).or_else(further) {
+    let further = || looks_further.then(|| causes::in_the_distances(&circuits, rules, context, race))?;
+    if let Some(cause) = causes::in_the_data(&circuits, rules, context).or_else(further) {
         method.give_up(race, cause);
     }
 }
 
 fn program(task: &Task<Periodic>) -> Result<Program> {
-    model::compact(&circuits(task)?, task.scene.scale)
+    model::compact(&circuits(task)?, task.context.scale)
 }
 
 fn auto(task: &Task<Periodic>) -> Result<()> {

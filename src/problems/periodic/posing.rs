@@ -4,16 +4,16 @@ use super::rules::Periodic;
 use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::core::scale::Scale;
-use crate::fleets::circuits::calendar::Calendar;
-use crate::fleets::circuits::{Circuits, Objective};
-use crate::fleets::rules::{Load, NO_LIMIT, Time, TripRules};
 use crate::problems::dispatching;
 use crate::problems::method::Task;
 use crate::problems::rules::Rules;
+use crate::vrp::circuits::calendar::Calendar;
+use crate::vrp::circuits::{Circuits, Objective};
+use crate::vrp::model::resources::{Load, NO_LIMIT, RouteRules, Time};
 
 pub(super) fn circuits<'a>(task: &Task<'a, Periodic>) -> Result<Circuits<'a>> {
-    let (Task { rules, costs, .. }, scale, nodes) = (task, task.scene.scale, task.costs.nodes());
-    let clock = task.scene.clock;
+    let (Task { rules, costs, .. }, scale, nodes) = (task, task.context.scale, task.costs.nodes());
+    let clock = task.context.clock;
     let limits: Vec<Option<Cost>> =
         rules.limits.iter().flatten().flatten().map(|limit| limit.map(|limit| clock.limit(limit))).collect();
     let longest = rules.limits.iter().flatten().flatten().flatten().copied().reduce(f64::max).or(rules.limit);
@@ -29,10 +29,10 @@ pub(super) fn circuits<'a>(task: &Task<'a, Periodic>) -> Result<Circuits<'a>> {
         days: rules.days,
         is_schedule: true,
         calendars: calendars(rules, nodes),
-        rules: TripRules {
+        rules: RouteRules {
             load: Load { demands, capacity: capacity.unwrap_or(NO_LIMIT) },
             time: Time { service, limit: limit.unwrap_or(NO_LIMIT), travel: None },
-            ..TripRules::none(nodes)
+            ..RouteRules::none(nodes)
         },
         limits,
         charges_service: rules.charge_service,

@@ -11,10 +11,10 @@ use rand::seq::SliceRandom;
 
 use crate::core::costs::Cost;
 use crate::engine::race::Random;
-use crate::fleets::circuits::Circuits;
-use crate::fleets::circuits::rings::{Fleet, Ground};
-use crate::fleets::circuits::search::Moves;
-use crate::fleets::rules::Resource;
+use crate::vrp::circuits::Circuits;
+use crate::vrp::circuits::rings::{Fleet, Ground};
+use crate::vrp::circuits::search::Moves;
+use crate::vrp::model::resources::Resource;
 
 pub(crate) struct Ruin {
     /// The price of each unit over a limit, and over the capacity, and what they are held near.

@@ -264,8 +264,8 @@ impl Rules for Periodic {
     }
 
     fn check(&self, audit: &mut Audit, routes: &mut [Route]) -> f64 {
-        let (scale, load_scale) = (audit.scene.scale, self.load_scale().unwrap_or(Scale::WHOLE));
-        let mut visited = vec![Vec::new(); audit.scene.distances.nodes()];
+        let (scale, load_scale) = (audit.context.scale, self.load_scale().unwrap_or(Scale::WHOLE));
+        let mut visited = vec![Vec::new(); audit.context.distances.nodes()];
         let mut slots = HashSet::new();
         for route in &mut *routes {
             let (day, agent) = (route.day.unwrap_or(0), route.agent.unwrap_or(0));

@@ -5,7 +5,6 @@ use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
-use crate::fleets::deliveries::Deliveries;
 use crate::problems::audit::Audit;
 use crate::problems::cvrp::capacitated::Capacitated;
 use crate::problems::cvrp::methods;
@@ -13,6 +12,7 @@ use crate::problems::data::{require_node, require_one_per_node};
 use crate::problems::evidence::Evidence;
 use crate::problems::method::{Catalogue, Solvable, Task};
 use crate::problems::rules::Rules;
+use crate::vrp::deliveries::Deliveries;
 
 /// A solution lists every item, and the methods keep a few words for each.
 const MOST_ITEMS: usize = 200_000;
@@ -102,7 +102,7 @@ impl Solvable for Trips {
         methods::catalogue()
     }
 
-    fn testify(task: &Task<Self>) -> Result<Evidence> {
-        methods::testify(task)
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
+        methods::solve_certified(task)
     }
 }

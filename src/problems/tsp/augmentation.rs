@@ -2,10 +2,10 @@
 
 use super::rules::Tsp;
 use crate::core::error::{Error, Result};
-use crate::fleets::augmentation::{Procedure, augment, convex_hull};
-use crate::fleets::circuits::{Circuits, Objective};
 use crate::problems::method::Task;
-use crate::tours::graph::Graph;
+use crate::tsp::graph::Graph;
+use crate::vrp::circuits::{Circuits, Objective};
+use crate::vrp::heuristics::augmentation::{Procedure, augment, convex_hull};
 
 pub(crate) fn build(graph: &Graph, task: &Task<Tsp>, procedure: Procedure) -> Result<Vec<usize>> {
     let Task { rules, costs, race, .. } = task;

@@ -9,16 +9,16 @@ use crate::engine::cutting::{Entry, Step};
 use crate::problems::dispatching;
 use crate::problems::evidence::Evidence;
 use crate::problems::method::Task;
-use crate::tours::exact::branch_and_cut::{self, Record};
-use crate::tours::exact::cuts::Row;
-use crate::tours::exact::enumeration;
-use crate::tours::graph::Graph;
-use crate::tours::heuristics::groundwork::Groundwork;
+use crate::tsp::exact::branch_and_cut::{self, Record};
+use crate::tsp::exact::cuts::Row;
+use crate::tsp::exact::enumeration;
+use crate::tsp::graph::Graph;
+use crate::tsp::heuristics::groundwork::Groundwork;
 
-pub(super) fn testify(task: &Task<Tsp>) -> Result<Evidence> {
+pub(super) fn solve_certified(task: &Task<Tsp>) -> Result<Evidence> {
     let mut record = Record::default();
     match task.rules {
-        Tsp { windows: Some(_), .. } => return dispatching::testify(&variants::dispatch(task)?, task.race),
+        Tsp { windows: Some(_), .. } => return dispatching::solve_certified(&variants::dispatch(task)?, task.race),
         Tsp { open: false, free_start: false, .. } => record = prove(task)?,
         _ => variants::run_tied(task, |plain| prove(plain).map(|proved| record = proved))?,
     }
@@ -38,7 +38,7 @@ fn prove(task: &Task<Tsp>) -> Result<Record> {
     let graph = Graph::new(task.costs, task.rules.course());
     let edges_at = |u: usize| (0..graph.nodes()).filter(|&v| v != u && graph.cost(u, v) < FORBIDDEN).take(2).count();
     if let Some(lonely) = (0..graph.nodes()).find(|&node| edges_at(node) < 2) {
-        race.refute(format!("too many arcs at node {} are forbidden", task.scene.label(graph.node_of(lonely))));
+        race.refute(format!("too many arcs at node {} are forbidden", task.context.label(graph.node_of(lonely))));
         let ray = Step { multipliers: vec![(Row::Degree(lonely).into(), 1)], is_ray: true };
         return Ok(Record {
             order: (0..graph.nodes()).collect(),

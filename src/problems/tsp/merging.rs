@@ -9,13 +9,13 @@ use crate::core::outcome::Merging;
 use crate::core::route::Route;
 use crate::problems::method::Task;
 use crate::problems::rules::Rules;
-use crate::tours::exact::proof;
-use crate::tours::exact::{branch_and_cut, enumeration, tree_dp};
-use crate::tours::graph::Graph;
-use crate::tours::heuristics::chained::{self, Chain};
-use crate::tours::heuristics::groundwork::Groundwork;
-use crate::tours::parts::on_costs;
-use crate::tours::sparse;
+use crate::tsp::exact::proof;
+use crate::tsp::exact::{branch_and_cut, enumeration, tree_dp};
+use crate::tsp::graph::Graph;
+use crate::tsp::heuristics::chained::{self, Chain};
+use crate::tsp::heuristics::groundwork::Groundwork;
+use crate::tsp::parts::on_costs;
+use crate::tsp::sparse;
 
 /// The DP's budget: up to a minute where it is sure to be the better method, and a moment beyond. There branch-and-cut
 /// often needs milliseconds where the DP would need minutes.
@@ -25,7 +25,7 @@ fn dp_steps(width: usize) -> u64 {
 
 /// Merges the valid `tours`, given as stops, and those of so many runs. `None` if there is no tour to merge.
 pub(crate) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs: usize) -> Option<Merging> {
-    let Task { rules, costs, race, scene } = *task;
+    let Task { rules, costs, race, context } = *task;
     if costs.nodes() <= 3 {
         if runs > 0 {
             enumeration::search(task.costs, task.rules.course(), task.race, chained::NAME);
@@ -60,7 +60,7 @@ pub(crate) fn merge(task: &Task<Tsp>, mut tours: Vec<Vec<usize>>, runs: usize) -
     tours.retain(|stops| race.offer(chained::NAME, vec![Route::new(stops.clone())]));
     let best_input = tours
         .iter()
-        .filter_map(|stops| rules.judge(scene, &mut [Route::new(stops.clone())]).objective)
+        .filter_map(|stops| rules.judge(context, &mut [Route::new(stops.clone())]).objective)
         .reduce(f64::min)?;
 
     let started = Instant::now();

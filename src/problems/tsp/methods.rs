@@ -3,9 +3,9 @@
 use super::obstacles;
 use super::rules::Tsp;
 use super::{augmentation, evidence, model, sparse, variants};
+use crate::core::context::Context;
 use crate::core::error::Result;
 use crate::core::route::Route;
-use crate::core::scene::Scene;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
 use crate::problems::dispatching;
@@ -14,11 +14,11 @@ use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{CONVEX_HULL, Method, Task};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::rules::Rules;
-use crate::tours::exact::proof::{TINY_NODES, prove};
-use crate::tours::exact::{assignment_bound, branch_and_cut, enumeration, held_karp, tree_bound, tree_dp};
-use crate::tours::graph::Graph;
-use crate::tours::heuristics::improvements::{IMPROVEMENTS, Improvement};
-use crate::tours::heuristics::{chained, greedy, nearest_neighbour};
+use crate::tsp::exact::proof::{TINY_NODES, prove};
+use crate::tsp::exact::{assignment_bound, branch_and_cut, enumeration, held_karp, tree_bound, tree_dp};
+use crate::tsp::graph::Graph;
+use crate::tsp::heuristics::improvements::{IMPROVEMENTS, Improvement};
+use crate::tsp::heuristics::{chained, greedy, nearest_neighbour};
 
 impl Solvable for Tsp {
     fn catalogue() -> Catalogue<Self> {
@@ -30,11 +30,11 @@ impl Solvable for Tsp {
         }
     }
 
-    fn testify(task: &Task<Self>) -> Result<Evidence> {
-        evidence::testify(task)
+    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
+        evidence::solve_certified(task)
     }
 
-    fn beyond(&self, method: &Method<Self>) -> Option<&'static str> {
+    fn unsupported_feature(&self, method: &Method<Self>) -> Option<&'static str> {
         self.variant().filter(|_| if self.windows.is_some() { !dispatching::takes(method) } else { method.is_sparse })
     }
 
@@ -49,12 +49,12 @@ impl Solvable for Tsp {
     }
 
     /// The open-ended methods start from the tour of `sparse` where all distances would take long.
-    fn before_all_distances(&self, scene: Scene, method: &Method<Self>, race: &Race) {
-        if scene.distances.nodes() >= 1000
+    fn before_all_distances(&self, context: Context, method: &Method<Self>, race: &Race) {
+        if context.distances.nodes() >= 1000
             && self.variant().is_none()
             && ["auto", chained::NAME].contains(&method.name.as_str())
         {
-            sparse::search(scene, self.course(), race);
+            sparse::search(context, self.course(), race);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The travelling salesperson problem. Its solvers are those of [`tours`](crate::tours).
+//! The travelling salesperson problem. Its solvers are those of [`tours`](crate::tsp).
 
 mod augmentation;
 mod evidence;

@@ -12,9 +12,9 @@ use crate::engine::graphs::mincut::light_cuts;
 use crate::engine::graphs::support::Support;
 use crate::engine::milp::{self, LazyModel, Program, Values};
 use crate::problems::method::Task;
-use crate::tours::graph::Graph;
-use crate::tours::heuristics::chained::Chain;
-use crate::tours::heuristics::groundwork::Groundwork;
+use crate::tsp::graph::Graph;
+use crate::tsp::heuristics::chained::Chain;
+use crate::tsp::heuristics::groundwork::Groundwork;
 
 pub(super) const NAME: &str = "milp";
 

@@ -3,18 +3,18 @@
 use super::rules::Tsp;
 use crate::core::costs::FORBIDDEN;
 use crate::problems::method::Task;
-use crate::tours::graph::Graph;
+use crate::tsp::graph::Graph;
 
 /// Why the fixed edges of an instance of four nodes or more cannot all be had.
 pub(super) fn clash(task: &Task<Tsp>) -> Option<String> {
     let (from, to) = Graph::clash(task.costs, task.rules.course())?;
-    let (from, to) = (task.scene.label(from), task.scene.label(to));
+    let (from, to) = (task.context.label(from), task.context.label(to));
     Some(format!("no route has the fixed edge from {from} to {to} along with the fixed edges before it"))
 }
 
 /// A cause of infeasibility that is plain to see, in an instance of four nodes or more.
 pub(super) fn obstacle(task: &Task<Tsp>) -> Option<String> {
-    let (Task { rules, costs, .. }, label) = (task, |node| task.scene.label(node));
+    let (Task { rules, costs, .. }, label) = (task, |node| task.context.label(node));
     if let Some(cause) = clash(task) {
         return Some(cause);
     }

@@ -10,7 +10,7 @@ use crate::problems::audit::Audit;
 use crate::problems::data::{first_of, require_node, require_one_end};
 use crate::problems::rules::Rules;
 use crate::problems::timetable::Timetable;
-use crate::tours::course::Course;
+use crate::tsp::course::Course;
 
 /// Visit every node once, by the shortest route from `start` to `end`.
 #[derive(Clone, Debug)]
@@ -118,13 +118,13 @@ impl Rules for Tsp {
         audit.each_once(routes, &self.terminals());
         if !self.fixed_edges.is_empty() {
             let legs: HashSet<(usize, usize)> = routes.iter().flat_map(Route::legs).collect();
-            let is_symmetric = audit.scene.distances.is_symmetric();
+            let is_symmetric = audit.context.distances.is_symmetric();
             for &(a, b) in &self.fixed_edges {
                 if !(legs.contains(&(a, b)) || (is_symmetric && legs.contains(&(b, a)))) {
                     audit.report(format!("the fixed edge from {} to {} is not used", audit.label(a), audit.label(b)));
                 }
             }
         }
-        audit.scene.scale.sum(routes.iter().filter_map(|route| route.cost))
+        audit.context.scale.sum(routes.iter().filter_map(|route| route.cost))
     }
 }

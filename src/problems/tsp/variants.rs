@@ -6,12 +6,12 @@ use super::rules::Tsp;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::milp::Program;
-use crate::fleets::dispatch::model;
-use crate::fleets::dispatch::{Depot, Dispatch};
-use crate::fleets::territory::Ends;
 use crate::problems::dispatching;
 use crate::problems::method::Task;
 use crate::problems::rules::Rules;
+use crate::vrp::dispatch::model;
+use crate::vrp::dispatch::{Depot, Dispatch};
+use crate::vrp::territory::Ends;
 
 pub(super) fn dispatch<'a>(task: &Task<'a, Tsp>) -> Result<Dispatch<'a>> {
     let Task { rules, costs, .. } = *task;
@@ -58,11 +58,12 @@ pub(super) fn program(task: &Task<Tsp>) -> Result<Program> {
     let dispatch = dispatch(task)?;
     let mut program = model::compact(&dispatch)?;
     if dispatch.sites.is_empty() {
-        let verdict = task.rules.judge(task.scene, &mut dispatch.routes(Vec::new()));
+        let verdict = task.rules.judge(task.context, &mut dispatch.routes(Vec::new()));
         let driven = program.variables.add(good_lp::variable().binary().name("direct"));
-        program
-            .objective
-            .add_mul(task.scene.scale.units(verdict.objective.filter(|_| verdict.valid).unwrap_or(0.0)) as f64, driven);
+        program.objective.add_mul(
+            task.context.scale.units(verdict.objective.filter(|_| verdict.valid).unwrap_or(0.0)) as f64,
+            driven,
+        );
         program.require("direct".to_owned(), constraint!(f64::from(u8::from(verdict.valid)) * driven == 1));
     }
     Ok(program)

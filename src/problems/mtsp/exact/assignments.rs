@@ -16,12 +16,12 @@ use crate::core::error::{Error, Result};
 use crate::engine::race::Race;
 use crate::engine::sets::bits::members;
 use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
-use crate::fleets::circuits::reach::shortest_paths;
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::search;
-use crate::fleets::circuits::{Circuits, Objective};
 use crate::problems::mtsp::heuristics::ruin::Ruin;
-use crate::tours::parts;
+use crate::tsp::parts;
+use crate::vrp::circuits::reach::shortest_paths;
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::search;
+use crate::vrp::circuits::{Circuits, Objective};
 
 pub(crate) const NAME: &str = "branch-and-bound";
 /// The local search gets a slice every so many nodes, as the tree itself finds solutions only at its leaves.

@@ -1,12 +1,12 @@
 //! Bounds for any size: the remotest site, and the fleet's total as one tour.
 
+use crate::core::context::Context;
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
-use crate::core::scene::Scene;
 use crate::engine::race::Race;
-use crate::fleets::circuits::reach::Reach;
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::{Circuits, Objective};
-use crate::tours::parts;
+use crate::tsp::parts;
+use crate::vrp::circuits::reach::Reach;
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::{Circuits, Objective};
 
 const REMOTEST: &str = "remotest site";
 const ONE_TOUR: &str = "min-sum tour";
@@ -20,7 +20,7 @@ fn share_of(circuits: &Circuits, total: Cost) -> Cost {
 }
 
 /// Some agent has to get to each site and back. And each site is entered from no nearer than its nearest neighbour.
-pub(crate) fn by_remotest_site(ground: &Ground, scene: Scene, race: &Race) {
+pub(crate) fn by_remotest_site(ground: &Ground, context: Context, race: &Race) {
     let circuits = ground.circuits;
     let nearest = circuits.sites.iter().filter_map(|&site| ground.near.at(site).next()).map(|(_, cost)| cost);
     race.prove("nearest neighbours", share_of(circuits, nearest.sum()).min(race.cutoff()));
@@ -29,7 +29,7 @@ pub(crate) fn by_remotest_site(ground: &Ground, scene: Scene, race: &Race) {
         && let Some((need, site)) = circuits.sites.iter().map(|&site| (Reach::least(&reaches, site), site)).max()
     {
         if need >= FORBIDDEN {
-            race.explain(format!("no trip can reach site {} and return", scene.label(site)));
+            race.explain(format!("no trip can reach site {} and return", context.label(site)));
         }
         race.prove(REMOTEST, need.min(race.cutoff()));
     }

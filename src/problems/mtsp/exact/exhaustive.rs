@@ -2,13 +2,13 @@
 
 use crate::core::costs::FORBIDDEN;
 use crate::engine::race::Race;
-use crate::fleets::circuits::Circuits;
-use crate::fleets::circuits::tables::{NAME, Shares};
-use crate::fleets::rules::{Length, TripRules};
+use crate::vrp::circuits::Circuits;
+use crate::vrp::circuits::tables::{NAME, Shares};
+use crate::vrp::model::resources::{Length, RouteRules};
 
 pub(crate) fn solve(circuits: &Circuits, race: &Race) {
     // No trip of a better solution reaches the cutoff, which leaves most subsets out.
-    let rules = TripRules { length: Length { limit: race.cutoff() - 1 }, ..circuits.rules.clone() };
+    let rules = RouteRules { length: Length { limit: race.cutoff() - 1 }, ..circuits.rules.clone() };
     let circuits = &Circuits { rules, ..circuits.clone() };
     let Some(shares) = Shares::new(circuits, 0, circuits.sites.clone(), race.stop()) else { return };
     let all = (1 << circuits.sites.len()) - 1;

@@ -5,8 +5,8 @@
 
 use crate::core::error::Result;
 use crate::engine::race::Race;
-use crate::fleets::circuits::Circuits;
-use crate::tours::parts;
+use crate::tsp::parts;
+use crate::vrp::circuits::Circuits;
 
 /// A construction or an improvement. It may end early if the race is over.
 pub(crate) type Step = fn(&mut Partition, &Race);

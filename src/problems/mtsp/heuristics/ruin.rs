@@ -8,9 +8,9 @@ use rand::seq::SliceRandom;
 
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::race::Random;
-use crate::fleets::circuits::Objective;
-use crate::fleets::circuits::rings::{Fleet, Ground};
-use crate::fleets::circuits::search::Moves;
+use crate::vrp::circuits::Objective;
+use crate::vrp::circuits::rings::{Fleet, Ground};
+use crate::vrp::circuits::search::Moves;
 
 /// The weight of the plain mean.
 const TAUTNESS: f64 = 0.1;

@@ -8,10 +8,10 @@ use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::race::Race;
 use crate::engine::sets::bits::members;
 use crate::engine::sets::subsets::Subset;
-use crate::fleets::circuits::rings::Ground;
-use crate::fleets::circuits::{Circuits, columns};
-use crate::fleets::pricing::{NAME, Pool, Trip};
 use crate::problems::periodic::ruin::Ruin;
+use crate::vrp::circuits::rings::Ground;
+use crate::vrp::circuits::{Circuits, columns};
+use crate::vrp::exact::pricing::{Column, NAME, Pool};
 
 /// The most that the pool of days takes, with each day's prices and its own copy.
 pub(crate) fn bytes(circuits: &Circuits) -> f64 {
@@ -20,7 +20,7 @@ pub(crate) fn bytes(circuits: &Circuits) -> f64 {
 
 /// The table must be [uniform](super::day_table::is_uniform).
 pub(crate) fn search(table: &DayTable, ground: &Ground, race: &Race) {
-    let offer = |trips: &[&Trip]| {
+    let offer = |trips: &[&Column]| {
         let mut days: Vec<Subset> = vec![0; table.circuits.days];
         trips.iter().for_each(|trip| days[trip.kind] = trip.stops.iter().map(|choice| 1 << (choice - 1)).sum());
         let cost = days.iter().map(|&entry| table.costs(0)[entry]).fold(0, Cost::saturating_add);

@@ -10,8 +10,8 @@ use crate::core::error::Result;
 use crate::engine::race::Race;
 use crate::engine::sets::subsets::Subset;
 use crate::engine::stop::Stop;
-use crate::fleets::circuits::Circuits;
-use crate::fleets::circuits::tables::Shares;
+use crate::vrp::circuits::Circuits;
+use crate::vrp::circuits::tables::Shares;
 
 pub(crate) struct DayTable<'a> {
     pub(super) circuits: &'a Circuits<'a>,

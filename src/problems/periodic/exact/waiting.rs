@@ -10,9 +10,9 @@ use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::engine::race::Race;
 use crate::engine::sets::subsets::Subset;
-use crate::fleets::circuits::Circuits;
-use crate::fleets::circuits::calendar::Calendar;
-use crate::fleets::circuits::tables::NAME;
+use crate::vrp::circuits::Circuits;
+use crate::vrp::circuits::calendar::Calendar;
+use crate::vrp::circuits::tables::NAME;
 
 fn states(circuits: &Circuits) -> f64 {
     choices(circuits).iter().map(|&site| Digit::base(&circuits.calendars[site], circuits.days) as f64).product()

@@ -8,16 +8,16 @@ mod two_opt;
 
 use self::survey::Survey;
 use super::rules::Tsp;
+use crate::core::context::Context;
 use crate::core::costs::Costs;
 use crate::core::route::Route;
-use crate::core::scene::Scene;
 use crate::engine::race::Race;
 use crate::problems::method::{EDGES, Kind, Method, Task};
-use crate::tours::course::Course;
-use crate::tours::graph::{Fragments, Graph};
-use crate::tours::heuristics::chained::Chain;
-use crate::tours::heuristics::groundwork::Groundwork;
-use crate::tours::parts::on_costs;
+use crate::tsp::course::Course;
+use crate::tsp::graph::{Fragments, Graph};
+use crate::tsp::heuristics::chained::Chain;
+use crate::tsp::heuristics::groundwork::Groundwork;
+use crate::tsp::parts::on_costs;
 
 const NAME: &str = "sparse";
 /// The size of a subset unless the user gives one.
@@ -28,7 +28,7 @@ const KICKS_PER_NODE: usize = 2;
 pub(crate) fn methods() -> Vec<Method<Tsp>> {
     let summary = "chained Lin-Kernighan on the edges to near neighbours alone; for large road networks";
     let strongest = Method::new(Kind::Search, NAME, summary, |task: &Task<Tsp>| {
-        search(task.scene, task.rules.course(), task.race);
+        search(task.context, task.rules.course(), task.race);
         Ok(())
     });
     let from_thesis = subsets::ALL.map(|(name, summary, choose)| {
@@ -53,8 +53,8 @@ fn size(survey: &Survey, race: &Race, by_default: usize) -> usize {
 
 /// The thesis's pipeline: a subset, greedy on it, the fragments joined as they come, and the chosen 2-opts.
 fn construct(task: &Task<Tsp>, choose: subsets::Chooser) {
-    let (scene, course, race) = (task.scene, task.rules.course(), task.race);
-    let mut survey = Survey::new(scene, course, race);
+    let (context, course, race) = (task.context, task.rules.course(), task.race);
+    let mut survey = Survey::new(context, course, race);
     let size = size(&survey, race, EDGES_PER_NODE * survey.nodes());
     choose(&mut survey, size);
     let mut stops = build(&mut survey, course, |_, graph, paths| paths.chain(graph.entrances()));
@@ -70,10 +70,10 @@ fn construct(task: &Task<Tsp>, choose: subsets::Chooser) {
 }
 
 /// Nearest neighbours as the subset, fragments joined nearest first, and chained Lin-Kernighan within all that is known.
-pub(crate) fn search(scene: Scene, course: Course, race: &Race) {
-    let mut survey = Survey::new(scene, course, race);
+pub(crate) fn search(context: Context, course: Course, race: &Race) {
+    let mut survey = Survey::new(context, course, race);
     // On one-way streets each direction is an edge of its own. A small instance can afford them all.
-    let directions = 2 - usize::from(scene.distances.is_symmetric());
+    let directions = 2 - usize::from(context.distances.is_symmetric());
     let size = size(&survey, race, (directions * EDGES_PER_NODE * survey.nodes()).max(20_000));
     subsets::nearest_neighbours(&mut survey, size);
     let stops = build(&mut survey, course, join_nearest);

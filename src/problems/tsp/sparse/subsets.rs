@@ -31,7 +31,7 @@ pub(super) fn nearest_neighbours(survey: &mut Survey, size: usize) {
     let (nodes, mut count) = (survey.nodes(), 0);
     while survey.wants(size) && count < nodes - 1 {
         // Most neighbours are mutual, so on symmetric distances a round brings little more than half its edges.
-        let yield_percent = if survey.scene.distances.is_symmetric() { 60 } else { 100 };
+        let yield_percent = if survey.context.distances.is_symmetric() { 60 } else { 100 };
         count +=
             (100 * (size.min(survey.room()) - survey.len().min(survey.room()))).div_ceil(yield_percent * nodes).max(1);
         let trees = survey.explore_all(|tree| tree.len() < count);
@@ -41,7 +41,7 @@ pub(super) fn nearest_neighbours(survey: &mut Survey, size: usize) {
 
 /// The thesis computes all distances for this. Searches to a growing radius find the same edges.
 fn shortest_edges(survey: &mut Survey, size: usize) {
-    let (size, is_symmetric) = (size.min(survey.room()), survey.scene.distances.is_symmetric());
+    let (size, is_symmetric) = (size.min(survey.room()), survey.context.distances.is_symmetric());
     let (mut radius, mut edges) = (0, Vec::new());
     while !survey.race.is_over() {
         let trees = survey.explore_all(|tree| tree.last().is_none_or(|seen| seen.distance <= radius));
@@ -131,7 +131,7 @@ fn from_leaves(survey: &mut Survey, size: usize) {
 
 /// Where each site lies. Without coordinates, its distances from two sites far apart stand in for them.
 fn survey_points(survey: &mut Survey) -> Vec<[f64; 2]> {
-    if let Some(points) = survey.scene.distances.positions() {
+    if let Some(points) = survey.context.distances.positions() {
         return points;
     }
     let (mut points, mut landmark) = (vec![[0.0; 2]; survey.nodes()], 0);

@@ -6,12 +6,12 @@ use std::sync::Mutex;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::core::context::Context;
 use crate::core::costs::{Cost, Costs};
 use crate::core::roads::Sighting;
 use crate::core::route::Route;
-use crate::core::scene::Scene;
 use crate::engine::race::Race;
-use crate::tours::course::Course;
+use crate::tsp::course::Course;
 
 /// Measured, with the copies that the search makes.
 const BYTES_PER_EDGE: f64 = 200.0;
@@ -20,7 +20,7 @@ const BYTES_PER_EDGE: f64 = 200.0;
 pub(super) type Tree = Vec<Sighting<Cost>>;
 
 pub(super) struct Survey<'a> {
-    pub(super) scene: Scene<'a>,
+    pub(super) context: Context<'a>,
     pub(super) race: &'a Race<'a>,
     blank: Costs<'static>,
     /// The subset.
@@ -31,19 +31,19 @@ pub(super) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     /// It starts with the fixed edges.
-    pub(super) fn new(scene: Scene<'a>, course: Course, race: &'a Race<'a>) -> Self {
-        let blank = Costs::none(scene.distances, scene.scale);
-        let mut survey = Self { scene, race, blank, known: FxHashMap::default(), passed: FxHashSet::default() };
+    pub(super) fn new(context: Context<'a>, course: Course, race: &'a Race<'a>) -> Self {
+        let blank = Costs::none(context.distances, context.scale);
+        let mut survey = Self { context, race, blank, known: FxHashMap::default(), passed: FxHashSet::default() };
         survey.measure(course.fixed_edges.iter().copied());
         survey
     }
 
     pub(super) fn nodes(&self) -> usize {
-        self.scene.distances.nodes()
+        self.context.distances.nodes()
     }
 
     pub(super) fn all_pairs(&self) -> usize {
-        (self.nodes() * (self.nodes() - 1)) >> usize::from(self.scene.distances.is_symmetric())
+        (self.nodes() * (self.nodes() - 1)) >> usize::from(self.context.distances.is_symmetric())
     }
 
     pub(super) fn len(&self) -> usize {
@@ -84,19 +84,19 @@ impl<'a> Survey<'a> {
             self.add(source, seen.site, seen.distance);
             for ancestor in std::iter::successors(seen.via, |&at| tree[at].via).map(|at| &tree[at]) {
                 let distance =
-                    self.scene.distances.roads().map_or(0.0, |roads| roads.length(seen.units - ancestor.units));
-                self.add(ancestor.site, seen.site, self.scene.scale.units(distance));
+                    self.context.distances.roads().map_or(0.0, |roads| roads.length(seen.units - ancestor.units));
+                self.add(ancestor.site, seen.site, self.context.scale.units(distance));
             }
         }
     }
 
     /// The other sites by distance from the source, for as long as `goes_on` says after each.
     pub(super) fn explore(&self, source: usize, mut goes_on: impl FnMut(&Tree) -> bool) -> Tree {
-        let (distances, mut tree) = (self.scene.distances, Tree::new());
+        let (distances, mut tree) = (self.context.distances, Tree::new());
         let mut visit = |seen: Sighting<f64>| {
             tree.push(Sighting {
                 site: seen.site,
-                distance: self.scene.scale.units(seen.distance),
+                distance: self.context.scale.units(seen.distance),
                 units: seen.units,
                 via: seen.via,
             });
@@ -138,14 +138,14 @@ impl<'a> Survey<'a> {
 
     /// Makes these legs known, by a search each.
     pub(super) fn measure(&mut self, legs: impl Iterator<Item = (usize, usize)>) {
-        let distances = self.scene.distances;
+        let distances = self.context.distances;
         let missing: Vec<(usize, usize)> = legs.filter(|&(from, to)| !self.has(from, to)).collect();
         if distances.roads().is_some() {
             self.race.for_each(missing.len(), |leg| _ = distances.between(missing[leg].0, missing[leg].1));
         }
         for (from, to) in missing.into_iter().take_while(|_| distances.roads().is_none() || !self.race.is_over()) {
             if let Some(distance) = Some(distances.between(from, to)).filter(|distance| distance.is_finite()) {
-                self.add(from, to, self.scene.scale.units(distance));
+                self.add(from, to, self.context.scale.units(distance));
             }
         }
     }

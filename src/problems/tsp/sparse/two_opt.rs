@@ -3,8 +3,8 @@
 //! In the thesis the saving list repeats until nothing is saved, and the other two make one pass. Here they can do either.
 
 use crate::engine::stop::Stop;
-use crate::tours::graph::Graph;
-use crate::tours::heuristics::two_opt::Reversals;
+use crate::tsp::graph::Graph;
+use crate::tsp::heuristics::two_opt::Reversals;
 
 type Improver = fn(&Graph, &mut [usize], &Stop);
 

@@ -1,0 +1,4 @@
+//! Constructions, and ruin and recreate.
+
+pub(crate) mod annealer;
+pub(crate) mod augmentation;

@@ -1,0 +1,3 @@
+//! The routing model.
+
+pub(crate) mod resources;
