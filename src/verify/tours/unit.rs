@@ -27,6 +27,7 @@ pub(super) struct Rounded {
 }
 
 impl Unit {
+    #[inline]
     fn per_one(self) -> f64 {
         match self {
             Self::Decimals(places) => 10_f64.powi(places.into()),
@@ -36,11 +37,13 @@ impl Unit {
 
     /// The number of units must be from 0 to 2^53.
     #[expect(clippy::as_conversions, reason = "a double holds such a number exactly")]
+    #[inline]
     pub(super) fn value(self, units: i64) -> f64 {
         units as f64 / self.per_one()
     }
 
     #[expect(clippy::as_conversions, reason = "the numbers are from 0 to 2^53, so the casts only round them down")]
+    #[inline]
     pub(super) fn round(self, distance: f64) -> Checked<Rounded> {
         let per_one = self.per_one();
         let scaled = distance * per_one;
