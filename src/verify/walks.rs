@@ -228,7 +228,10 @@ impl<'a> Labelling<'a> {
 
         let cuts = self.cuts;
         let remembered = parent.states.iter().filter(|&&(cut, _)| cuts[cut].memory[parent.node].has(node));
-        self.states.fill(0);
+        // On some processors, to fill an empty slice takes a tenth of a pass's time.
+        if !cuts.is_empty() {
+            self.states.fill(0);
+        }
         for &(cut, state) in remembered.clone() {
             self.states[cut] = state;
         }
