@@ -21,6 +21,14 @@ def test_the_installed_wheel_is_tested_and_is_typed(checkout):
     assert all(files("tourbound").joinpath(name).is_file() for name in ["py.typed", "_native.pyi"])
 
 
+def test_a_speed_stays_a_number_and_gives_the_durations():
+    timed = tourbound.Instance(matrix=[[0, 4], [None, 0]], speed=2)
+    assert timed.to_dict()["speed"] == 2 and "durations" not in timed.to_dict()
+    assert timed["durations"] == pickle.loads(pickle.dumps(timed))["durations"] == [[0, 2], [None, 0]]
+    assert tourbound.Instance(timed, speed=4)["durations"] == [[0, 1], [None, 0]]
+    assert tourbound.Instance(timed, durations=[[0, 7], [7, 0]])["durations"] == [[0, 7], [7, 0]]
+
+
 def test_an_instance_is_a_path_a_dict_or_arrays(instances):
     assert tourbound.solve(instances / "clusters120.tsp").objective == 4923
     assert tourbound.solve(json.loads((instances / "pumps9.json").read_text())).objective == 863

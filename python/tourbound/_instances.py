@@ -91,7 +91,14 @@ class Instance:
         return self.to_dict()
 
     def __getitem__(self, field: str) -> Any:
+        if field == "durations" and "speed" in self._fields:
+            return self._durations_at_speed
         return self._fields[field]
+
+    @cached_property
+    def _durations_at_speed(self) -> list[list[float | None]]:
+        rows = (self.matrix / self._fields["speed"]).tolist()
+        return [[time if math.isfinite(time) else None for time in row] for row in rows]
 
     def __getstate__(self) -> tuple[str, list[str], list[str]]:
         return self._handle.to_json(), self._handle.warnings(), self._handle.notes()
@@ -156,7 +163,12 @@ def _is_stack(name: str, value: Any) -> bool:
 
 def _load(source: "Source | None", fields: Mapping[str, Any]) -> list[_native.Instance]:
     if isinstance(source, Instance):
-        return _load(source.to_dict(), fields) if fields else [source._handle]
+        if not fields:
+            return [source._handle]
+        own = source.to_dict()
+        if "durations" in fields:
+            own.pop("speed", None)
+        return _load(own, fields)
     if isinstance(source, str | os.PathLike):
         rest = {name: os.fspath(it) if isinstance(it, os.PathLike) else it for name, it in fields.items()}
         handles = _native.read_instances(source, rest.pop("first", None), _entries(rest))

@@ -3,8 +3,8 @@
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use crate::core::metric::Metric;
-use crate::formats::drafts::fields::{FIELDS, Field, Kind};
 use crate::formats::drafts::posing::Posing;
+use crate::formats::schema::{FIELDS, Field, Kind};
 use crate::problems::data::MOST_AGENTS;
 
 pub(super) const HEADING: &str = "Problem (nodes are named by the input's own labels)";
@@ -47,8 +47,7 @@ struct FieldFlags(Vec<(&'static Field, String)>);
 impl Args for FieldFlags {
     fn augment_args(command: Command) -> Command {
         command.args(flagged().map(|field| {
-            let help = format!("{} ({})", field.help, field.problems.join(", "));
-            let arg = Arg::new(field.name).long(field.flag()).help(help).help_heading(HEADING);
+            let arg = Arg::new(field.name).long(field.flag()).help(field.help()).help_heading(HEADING);
             match field.kind {
                 Kind::Node => arg.value_name("NODE"),
                 Kind::Nodes => arg.value_name("NODE,..."),

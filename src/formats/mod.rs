@@ -4,6 +4,7 @@ pub(crate) mod drafts;
 pub(crate) mod exports;
 pub(crate) mod readers;
 pub(crate) mod results;
+pub(crate) mod schema;
 pub(crate) mod sets;
 pub(crate) mod syntax;
 
@@ -80,9 +81,9 @@ pub fn parse_solution(text: &str, instance: &Instance) -> Result<Vec<Route>> {
     Ok(Solutions::parse(text, instance)?.choose(instance))
 }
 
-/// An instance in JSON, which [`parse_instance`] reads back.
+/// An instance in JSON, which [`parse_instance`] reads back. One that was read with a `speed` keeps it.
 pub fn format_instance(instance: &Instance) -> String {
-    restate::as_json(instance)
+    restate::as_stated(instance)
 }
 
 /// The text of an outcome of this instance. Fails for a format that cannot hold the problem's solutions.

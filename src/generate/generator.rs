@@ -9,9 +9,9 @@ use super::recipe::Recipe;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::{FIELDS, Kind, Value};
 use crate::formats::drafts::names;
 use crate::formats::drafts::network::Network;
+use crate::formats::schema::{FIELDS, Kind, Value};
 
 const MOST_NODES: usize = 1_000_000;
 

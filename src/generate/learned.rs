@@ -3,7 +3,7 @@
 
 use super::dice::Dice;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::Value;
+use crate::formats::schema::Value;
 
 const STEPS: f64 = 1e6;
 

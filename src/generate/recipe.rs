@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::core::error::{Error, Result, excerpt, unknown};
-use crate::formats::drafts::fields::FIELDS;
 use crate::formats::drafts::layout::Layout;
 use crate::formats::drafts::names;
+use crate::formats::schema::FIELDS;
 
 pub(crate) const OF_GENERATORS: [&str; 6] = ["preset", "layout", "nodes", "side", "decimals", "seed"];
 const OF_ANY: [&str; 10] = [

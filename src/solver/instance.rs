@@ -29,6 +29,8 @@ pub struct Instance {
     pub(crate) stored: Option<Stored>,
     /// Each vehicle's depot, where the input numbers its vehicles. Only the readers of solutions look at it.
     pub(crate) vehicle_depots: Vec<usize>,
+    /// The speed that its input stated. Only the restated instance uses it, as the problem has the `durations` that it gives.
+    pub(crate) speed: Option<f64>,
     distances: Distances,
     problem: Problem,
 }
@@ -65,6 +67,7 @@ impl Instance {
             goal,
             notes: Vec::new(),
             stored: None,
+            speed: None,
             vehicle_depots: Vec::new(),
             road_names: Vec::new(),
             dropped: Vec::new(),
@@ -109,7 +112,7 @@ impl Instance {
         )))
     }
 
-    /// The same nodes with another problem on them.
+    /// The same nodes with another problem on them, which must have the same travel times.
     pub(crate) fn with_problem(self, problem: Problem) -> Result<Self> {
         let (scale, clock, goal) = scales(&problem, &self.distances)?;
         Ok(Self { scale, clock, goal, problem, ..self })

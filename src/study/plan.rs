@@ -13,7 +13,7 @@ use super::design::Study;
 use super::program::Program;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::options::Options;
-use crate::formats::drafts::fields::{FIELDS, Kind};
+use crate::formats::schema::{FIELDS, Kind};
 use crate::formats::sets::answers::Answers;
 use crate::generate::recipe::{OF_GENERATORS, Recipe};
 

@@ -16,7 +16,7 @@ use super::statistics::Trial;
 use crate::certify;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
-use crate::formats::format_instance;
+use crate::formats::exports::restate;
 use crate::formats::syntax::files::{self, Staged};
 use crate::solver::Instance;
 
@@ -196,7 +196,7 @@ impl<'a> Runner<'a> {
         let mut file = Staged::new(&folder.join("instances.jsonl"))?;
         for trial in trials.iter().filter(|trial| trial.content.certificate_in(folder).exists()) {
             let Some(instance) = self.instance(trial.position, None)? else { continue };
-            file.write(&(format_instance(&instance).replace('\n', "") + "\n"))?;
+            file.write(&(restate::as_json(&instance).replace('\n', "") + "\n"))?;
         }
         file.commit()
     }

@@ -366,7 +366,7 @@ fn each_kind_of_file_states_its_rules() {
         (
             "x,y,ready,due\n0,0,08:00,\n3,4,8:30,1:15 pm\n".into(),
             "--speed 0.5",
-            json!({"windows": [[480, null], [510, 795]], "durations": [[0, 10], [10, 0]]}),
+            json!({"windows": [[480, null], [510, 795]], "speed": 0.5, "durations": null}),
         ),
         ("x,y,demand,pickup\n0,0,0,\n3,4,1,2\n".into(), "--problem vrp --capacity 3", json!({"pickups": [0, 2]})),
         (

@@ -1,7 +1,7 @@
 //! What a file leaves open about its problem, and amounts that are probably not the ones meant.
 
-use super::fields::{Field, Fields};
 use super::unused::Unused;
+use crate::formats::schema::{Field, Fields};
 use crate::problems::data::MOST_AGENTS;
 use crate::solver::Problem;
 

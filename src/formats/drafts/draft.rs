@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::fields::{Fields, Value};
 use super::names::problem_name;
 use super::network::Network;
 use super::timing::Timing;
@@ -15,6 +14,7 @@ use crate::core::error::{Error, Result};
 use crate::core::labels::{Labels, listing};
 use crate::core::metric::Metric;
 use crate::core::roads::Roads;
+use crate::formats::schema::{Fields, Value, get};
 use crate::formats::syntax::items::Items;
 use crate::solver::{Instance, Problem, Stored};
 
@@ -241,6 +241,7 @@ impl Draft {
             Places::Matrix(distances) => (distances, Network::default()),
             Places::Roads(network) => (on_roads(&network)?, network),
         };
+        let speed = get!(self.fields, "speed", Number);
         let mut rest = if self.drops_unreachable { self.fields.clone() } else { std::mem::take(&mut self.fields) };
         let posed = rest.pose(problem, &distances)?;
         let mut instance = Instance::unconnected(distances, posed)?;
@@ -255,6 +256,7 @@ impl Draft {
             self.notes
                 .extend(self.name.iter().chain(&self.file_name).find_map(|name| assumptions::fleet_in_name(name)));
         }
+        instance.speed = speed;
         instance.name = self.name;
         instance.labels = self.labels;
         instance.road_names = std::mem::take(&mut network.names);
@@ -277,6 +279,7 @@ impl Draft {
         let distances = on_roads(&network)?;
         let problem = fields.pose(instance.problem().name(), &distances)?;
         let mut rest = Instance::new(distances, problem)?;
+        rest.speed = speed;
         rest.labels = Labels::Names(kept.iter().map(|&site| instance.label(site)).collect());
         rest.dropped = lost.into_iter().map(|site| (site, instance.label(site))).collect();
         (rest.name, rest.road_names) = (instance.name, instance.road_names);

@@ -2,12 +2,10 @@
 
 pub(crate) mod assumptions;
 pub(crate) mod draft;
-pub(crate) mod fields;
 pub(crate) mod layout;
 pub(crate) mod names;
 pub(crate) mod network;
 pub(crate) mod posing;
-mod problems;
 pub(crate) mod shares;
 mod snapping;
 pub(crate) mod suspicions;

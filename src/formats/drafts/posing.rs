@@ -1,13 +1,13 @@
 //! What flags, or a study's settings, say about an instance: they set or override the fields of its file.
 
 use super::draft::Draft;
-use super::fields::{Field, Fields, Kind, Value};
 use super::layout::Layout;
 use super::names::problem_name;
 use super::unused::Unused;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result, excerpt};
 use crate::core::metric::Metric;
+use crate::formats::schema::{Field, Fields, Kind, Value};
 use crate::formats::syntax::dates::clock_time;
 use crate::formats::syntax::units::Unit;
 
@@ -57,7 +57,7 @@ impl Posing {
         let mut flagged = Fields::default();
         for (field, text) in &self.fields {
             let fault = |cause: String| Error::input(format!("--{} {cause}", field.flag()));
-            if !field.problems.contains(&problem) {
+            if !field.is_of(problem) {
                 return Err(fault(format!("means nothing for the problem {problem}")));
             }
             flagged.set(field.name, parse(field.kind, text, draft, clock).map_err(fault)?);

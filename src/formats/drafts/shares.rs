@@ -1,7 +1,7 @@
 //! Loads that were stored as shares of the capacity, and so rounded. As they stand a full load may not fit, so they get their whole
 //! numbers back.
 
-use super::fields::{Fields, Value, get};
+use crate::formats::schema::{Fields, Value, get};
 
 /// The largest capacity that is tried where none is stated.
 const MOST_UNITS: u32 = 10_000;

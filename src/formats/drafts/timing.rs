@@ -1,9 +1,9 @@
 //! Keeps lengths and times apart: which travel times a route goes by, and where a metre would pass for a minute.
 
-use super::fields::{Field, Fields, Value};
 use super::unused::Unused;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
+use crate::formats::schema::{Fields, Value, has_field};
 use crate::formats::syntax::units::Unit;
 
 /// What a file says about its times.
@@ -36,8 +36,7 @@ fn is_timed(fields: &Fields, problem: &str) -> bool {
         "op" => has_limit && fields.has_amounts("service"),
         _ => false,
     };
-    let takes_windows = Field::named("windows").is_some_and(|field| field.problems.contains(&problem));
-    is_time_limit || (takes_windows && fields.has("windows"))
+    is_time_limit || (has_field(problem, "windows") && fields.has("windows"))
 }
 
 impl Timing {

@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
-use super::restate::{dimensions, row};
+use super::restate::dimensions;
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 use crate::core::scale::Scale;
+use crate::formats::schema::json::row;
 use crate::solver::{Instance, Problem};
 
 /// LKH multiplies each weight by its `PRECISION` of 100, and takes half of a 32-bit integer for infinity.

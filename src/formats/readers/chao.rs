@@ -6,7 +6,7 @@
 use crate::core::error::{Error, Result};
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::Value;
+use crate::formats::schema::Value;
 use crate::formats::syntax::token::{self, Token};
 
 struct Header<'a> {

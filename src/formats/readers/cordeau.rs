@@ -9,7 +9,7 @@ use crate::core::error::Result;
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::Value;
+use crate::formats::schema::Value;
 use crate::formats::syntax::token::{self, Token};
 use crate::problems::data::MOST_AGENTS;
 

@@ -11,10 +11,10 @@ use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 use crate::core::spelling::misspelt;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::{FIELDS, Field, Fields, Kind, Value};
 use crate::formats::drafts::names::problem_name;
 use crate::formats::drafts::network::{Network, mixed_lengths};
 use crate::formats::drafts::posing::Posing;
+use crate::formats::schema::{FIELDS, Field, Fields, Kind, Value};
 use crate::formats::syntax::json::{self, Real, Row, Whole, from_str};
 use crate::formats::syntax::tensor::Tensor;
 use crate::formats::syntax::version::require_version;
@@ -67,26 +67,23 @@ pub(crate) fn array_keys() -> impl Iterator<Item = (&'static str, usize)> {
 }
 
 fn set_array(fields: &mut Fields, key: &str, Tensor { shape, values }: Tensor) -> Result<()> {
-    let (name, value) =
-        match (FIELDS.iter().find(|field| field.name == key).map(|field| (field.name, field.kind)), &shape[..]) {
-            (Some((name, Kind::PerNode)), [_]) => (
-                name,
-                Value::PerNode(
-                    values.into_iter().map(|value| if value.is_finite() { value } else { f64::NAN }).collect(),
-                ),
-            ),
-            (Some((name, Kind::Windows)), [_, 2]) => (name, Value::Windows(values.as_chunks().0.to_vec())),
-            (Some((name, Kind::Matrix)), &[rows, columns]) if rows == columns => {
-                (name, Value::Matrix(Distances::from_square(rows, values)?))
-            }
-            _ => return Err(Error::input(format!("`{key}` cannot have the shape {shape:?}"))),
-        };
+    let (name, value) = match (Field::named(key).map(|field| (field.name, field.kind)), &shape[..]) {
+        (Some((name, Kind::PerNode)), [_]) => (
+            name,
+            Value::PerNode(values.into_iter().map(|value| if value.is_finite() { value } else { f64::NAN }).collect()),
+        ),
+        (Some((name, Kind::Windows)), [_, 2]) => (name, Value::Windows(values.as_chunks().0.to_vec())),
+        (Some((name, Kind::Matrix)), &[rows, columns]) if rows == columns => {
+            (name, Value::Matrix(Distances::from_square(rows, values)?))
+        }
+        _ => return Err(Error::input(format!("`{key}` cannot have the shape {shape:?}"))),
+    };
     fields.set(name, value);
     Ok(())
 }
 
 pub(crate) fn is_key(key: &str) -> bool {
-    key != "version" && (KEYS.contains(&key) || FIELDS.iter().any(|field| field.name == key))
+    key != "version" && (KEYS.contains(&key) || Field::named(key).is_some())
 }
 
 /// Reads one entry of this format that stands in a file of another.
@@ -115,7 +112,7 @@ pub(crate) fn parse_without_nodes(text: &str) -> Result<(Option<String>, Posing,
 }
 
 pub(crate) fn require_relevant(fields: &Fields, problem: &str) -> Result<()> {
-    match FIELDS.iter().find(|field| fields.has(field.name) && !field.problems.contains(&problem)) {
+    match FIELDS.iter().find(|field| fields.has(field.name) && !field.is_of(problem)) {
         Some(stray) => Err(Error::input(format!("the field `{}` means nothing for the problem {problem}", stray.name))),
         None => Ok(()),
     }

@@ -7,8 +7,8 @@
 use crate::core::error::{Error, Result};
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::Value;
 use crate::formats::drafts::posing::Posing;
+use crate::formats::schema::Value;
 use crate::formats::syntax::token::{self, Token};
 
 /// A row has at least so many numbers.

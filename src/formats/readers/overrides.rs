@@ -5,9 +5,9 @@ use serde_json::Value;
 use super::instance_json::{parse_without_nodes, require_relevant};
 use crate::core::error::Result;
 use crate::formats::drafts::draft::Draft;
-use crate::formats::drafts::fields::Fields;
 use crate::formats::drafts::layout::Layout;
 use crate::formats::drafts::posing::Posing;
+use crate::formats::schema::Fields;
 use crate::formats::syntax::json::from_str;
 
 pub(crate) struct Overrides {

@@ -5,7 +5,7 @@ use crate::core::error::{Error, Result};
 use crate::core::labels::Labels;
 use crate::core::metric::Metric;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::Value;
+use crate::formats::schema::Value;
 use crate::formats::syntax::token::{self, Token};
 
 pub(crate) fn parse(text: &str) -> Option<Result<Draft>> {

@@ -3,7 +3,7 @@
 use crate::core::distances::Distances;
 use crate::core::error::Result;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::Value;
+use crate::formats::schema::Value;
 use crate::formats::syntax::token::{self, Token};
 
 pub(crate) fn parse(text: &str) -> Option<Result<Draft>> {

@@ -6,7 +6,8 @@ use super::sequence;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::metric::Metric;
 use crate::core::route::Route;
-use crate::formats::exports::restate::{dimensions, row};
+use crate::formats::exports::restate::dimensions;
+use crate::formats::schema::json::row;
 use crate::formats::syntax::tensor::Tensor;
 use crate::solver::{Instance, Problem};
 

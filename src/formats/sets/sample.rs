@@ -8,11 +8,11 @@ use crate::core::error::{Error, Result};
 use crate::core::metric::Metric;
 use crate::formats::drafts::assumptions::agents_at;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::Value;
 use crate::formats::drafts::names::problem_name;
 use crate::formats::drafts::posing::Posing;
 use crate::formats::drafts::shares;
 use crate::formats::drafts::unused::Unused;
+use crate::formats::schema::Value;
 use crate::formats::syntax::tensor::Tensor;
 use crate::solver::Stored;
 

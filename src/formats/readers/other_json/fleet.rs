@@ -4,8 +4,8 @@ use super::object::Object;
 use crate::core::error::{Error, Result};
 use crate::formats::drafts::assumptions::agents_at;
 use crate::formats::drafts::draft::Draft;
-use crate::formats::drafts::fields::Value;
 use crate::formats::drafts::unused::Unused;
+use crate::formats::schema::Value;
 use crate::formats::syntax::json::Whole;
 
 /// The problem of a file that names none: a `cvrp` with a capacity, or with windows for several vehicles, and otherwise

@@ -16,10 +16,10 @@ use super::instance_json;
 use crate::core::error::{Error, Result};
 use crate::core::spelling::nearest;
 use crate::formats::drafts::draft::Draft;
-use crate::formats::drafts::fields::{self, FIELDS, Field};
 use crate::formats::drafts::names::problem_name;
 use crate::formats::drafts::posing::Posing;
 use crate::formats::drafts::unused::Unused;
+use crate::formats::schema::{self, FIELDS, Field};
 use crate::formats::syntax::json;
 
 /// The keys of a list of sites.
@@ -149,7 +149,7 @@ fn foreign(mut object: Object, posing: &Posing) -> Result<Option<Draft>> {
     for (key, value) in object.entries.take_where(|key, _| instance_json::is_key(key)) {
         match value.parse::<f64>() {
             Ok(time) if key == "service" => {
-                draft.fields.set("service", fields::Value::PerNode(vec![time; draft.nodes()]))
+                draft.fields.set("service", schema::Value::PerNode(vec![time; draft.nodes()]))
             }
             _ => instance_json::amend(&mut draft, &key, value)?,
         }

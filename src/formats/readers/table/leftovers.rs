@@ -7,8 +7,8 @@ use super::roles::{self, Role, plain, used_amounts};
 use crate::core::spelling::{misspelt, words};
 use crate::formats::drafts::assumptions::of_other_problem;
 use crate::formats::drafts::draft::Draft;
-use crate::formats::drafts::fields::Field;
 use crate::formats::drafts::unused::Unused;
+use crate::formats::schema::has_field;
 use crate::formats::syntax::dates::{WEEKDAYS, clock_time, is_moment, position_among, span};
 use crate::formats::syntax::units::{Dimension, quantity};
 
@@ -44,7 +44,7 @@ fn judge(columns: &Columns, body: &Body, heading: &str, column: usize, problem: 
         "" => Unused::new(columns.kind(), heading),
         _ => Unused::new(columns.kind(), stated),
     };
-    let is_of_problem = |field: &&str| Field::named(field).is_some_and(|field| field.problems.contains(&problem));
+    let is_of_problem = |field: &&str| has_field(problem, field);
     let doubted = |unused: Unused, doubt: String| unused.doubted(doubt).on_line(columns.line);
     let handle = columns.handle(column).unwrap_or("HEADING".to_owned());
     Some(match (role, field) {

@@ -14,7 +14,7 @@ use super::{leftovers, windows};
 use crate::core::error::{Result, excerpt};
 use crate::core::labels::Labels;
 use crate::formats::drafts::draft::Draft;
-use crate::formats::drafts::fields::Value;
+use crate::formats::schema::{Field, Value};
 use crate::formats::syntax::dates::{DateOrder, date};
 use crate::formats::syntax::units::Dimension;
 
@@ -93,7 +93,7 @@ fn amounts(body: &Body, columns: &mut Columns, notation: Notation, depots: &[usi
         let mut measure = Measure::new(columns, column, role.dimension, load_unit.filter(|_| is_load))?;
         load_unit = load_unit.or(measure.stated.filter(|_| is_load));
         let what = format!("`{}`", role.name());
-        let is_count = ["revisit", "since", "counts"].contains(&field);
+        let is_count = Field::named(field).is_some_and(|field| field.is_whole);
         let mut amount = |(node, row): (usize, &&Row)| {
             let is_depot = depots.contains(&node);
             match measure.read(row, row.cell(column), notation, &what) {

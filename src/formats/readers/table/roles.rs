@@ -1,24 +1,11 @@
-//! What a column can stand for, and the headings that say so.
+//! Finds what a column stands for by its heading. The columns that fill fields are listed in the schema.
 
 use crate::core::error::{Error, Result, unknown};
 use crate::core::spelling::{folded, words};
-use crate::formats::drafts::fields::Field;
-use crate::formats::syntax::units::{Dimension, Unit};
-
-pub(super) struct Role {
-    /// The headings that stand for it, the best first, parted by blanks. The first is the role's own name.
-    headings: &'static str,
-    /// The fields that it can fill. A problem has at most one of them.
-    pub(super) fields: &'static [&'static str],
-    pub(super) dimension: Option<Dimension>,
-}
-
-const fn role(headings: &'static str, fields: &'static [&'static str], dimension: Option<Dimension>) -> Role {
-    Role { headings, fields, dimension }
-}
-
-const TIME: Option<Dimension> = Some(Dimension::Time);
-const DAYS: Option<Dimension> = Some(Dimension::Days);
+pub(super) use crate::formats::schema::columns::Role;
+use crate::formats::schema::columns::{AMOUNTS, DAYS, RULES, TIME, role};
+use crate::formats::schema::has_field;
+use crate::formats::syntax::units::Unit;
 
 /// What a site is called and where it lies.
 const PLACES: &[Role] = &[
@@ -28,39 +15,6 @@ const PLACES: &[Role] = &[
     role("z zcoord zcoordinate zcoor zcoords coordz zpos posz pointz", &[], None),
     role("lat latitude", &[], None),
     role("lon lng long longitude", &[], None),
-];
-
-/// A number for each site.
-const AMOUNTS: &[Role] = &[
-    role("demand demands", &["demands"], Some(Dimension::Mass)),
-    role("pickup pickups backhaul", &["pickups"], Some(Dimension::Mass)),
-    role("score scores prize profit prizes", &["scores", "prizes"], None),
-    role("penalty penalties", &["penalties"], None),
-    role("service servicetime servicetimes serviceduration", &["service"], TIME),
-    role("revisit revisitinterval", &["revisit"], DAYS),
-    role("since", &["since"], DAYS),
-    role("weight weights", &["weights"], None),
-    role("count counts items", &["counts"], None),
-    role("inner", &["inner"], None),
-];
-
-/// The other rules of a site.
-const RULES: &[Role] = &[
-    role(
-        "earliest ready readytime twstart windowstart opens open opentime openingtime earliesttime earlieststart \
-         timewindowstart twmin windowmin",
-        &["windows"],
-        TIME,
-    ),
-    role(
-        "latest due duedate duetime twend windowend closes close closetime closingtime latesttime lateststart \
-         timewindowend twmax windowmax deadline",
-        &["windows"],
-        TIME,
-    ),
-    role("window windows timewindow timewindows openinghours", &["windows"], TIME),
-    role("lastvisit lastvisited lastvisitdate dateoflastvisit", &["since"], None),
-    role("depot isdepot", &[], None),
 ];
 
 /// The columns of a list of roads or pairs.
@@ -83,7 +37,7 @@ pub(super) fn of_sites() -> impl Iterator<Item = &'static Role> + Clone {
 
 /// The roles with a number for each site that a problem uses, each with its field.
 pub(super) fn used_amounts(problem: &str) -> Vec<(&'static Role, &'static str)> {
-    let is_used = |name: &&&str| Field::named(name).is_some_and(|field| field.problems.contains(&problem));
+    let is_used = |name: &&&str| has_field(problem, name);
     AMOUNTS.iter().filter_map(|role| Some((role, *role.fields.iter().find(is_used)?))).collect()
 }
 

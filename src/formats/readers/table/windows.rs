@@ -9,7 +9,7 @@ use super::measures::Measure;
 use super::numbers::{Notation, is_forbidden, is_number};
 use crate::core::error::{Error, Result, excerpt};
 use crate::formats::drafts::draft::Draft;
-use crate::formats::drafts::fields::{Field, Value};
+use crate::formats::schema::{Value, has_field};
 use crate::formats::syntax::dates::{DateOrder, MINUTES_PER_DAY, Moment, is_moment, moment, span};
 use crate::formats::syntax::units::{Dimension, Unit};
 
@@ -29,7 +29,7 @@ type Ends<'a> = [Option<End<'a>>; 2];
 
 /// Reads the windows, if the table has some and the problem takes them.
 pub(super) fn read(body: &Body, columns: &mut Columns, draft: &mut Draft) -> Result<()> {
-    if !Field::named("windows").is_some_and(|field| field.problems.contains(&draft.problem.as_str())) {
+    if !has_field(&draft.problem, "windows") {
         return Ok(());
     }
     let pair = [columns.take("earliest")?, columns.take("latest")?];

@@ -12,10 +12,10 @@ use crate::core::error::{Result, excerpt};
 use crate::core::metric::Metric;
 use crate::formats::drafts::assumptions::agents_at;
 use crate::formats::drafts::draft::{Draft, Places};
-use crate::formats::drafts::fields::Value;
 use crate::formats::drafts::names::unsolved;
 use crate::formats::drafts::posing::Posing;
 use crate::formats::drafts::unused::Unused;
+use crate::formats::schema::Value;
 use crate::formats::syntax::keywords;
 use crate::formats::syntax::token::{self, Token};
 

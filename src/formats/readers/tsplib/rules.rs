@@ -4,8 +4,8 @@ use super::entries::{Entry, File};
 use crate::core::error::Result;
 use crate::formats::drafts::assumptions::of_other_problem;
 use crate::formats::drafts::draft::Draft;
-use crate::formats::drafts::fields::{Field, Value};
 use crate::formats::drafts::unused::Unused;
+use crate::formats::schema::{Field, Value};
 use crate::formats::syntax::token::Token;
 
 /// The keywords that only some problems have a use for, each with its field.
