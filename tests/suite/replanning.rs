@@ -149,7 +149,7 @@ fn a_table_gives_the_wait_as_days_or_as_a_date() {
     assert!(plan("", &table("last visit", ["2024-02-28"; 2])).err.contains("it needs --today"));
     for (cell, cause) in [
         ("2024-03-02", "not before --today"),
-        ("2/3/2024", "expected a date"),
+        ("2/3/2024", "--date-order"),
         ("2023-02-29", "no such date"),
         ("", "line 4"),
     ] {
@@ -161,7 +161,7 @@ fn a_table_gives_the_wait_as_days_or_as_a_date() {
 fn a_capacitated_file_lends_its_sites_without_its_vehicles() {
     let flags = "solve instances/bakeries25.vrp --problem periodic --days 1 --revisit 1";
     let plain = run(flags, "");
-    assert!(plain.code == 0 && plain.err.contains("the demands are passed over"), "{}", plain.err);
+    assert!(plain.code == 0 && plain.err.contains("`demands` is passed over"), "{}", plain.err);
     assert_eq!(run(&format!("{flags} --capacity 30"), "").code, 3);
 }
 
