@@ -21,6 +21,8 @@ use crate::formats::syntax::source::Source;
 pub use crate::formats::syntax::tensor::Tensor;
 use crate::formats::{self, Format};
 use crate::generate::recipe::Recipe;
+pub use crate::runs::key::RunKey;
+pub use crate::runs::texts::TextStore;
 use crate::solver::{self, Instance, Problem};
 pub use crate::study::answers::{Answered, Attempt, key_of, seed_on, tabulate};
 

@@ -27,6 +27,7 @@ mod formats;
 mod generate;
 mod plot;
 mod problems;
+mod runs;
 mod solver;
 mod study;
 mod tsp;

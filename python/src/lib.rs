@@ -4,6 +4,7 @@ mod errors;
 mod instance;
 mod signals;
 mod solving;
+mod store;
 
 use pyo3::prelude::*;
 
@@ -21,6 +22,8 @@ mod _native {
     use crate::signals::abandonable;
     #[pymodule_export]
     use crate::solving::{Cancel, solve, study};
+    #[pymodule_export]
+    use crate::store::{RunKey, Store};
 
     #[pymodule_export]
     const OPTIONS: &str = crate::solving::OPTIONS;

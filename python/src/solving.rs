@@ -66,6 +66,14 @@ fn with_option(options: Options, name: &str, value: &Bound<PyAny>, instance: &In
     })
 }
 
+/// The options that these keywords give a solve of the instance.
+pub fn options_of(settings: &Bound<PyDict>, instance: &Instance) -> PyResult<Options> {
+    settings.iter().try_fold(Options::new(), |options, (name, value)| {
+        with_option(options, name.extract()?, &value, instance)
+            .map_err(|error| InputError::new_err(format!("`{name}`: {}", error.value(settings.py()))))
+    })
+}
+
 /// The result in JSON, its certificate, and the exception of the signal handler that stopped it.
 type Solved = (String, Option<String>, Option<Py<PyBaseException>>);
 
@@ -79,10 +87,7 @@ pub fn solve(
     progress: Option<Py<PyAny>>,
     merging: Option<(Vec<Solution>, usize)>,
 ) -> PyResult<Solved> {
-    let mut options = settings.iter().try_fold(Options::new().cancel(cancel.0.clone()), |options, (name, value)| {
-        with_option(options, name.extract()?, &value, instance)
-            .map_err(|error| InputError::new_err(format!("`{name}`: {}", error.value(py))))
-    })?;
+    let mut options = options_of(settings, instance)?.cancel(cancel.0.clone());
     let latest = Arc::new(Mutex::new(None));
     if progress.is_some() {
         let latest = latest.clone();

@@ -43,3 +43,24 @@ def test_a_random_method_draws_anew_on_each_instance():
     copies = [{"coords": [[scale * x, scale * x * x] for x in range(9)]} for scale in range(1, 7)]
     table = tourbound.compare("random-append", copies)
     assert len({round(row["gap_low"], 6) for row in table.rows}) > 1
+
+
+def test_a_folder_keeps_what_still_holds_and_outlasts_a_torn_line(cities, tmp_path):
+    def added(**options):
+        """How many runs and references the call makes."""
+        before = set(tmp_path.glob("comparison/*"))
+        tourbound.compare(as_listed, coords=cities[:2], folder=tmp_path, **options)
+        logs = set(tmp_path.glob("comparison/*")) - before
+        count = sum(len(log.read_text().splitlines()) - 1 for log in logs)
+        for log in logs:
+            log.write_text(log.read_text() + '{"key":"12')
+        return count
+
+    assert added(method="greedy") == 4
+    assert added(method="greedy", threads=1) == 0
+    assert added(method="greedy", improve="2-opt") == 2
+    assert added() == 2
+    # The references are proved by now, so only the runs depend on the limits.
+    assert added(method="nearest-neighbour") == 0
+    assert added(time_limit=30) == 2
+    assert added(memory_limit=1e9) == 2

@@ -110,9 +110,15 @@ def test_its_comparisons_resume_and_repeat_nothing(stored, tmp_path, name, optio
     comparison = tourbound.compare([as_listed, "savings"], instances, folder=tmp_path, **options)
 
     assert called == [instance.name for instance in instances[4:]]
-    # A run or a reference that was made again would have added an entry.
-    assert len(json_lines(tmp_path / "comparison.jsonl")) == 2 * len(json_lines(before / "comparison.jsonl"))
+    # A run or a reference that was made again would have added an entry. A log begins with its version.
+    (log,) = (tmp_path / "comparison").iterdir()
+    assert len(json_lines(log)[1:]) == len(json_lines(before / "comparison.jsonl"))
+    assert (tmp_path / "comparison.jsonl").read_bytes() == (before / "comparison.jsonl").read_bytes()
     old = list(csv.DictReader((before / "results.csv").read_text().splitlines()))
     new = list(csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
     assert [{key: row[key] for key in old[0]} for row in new[:8]] == old
     assert len(comparison.rows) == 16
+
+    # The folder now has results under both kinds of key, and lacks none.
+    again = tourbound.compare([as_listed, "savings"], instances, folder=tmp_path, **options)
+    assert again.rows == comparison.rows and list((tmp_path / "comparison").iterdir()) == [log]

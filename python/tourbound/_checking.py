@@ -6,8 +6,8 @@ from typing import Any
 from . import _native
 from ._errors import InputError
 from ._instances import Path, Source, one
-from ._warnings import warn
 from ._results import Result, Solution, Status, stated
+from ._warnings import warn
 
 
 @dataclass(frozen=True)

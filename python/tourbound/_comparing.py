@@ -17,14 +17,14 @@ from typing import Any, TypeAlias
 from . import _native
 from ._errors import InputError, UnsupportedError, printable
 from ._instances import Instance, Path, Source, as_solution, many
-from ._journal import Journal
 from ._progress import Watcher, watching
 from ._results import Result, Solution, result_of, stated
+from ._salvage import Answer
 from ._solving import run, solve_all, split
+from ._store import Attempt, Store
 from ._warnings import warn
 
 Method: TypeAlias = "Callable[[Instance], Solution | None] | str | os.PathLike[str]"
-_Attempt: TypeAlias = tuple[str, str, float]
 
 _NUMBERS = ("objective", "gap_low", "gap_high", "seconds", "best", "bound")
 
@@ -113,19 +113,9 @@ def compare(
     limits: dict[str, Any] = {name: options[name] for name in ("time_limit", "seed", "memory_limit") if name in options}
     if method_time_limit is not None:
         limits.update(time_limit=method_time_limit)
-    journal = Journal(folder)
-    keys = [it._handle.key() if folder else str(at) for at, it in enumerate(posed)]
-    attempt = partial(_attempts, limits, method_time_limit)
-    answers = _answers(
-        named,
-        posed,
-        [f"{key} {it.name} {limits}" for key, it in zip(keys, posed, strict=True)],
-        attempt,
-        journal,
-        executor,
-        progress,
-    )
-    references: list[Result] = given if is_solved else _references(posed, keys, options, journal, executor, progress)
+    store = Store(folder, posed, limits, options)
+    answers = _answers(named, posed, partial(_attempts, limits, method_time_limit), store, executor, progress)
+    references: list[Result] = given if is_solved else _references(posed, options, store, executor, progress)
     trials = [
         (it.instance._handle, (it.status, it.objective, it.bound, it._json), answered)
         for it, answered in zip(references, answers, strict=True)
@@ -162,31 +152,34 @@ def _named(methods: "Method | Iterable[Method] | Mapping[str, Method]") -> "dict
 def _answers(
     named: "dict[str, Method]",
     posed: list[Instance],
-    keys: list[str],
-    attempt: Callable[..., list[_Attempt]],
-    journal: Journal,
+    attempt: Callable[..., list[Attempt]],
+    store: Store,
     executor: Executor | None,
     progress: Watcher,
-) -> list[list[_Attempt]]:
+) -> list[list[Attempt]]:
     """By instance and method. A file of solutions is read afresh each time."""
     files = {
         name: _native.read_answers(it, [one._handle for one in posed])
         for name, it in named.items()
         if isinstance(it, os.PathLike)
     }
-    due = [[name for name in named if name not in files and not journal.get(f"{key} {name}")] for key in keys]
+    known = [
+        {name: it for name in named if name not in files and (it := store.attempt(at, name))}
+        for at in range(len(posed))
+    ]
+    due = [[name for name in named if name not in files and name not in found] for found in known]
     made = (executor.map if executor else map)(attempt, [[named[name] for name in names] for names in due], posed)
     with watching(progress) as tell:
-        for done, (key, names, attempts) in enumerate(zip(keys, due, made, strict=True), 1):
+        for at, (names, attempts) in enumerate(zip(due, made, strict=True)):
             for name, one in zip(names, attempts, strict=True):
-                journal.put(f"{key} {name}", one)
+                store.keep_attempt(at, name, one)
+                known[at][name] = one
             if tell:
-                tell(done=done, total=len(posed))
+                tell(done=at + 1, total=len(posed))
 
-    def answer(at: int, name: str) -> _Attempt:
+    def answer(at: int, name: str) -> Attempt:
         if name not in files:
-            kind, text, seconds = journal.get(f"{keys[at]} {name}")
-            return kind, text, seconds
+            return known[at][name]
         routes, fault = files[name][at]
         return ("crashed", fault, float("nan")) if fault else ("solution", stated(as_solution(routes))[1], float("nan"))
 
@@ -195,25 +188,20 @@ def _answers(
 
 def _references(
     posed: list[Instance],
-    keys: list[str],
     options: dict[str, Any],
-    journal: Journal,
+    store: Store,
     executor: Executor | None,
     progress: Watcher,
 ) -> list[Result]:
-    """One that is not proved is solved again if the options differ."""
-    settings = sorted((name, value) for name, value in options.items() if name != "threads")
+    """Solves the instances whose references the store lacks."""
+    known = {at: result_of(it, *answer) for at, it in enumerate(posed) if (answer := store.reference(at))}
+    due = [at for at in range(len(posed)) if at not in known]
 
-    def known(at: int) -> Any:
-        return journal.get(f"{keys[at]} {options.get('certificate')}") or journal.get(f"{keys[at]} {settings}")
+    def keep(position: int, answer: Answer) -> None:
+        store.keep_reference(due[position], answer)
 
-    def keep(position: int, answer: tuple[str, str | None]) -> None:
-        is_proved = result_of(posed[due[position]], *answer).status in ("optimal", "infeasible")
-        journal.put(f"{keys[due[position]]} {options.get('certificate') if is_proved else settings}", answer)
-
-    due = [at for at in range(len(posed)) if not known(at)]
-    solve_all([posed[at] for at in due], options, executor, progress, keep)
-    return [result_of(instance, *known(at)) for at, instance in enumerate(posed)]
+    known.update(zip(due, solve_all([posed[at] for at in due], options, executor, progress, keep), strict=True))
+    return [known[at] for at in range(len(posed))]
 
 
 class _Late(BaseException):
@@ -242,7 +230,7 @@ def _alarm(seconds: float | None) -> Iterator[None]:
         raise _Late
 
 
-def _attempts(limits: dict[str, Any], seconds: float | None, methods: list[Any], instance: Instance) -> list[_Attempt]:
+def _attempts(limits: dict[str, Any], seconds: float | None, methods: list[Any], instance: Instance) -> list[Attempt]:
     def answer(method: Any) -> tuple[str, str]:
         if isinstance(method, str):
             # As in a study: one seed for all instances would make a random method's mean that of one draw.

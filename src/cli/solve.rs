@@ -15,6 +15,7 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::formats::syntax::files;
 use crate::formats::syntax::overwriting::{self, Role};
+use crate::runs::earlier::partial_of;
 
 /// Find the best solution, and prove it; or that of each instance of a data set
 #[derive(Args)]
@@ -79,7 +80,7 @@ impl Solve {
             if self.warm_start.is_some() {
                 return Err(Error::input("--warm-start takes a single instance"));
             }
-            let partial = Role::of("the resume file of -o", self.output.file().map(batch::partial_of));
+            let partial = Role::of("the resume file of -o", self.output.file().map(partial_of));
             overwriting::require_apart(partial.as_slice(), &read)?;
             self.certificate
                 .iter()

@@ -20,7 +20,7 @@ use crate::core::outcome::Status;
 use crate::formats::results::result_json::number;
 use crate::formats::syntax::encoding::decode;
 use crate::formats::syntax::source::Source;
-use crate::study::journal::Key;
+use crate::runs::key::Key;
 use crate::verify::{OUT_OF_MEMORY, Verification, memory_budget, telling, verify_within};
 
 /// Check the proof that `solve --certificate` wrote, in integers and without a solver

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use super::cases::{Case, Source};
 use super::contender::{Contender, Entrant};
 use super::design::Study;
+use super::entries::{Ending, Reference, StoredRoute};
 use super::findings::{Findings, Report};
-use super::journal::{Ending, Key, Reference, StoredRoute};
 use super::report::{self, Recalled};
 use super::statistics::Trial;
 use super::{judging, seed};
 use crate::core::error::Result;
 use crate::formats;
+use crate::runs::key::Key;
 use crate::solver::Instance;
 
 /// An instance, what is known of its optimum, and what each method made of it.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::journal::{Ending, Key, Run, StoredRoute};
+use super::entries::{Ending, Run, StoredRoute};
 use super::judging::{Answer, GRACE, judge, read};
 use super::program::Program;
 use super::seed;
@@ -15,6 +15,9 @@ use crate::core::outcome::{Merging, Outcome, Status};
 use crate::core::route::Route;
 use crate::formats::sets::answers::Answers;
 use crate::formats::syntax::files;
+use crate::runs::identity::Identity;
+use crate::runs::key::{Key, RunKey};
+use crate::runs::released;
 use crate::solver::{self, Instance};
 
 #[derive(Clone)]
@@ -52,50 +55,24 @@ impl Contender {
     }
 
     /// Stands for all that a run depends on, so that a changed method or instance is run again.
-    pub(super) fn key(&self, instance: &Instance, row: usize, content: Key) -> Key {
-        let settings = |options: &Options| {
-            let Options {
-                method, improve, prefer, convex_hull, outlier_threshold, edges, runs_of, seed, threads, ..
-            } = options;
-            let times = [options.time_limit, options.cluster_time].map(|time| time.map(|time| time.as_secs_f64()));
-            serde_json::json!([
-                method,
-                improve,
-                prefer,
-                convex_hull,
-                outlier_threshold,
-                edges,
-                runs_of,
-                seed,
-                threads,
-                options.cluster_size,
-                times
-            ])
-            .to_string()
-        };
+    pub(super) fn key(&self, instance: &Instance, row: usize, content: Key) -> RunKey {
+        let identity = Identity::on(content).with("mixed_seed", self.seed(content));
         let identity = match &self.entrant {
-            Entrant::Method(options) => settings(options),
-            Entrant::Merge(runs, options) => format!("merge {runs} {}", settings(options)),
-            Entrant::Program(program) => format!("program {} {:?}", program.identity, instance.name()),
+            Entrant::Method(options) => identity.with_options(options),
+            Entrant::Merge(runs, options) => identity.with_options(options).with("merged_runs", runs),
+            Entrant::Program(program) => identity.with("program", program.identity).with("name", instance.name()),
             Entrant::Folder(folder) => {
                 let bytes = solution_in(folder, instance).and_then(|path| std::fs::read(path).ok());
-                format!("file {}", bytes.map(|bytes| Key::of(&bytes).to_string()).unwrap_or_default())
+                identity.with("file", bytes.map(|bytes| Key::of(&bytes).to_string()).unwrap_or_default())
             }
             Entrant::File(answers) => {
                 let stops =
                     answers.routes(row, instance).map(|routes| serde_json::json!(StoredRoute::all(routes)).to_string());
-                format!("row {}", stops.unwrap_or_else(Error::cause))
+                identity.with("row", stops.unwrap_or_else(Error::cause))
             }
-            Entrant::Closure(_) => format!("closure {} {:?}", self.name, instance.name()),
+            Entrant::Closure(_) => identity.with("closure", &self.name).with("name", instance.name()),
         };
-        // The mixed seed follows from the rest, so it only sets a run apart from one that was saved under the bare seed.
-        let is_apart = match &self.entrant {
-            Entrant::Method(options) => seed::outdates(options),
-            Entrant::Merge(_, options) => options.runs_of.as_deref() != Some("sweep"),
-            _ => true,
-        };
-        let seed = self.seed(content).filter(|_| is_apart).map(|seed| format!(" seed {seed}")).unwrap_or_default();
-        Key::of(format!("{content} {identity}{seed}").as_bytes())
+        identity.key(released::in_study(&identity))
     }
 
     /// Runs it, and has the problem's checker judge the answer. `limits` has the switch, the memory, and a closure's time limit.

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use super::journal::{Ending, Key, Run, StoredRoute};
+use super::entries::{Ending, Run, StoredRoute};
 use crate::core::route::Route;
 use crate::formats::results::solutions::Solutions;
+use crate::runs::key::Key;
 use crate::solver::{self, Instance};
 
 /// How long past its time limit a method that is not ours may take to answer.

@@ -4,14 +4,13 @@ pub(crate) mod answers;
 mod cases;
 mod contender;
 mod design;
+mod entries;
 mod findings;
-pub(crate) mod journal;
+mod folder;
 mod judging;
-pub(crate) mod parallel;
 mod plan;
 mod program;
 mod report;
-mod runner;
 mod seed;
 mod statistics;
 mod typeset;
@@ -24,7 +23,7 @@ use self::contender::Entrant;
 pub use self::design::Study;
 use self::findings::Findings;
 pub use self::findings::Report;
-use self::runner::Runner;
+use self::folder::Folder;
 pub use self::statistics::Summary;
 use crate::core::error::{Error, Result};
 use crate::formats::syntax::files;
@@ -58,13 +57,13 @@ impl Study {
             }
         }
         self.require_apart(folder)?;
-        let runner = Runner::open(self, folder)?;
+        let saved = Folder::open(self, folder)?;
         files::require_writable(&folder.join("results.csv"))?;
-        runner.work()?;
-        let trials = runner.gather()?;
-        runner.list_certified(&trials)?;
+        saved.work()?;
+        let trials = saved.gather()?;
+        saved.list_certified(&trials)?;
         let findings = Findings::new(self, trials);
-        let documents = report::documents(&findings, &|trials| runner.recall(trials))?;
+        let documents = report::documents(&findings, &|trials| saved.recall(trials))?;
         documents.iter().try_for_each(|(name, text)| files::write(&folder.join(name), text))?;
         Ok(findings.into_report())
     }

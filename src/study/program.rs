@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
-use super::journal::{Ending, Key};
+use super::entries::Ending;
 use super::judging::{self, Answer, GRACE};
 use crate::core::error::{Error, Result};
 use crate::core::options::Cancel;
 use crate::formats::exports::restate;
 use crate::formats::exports::tsplib_writer::{self, Numbers};
 use crate::formats::syntax::files;
+use crate::runs::key::Key;
 use crate::solver::Instance;
 
 /// A program that prints more is stopped, before it fills the disk.

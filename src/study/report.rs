@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::entries::{Ending, StoredRoute};
 use super::findings::{Breakdown, Findings, interval, percent};
-use super::journal::{Ending, StoredRoute};
 use super::statistics::{Duel, Summary, Trial};
 use super::typeset;
 use crate::core::error::Result;

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::journal::{Ending, Key, Reference, Run};
+use super::entries::{Ending, Reference, Run};
 use crate::core::error::{Error, Result};
+use crate::runs::key::Key;
 use crate::solver::Instance;
 
 /// Real-valued objectives that differ by less than this share are the same: the checker's sums have that much noise.

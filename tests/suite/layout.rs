@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// From the bottom up.
-const FLOORS: &str = "core engine tsp vrp problems solver formats verify certify plot generate study cli";
+const FLOORS: &str = "core engine tsp vrp problems solver formats verify certify plot generate runs study cli";
 
 /// The text of each module, by its path from the root: `core/costs`.
 type Sources = BTreeMap<PathBuf, String>;

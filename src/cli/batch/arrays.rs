@@ -5,10 +5,10 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::ledger::Records;
 use crate::core::error::Result;
 use crate::formats::syntax::files::{self, Staged};
 use crate::formats::syntax::numpy::Packer;
+use crate::runs::ledger::Replay;
 
 /// Each array's name, and where a record has its value. A missing number is NaN.
 const NUMBERS: [(&str, &str); 4] = [
@@ -18,7 +18,7 @@ const NUMBERS: [(&str, &str); 4] = [
     ("label_objective", "/label/objective"),
 ];
 
-pub(super) fn write(records: Records, out: &mut Staged) -> Result<()> {
+pub(super) fn write(records: Replay, out: &mut Staged) -> Result<()> {
     let stops = |record: &Value| {
         record["written"].as_array().into_iter().flatten().filter_map(Value::as_u64).collect::<Vec<u64>>()
     };

@@ -5,13 +5,12 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::arrays;
-use super::ledger::Ledger;
 use super::summary::Summary;
 use super::work::{Batch, Label, in_order};
 use crate::certify;
 use crate::cli::exit::Exit;
 use crate::cli::output::{Form, Output};
-use crate::cli::sink::{Sink, remark};
+use crate::cli::sink::{Sink, print, remark};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Status;
@@ -21,8 +20,13 @@ use crate::formats::results::text;
 use crate::formats::sets::naming::Naming;
 use crate::formats::sets::{ml4co, sequence};
 use crate::formats::syntax::files;
+use crate::runs::earlier::{Earlier, Holds};
+use crate::runs::identity::Identity;
+use crate::runs::key::{Key, RunKey};
+use crate::runs::ledger::{Ledger, Leftover};
+use crate::runs::released;
+use crate::runs::runner::is_reusable;
 use crate::solver::Instance;
-use crate::study::journal::Key;
 
 struct Job<'a> {
     batch: &'a Batch<'a>,
@@ -31,54 +35,69 @@ struct Job<'a> {
     certificates: Option<&'a Path>,
 }
 
+/// An instance with its label, and the keys that its record may have.
+struct Posed {
+    instance: Instance,
+    label: Option<Label>,
+    content: Key,
+    /// The key of a proved result, which holds under any limits.
+    proved: RunKey,
+    unproved: RunKey,
+}
+
 pub(in crate::cli) fn solve(
     batch: &Batch,
     output: &Output,
     certificates: Option<&Path>,
     options: &Options,
 ) -> Result<Exit> {
-    let (form, options) = (
-        output.prepare_many(batch.set.is_ml4co())?,
-        &options.clone().paths(output.paths).certificate(certificates.is_some()),
-    );
+    let form = output.prepare_many(batch.set.is_ml4co())?;
+    let options = &options.clone().paths(output.paths).certificate(certificates.is_some());
     let job = Job { batch, form, certificates, naming: output.file().map(Naming::of).unwrap_or_default() };
     let mut summary = Summary::new(batch.count);
-    let holds = |at: usize, record: &Value| {
-        job.pose(at, options).is_ok_and(|(instance, _, keys)| {
-            keys.iter().any(|key| record["key"] == *key)
-                && certificates.is_none_or(|folder| Key::of_instance(&instance).certificate_in(folder).exists())
-        })
-    };
+    let holds = |at: usize, record: &Value| job.holds(at, record, options);
     let file = output.file().filter(|path| !files::is_stream(path));
-    let ledger = file.map(|path| {
-        Ledger::open(path, form == Form::Each(Format::Json), batch, &holds, |record| {
-            summary.add(record, &record["label"])
-        })
-    });
-    let (ledger, mut sink) = (ledger.transpose()?, Sink::open(output.file().filter(|_| file.is_none()))?);
+    let ledger = file.map(|path| job.open_ledger(path, &holds, &mut summary)).transpose()?;
+    let mut sink = Sink::open(output.file().filter(|_| file.is_none()))?;
     let first = summary.done;
     if first > 0 {
         remark(&format!("resuming: {first} of {} instances are done", batch.count));
     }
     let work = |at: usize, options: &Options| {
-        let earlier = ledger.iter().flat_map(|ledger| ledger.earlier(at)).find(|record| holds(at, record));
+        let earlier = ledger.as_ref().and_then(|ledger| ledger.get(at));
         (at, earlier.map_or_else(|| job.record(at, options), Ok))
     };
     in_order(first..batch.count, options, work, |(at, record)| {
         let record = record.unwrap_or_else(|error| job.failure(at, error));
         summary.add(&record, &record["label"]);
-        ledger.as_ref().map_or_else(|| sink.write(&job.text(at, &record)), |ledger| ledger.add(&record).map(|()| true))
+        match &ledger {
+            // A record that cannot be written is printed, so that its work is not lost.
+            Some(ledger) => ledger.add(&record).map(|()| true).inspect_err(|_| _ = print(&format!("{record}\n"))),
+            None => sink.write(&job.text(at, &record)),
+        }
     })?;
     sink.close()?;
     if let Some(ledger) = ledger {
         let is_whole = summary.done == batch.count && !options.cancel.is_cancelled();
-        ledger.close(is_whole, |records, out| match form {
+        let leftover = ledger.close(is_whole, |records, out| match form {
             Form::Npz => arrays::write(records, out),
             _ => records().enumerate().try_for_each(|(at, record)| out.write(&job.text(at, &record?))),
         })?;
+        leftover.iter().for_each(|leftover| remark(&note_on(leftover)));
     }
     remark(&summary.to_string());
     Ok(summary.exit_of_solve())
+}
+
+fn note_on(leftover: &Leftover) -> String {
+    match leftover {
+        Leftover::Unfinished(path) => {
+            format!("note: {} has the results so far, and the same command goes on from there", path.display())
+        }
+        Leftover::Further(path, count) => {
+            format!("note: {} keeps the earlier results of {count} more instances", path.display())
+        }
+    }
 }
 
 fn judgement(label: &Label) -> Value {
@@ -86,50 +105,46 @@ fn judgement(label: &Label) -> Value {
 }
 
 impl Job<'_> {
-    /// The instance, its label, and the keys of its record: if that is proved, and if it is not, when the limits matter too.
-    fn pose(&self, at: usize, options: &Options) -> Result<(Instance, Option<Label>, [String; 2])> {
+    /// Adds the records that are kept to the summary. It changes nothing and fails if `--first` would cut results off.
+    fn open_ledger<'a>(&self, output: &'a Path, holds: Holds<'a>, summary: &mut Summary) -> Result<Ledger<'a>> {
+        let count = self.batch.count;
+        let is_cut = count < self.batch.set.len();
+        let earlier = Earlier::read(output, self.form == Form::Each(Format::Json), count, holds)?;
+        if is_cut && let Some((path, results)) = earlier.endangered() {
+            let cause = format!(
+                "this has the results of {results} instances, and --first {count} would leave only {count}; \
+                 give another -o, or delete the file"
+            );
+            return Err(Error::input(cause).in_file(&path.display().to_string()));
+        }
+        Ledger::open(earlier, is_cut, |record| summary.add(record, &record["label"]))
+    }
+
+    fn pose(&self, at: usize, options: &Options) -> Result<Posed> {
         let instance = self.batch.instance(at)?;
         let label = self.batch.label(at, &instance);
-        let Options {
-            method,
-            improve,
-            prefer,
-            convex_hull,
-            outlier_threshold,
-            edges,
-            cluster_size,
-            cluster_time,
-            paths,
-            seed,
-            ..
-        } = options;
-        let settings = json!([
-            method,
-            improve,
-            prefer,
-            convex_hull,
-            outlier_threshold,
-            edges,
-            cluster_size,
-            cluster_time,
-            paths,
-            seed
-        ]);
-        let proved = format!(
-            "{} {:?} {} {settings} {:?}",
-            Key::of_instance(&instance),
-            instance.name(),
-            json!(label.as_ref().map(judgement)),
-            self.form
-        );
-        let keys = [String::new(), json!([options.time_limit, options.gap]).to_string()]
-            .map(|limits| Key::of((limits + &proved).as_bytes()).to_string());
-        Ok((instance, label, keys))
+        let content = Key::of_instance(&instance);
+        // A batch resumes on any number of threads, and a certificate is a file of its own that `holds` looks for.
+        let identity = Identity::on(content)
+            .with_options(&options.clone().threads(0).certificate(false))
+            .with("name", instance.name())
+            .with("label", label.as_ref().map(judgement))
+            .with("form", format!("{:?}", self.form));
+        let key = |identity: &Identity| identity.key(released::in_batch(identity));
+        Ok(Posed { instance, label, content, proved: key(&identity.without_limits()), unproved: key(&identity) })
+    }
+
+    /// Whether a record is what this run would make at the position.
+    fn holds(&self, at: usize, record: &Value, options: &Options) -> bool {
+        self.pose(at, options).is_ok_and(|Posed { content, proved, unproved, .. }| {
+            proved.all().chain(unproved.all()).any(|key| record["key"] == key.to_string())
+                && self.certificates.is_none_or(|folder| content.certificate_in(folder).exists())
+        })
     }
 
     /// It has no key if it was cut short. For another form than JSON, it has what is to be `written`.
     fn record(&self, at: usize, options: &Options) -> Result<Value> {
-        let (instance, label, [proved, open]) = self.pose(at, options)?;
+        let Posed { instance, label, content, proved, unproved } = self.pose(at, options)?;
         match self.form {
             Form::Ml4co => ml4co::write(&instance, &[], self.naming).map(drop)?,
             Form::Npz => sequence::require_fit(&instance)?,
@@ -137,12 +152,13 @@ impl Job<'_> {
         }
         let outcome = certify::solve(&instance, options)?;
         if let Some((folder, proof)) = self.certificates.zip(outcome.certificate.as_ref()) {
-            files::write_packed(&Key::of_instance(&instance).certificate_in(folder), proof)?;
+            files::write_packed(&content.certificate_in(folder), proof)?;
         }
         let mut record = result_json::outcome(&instance, &outcome);
         label.iter().for_each(|label| self.add_label(at, label, &mut record));
         let is_proved = matches!(outcome.status, Status::Optimal | Status::Infeasible);
-        record["key"] = json!(if is_proved { Some(proved) } else { (!options.cancel.is_cancelled()).then_some(open) });
+        let key = if is_proved { proved } else { unproved };
+        record["key"] = json!(is_reusable(is_proved, options).then_some(key.current));
         match self.form {
             Form::Each(Format::Json) => {}
             Form::Each(_) => record["written"] = json!(text::outcome(&instance, &outcome)),

@@ -1,9 +1,7 @@
 //! The instances that are asked for, and the loop over them.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 use crate::cli::input::Input;
 use crate::cli::live::Tally;
@@ -13,8 +11,8 @@ use crate::core::route::Route;
 use crate::formats::sets::Dataset;
 use crate::formats::sets::answers::{Answers, of_stored};
 use crate::problems::audit::Verdict;
+use crate::runs::runner::Runner;
 use crate::solver::{self, Instance};
-use crate::study::parallel;
 
 pub(in crate::cli) struct Batch<'a> {
     input: &'a Input,
@@ -73,21 +71,13 @@ pub(in crate::cli) fn in_order<T: Send>(
     positions: Range<usize>,
     options: &Options,
     work: impl Fn(usize, &Options) -> T + Sync,
-    report: impl FnMut(T) -> Result<bool> + Send,
+    mut report: impl FnMut(T) -> Result<bool> + Send,
 ) -> Result<()> {
-    let (workers, options) = parallel::share(options, positions.len());
-    let (queue, tally) = (Mutex::new((BTreeMap::new(), 0, report)), Tally::start());
-    parallel::for_each(positions.len(), workers, &options, |at| {
-        let done = work(positions.start + at, &options);
-        let (waiting, next, report) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
-        waiting.insert(at, done);
-        while let Some(done) = waiting.remove(&*next) {
-            if !tally.aside(|| report(done)).inspect_err(|_| options.cancel.cancel())? {
-                options.cancel.cancel();
-            }
-            *next += 1;
-        }
-        tally.show(*next + waiting.len(), positions.len());
-        Ok(())
-    })
+    let tally = Tally::start();
+    let total = positions.len();
+    Runner::new(positions, options).run_in_order(
+        work,
+        |result| tally.aside(|| report(result)),
+        |done| tally.show(done, total),
+    )
 }

@@ -1,4 +1,4 @@
-//! What earlier runs on a data set have left in a file.
+//! Reads the records of a data set back from a file, by their positions.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -18,7 +18,7 @@ const HEADLINES: [&str; 6] = ["optimal", "feasible", "infeasible", "cutoff", "un
 ///
 /// A `.partial` may begin with *spare* records, each as `{"position", "record"}`. They are the finished ones that lie beyond a
 /// gap, or beyond the instances that were asked for.
-pub(super) struct Stored {
+pub(super) struct Records {
     rows: Rows,
     /// The row of each spare record, by its position.
     spares: BTreeMap<usize, usize>,
@@ -43,7 +43,7 @@ fn parsed(rows: &Rows, at: usize) -> Option<Value> {
     serde_json::from_str(&line(rows, at)?).ok()
 }
 
-impl Stored {
+impl Records {
     pub(super) fn open(path: &Path) -> Result<Self> {
         let rows = Rows::lines(Source::open(path)?.into_store()?)?;
         let position = |row: usize| u32::try_from(parsed(&rows, row)?["position"].as_u64()?).ok();
@@ -59,7 +59,7 @@ impl Stored {
     }
 
     /// Where a position has two, the one in order is the later, and it counts unless it is unfinished.
-    pub(super) fn record(&self, position: usize) -> Option<Value> {
+    pub(super) fn get(&self, position: usize) -> Option<Value> {
         let in_order = parsed(&self.rows, self.start + position);
         if in_order.as_ref().is_some_and(is_finished) {
             return in_order;
@@ -70,7 +70,7 @@ impl Stored {
 
     /// Whether the lines from this position on are worth nothing: errors, results that were cut short, and a torn last line.
     pub(super) fn is_worthless_from(&self, first: usize) -> bool {
-        (first..self.len()).all(|at| match self.record(at) {
+        (first..self.len()).all(|at| match self.get(at) {
             Some(record) => record.get("error").is_some() || record.get("key") == Some(&Value::Null),
             None => at + 1 == self.rows.len() && line(&self.rows, at).is_some_and(|torn| torn.starts_with('{')),
         })
