@@ -33,6 +33,7 @@ mod released;
 mod released_api;
 mod replanning;
 mod roads;
+mod runs;
 mod shipped;
 mod sparse;
 mod study;
