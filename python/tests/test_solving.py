@@ -95,7 +95,7 @@ def test_check_takes_tours_routes_and_files(instances):
     for tour in [[2, 3, 0, 1], (0, 1, 2, 3, 0), np.arange(4), range(4), {"routes": [{"stops": [0, 1, 2, 3, 0]}]}]:
         assert tourbound.check(square, tour) == tourbound.Verdict(True, 14, [])
     assert tourbound.check(square, [0, 1, 2]).violations == ["node 3 is not visited"]
-    assert not tourbound.check(square, [1, 2, 3, 4])
+    assert not tourbound.check(square, [0, 1, 2, 4])
     assert tourbound.check(square, [[1, 2], np.array([3])], problem="trips", trip_size=2).objective == 20
     assert tourbound.check(instances / "clusters120.tsp", instances / "clusters120-greedy.tour").objective == 5855
     with pytest.raises(tourbound.InputError, match="whole number"):

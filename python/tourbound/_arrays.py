@@ -18,7 +18,7 @@ def aligned(fields: Mapping[str, Any]) -> dict[str, Any]:
     The nodes are the rows of the data frame of `coords` or `matrix`, and other frames and series follow their labels.
     """
     fields = dict(fields)
-    leader = fields.get("coords", fields.get("matrix"))
+    leader: Any = fields.get("coords", fields.get("matrix"))
     nodes = list(leader.index) if hasattr(leader, "columns") and hasattr(leader, "loc") else None
     for name, value in fields.items():
         if isinstance(value, np.ma.MaskedArray):
@@ -55,7 +55,7 @@ def _axes(frame: Any, metric: Any) -> Any:
     longitude = next((name for name in _LONGITUDES if name in by_name), None)
     is_on_globe = str(metric).lower() in ("haversine", "geo")
     if "x" in by_name and "y" in by_name and not (latitude and longitude and is_on_globe):
-        axes = [name for name in ("x", "y", "z") if name in by_name]
+        axes: list[str] = [name for name in ("x", "y", "z") if name in by_name]
         if is_on_globe:
             warn("the column `x` of `coords` is read as the latitude; call the columns `lat` and `lon` to say which is")
     elif latitude and longitude:
