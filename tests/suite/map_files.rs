@@ -1,4 +1,6 @@
-//! Writes small maps in OpenStreetMap's XML and PBF.
+//! Writes small maps in OpenStreetMap's XML and PBF, and takes a real PBF apart without the solver's reader.
+
+use std::io::Read;
 
 /// Tags are written as `key=value`, parted by commas.
 #[derive(Default)]
@@ -110,4 +112,59 @@ fn packed(tag: u64, values: impl IntoIterator<Item = u64>) -> Vec<u8> {
 
 fn differences(tag: u64, values: impl Iterator<Item = i64>) -> Vec<u8> {
     packed(tag, values.scan(0, |last, value| Some(zigzag(value - std::mem::replace(last, value)))))
+}
+
+/// A message of Protocol Buffers, or the bytes of any other field that has a length.
+pub struct Message(pub Vec<u8>);
+
+impl Message {
+    /// The data blocks of a PBF whose blobs are packed by zlib.
+    pub fn blocks(mut file: &[u8]) -> Vec<Self> {
+        let mut blocks = Vec::new();
+        while let Some((size, rest)) = file.split_first_chunk() {
+            let (header, rest) = rest.split_at(u32::from_be_bytes(*size) as usize);
+            let header = Self(header.to_vec());
+            let (blob, rest) = rest.split_at(header.numbers(3)[0] as usize);
+            if header.all(1).any(|kind| kind.0 == b"OSMData") {
+                let packed = Self(blob.to_vec()).all(3).next().unwrap();
+                let mut block = Vec::new();
+                flate2::read::ZlibDecoder::new(&packed.0[..]).read_to_end(&mut block).unwrap();
+                blocks.push(Self(block));
+            }
+            file = rest;
+        }
+        blocks
+    }
+
+    /// The fields with this tag. That of a single number holds its varint.
+    pub fn all(&self, tag: u64) -> impl Iterator<Item = Self> {
+        let mut rest = &self.0[..];
+        let fields = std::iter::from_fn(move || {
+            let key = take_varint(&mut rest)?;
+            let number = take_varint(&mut rest)?;
+            let bytes = if key & 7 == 2 { rest.split_off(..number as usize)?.to_vec() } else { varint(number) };
+            Some((key >> 3, Self(bytes)))
+        });
+        fields.filter(move |field| field.0 == tag).map(|field| field.1)
+    }
+
+    pub fn numbers(&self, tag: u64) -> Vec<u64> {
+        let bytes: Vec<u8> = self.all(tag).flat_map(|field| field.0).collect();
+        let mut rest = &bytes[..];
+        std::iter::from_fn(|| take_varint(&mut rest)).collect()
+    }
+
+    /// Undoes [`differences`].
+    pub fn sums(&self, tag: u64) -> Vec<i64> {
+        let add = |sum: &mut i64, zigzag: u64| {
+            *sum += (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64);
+            Some(*sum)
+        };
+        self.numbers(tag).into_iter().scan(0, add).collect()
+    }
+}
+
+fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
+    let byte = u64::from(*bytes.split_off_first()?);
+    Some(if byte < 0x80 { byte } else { byte & 0x7f | take_varint(bytes)? << 7 })
 }

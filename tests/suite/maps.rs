@@ -3,11 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::fs;
 
-use osmpbf::{Element, ElementReader};
 use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
-use crate::map_files::Map;
+use crate::map_files::{Map, Message};
 use crate::support::{Random, Run, command, finish, run};
 
 /// The two ends of the short street.
@@ -208,19 +207,38 @@ struct Survey {
 impl Survey {
     fn of(path: &str) -> Self {
         let mut survey = Self::default();
-        let visit = |element: Element| match element {
-            Element::DenseNode(node) => {
-                survey.places.insert(node.id(), [node.lat(), node.lon()]);
-                let is_closed = |tag| matches!(tag, ("barrier", "block" | "bollard") | ("access", "private" | "no"));
-                survey.barriers.extend(node.tags().any(is_closed).then_some(node.id()));
+        for block in Message::blocks(&fs::read(path).unwrap()) {
+            let strings: Vec<Message> = block.all(1).flat_map(|table| table.all(1).collect::<Vec<_>>()).collect();
+            let text = |position: &u64| str::from_utf8(&strings[*position as usize].0).unwrap();
+            for group in block.all(2) {
+                for dense in group.all(2) {
+                    let tags = dense.numbers(10);
+                    let mut tags = tags.split(|&position| position == 0);
+                    let places = dense.sums(8).into_iter().zip(dense.sums(9));
+                    for (id, (lat, lon)) in dense.sums(1).into_iter().zip(places) {
+                        survey.places.insert(id, [lat as f64 / 1e7, lon as f64 / 1e7]);
+                        let mut own =
+                            tags.next().unwrap_or_default().chunks(2).map(|tag| (text(&tag[0]), text(&tag[1])));
+                        let is_closed =
+                            |tag| matches!(tag, ("barrier", "block" | "bollard") | ("access", "private" | "no"));
+                        survey.barriers.extend(own.any(is_closed).then_some(id));
+                    }
+                }
+                for way in group.all(3) {
+                    if way
+                        .numbers(2)
+                        .iter()
+                        .map(text)
+                        .zip(way.numbers(3).iter().map(text))
+                        .any(|tag| tag == ("tunnel", "yes"))
+                    {
+                        survey
+                            .tunnels
+                            .extend(way.sums(8).windows(2).flat_map(|ends| [[ends[0], ends[1]], [ends[1], ends[0]]]));
+                    }
+                }
             }
-            Element::Way(way) if way.tags().any(|tag| tag == ("tunnel", "yes")) => {
-                let nodes: Vec<i64> = way.refs().collect();
-                survey.tunnels.extend(nodes.windows(2).flat_map(|ends| [[ends[0], ends[1]], [ends[1], ends[0]]]));
-            }
-            _ => {}
-        };
-        ElementReader::from_path(path).unwrap().for_each(visit).unwrap();
+        }
         survey
     }
 }
@@ -262,5 +280,34 @@ fn a_real_extract_has_no_stop_in_a_tunnel_and_no_way_through_a_barrier() {
     for (stop, next) in stops {
         let ends: Vec<i64> = next.iter().filter_map(|node| node.parse().ok()).collect();
         assert!(!survey.tunnels.iter().any(|tunnel| ends == tunnel), "{stop}");
+    }
+}
+
+#[test]
+fn a_damaged_pbf_is_refused_with_its_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    let solve = |bytes: &[u8]| {
+        fs::write(folder.path().join("map"), bytes).unwrap();
+        finish(command("solve - --roads map").current_dir(folder.path()), ENDS.as_bytes())
+    };
+    let whole = fs::read("tests/inputs/map.osm.pbf").unwrap();
+    solve(&whole[..whole.len() - 1]).assert_refuses("the file ends within a block");
+    solve(&[&whole[..], &[0, 0]].concat()).assert_refuses("the file ends within a block");
+    solve(&[&whole[..], &[0; 4]].concat()).assert_refuses("lacks its type or its size");
+    solve(&[&whole[..], &[1; 4]].concat()).assert_refuses("header claims 16843009 bytes");
+
+    // Some changes of a byte leave a map that can be read, but none may cause a panic.
+    let map = Map {
+        nodes: vec![(50.0, 8.0, "barrier=gate".into()), (50.0, 8.002, String::new())],
+        ways: vec![(vec![1, 2], "highway=residential".into())],
+        relations: Vec::new(),
+    };
+    for whole in [map.pbf(true), map.pbf(false)] {
+        for at in 0..whole.len() {
+            let mut damaged = whole.clone();
+            damaged[at] ^= 0x55;
+            let run = solve(&damaged);
+            assert!(!run.err.contains("panicked"), "byte {at}: {}", run.err);
+        }
     }
 }

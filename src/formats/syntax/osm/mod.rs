@@ -1,15 +1,18 @@
 //! The streets of an OpenStreetMap extract that a car may take.
 
 mod driving;
+mod extract;
 mod features;
+mod pbf;
 mod unused;
 
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+use self::extract::Extract;
+use self::features::Feature;
 pub(crate) use self::features::Place;
-use self::features::{Extract, Feature};
 use self::unused::Unused;
 use crate::core::error::{Error, Result};
 
