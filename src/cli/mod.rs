@@ -22,6 +22,7 @@ mod study;
 mod style;
 mod verify;
 mod watchdog;
+mod wording;
 
 use std::ffi::OsString;
 
@@ -75,7 +76,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Completions(command) => command.run(Command::command()),
     };
     exit.unwrap_or_else(|error| {
-        remark(&format!("error: {error}"));
+        remark(&wording::with_flags(&format!("error: {error}")));
         Exit::BadInput
     }) as u8
 }

@@ -13,6 +13,7 @@ use super::output::Output;
 use crate::certify;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
+use crate::core::settings::MethodSettings;
 use crate::formats::syntax::files;
 use crate::formats::syntax::overwriting::{self, Role};
 
@@ -72,9 +73,15 @@ impl Solve {
         read.extend(Role::of("the file of --solutions", self.solutions.as_ref()));
         overwriting::require_apart(&written, &read)?;
         let set = self.input.open(|| watchdog.forget_time())?;
-        let mut options = Options::new().method(self.method).improve(self.improve).convex_hull(self.convex_hull);
-        (options.prefer, options.outlier_threshold, options.edges) = (self.prefer, self.outlier_threshold, self.edges);
-        (options.cluster_size, options.cluster_time) = (self.cut, self.tmax);
+        let mut options = Options::new().method(self.method).improve(self.improve);
+        options.settings = MethodSettings {
+            prefer: self.prefer,
+            convex_hull: self.convex_hull,
+            cluster_size: self.cut,
+            cluster_time: self.tmax,
+            edges: self.edges,
+            outlier_threshold: self.outlier_threshold,
+        };
         if set.has_rows() || self.output.is_data_set() || self.solutions.is_some() {
             if self.warm_start.is_some() {
                 return Err(Error::input("--warm-start takes a single instance"));

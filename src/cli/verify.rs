@@ -14,6 +14,7 @@ use super::live::Tally;
 use super::sink::{Sink, print, remark};
 use super::style::Style;
 use super::watchdog::Watchdog;
+use super::wording::with_flags;
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Status;
@@ -76,7 +77,7 @@ impl Verify {
                 let Some(text) = text else { return Ok(Verification::unfinished(OUT_OF_MEMORY)) };
                 verify_within(&instance, &text, options).map_err(|error| error.in_file(&name))
             });
-            verified.map_err(|error| batch.set.place(at, Error::input(error.to_string())).to_string())
+            verified.map_err(|error| batch.set.place(at, Error::input(with_flags(&error.to_string()))).to_string())
         };
         let mut exits = Vec::new();
         let mut sink = Sink::open(None)?;

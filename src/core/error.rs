@@ -90,6 +90,15 @@ impl fmt::Display for Place<'_> {
     }
 }
 
+/// How a message names an option of the library. The command line puts its flag in the place of these words.
+pub(crate) fn option(name: &str) -> String {
+    format!("the option `{name}`")
+}
+
+// The command line knows these two phrases, and adds the flag that helps.
+pub(crate) const UNREACHABLE_SITES: &str = "these sites cannot be reached from the depot, or cannot get back to it";
+pub(crate) const FORBID_BY_NULL: &str = "`null` for an arc that is forbidden";
+
 /// Says that `word` is not a known `kind`, and suggests the nearest of `known`, or else lists them.
 pub(crate) fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();

@@ -15,4 +15,5 @@ pub(crate) mod profile;
 pub(crate) mod roads;
 pub(crate) mod route;
 pub(crate) mod scale;
+pub(crate) mod settings;
 pub(crate) mod spelling;

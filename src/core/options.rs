@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::memory;
 use super::outcome::Progress;
 use super::route::Route;
+use super::settings::MethodSettings;
 
 /// How to solve an instance. The default is the method `auto`, on every core, until the proof is complete.
 ///
@@ -22,12 +23,7 @@ use super::route::Route;
 pub struct Options {
     pub(crate) method: String,
     pub(crate) improve: Vec<String>,
-    pub(crate) prefer: Option<String>,
-    pub(crate) convex_hull: bool,
-    pub(crate) outlier_threshold: Option<f64>,
-    pub(crate) edges: Option<f64>,
-    pub(crate) cluster_size: Option<usize>,
-    pub(crate) cluster_time: Option<Duration>,
+    pub(crate) settings: MethodSettings,
     pub(crate) runs_of: Option<String>,
     pub(crate) paths: bool,
     pub(crate) certificate: bool,
@@ -53,12 +49,7 @@ impl Default for Options {
         Self {
             method: "auto".into(),
             improve: Vec::new(),
-            prefer: None,
-            convex_hull: false,
-            outlier_threshold: None,
-            edges: None,
-            cluster_size: None,
-            cluster_time: None,
+            settings: MethodSettings::default(),
             runs_of: None,
             paths: false,
             certificate: false,
@@ -94,36 +85,42 @@ impl Options {
 
     /// Gives the successive-augmentation methods of a schedule a preference: `cheapest-tour`, `most-expensive-tour`,
     /// `smallest-window` or `largest-window`.
-    pub fn prefer(self, name: impl Into<String>) -> Self {
-        Self { prefer: Some(name.into()), ..self }
+    pub fn prefer(mut self, name: impl Into<String>) -> Self {
+        self.settings.prefer = Some(name.into());
+        self
     }
 
     /// Starts the TSP's successive-augmentation methods from the convex hull.
-    pub fn convex_hull(self, convex_hull: bool) -> Self {
-        Self { convex_hull, ..self }
+    pub fn convex_hull(mut self, convex_hull: bool) -> Self {
+        self.settings.convex_hull = convex_hull;
+        self
     }
 
     /// For the mTSP's partitioning methods: a site is an outlier if its marginal cost is this many times its part's
     /// mean. The default is 1.5.
-    pub fn outlier_threshold(self, factor: f64) -> Self {
-        Self { outlier_threshold: Some(factor), ..self }
+    pub fn outlier_threshold(mut self, factor: f64) -> Self {
+        self.settings.outlier_threshold = Some(factor);
+        self
     }
 
     /// For the TSP's methods without the complete graph: the size of the subset of edges. Up to 1 it is a fraction of
     /// all pairs, and above 1 a count. The default is about 20 per node.
-    pub fn edges(self, size: f64) -> Self {
-        Self { edges: Some(size), ..self }
+    pub fn edges(mut self, size: f64) -> Self {
+        self.settings.edges = Some(size);
+        self
     }
 
     /// For the collector's `divide-and-conquer`: how many clusters a split makes, and the most sites that are solved
     /// without one. The default is 20.
-    pub fn cluster_size(self, sites: usize) -> Self {
-        Self { cluster_size: Some(sites), ..self }
+    pub fn cluster_size(mut self, sites: usize) -> Self {
+        self.settings.cluster_size = Some(sites);
+        self
     }
 
     /// For the collector's `divide-and-conquer`: the time limit of each small instance. The default is 3 s.
-    pub fn cluster_time(self, limit: Duration) -> Self {
-        Self { cluster_time: Some(limit), ..self }
+    pub fn cluster_time(mut self, limit: Duration) -> Self {
+        self.settings.cluster_time = Some(limit);
+        self
     }
 
     /// What the runs of a [`merge`](crate::merge) of capacitated routes are: `heuristic`, the default, or `sweep` for

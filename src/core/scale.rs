@@ -5,7 +5,7 @@
 
 use super::decimals::decimals;
 use super::distances::Distances;
-use super::error::{Error, Result};
+use super::error::{Error, FORBID_BY_NULL, Result};
 
 /// The most units that an objective may have on whole-number data.
 const WHOLE_ROOM: f64 = (1u64 << 53) as f64;
@@ -44,7 +44,7 @@ impl Scale {
         match decimals {
             _ if total >= WHOLE_ROOM => Err(Error::input(format!(
                 "values of up to {largest:e} are too large: a sum of {terms} of them must stay below 2^53 (9e15) to be \
-                 exact; use a larger unit, and `null` or --forbid for an arc that is forbidden"
+                 exact; use a larger unit, and {FORBID_BY_NULL}"
             ))),
             Some(digits) if digits == 0 || total * 10f64.powi(digits) <= FRACTION_ROOM => {
                 Ok(Self { factor: 10f64.powi(digits), rounding: 0 })

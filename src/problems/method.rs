@@ -4,18 +4,12 @@ use super::evidence::Evidence;
 use super::rules::Rules;
 use crate::core::context::Context;
 use crate::core::costs::Costs;
-use crate::core::error::{Error, Result, unknown};
+use crate::core::error::{Error, Result, option, unknown};
 use crate::core::options::Options;
+pub(crate) use crate::core::settings::{CLUSTER_SIZE, CLUSTER_TIME, CONVEX_HULL, EDGES, OUTLIER_THRESHOLD, PREFER};
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
 use crate::vrp::heuristics::augmentation::Procedure;
-
-pub(crate) const PREFER: &str = "--prefer";
-pub(crate) const CONVEX_HULL: &str = "--convex-hull";
-pub(crate) const CLUSTER_SIZE: &str = "--cut";
-pub(crate) const CLUSTER_TIME: &str = "--tmax";
-pub(crate) const EDGES: &str = "--edges";
-pub(crate) const OUTLIER_THRESHOLD: &str = "--outlier-threshold";
 
 /// An entry of [`methods`](crate::methods).
 #[derive(Clone, Debug, serde::Serialize)]
@@ -74,7 +68,7 @@ pub(crate) struct Method<R> {
     pub(crate) name: String,
     pub(crate) kind: Kind,
     summary: String,
-    /// The optional settings that it takes, by their flags.
+    /// The names of the settings that it takes.
     settings: &'static [&'static str],
     is_listed: bool,
     /// What `--improve` takes after it, if not the catalogue's.
@@ -177,21 +171,9 @@ impl<R: Solvable> Catalogue<R> {
                 able.join(", ")
             )));
         }
-        for (setting, is_set) in [
-            (PREFER, options.prefer.is_some()),
-            (CONVEX_HULL, options.convex_hull),
-            (CLUSTER_SIZE, options.cluster_size.is_some()),
-            (CLUSTER_TIME, options.cluster_time.is_some()),
-            (EDGES, options.edges.is_some()),
-            (OUTLIER_THRESHOLD, options.outlier_threshold.is_some()),
-        ] {
-            if is_set && !method.settings.contains(&setting) {
-                return Err(Error::input(format!(
-                    "{setting} means nothing for the {} method `{}`",
-                    R::NAME,
-                    method.name
-                )));
-            }
+        if let Some(stray) = options.settings.stray(method.settings) {
+            let stray = option(stray);
+            return Err(Error::input(format!("{stray} means nothing for the {} method `{}`", R::NAME, method.name)));
         }
         let known = method.improvements.as_ref().unwrap_or(&self.improvements).clone();
         match options.improve.iter().find(|name| !known.contains(&name.as_str())) {

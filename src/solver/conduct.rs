@@ -22,7 +22,8 @@ pub(super) fn conduct<R: Rules>(
     } else if options.paths && context.distances.roads().is_none() {
         return Err(Error::input("paths need a road network"));
     }
-    for (what, amount) in [("the outlier threshold", options.outlier_threshold), ("the number of edges", options.edges)]
+    for (what, amount) in
+        [("the outlier threshold", options.settings.outlier_threshold), ("the number of edges", options.settings.edges)]
     {
         amount.iter().try_for_each(|&amount| require_amount(what, amount))?;
     }

@@ -3,7 +3,7 @@
 use super::problem::{Problem, with_rules};
 use crate::core::context::Context;
 use crate::core::distances::Distances;
-use crate::core::error::{Error, Result};
+use crate::core::error::{Error, Result, UNREACHABLE_SITES};
 use crate::core::labels::{Labels, listing};
 use crate::core::route::Shape;
 use crate::core::scale::{Goal, Scale};
@@ -104,9 +104,7 @@ impl Instance {
             return Ok(());
         }
         let sites = listing(lost.iter().map(|&site| self.label(site)));
-        Err(Error::input(format!(
-            "these sites cannot be reached from the depot, or cannot get back to it: {sites}; --drop-unreachable goes on without them"
-        )))
+        Err(Error::input(format!("{UNREACHABLE_SITES}: {sites}")))
     }
 
     /// The same nodes with another problem on them.

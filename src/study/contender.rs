@@ -13,6 +13,7 @@ use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::{Merging, Outcome, Status};
 use crate::core::route::Route;
+use crate::core::settings::MethodSettings;
 use crate::formats::sets::answers::Answers;
 use crate::formats::syntax::files;
 use crate::solver::{self, Instance};
@@ -54,10 +55,10 @@ impl Contender {
     /// Stands for all that a run depends on, so that a changed method or instance is run again.
     pub(super) fn key(&self, instance: &Instance, row: usize, content: Key) -> Key {
         let settings = |options: &Options| {
-            let Options {
-                method, improve, prefer, convex_hull, outlier_threshold, edges, runs_of, seed, threads, ..
-            } = options;
-            let times = [options.time_limit, options.cluster_time].map(|time| time.map(|time| time.as_secs_f64()));
+            let Options { method, improve, runs_of, seed, threads, .. } = options;
+            let MethodSettings { prefer, convex_hull, outlier_threshold, edges, .. } = &options.settings;
+            let times =
+                [options.time_limit, options.settings.cluster_time].map(|time| time.map(|time| time.as_secs_f64()));
             serde_json::json!([
                 method,
                 improve,
@@ -68,7 +69,7 @@ impl Contender {
                 runs_of,
                 seed,
                 threads,
-                options.cluster_size,
+                options.settings.cluster_size,
                 times
             ])
             .to_string()

@@ -13,6 +13,7 @@ use super::design::Study;
 use super::program::Program;
 use crate::core::error::{Error, Result, excerpt, unknown};
 use crate::core::options::Options;
+use crate::core::settings::MethodSettings;
 use crate::formats::drafts::fields::{FIELDS, Kind};
 use crate::formats::sets::answers::Answers;
 use crate::generate::recipe::{OF_GENERATORS, Recipe};
@@ -288,10 +289,13 @@ fn contenders(entry: Value, seed: u64, time_limit: Option<Duration>, home: &Path
     let (seed, time_limit) = (entry.seed.unwrap_or(seed), entry.time_limit.map(|limit| limit.0).or(time_limit));
     let options = Options {
         improve: entry.improve.clone(),
-        convex_hull: entry.convex_hull,
-        outlier_threshold: entry.outlier_threshold,
-        cluster_size: entry.cut,
-        cluster_time: entry.tmax.map(|limit| limit.0),
+        settings: MethodSettings {
+            convex_hull: entry.convex_hull,
+            outlier_threshold: entry.outlier_threshold,
+            cluster_size: entry.cut,
+            cluster_time: entry.tmax.map(|limit| limit.0),
+            ..MethodSettings::default()
+        },
         runs_of: entry.runs_of.take(),
         time_limit,
         ..Options::new().seed(seed).threads(entry.threads.map_or(1, usize::from))
@@ -344,7 +348,8 @@ fn contenders(entry: Value, seed: u64, time_limit: Option<Duration>, home: &Path
             let steps = [method].into_iter().chain(&entry.improve).cloned().collect::<Vec<_>>().join(" + ");
             let details = prefer.iter().cloned().chain(size.iter().map(|size| format!("edges {size}")));
             let name = [steps].into_iter().chain(details).collect::<Vec<_>>().join(", ");
-            let options = Options { prefer: prefer.clone(), edges, ..options.clone().method(method) };
+            let settings = MethodSettings { prefer: prefer.clone(), edges, ..options.settings.clone() };
+            let options = Options { settings, ..options.clone().method(method) };
             contenders.push(Contender { name, entrant: Entrant::Method(options) });
         }
     }

@@ -17,7 +17,7 @@ pub(super) fn mixed(seed: u64, content: Key) -> u64 {
 ///
 /// A run of that time with a preference is stale too, as the preference then narrowed the choice too little.
 pub(super) fn outdates(options: &Options) -> bool {
-    options.prefer.is_some()
+    options.settings.prefer.is_some()
         || options.method.starts_with("random-")
         || ["heuristic", "sparse", "mst", "lhvc", "rspt", "vandermeulen", "tsp-tour"].contains(&options.method.as_str())
 }

@@ -150,3 +150,11 @@ fn info_names_a_broken_triangle() {
         (&json!(20), &json!("haversine"), &json!(true))
     );
 }
+
+#[test]
+fn the_library_names_a_stray_setting_as_its_option() {
+    let distances = tourbound::Distances::from_coords([[0.0, 0.0], [3.0, 4.0]], tourbound::Metric::Euc2d).unwrap();
+    let instance = tourbound::Instance::new(distances, tourbound::Tsp::tour()).unwrap();
+    let error = tourbound::solve(&instance, &tourbound::Options::new().cluster_size(9)).unwrap_err();
+    assert_eq!(error.to_string(), "the option `cluster_size` means nothing for the tsp method `auto`");
+}

@@ -15,6 +15,7 @@ use crate::cli::sink::{Sink, remark};
 use crate::core::error::{Error, Result};
 use crate::core::options::Options;
 use crate::core::outcome::Status;
+use crate::core::settings::MethodSettings;
 use crate::formats::Format;
 use crate::formats::results::result_json::{self, number};
 use crate::formats::results::text;
@@ -90,19 +91,8 @@ impl Job<'_> {
     fn pose(&self, at: usize, options: &Options) -> Result<(Instance, Option<Label>, [String; 2])> {
         let instance = self.batch.instance(at)?;
         let label = self.batch.label(at, &instance);
-        let Options {
-            method,
-            improve,
-            prefer,
-            convex_hull,
-            outlier_threshold,
-            edges,
-            cluster_size,
-            cluster_time,
-            paths,
-            seed,
-            ..
-        } = options;
+        let Options { method, improve, settings, paths, seed, .. } = options;
+        let MethodSettings { prefer, convex_hull, outlier_threshold, edges, cluster_size, cluster_time } = settings;
         let settings = json!([
             method,
             improve,
@@ -167,7 +157,7 @@ impl Job<'_> {
 
     /// An instance that cannot be read, or that the method refuses, does not stop the others.
     fn failure(&self, at: usize, error: Error) -> Value {
-        let cause = error.cause();
+        let cause = crate::cli::wording::with_flags(&error.cause());
         let cause = cause.strip_prefix(&format!("row {at}: ")).unwrap_or(&cause);
         remark(&format!("error: {}", self.batch.set.place(at, Error::input(cause))));
         json!({"line": self.batch.set.number(at), "error": cause})

@@ -1,14 +1,18 @@
 //! From one horizon to a later one of the same length.
 
 use super::rules::Periodic;
-use crate::core::error::{Error, Result};
+use crate::core::error::{Error, Result, option};
 use crate::core::route::Route;
 
 impl Periodic {
     /// The problem that starts so many days later, when those days of a valid schedule are `done`.
     pub(crate) fn advanced(&self, schedule: &[Route], done: usize) -> Result<Self> {
         if done > self.days {
-            return Err(Error::input(format!("--days is {done}, but the schedule has only {} days", self.days)));
+            return Err(Error::input(format!(
+                "{} is {done}, but the schedule has only {} days",
+                option("days"),
+                self.days
+            )));
         }
         let mut visited = vec![Vec::new(); self.revisit.len().max(self.patterns.as_ref().map_or(0, Vec::len))];
         for (route, day) in schedule.iter().map(|route| (route, route.day.unwrap_or(0))).filter(|&(_, day)| day < done)

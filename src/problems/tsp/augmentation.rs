@@ -13,7 +13,7 @@ pub(crate) fn build(graph: &Graph, task: &Task<Tsp>, procedure: Procedure) -> Re
         sites: rules.course().sites(costs.nodes()),
         ..Circuits::new(costs, vec![rules.start], Objective::Total)
     };
-    let start = if race.options.convex_hull { hull(task)? } else { vec![rules.start, rules.end] };
+    let start = if race.options.settings.convex_hull { hull(task)? } else { vec![rules.start, rules.end] };
     let stops = augment(&circuits, procedure, vec![start], race)?.and_then(|mut trips| trips.pop());
     let order = stops.map_or_else(|| graph.any_order(), |stops| graph.order_of(&stops));
     // The rules know nothing of fixed edges, so each fixed path is put where the first of its ends came to stand.

@@ -27,7 +27,7 @@ const DEEPEST: usize = 100;
 
 pub(crate) fn build(haul: &Haul, positions: Option<Vec<[f64; 2]>>, race: &Race) -> Result<Vec<usize>> {
     let positions = positions.ok_or_else(|| Error::Unsupported(format!("`{NAME}` needs coordinates")))?;
-    let size = race.options.cluster_size.unwrap_or(CLUSTER_SIZE);
+    let size = race.options.settings.cluster_size.unwrap_or(CLUSTER_SIZE);
     if !(2..=100).contains(&size) {
         return Err(Error::input(format!("the cluster size is {size}, but must be from 2 to 100")));
     }
@@ -141,7 +141,7 @@ impl Divider<'_> {
         let referee = |routes: &mut [Route]| {
             Some(haul.objective(routes[0].sites())).filter(|&work| work < FORBIDDEN).map(|work| work as f64)
         };
-        let stop = self.race.stop().within(self.race.options.cluster_time.unwrap_or(CLUSTER_TIME));
+        let stop = self.race.stop().within(self.race.options.settings.cluster_time.unwrap_or(CLUSTER_TIME));
         let (best, _) = self.race.nested_until(&stop, 1, &referee, |race| _ = auto::run(&haul, race));
         best.map_or_else(
             || (0..sites.len()).collect(),

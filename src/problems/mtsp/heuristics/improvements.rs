@@ -85,7 +85,7 @@ fn transfer_and_swap(partition: &mut Partition, race: &Race) {
 /// A site whose marginal cost is above the threshold times its part's mean goes to the part where that cost is least.
 /// Each move lowers the sum of all parts' edges, so it ends.
 fn transfer_outliers(partition: &mut Partition, race: &Race) {
-    let threshold = race.options.outlier_threshold.unwrap_or(OUTLIER_THRESHOLD);
+    let threshold = race.options.settings.outlier_threshold.unwrap_or(OUTLIER_THRESHOLD);
     let mut has_moved = true;
     while std::mem::take(&mut has_moved) {
         for &site in partition.circuits.sites.iter().take_while(|_| !race.is_over()) {

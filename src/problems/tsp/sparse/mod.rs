@@ -43,7 +43,7 @@ pub(crate) fn methods() -> Vec<Method<Tsp>> {
 
 /// The number of edges asked for: a fraction of all pairs, or a count.
 fn size(survey: &Survey, race: &Race, by_default: usize) -> usize {
-    match race.options.edges {
+    match race.options.settings.edges {
         Some(fraction @ ..=1.0) => (fraction * survey.all_pairs() as f64).ceil() as usize,
         Some(count) => count as usize,
         None => by_default,

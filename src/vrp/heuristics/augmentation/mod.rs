@@ -79,7 +79,7 @@ pub(crate) fn augment(
         .enumerate()
         .map(|(slot, stops)| Partial::new(circuits, procedure, slot, stops, race))
         .collect();
-    let preference = race.options.prefer.as_deref().map(Preference::named).transpose()?;
+    let preference = race.options.settings.prefer.as_deref().map(Preference::named).transpose()?;
     Ok(Mechanism {
         circuits,
         is_partitioning: procedure.is_partitioning(),
