@@ -148,5 +148,5 @@ pub fn describe(instance: &Instance) -> String {
 
 /// For tests of the exact methods: the heuristics find nothing, and `auto` takes no shortcut for small instances.
 pub fn unaided(options: crate::Options) -> crate::Options {
-    crate::Options { is_unaided: true, ..options }
+    crate::Options { shortcuts: &crate::core::shortcuts::Shortcuts::UNAIDED, ..options }
 }

@@ -31,7 +31,7 @@ pub(super) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
         Ok(Outcome { certificate: Some(outline::text(document)?), seconds: started.elapsed().as_secs_f64(), ..outcome })
     };
     let mut warm_start = options.warm_start.clone();
-    if matches!(instance.problem(), Problem::Tsp(_)) && !subject.is_trivial() && !options.is_unaided {
+    if matches!(instance.problem(), Problem::Tsp(_)) && !subject.is_trivial() && options.shortcuts.verifier_recursion {
         let testimony = solver::solve_certified(instance, &plain(0.4))?;
         let document = document(instance, &subject, &testimony)?;
         if review(&subject, &document, &plain(0.4).memory_limit(options.memory_limit.min(SEQUENCE_BYTES))).valid

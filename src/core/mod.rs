@@ -16,4 +16,5 @@ pub(crate) mod roads;
 pub(crate) mod route;
 pub(crate) mod scale;
 pub(crate) mod settings;
+pub(crate) mod shortcuts;
 pub(crate) mod spelling;

@@ -9,6 +9,7 @@ use super::memory;
 use super::outcome::Progress;
 use super::route::Route;
 use super::settings::MethodSettings;
+use super::shortcuts::Shortcuts;
 
 /// How to solve an instance. The default is the method `auto`, on every core, until the proof is complete.
 ///
@@ -35,8 +36,7 @@ pub struct Options {
     pub(crate) seed: u64,
     pub(crate) memory_limit: u64,
     pub(crate) warm_start: Option<Vec<Route>>,
-    /// For tests: the heuristics find nothing, and `auto` takes no shortcut for small instances.
-    pub(crate) is_unaided: bool,
+    pub(crate) shortcuts: &'static Shortcuts,
     pub(crate) cancel: Cancel,
     pub(crate) observer: Option<Observer>,
 }
@@ -60,7 +60,7 @@ impl Default for Options {
             seed: 0,
             memory_limit: memory::default_limit(),
             warm_start: None,
-            is_unaided: false,
+            shortcuts: &Shortcuts::NORMAL,
             cancel: Cancel::new(),
             observer: None,
         }

@@ -18,6 +18,7 @@ use crate::core::options::Options;
 use crate::core::outcome::{Outcome, Progress, Proof, Status};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
+use crate::core::shortcuts::Shortcuts;
 
 /// The generator behind every random choice. Its stream is the same on all platforms.
 pub(crate) type Random = rand_chacha::ChaCha8Rng;
@@ -174,12 +175,17 @@ impl<'a> Race<'a> {
 
     /// As [`Self::offer`], for a heuristic in the service of an exact method, which must do without it in tests.
     pub(crate) fn suggest(&self, method: &str, routes: Vec<Route>) -> bool {
-        !self.options.is_unaided && self.offer(method, routes)
+        self.shortcuts().primal_heuristics && self.offer(method, routes)
+    }
+
+    /// The thresholds that differ between a normal run and an unaided one in tests.
+    pub(crate) fn shortcuts(&self) -> &'static Shortcuts {
+        self.options.shortcuts
     }
 
     /// Whether a small instance may be spared the general method.
     pub(crate) fn takes_shortcuts(&self) -> bool {
-        !self.options.is_unaided
+        self.shortcuts().small_instances
     }
 
     /// Hands in a solution, and tells whether it is valid. A valid one that is better becomes the incumbent.

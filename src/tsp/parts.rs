@@ -1,6 +1,6 @@
 //! Tours at the service of other problems: each runs in a race of its own, on some of the nodes.
 
-use super::exact::proof::{self, TINY_NODES};
+use super::exact::proof;
 use super::graph::Graph;
 use super::heuristics::chained::Chain;
 use super::heuristics::groundwork::Groundwork;
@@ -8,6 +8,7 @@ use super::heuristics::improvements::IMPROVEMENTS;
 use super::neighbours::{self, Neighbours};
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::route::Route;
+use crate::core::shortcuts::Shortcuts;
 use crate::engine::race::Race;
 use crate::engine::sets::subsets::Walks;
 use crate::engine::stop::Stop;
@@ -139,7 +140,7 @@ fn contest(
     };
     on_costs(costs, course, race, threads, &found, |race| {
         race.offer("warm start", course.solution(sites.iter().copied()));
-        if costs.nodes() > TINY_NODES {
+        if costs.nodes() > Shortcuts::NORMAL.tsp_dp_nodes {
             method(&Graph::new(costs, course), race);
         } else if let Some(table) = Walks::new(0, &sites, 0, |from, to| costs.get(from, to)).tabulate(race.stop()) {
             let all = (1 << sites.len()) - 1;

@@ -6,11 +6,8 @@ use super::heuristics::iterated;
 use crate::core::error::Result;
 use crate::engine::race::{Race, TOO_LARGE};
 
-/// Up to here the subset DP is done before a search could be set up.
-pub(super) const TINY_SITES: usize = 12;
-
 pub(super) fn run(haul: &Haul, race: &Race) -> Result<()> {
-    if haul.sites().len() <= TINY_SITES && race.takes_shortcuts() && exhaustive::run(haul, race).is_ok() {
+    if haul.sites().len() <= race.shortcuts().latency_dp_sites && exhaustive::run(haul, race).is_ok() {
         return Ok(());
     } else if relaxation::require_room(haul, race).is_ok() {
         relaxation::run(haul, race)?;

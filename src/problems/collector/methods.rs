@@ -33,7 +33,7 @@ pub(crate) fn catalogue<R: Loaded>() -> Catalogue<R> {
 
 pub(crate) fn solve_certified<R: Loaded>(task: &Task<R>) -> Result<Evidence> {
     let (haul, catalogue) = (task.rules.haul(task.context, task.costs)?, catalogue::<R>());
-    if haul.sites().len() < 2 || (haul.sites().len() <= auto::TINY_SITES && task.race.takes_shortcuts()) {
+    if haul.sites().len() < 2 || haul.sites().len() <= task.race.shortcuts().latency_dp_sites {
         let auto = &catalogue.methods[0];
         presolve(task, auto);
         return if task.race.is_settled() { Ok(Evidence::None) } else { (auto.run)(task).map(|()| Evidence::None) };

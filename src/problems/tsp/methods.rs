@@ -14,7 +14,7 @@ use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{CONVEX_HULL, Method, Task};
 use crate::problems::method::{Catalogue, Solvable};
 use crate::problems::rules::Rules;
-use crate::tsp::exact::proof::{TINY_NODES, prove};
+use crate::tsp::exact::proof::prove;
 use crate::tsp::exact::{assignment_bound, branch_and_cut, enumeration, held_karp, tree_bound, tree_dp};
 use crate::tsp::graph::Graph;
 use crate::tsp::heuristics::improvements::{IMPROVEMENTS, Improvement};
@@ -168,8 +168,7 @@ fn branch_and_bound(graph: &Graph, race: &Race) -> Result<()> {
 }
 
 fn auto(task: &Task<Tsp>) -> Result<()> {
-    if task.costs.nodes() > TINY_NODES
-        || !task.race.takes_shortcuts()
+    if task.costs.nodes() > task.race.shortcuts().tsp_dp_nodes
         || held_karp::run(task.costs, task.rules.course(), task.race).is_err()
     {
         prove(&Graph::new(task.costs, task.rules.course()), task.race);

@@ -92,7 +92,7 @@ impl Table {
             room: room as i64,
             keys: (0..nodes).map(|u| std::array::from_fn(|v| key(u, v))).collect(),
             coarseness,
-            vectors: Vectors::detect(race.takes_shortcuts()),
+            vectors: Vectors::detect(race.shortcuts().wide_vectors),
         })
     }
 

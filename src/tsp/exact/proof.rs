@@ -6,9 +6,6 @@ use crate::tsp::graph::Graph;
 use crate::tsp::heuristics::chained;
 use crate::tsp::heuristics::groundwork::Groundwork;
 
-/// Up to here the subset DP is done before an LP could be set up.
-pub(crate) const TINY_NODES: usize = 14;
-
 /// Races the methods that suit a graph too large for the subset DP.
 pub(crate) fn prove(graph: &Graph, race: &Race) {
     graph.offer_any_tour(race);

@@ -169,7 +169,7 @@ impl Work<'_> {
         if is_due
             && self.relaxation.model.layers.len() == 1
             && self.relaxation.model.overdraft.is_none()
-            && self.race.takes_shortcuts()
+            && self.race.shortcuts().diving
         {
             *self.dived += diving::dive(self.relaxation.clone(), cutoff, |relaxation| {
                 offer_if_whole(client, &relaxation.master.mix())
@@ -299,8 +299,8 @@ impl Work<'_> {
             *source = Subproblem::Graph(graph.clone());
             labellings.push((labelling, graph, below));
         }
-        // In tests, the branches on graphs are not to be spared.
-        let is_listable = gap < self.lessons.listable_gap && (self.race.takes_shortcuts() || self.visit.depth > 1);
+        let is_listable =
+            gap < self.lessons.listable_gap && self.visit.depth >= self.race.shortcuts().enumeration_depth;
         if !is_listable || labellings.len() < thresholds.len() {
             return Some(());
         }

@@ -66,7 +66,7 @@ impl<'a> Search<'a> {
     fn on(tree: Tree<'a, Node>, model: &'a Model, client: &'a dyn Callbacks, race: &'a Race<'a>, stop: Stop) -> Self {
         // The queue has its own share of the memory.
         let bytes = (race.options.memory_limit / 2).min(1 << 31) as usize / race.threads() / model.kinds.len();
-        let crew = Crew::new(stop, Vectors::detect(race.takes_shortcuts()), bytes);
+        let crew = Crew::new(stop, Vectors::detect(race.shortcuts().wide_vectors), bytes);
         Self { model, client, race, crew, tree, lead: Mutex::default(), root: OnceLock::new(), log: Log::of(race) }
     }
 
