@@ -287,37 +287,43 @@ impl<'a> Race<'a> {
         self.spread(&work);
     }
 
-    /// Not generic, so that rayon's machinery is compiled once.
+    /// This is not generic, so that rayon's machinery is compiled once.
     fn spread(&self, work: &(dyn Fn(usize) + Sync)) {
-        let spawn = || ThreadPoolBuilder::new().num_threads(self.threads() - 1).build().ok();
-        let work = |thread: usize| {
-            let _guard = HaltOnPanic(&self.stop);
-            work(thread);
-        };
-        match self.helpers.get_or_init(|| if self.threads() > 1 { spawn() } else { None }) {
-            None => work(0),
+        match self.helpers.get_or_init(|| new_pool(self.threads() - 1)) {
+            None => self.halting_on_panic(work, 0),
             Some(helpers) => helpers.in_place_scope(|scope| {
-                scope.spawn_broadcast(|_, context| work(context.index() + 1));
-                work(0);
+                scope.spawn_broadcast(|_, context| self.halting_on_panic(work, context.index() + 1));
+                self.halting_on_panic(work, 0);
             }),
         }
     }
 
-    /// As [`Self::on_all_threads`], but unless there is just one, all are of one rayon pool and can take over each other's jobs.
+    /// As [`Self::on_all_threads`], but the threads form one rayon pool, so an idle one takes over the others' parallel
+    /// jobs. With one thread, or if none can be started, `work(0)` runs on the caller's.
     pub(crate) fn in_one_pool(&self, work: impl Fn(usize) + Sync) {
-        let pool = (self.threads() > 1).then(|| ThreadPoolBuilder::new().num_threads(self.threads()).build().ok());
-        let Some(pool) = pool.flatten() else { return work(0) };
-        pool.broadcast(|context| {
-            let _guard = HaltOnPanic(&self.stop);
-            work(context.index());
-        });
+        let work: &(dyn Fn(usize) + Sync) = &work;
+        let on_each_thread = || _ = rayon::broadcast(|context| self.halting_on_panic(work, context.index()));
+        if self.threads() == 1 || !self.try_with_rayon(on_each_thread) {
+            work(0);
+        }
     }
 
-    /// Runs `work` where rayon's parallel iterators have this race's number of threads. Does nothing if there are none.
+    /// Runs `work` once, where rayon's parallel iterators have this race's threads. If no thread can be started, the
+    /// work is left undone and the result says so.
     pub(crate) fn with_rayon(&self, work: impl FnOnce() + Send) {
-        if let Ok(pool) = ThreadPoolBuilder::new().num_threads(self.threads()).build() {
-            pool.install(work);
+        if !self.try_with_rayon(work) {
+            self.explain("the system refused to start a thread");
         }
+    }
+
+    /// Runs `work` in a new pool, of a single thread if the system refuses more. Tells whether it ran.
+    fn try_with_rayon(&self, work: impl FnOnce() + Send) -> bool {
+        new_pool(self.threads()).or_else(|| new_pool(1)).map(|pool| pool.install(work)).is_some()
+    }
+
+    fn halting_on_panic(&self, work: &(dyn Fn(usize) + Sync), thread: usize) {
+        let _guard = HaltOnPanic(&self.stop);
+        work(thread);
     }
 
     /// Runs `job(0)` to `job(count - 1)` on all threads, until the race is over.
@@ -403,6 +409,11 @@ impl<'a> Race<'a> {
             reason: reason.filter(|_| status != Status::Optimal),
         })
     }
+}
+
+/// `None` for no threads, or if the system refuses to start them.
+fn new_pool(threads: usize) -> Option<ThreadPool> {
+    (threads > 0).then(|| ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten()
 }
 
 /// Keeps the other threads from waiting for one that has died.

@@ -19,6 +19,8 @@ use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
 
 /// A cut that is violated by less would not be worth its row.
 const LEAST_VIOLATION: f64 = 1e-3;
+/// Costs are whole, so a bound that is less than 1 below the cutoff closes a node. The rest of that 1 allows for LP error.
+const CUTOFF_MARGIN: f64 = 0.99;
 
 /// A search, to be shared by the threads that work on it.
 pub(crate) struct BranchAndCut<'a, M: Model> {
@@ -81,7 +83,15 @@ struct Worker<'s, 'a, M: Model> {
     number: usize,
 }
 
-/// What pricing leaves a node as.
+/// The state of a node once its LP is solved.
+#[derive(PartialEq, Eq)]
+enum Solved {
+    /// A proved bound has reached the cutoff.
+    Closed,
+    Optimal,
+}
+
+/// The state of a node after pricing.
 enum Priced<M: Model> {
     Closed,
     /// Columns entered, so the LP must be solved again.
@@ -111,53 +121,24 @@ impl<M: Model> Explorer for Worker<'_, '_, M> {
 }
 
 impl<M: Model> Worker<'_, '_, M> {
-    /// `None` if the node is left unsettled.
+    /// The node's children, or `None` if it is left unsettled.
     fn process(&mut self, problem: Subproblem<M>, visit: &Visit<Node<M>>) -> Option<Vec<Child<Node<M>>>> {
-        let (race, pace) = (self.search.race, self.model.pace());
+        let race = self.search.race;
+        let pace = self.model.pace();
         let mut lp = Relaxation::new(&self.model, problem, race.stop());
-        // How far each solve moved the objective.
-        let (mut moves, mut previous) = (Vec::new(), 0.0);
-        let (mut is_rounded, mut is_shelved, mut must_finish) = (false, false, false);
-        // The objective when deep cuts were last looked for. They get another turn if that one paid.
+        // This holds how far each round moved the objective, from its `previous` value.
+        let mut moves = Vec::new();
+        let mut previous = 0.0;
+        let mut is_rounded = false;
+        let mut is_shelved = false;
+        // This is the objective when deep cuts were last looked for. They get another turn if it has risen enough since.
         let mut deepened = f64::NEG_INFINITY;
         // While columns enter, the proved bound lags far behind the LP's, so pricing goes on until none does.
-        let mut is_repricing = false;
+        let mut must_price_out = false;
 
         loop {
-            if race.is_over() {
-                return None;
-            }
-
-            if !is_repricing {
-                previous = lp.objective;
-            }
-            let enough = if std::mem::take(&mut must_finish) { f64::INFINITY } else { race.cutoff() as f64 - 0.99 };
-            match lp.solve(&self.model, enough) {
-                Ending::Optimal => {}
-                Ending::Enough => {
-                    match self.price(&mut lp, visit)? {
-                        Priced::Closed => return Some(Vec::new()),
-                        Priced::Changed | Priced::Settled(_) => must_finish = true,
-                    }
-                    continue;
-                }
-                Ending::Infeasible => {
-                    let certificate = lp.certify_ray(&self.model)?;
-                    self.record(|| certificate.step());
-                    if visit.raise(certificate.bound()) {
-                        return Some(Vec::new());
-                    }
-                    lp.add_columns(&self.model, Some(&certificate.entering).filter(|columns| !columns.is_empty())?);
-                    continue;
-                }
-                _ => return None,
-            }
-            if is_repricing {
-                match self.price(&mut lp, visit)? {
-                    Priced::Closed => return Some(Vec::new()),
-                    Priced::Changed => continue,
-                    Priced::Settled(_) => is_repricing = false,
-                }
+            if self.reoptimise(&mut lp, visit, std::mem::take(&mut must_price_out), &mut previous)? == Solved::Closed {
+                return Some(Vec::new());
             }
             moves.push((lp.objective - previous).abs());
 
@@ -178,8 +159,7 @@ impl<M: Model> Worker<'_, '_, M> {
                 match self.price(&mut lp, visit)? {
                     Priced::Closed => return Some(Vec::new()),
                     Priced::Changed if cuts.is_empty() => continue,
-                    Priced::Changed => is_repricing = !is_first,
-
+                    Priced::Changed => must_price_out = !is_first,
                     Priced::Settled(certificate) if cuts.is_empty() => {
                         let cutoff = race.cutoff();
                         if !is_integral && !std::mem::replace(&mut is_rounded, true) {
@@ -215,6 +195,46 @@ impl<M: Model> Worker<'_, '_, M> {
                 lp = Relaxation::new(&self.model, lp.problem, race.stop());
             }
         }
+    }
+
+    /// Solves the LP to optimality. If it `must_price_out`, columns enter until none has a negative reduced cost.
+    /// Otherwise `previous` becomes the objective before the last solve. `None` if stopped, or if the LP solver fails.
+    fn reoptimise(
+        &self,
+        lp: &mut Relaxation<M>,
+        visit: &Visit<Node<M>>,
+        must_price_out: bool,
+        previous: &mut f64,
+    ) -> Option<Solved> {
+        let race = self.search.race;
+        let mut was_cut_short = false;
+        while !race.is_over() {
+            if !must_price_out {
+                *previous = lp.objective;
+            }
+            // A solve ends early at the cutoff. If its duals then fail to close the node, the next one runs to the end.
+            let enough = if was_cut_short { f64::INFINITY } else { race.cutoff() as f64 - CUTOFF_MARGIN };
+            let ending = lp.solve(&self.model, enough);
+            was_cut_short = ending == Ending::Enough;
+            match ending {
+                Ending::Optimal if !must_price_out => return Some(Solved::Optimal),
+                Ending::Optimal | Ending::Enough => match self.price(lp, visit)? {
+                    Priced::Closed => return Some(Solved::Closed),
+                    Priced::Settled(_) if !was_cut_short => return Some(Solved::Optimal),
+                    Priced::Settled(_) | Priced::Changed => {}
+                },
+                Ending::Infeasible => {
+                    let certificate = lp.certify_ray(&self.model)?;
+                    self.record(|| certificate.step());
+                    if visit.raise(certificate.bound()) {
+                        return Some(Solved::Closed);
+                    }
+                    lp.add_columns(&self.model, Some(&certificate.entering).filter(|columns| !columns.is_empty())?);
+                }
+                _ => return None,
+            }
+        }
+        None
     }
 
     /// Whether the last few rounds closed too little of the gap. The root is more patient: all nodes inherit its cuts.
