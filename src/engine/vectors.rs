@@ -146,8 +146,9 @@ mod wide {
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(super) fn sift<const SIZES: usize, const BYTES: usize>(block: &Block<SIZES, BYTES>, sieve: &Sieve) -> u32 {
-        let (zero, most, prices) =
-            (_mm256_setzero_si256(), _mm256_set1_epi32(sieve.price + 1), block.prices.as_chunks::<8>().0);
+        let zero = _mm256_setzero_si256();
+        let most = _mm256_set1_epi32(sieve.price + 1);
+        let prices = block.prices.as_chunks::<8>().0;
         let room = |at: usize| _mm256_sub_epi32(most, load(&prices[at]));
         let packed = _mm256_packus_epi16(_mm256_packs_epi32(room(0), room(1)), _mm256_packs_epi32(room(2), room(3)));
         let room = _mm256_permutevar8x32_epi32(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
@@ -167,7 +168,8 @@ mod wide {
         }
         let mut weight = zero;
         for &byte in sieve.weighed {
-            let (bits, [low, high]) = (masked(byte), &sieve.weights[usize::from(byte.0)]);
+            let bits = masked(byte);
+            let [low, high] = &sieve.weights[usize::from(byte.0)];
             weight = _mm256_adds_epu8(
                 weight,
                 _mm256_adds_epu8(look_up(low, bits), look_up(high, _mm256_srli_epi16(bits, 4))),

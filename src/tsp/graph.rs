@@ -245,7 +245,8 @@ impl Fragments {
         if self.edges == self.links.len() {
             return self.walk(0).collect();
         }
-        let (mut order, mut taken) = (Vec::with_capacity(self.links.len()), vec![false; self.links.len()]);
+        let mut order = Vec::with_capacity(self.links.len());
+        let mut taken = vec![false; self.links.len()];
         for end in nodes.filter(|&node| self.is_end(node)) {
             if !taken[end] {
                 (taken[end], taken[self.far_end[end] as usize]) = (true, true);

@@ -28,7 +28,8 @@ pub(crate) struct Edge {
 impl Edge {
     /// `None` if the graph has no such edge.
     pub(crate) fn new(graph: &Graph, u: usize, v: usize) -> Option<Self> {
-        let (cost, is_forced) = (graph.cost(u, v), graph.is_fixed(u, v));
+        let cost = graph.cost(u, v);
+        let is_forced = graph.is_fixed(u, v);
         (cost < FORBIDDEN).then_some(Self { u: u.min(v) as u32, v: u.max(v) as u32, cost, is_forced })
     }
 
@@ -169,9 +170,12 @@ impl Ascent {
     /// Leaves the best penalties found, and returns their 1-tree. `None` if the edges hold no 1-tree.
     pub(crate) fn run(&self, edges: &[Edge], penalties: &mut [Cost], stop: &Stop) -> Option<OneTree> {
         let mut best = OneTree::new(edges, penalties)?;
-        let (mut trial, mut degrees, mut value) = (penalties.to_vec(), best.degrees.clone(), best.value);
+        let mut trial = penalties.to_vec();
+        let mut degrees = best.degrees.clone();
+        let mut value = best.value;
         let mut direction = vec![0.0; penalties.len()];
-        let (mut pace, mut stalled) = (self.pace, 0);
+        let mut pace = self.pace;
+        let mut stalled = 0;
         for _ in 0..self.steps {
             if best.is_tour() || best.bound() >= self.target || pace < 1e-4 || stop.is_due() {
                 break;
@@ -222,7 +226,8 @@ pub(crate) fn complete(graph: &Graph, edges: &mut Vec<Edge>, penalties: &[Cost],
 /// A minimum spanning forest of the nodes other than 0, in O(n²).
 fn prim(graph: &Graph, penalties: &[Cost], stop: &Stop) -> Option<Vec<(usize, usize)>> {
     let mut open: Vec<(Cost, usize, usize)> = (2..graph.nodes()).map(|node| (Cost::MAX, node, 1)).collect();
-    let (mut forest, mut last) = (Vec::new(), 1);
+    let mut forest = Vec::new();
+    let mut last = 1;
     while !open.is_empty() {
         if stop.is_due() {
             return None;
@@ -264,7 +269,9 @@ fn boruvka(graph: &Graph, space: &KdTree, penalties: &[Cost], stop: &Stop) -> Op
             if stop.is_due() {
                 return None;
             }
-            let (group, sole_group, least_penalty) = (&group[..], &sole_group[..], &least_penalty[..]);
+            let group = &group[..];
+            let sole_group = &sole_group[..];
+            let least_penalty = &least_penalty[..];
             let best = &mut lightest[group[origin]];
             space.search(origin, &mut WayOut { graph, penalties, least_penalty, group, sole_group, origin, best });
         }

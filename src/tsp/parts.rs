@@ -84,8 +84,8 @@ pub(crate) fn improve(name: &str, costs: &Costs, stops: Vec<usize>, race: &Race)
     if stops.len() <= 4 || race.is_over() {
         return stops;
     }
-    let (part, mut order): (_, Vec<usize>) =
-        (costs.among(&stops[..stops.len() - 1]), (0..stops.len() - 1).chain([0]).collect());
+    let part = costs.among(&stops[..stops.len() - 1]);
+    let mut order: Vec<usize> = (0..stops.len() - 1).chain([0]).collect();
     for improvement in IMPROVEMENTS.iter().filter(|improvement| improvement.name == name) {
         (improvement.apply)(&Graph::new(&part, Course::TOUR), &mut order, race.stop());
     }
@@ -133,7 +133,8 @@ fn contest(
     found: &(dyn Fn(&[usize]) + Sync),
     method: impl FnOnce(&Graph, &Race),
 ) -> (Option<Vec<usize>>, Cost) {
-    let (course, sites) = (Course::TOUR, (1..costs.nodes()).collect::<Vec<_>>());
+    let course = Course::TOUR;
+    let sites = (1..costs.nodes()).collect::<Vec<_>>();
     let found = |stops: &[usize]| {
         found(&stops[1..]);
         true

@@ -65,7 +65,8 @@ pub(crate) fn best_cycle(
 /// Draws the consequences of every node having two edges. `false` if some node cannot.
 pub(super) fn propagate(edges: &mut Vec<Edge>, nodes: usize) -> bool {
     loop {
-        let (mut listed, mut forced) = (vec![0; nodes], vec![0; nodes]);
+        let mut listed = vec![0; nodes];
+        let mut forced = vec![0; nodes];
         for (edge, end) in edges.iter().flat_map(|edge| [(edge, edge.u), (edge, edge.v)]) {
             listed[end as usize] += 1;
             forced[end as usize] += usize::from(edge.is_forced);
@@ -76,7 +77,8 @@ pub(super) fn propagate(edges: &mut Vec<Edge>, nodes: usize) -> bool {
         let mut has_changed = false;
         edges.retain_mut(|edge| {
             let (u, v) = edge.ends();
-            let (is_surplus, is_needed) = (forced[u] == 2 || forced[v] == 2, listed[u] == 2 || listed[v] == 2);
+            let is_surplus = forced[u] == 2 || forced[v] == 2;
+            let is_needed = listed[u] == 2 || listed[v] == 2;
             let is_kept = edge.is_forced || !is_surplus;
             has_changed |= !edge.is_forced && (is_surplus || is_needed);
             edge.is_forced |= is_needed;

@@ -74,7 +74,8 @@ pub(super) fn choose<M: Model>(
     candidates.sort_by(|a, b| score(b.expected).total_cmp(&score(a.expected)));
     for Candidate { position, distances, expected, is_reliable } in candidates.into_iter().take(model.pace().shortlist)
     {
-        let (variable, below) = (lp.problem.columns[position], lp.values[position].floor() as i64);
+        let variable = lp.problem.columns[position];
+        let below = lp.values[position].floor() as i64;
         let sides = [(variable.lower, below), (below + 1, variable.upper)];
         let mut gains = expected;
         if !is_reliable && !race.is_over() {
@@ -99,7 +100,8 @@ pub(super) fn choose<M: Model>(
 fn candidates<M: Model>(model: &M, lp: &Relaxation<M>, pseudo_costs: &PseudoCosts<M::Column>) -> Vec<Candidate> {
     let column = |position: usize| lp.problem.columns[position].column;
     let is_open = |&at: &usize| {
-        let (variable, value) = (&lp.problem.columns[at], lp.values[at]);
+        let variable = &lp.problem.columns[at];
+        let value = lp.values[at];
         model.is_integer(variable.column)
             && is_fractional(value)
             && (variable.lower as f64) < value
@@ -116,7 +118,8 @@ fn candidates<M: Model>(model: &M, lp: &Relaxation<M>, pseudo_costs: &PseudoCost
         .map(|side| (known.iter().map(|rate| rate[side]).sum::<f64>() + lp.problem.unit) / (known.len() + 1) as f64);
     let candidate = |position: usize| {
         let fraction = lp.values[position] - lp.values[position].floor();
-        let (distances, rates) = ([fraction, 1.0 - fraction], rates(position).unwrap_or(usual));
+        let distances = [fraction, 1.0 - fraction];
+        let rates = rates(position).unwrap_or(usual);
         let is_reliable = histories.get(&column(position)).is_some_and(|past| past.probes >= RELIABLE);
         Candidate { position, distances, expected: [0, 1].map(|side| distances[side] * rates[side]), is_reliable }
     };

@@ -48,7 +48,8 @@ impl<M: Model> Relaxation<M> {
     pub(super) fn new(model: &M, mut problem: Subproblem<M>, stop: &Stop) -> Self {
         problem.drop_dead_columns();
         let (index, equations) = arrange(model, &problem.rows, &problem.columns);
-        let (rows, (solver, forms, values, duals)) = (std::mem::take(&mut problem.rows), Default::default());
+        let rows = std::mem::take(&mut problem.rows);
+        let (solver, forms, values, duals) = Default::default();
         let mut lp =
             Self { problem, stop: stop.clone(), solver, forms, index, equations, objective: 0.0, values, duals };
         lp.add_rows(model, rows);

@@ -142,7 +142,8 @@ impl<M: Model> Certificate<M> {
     /// Moves the dearest idle columns out of an LP that has far more columns than rows, to be priced like the others
     /// outside. Tells whether it did. The subproblem must be the one evaluated, and this is the last use of that.
     pub(super) fn shelve(&self, model: &M, problem: &mut Subproblem<M>) -> bool {
-        let (count, room) = (problem.columns.len(), 2 * problem.rows.len());
+        let count = problem.columns.len();
+        let room = 2 * problem.rows.len();
         if count <= 2 * room {
             return false;
         }
@@ -184,7 +185,8 @@ impl<M: Model> Certificate<M> {
                 Some(priced.filter(|&(_, &reduced)| reduced <= room).map(|(&column, _)| column).collect());
         } else {
             // Once the survivors are few enough to list, pricing never has to look at the others again.
-            let (mut survivors, most) = (Vec::new(), 8 * problem.columns.len());
+            let mut survivors = Vec::new();
+            let most = 8 * problem.columns.len();
             let keep = |column, _| {
                 survivors.push(column);
                 survivors.len() <= most

@@ -48,7 +48,8 @@ impl Equations {
 
     /// Greedily subtracts equations from the current row while that removes non-zeros, and returns the multiples.
     pub(super) fn thin(&mut self) -> Terms {
-        let (mut queue, mut multiples) = (Vec::new(), Vec::new());
+        let mut queue = Vec::new();
+        let mut multiples = Vec::new();
         for &column in &self.touched {
             let equations = self.by_column.at(column).map(|(equation, _)| equation);
             queue.extend(equations.filter(|&equation| !std::mem::replace(&mut self.queued[equation], true)));
@@ -67,7 +68,9 @@ impl Equations {
 
     /// A multiple that cancels more of the row's terms than it creates. The candidate is found by majority vote.
     fn best_multiple(&self, equation: usize) -> Option<i64> {
-        let (mut candidate, mut votes, mut zeros) = (0, 0, 0);
+        let mut candidate = 0;
+        let mut votes = 0;
+        let mut zeros = 0;
         for (column, factor) in self.by_row.at(equation) {
             let value = self.values[column];
             if value == 0 {

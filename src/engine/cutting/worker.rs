@@ -321,7 +321,8 @@ impl<M: Model> Worker<'_, '_, M> {
             estimate,
         };
         if let Some(branching) = branching {
-            let (branching, parent): (Branching<M::Row>, _) = (branching, Arc::new(lp.problem));
+            let branching: Branching<M::Row> = branching;
+            let parent = Arc::new(lp.problem);
             let fork = match &branching[0].0 {
                 Decision::Column { position, upper, .. } => Fork::Column(parent.columns[*position].column, *upper),
                 Decision::Row(row, _) => Fork::Row(Arc::clone(row)),

@@ -33,10 +33,12 @@ impl Assignment {
     /// Assigns a free row, or returns `false` if the arcs below [`FORBIDDEN`] allow no complete assignment.
     pub(crate) fn assign(&mut self, source: usize, cost: impl Fn(usize, usize) -> Cost) -> bool {
         let size = self.row_of.len();
-        let (mut distance, mut reached_from) = (vec![Cost::MAX; size], vec![NONE; size]);
+        let mut distance = vec![Cost::MAX; size];
+        let mut reached_from = vec![NONE; size];
         let mut open: Vec<usize> = (0..size).collect();
         let mut settled = Vec::new();
-        let (mut row, mut offset) = (source, 0);
+        let mut row = source;
+        let mut offset = 0;
         let mut column = loop {
             // Among equally near columns a free one ends the search at once.
             let mut nearest = ((Cost::MAX, false), 0);

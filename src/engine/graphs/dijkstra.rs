@@ -51,7 +51,8 @@ fn settle(
     arrive: impl Fn(Cost, usize, usize) -> Cost,
     stop: &Stop,
 ) -> Option<Vec<(Cost, usize)>> {
-    let (mut tree, mut last) = (vec![(FORBIDDEN, source); nodes], source);
+    let mut tree = vec![(FORBIDDEN, source); nodes];
+    let mut last = source;
     tree[source].0 = 0;
     while !open.is_empty() {
         if open.len().is_multiple_of(64) && stop.is_due() {

@@ -111,9 +111,11 @@ pub(crate) fn tree_cuts_below(graph: &Support, limit: f64) -> Vec<Vec<usize>> {
     by_degree.iter().enumerate().for_each(|(rank, &(_, node))| number[node] = rank);
     let mut network =
         Network::new(&Support::new(nodes, graph.edges().map(|(u, v, weight)| (number[u], number[v], weight))));
-    let (mut parent, mut weight) = (vec![0; nodes], vec![f64::INFINITY; nodes]);
+    let mut parent = vec![0; nodes];
+    let mut weight = vec![f64::INFINITY; nodes];
     for source in 1..nodes {
-        let (sink, degree) = (parent[source], by_degree[source].0);
+        let sink = parent[source];
+        let degree = by_degree[source].0;
         // Only a cut lighter than the source's own is news, and none parts the sink from a child that is tied to it so firmly.
         let most = degree.min(limit);
         let is_sink = |node: usize| node == sink || (node < source && parent[node] == sink && weight[node] >= most);
@@ -134,7 +136,8 @@ pub(crate) fn tree_cuts_below(graph: &Support, limit: f64) -> Vec<Vec<usize>> {
     }
     let children = Adjacency::directed(nodes, (1..nodes).map(|node| (parent[node], node, ())));
     let subtree = |root: usize| {
-        let (mut members, mut scanned) = (vec![root], 0);
+        let mut members = vec![root];
+        let mut scanned = 0;
         while let Some(&node) = members.get(scanned) {
             scanned += 1;
             members.extend(children.at(node).map(|(child, ())| child));
@@ -152,20 +155,21 @@ mod tests {
     use crate::engine::sets::node_set::{Marks, NodeSet};
 
     proptest! {
-        #[test]
-        fn the_tree_holds_every_light_minimum_cut(weights in prop::collection::vec(0..6u8, 21), limit in 1..9u8) {
-            let pairs = (0..7).flat_map(|u| (0..u).map(move |v| (u, v)));
-            let edges = pairs.zip(&weights).filter(|(_, w)| **w > 2).map(|((u, v), w)| (u, v, f64::from(*w - 2)));
-            let (graph, limit) = (Support::new(7, edges), f64::from(limit) + 0.5);
-            let weigh = |set: NodeSet| (graph.boundary(&set, &mut Marks::new(7)), set);
-            let all: Vec<_> = (0..128).map(|mask| weigh(NodeSet::new((0..7).filter(|v| mask >> v & 1 == 1)))).collect();
-            let tree: Vec<_> = tree_cuts_below(&graph, limit).into_iter().map(NodeSet::new).map(weigh).collect();
-            for (u, v) in (0..7).flat_map(|u| (0..u).map(move |v| (u, v))) {
-                let least = |cuts: &[(f64, NodeSet)]| {
-                    cuts.iter().filter(|(_, set)| set.contains(u) != set.contains(v)).fold(limit, |w, cut| cut.0.min(w))
-                };
-                prop_assert_eq!(least(&tree), least(&all));
+            #[test]
+            fn the_tree_holds_every_light_minimum_cut(weights in prop::collection::vec(0..6u8, 21), limit in 1..9u8) {
+                let pairs = (0..7).flat_map(|u| (0..u).map(move |v| (u, v)));
+                let edges = pairs.zip(&weights).filter(|(_, w)| **w > 2).map(|((u, v), w)| (u, v, f64::from(*w - 2)));
+    let graph = Support::new(7, edges);
+    let limit = f64::from(limit) + 0.5;
+                let weigh = |set: NodeSet| (graph.boundary(&set, &mut Marks::new(7)), set);
+                let all: Vec<_> = (0..128).map(|mask| weigh(NodeSet::new((0..7).filter(|v| mask >> v & 1 == 1)))).collect();
+                let tree: Vec<_> = tree_cuts_below(&graph, limit).into_iter().map(NodeSet::new).map(weigh).collect();
+                for (u, v) in (0..7).flat_map(|u| (0..u).map(move |v| (u, v))) {
+                    let least = |cuts: &[(f64, NodeSet)]| {
+                        cuts.iter().filter(|(_, set)| set.contains(u) != set.contains(v)).fold(limit, |w, cut| cut.0.min(w))
+                    };
+                    prop_assert_eq!(least(&tree), least(&all));
+                }
             }
         }
-    }
 }

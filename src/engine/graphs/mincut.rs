@@ -67,7 +67,9 @@ fn contract_by_adjacency(
     let mut scanned = vec![false; graph.nodes()];
     let mut contracted = false;
     for root in 0..graph.nodes() {
-        let (mut order, mut boundary, mut lightest) = (Vec::new(), 0.0, (threshold, 0));
+        let mut order = Vec::new();
+        let mut boundary = 0.0;
+        let mut lightest = (threshold, 0);
         // Non-negative floats are ordered as their bits are.
         let mut heap = BinaryHeap::from([(0, root)]);
         while let Some((_, node)) = heap.pop() {
@@ -106,16 +108,17 @@ mod tests {
     use crate::engine::sets::node_set::Marks;
 
     proptest! {
-        #[test]
-        fn finds_a_light_cut_exactly_when_there_is_one(weights in prop::collection::vec(0..5u8, 28), limit in 1..9u8) {
-            let pairs = (0..8).flat_map(|u| (0..u).map(move |v| (u, v)));
-            let edges = pairs.zip(&weights).filter(|(_, w)| **w > 1).map(|((u, v), w)| (u, v, f64::from(*w - 1) / 2.0));
-            let (support, threshold) = (Support::new(8, edges), f64::from(limit) / 2.0 - 0.01);
-            let is_light = |set: &NodeSet| support.boundary(set, &mut Marks::new(8)) < threshold;
-            let exists = (1..128).any(|mask| is_light(&NodeSet::new((0..7).filter(|node| mask >> node & 1 == 1))));
-            let cuts = light_cuts(&support, threshold);
-            prop_assert_eq!(exists, !cuts.is_empty());
-            prop_assert!(cuts.iter().all(|cut| cut.len() > 0 && is_light(cut)));
+            #[test]
+            fn finds_a_light_cut_exactly_when_there_is_one(weights in prop::collection::vec(0..5u8, 28), limit in 1..9u8) {
+                let pairs = (0..8).flat_map(|u| (0..u).map(move |v| (u, v)));
+                let edges = pairs.zip(&weights).filter(|(_, w)| **w > 1).map(|((u, v), w)| (u, v, f64::from(*w - 1) / 2.0));
+    let support = Support::new(8, edges);
+    let threshold = f64::from(limit) / 2.0 - 0.01;
+                let is_light = |set: &NodeSet| support.boundary(set, &mut Marks::new(8)) < threshold;
+                let exists = (1..128).any(|mask| is_light(&NodeSet::new((0..7).filter(|node| mask >> node & 1 == 1))));
+                let cuts = light_cuts(&support, threshold);
+                prop_assert_eq!(exists, !cuts.is_empty());
+                prop_assert!(cuts.iter().all(|cut| cut.len() > 0 && is_light(cut)));
+            }
         }
-    }
 }

@@ -20,7 +20,8 @@ pub(crate) type OddCut = (Vec<usize>, Vec<(usize, usize)>);
 
 pub(crate) fn odd_cuts(graph: &Support, stop: &Stop) -> Vec<OddCut> {
     let mut cuts = Vec::new();
-    let (mut local, mut is_inside) = (vec![0; graph.nodes()], vec![false; graph.nodes()]);
+    let mut local = vec![0; graph.nodes()];
+    let mut is_inside = vec![false; graph.nodes()];
     let is_fractional = |value: f64| value < 1.0 - EPSILON;
     for component in graph.components(is_fractional).into_iter().filter(|component| component.len() > 2) {
         cuts.extend(with_teeth(graph, component.clone(), &mut is_inside));

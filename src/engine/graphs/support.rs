@@ -76,7 +76,8 @@ impl<T: Copy + Default> Adjacency<T> {
             if std::mem::replace(&mut seen[root], true) {
                 continue;
             }
-            let (mut component, mut scanned) = (vec![root], 0);
+            let mut component = vec![root];
+            let mut scanned = 0;
             while let Some(&node) = component.get(scanned) {
                 scanned += 1;
                 let reached = self.at(node).filter(|&(_, value)| keep(value)).map(|(other, _)| other);

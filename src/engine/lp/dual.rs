@@ -141,8 +141,8 @@ impl Dual {
             columns.iter().map(|column| variable(column.bounds, column.standing)).collect();
         let is_constant: Vec<bool> =
             columns.iter().map(|column| column.bounds.0 == column.bounds.1 && !column.standing.is_basic()).collect();
-        let (mut by_row, mut lengths) =
-            (Lists::with_room(rows.iter().map(|row| row.entries.len() as u32)), vec![0; columns.len()]);
+        let mut by_row = Lists::with_room(rows.iter().map(|row| row.entries.len() as u32));
+        let mut lengths = vec![0; columns.len()];
         let mut constants = vec![0.0; rows.len()];
         for (at, row) in rows.iter().enumerate() {
             let mut reach = 1.0;
@@ -305,8 +305,8 @@ impl Dual {
 
     fn compute_values(&mut self) {
         self.places.iter_mut().for_each(|place| place.value = 0.0);
-        let (mut values, mut rest) =
-            (self.values(), self.matrix.constants.iter().map(|constant| [-constant]).collect::<Vec<_>>());
+        let mut values = self.values();
+        let mut rest = self.matrix.constants.iter().map(|constant| [-constant]).collect::<Vec<_>>();
         for (at, &value) in values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
             self.matrix.columns.of(at).iter().for_each(|&(row, factor)| rest[row as usize][0] -= factor * value);
         }
@@ -379,14 +379,16 @@ impl Dual {
         let weight: f64 = self.multipliers.iter().map(|[entry]| entry * entry).sum();
         self.matrix.columns.of(entering.variable).iter().for_each(|&(row, factor)| lanes[row as usize][0] = factor);
         self.factors.right(lanes, true);
-        let (new, pivot) = (self.variables[entering.variable], lanes[leaving][0]);
+        let new = self.variables[entering.variable];
+        let pivot = lanes[leaving][0];
         // The pivot has now been computed twice.
         if (sign * new.direction * pivot / entering.rate - 1.0).abs() > if self.updates == 0 { 0.1 } else { 1e-7 } {
             return Err(Ending::Failed);
         }
         self.flip(&breakpoints[..passed], flipped);
 
-        let (dual_step, step) = (entering.room.max(0.0) / entering.rate, (self.places[leaving].value - bound) / pivot);
+        let dual_step = entering.room.max(0.0) / entering.rate;
+        let step = (self.places[leaving].value - bound) / pivot;
         row.iter().for_each(|&(at, entry)| self.variables[at as usize].reduced -= dual_step * entry);
         self.costs[entering.variable] -= new.direction * entering.room.min(0.0);
         self.objective += new.direction * entering.room.max(0.0) * step;
@@ -416,7 +418,8 @@ impl Dual {
 
     /// The row of the tableau that the multipliers make, with this sign.
     fn price(&self, sign: f64, Scratch { dense, row, .. }: &mut Scratch) {
-        let (Matrix { rows, first_slack, .. }, mut terms) = (&*self.matrix, 0);
+        let Matrix { rows, first_slack, .. } = &*self.matrix;
+        let mut terms = 0;
         row.clear();
         row.extend(
             (*first_slack as u32..)
@@ -430,7 +433,8 @@ impl Dual {
             terms += entries.len();
         }
         row.resize(slacks + terms.min(*first_slack) + 1, (0, 0.0));
-        let (mut count, (used, packed)) = (0, row.split_at_mut(slacks));
+        let mut count = 0;
+        let (used, packed) = row.split_at_mut(slacks);
         // Without a branch, as none could be predicted.
         let mut pack = |column: u32| {
             let entry = std::mem::take(&mut dense[column as usize]);
@@ -462,13 +466,15 @@ impl Dual {
                 Breakpoint { variable: at as usize, room: direction * reduced, rate: direction * entry };
             count += usize::from(direction * entry > LEAST_PIVOT);
         }
-        let (mut passed, mut choice) = (0, None::<(usize, Breakpoint)>);
+        let mut passed = 0;
+        let mut choice = None::<(usize, Breakpoint)>;
         while passed < count {
             let shorter = |step: f64, point: &Breakpoint| {
                 let room = point.room.max(0.0) + OPTIMALITY[0];
                 if room < step * point.rate { room / point.rate } else { step }
             };
-            let (step, first) = (breakpoints[passed..count].iter().fold(f64::INFINITY, shorter), passed);
+            let step = breakpoints[passed..count].iter().fold(f64::INFINITY, shorter);
+            let first = passed;
             for at in first..count {
                 if breakpoints[at].room <= step * breakpoints[at].rate {
                     let Variable { lower, upper, .. } = self.variables[breakpoints[at].variable];
@@ -510,7 +516,8 @@ impl Matrix {
     /// A basis with as many as possible of these variables, each with its weight. The variables learn which they are.
     fn factorise(&self, basic: Vec<(usize, f64)>, variables: &mut [Variable]) -> (Factors, Vec<Place>) {
         let (columns, slacks): (Vec<_>, Vec<_>) = basic.into_iter().partition(|&(at, _)| at < self.first_slack);
-        let (mut tight, mut weights) = (vec![true; self.constants.len()], vec![0.0; self.constants.len()]);
+        let mut tight = vec![true; self.constants.len()];
+        let mut weights = vec![0.0; self.constants.len()];
         for (at, weight) in slacks {
             (tight[at - self.first_slack], weights[at - self.first_slack]) =
                 (false, if columns.is_empty() { 1.0 } else { weight });
@@ -574,8 +581,8 @@ mod tests {
                 Ending::Infeasible => false,
                 other => panic!("{other:?} with seed {seed}"),
             };
-            let (mut bound, mut reduced) =
-                (0.0, columns.iter().map(|column| column.cost * f64::from(is_optimal)).collect::<Vec<_>>());
+            let mut bound = 0.0;
+            let mut reduced = columns.iter().map(|column| column.cost * f64::from(is_optimal)).collect::<Vec<_>>();
             for (row, dual) in rows.iter().zip(lp.multipliers()) {
                 let side = if dual > 0.0 { row.sides.0 } else { row.sides.1 };
                 if side.is_finite() {

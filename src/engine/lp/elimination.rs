@@ -27,8 +27,8 @@ pub(super) struct Elimination {
 impl Elimination {
     /// The entries of these columns in the rows that are `kept`.
     pub(super) fn new(given: &[&[Entry]], kept: &[bool]) -> Self {
-        let (mut columns, mut lengths) =
-            (Lists::with_room(given.iter().map(|entries| entries.len() as u32 + 2)), vec![0; kept.len()]);
+        let mut columns = Lists::with_room(given.iter().map(|entries| entries.len() as u32 + 2));
+        let mut lengths = vec![0; kept.len()];
         for (column, entries) in given.iter().enumerate() {
             for &entry in entries.iter().filter(|entry| kept[entry.0 as usize]) {
                 columns.push(column, entry);
@@ -47,7 +47,8 @@ impl Elimination {
 
     /// The row and the column of a pivot that makes little fill. `None` if nothing but noise is left.
     pub(super) fn choose(&self) -> Option<(usize, usize)> {
-        let (mut best, mut lines) = ((usize::MAX, None), 0);
+        let mut best = (usize::MAX, None);
+        let mut lines = 0;
         let least = |column: usize| {
             self.columns.of(column).iter().fold(LEAST_PIVOT, |least, entry| least.max(THRESHOLD * entry.1.abs()))
         };
@@ -88,8 +89,8 @@ impl Elimination {
         mut upper: impl FnMut(Entry),
     ) -> f64 {
         let Self { columns, rows, by_length, multipliers, .. } = self;
-        let (pivot, first) =
-            (columns.remove(column, |entry| entry.0 as usize == row).map_or(1.0, |entry| entry.1), lower.len());
+        let pivot = columns.remove(column, |entry| entry.0 as usize == row).map_or(1.0, |entry| entry.1);
+        let first = lower.len();
         for &(other, value) in columns.of(column) {
             rows.remove(other as usize, |&member| member as usize == column);
             multipliers[other as usize] = (value / pivot, NONE);
@@ -140,7 +141,8 @@ impl Buckets {
 
     #[inline]
     fn put(&mut self, line: usize, length: usize) {
-        let ([next, previous], head) = (self.links[line], self.lines + length);
+        let [next, previous] = self.links[line];
+        let head = self.lines + length;
         (self.links[previous as usize][0], self.links[next as usize][1]) = (next, previous);
         let first = std::mem::replace(&mut self.links[head][0], line as u32);
         (self.links[line], self.links[first as usize][1]) = ([first, head as u32], line as u32);

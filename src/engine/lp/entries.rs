@@ -30,7 +30,8 @@ impl Entries {
 
     /// Gives each row its new number, or drops it.
     pub(super) fn renumber(&mut self, numbers: &[Option<u16>]) {
-        let (codes, mut kept) = (self.0.as_flattened_mut(), 0);
+        let codes = self.0.as_flattened_mut();
+        let mut kept = 0;
         for at in 0..codes.len() {
             let code = std::mem::take(&mut codes[at]);
             if let Some(row) = (code / 2).checked_sub(1).and_then(|row| numbers[usize::from(row)]) {
@@ -44,7 +45,8 @@ impl Entries {
     #[inline]
     pub(super) fn times<const N: usize>(&self, Table(table): &Table<N>) -> [f64; N] {
         // The mask changes no code, and spares the test of bounds.
-        let (mask, mut sums) = (table.len() - 1, [[0.0; N]; 4]);
+        let mask = table.len() - 1;
+        let mut sums = [[0.0; N]; 4];
         let table = &table[..=mask];
         for four in &self.0 {
             for (sum, &code) in sums.iter_mut().zip(four) {

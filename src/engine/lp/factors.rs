@@ -63,9 +63,12 @@ impl Factors {
     /// Of some columns, and the slacks of the rows that are not `tight`. Also tells which column has each place. Columns
     /// that depend on the others are left out, and a place without one has its row's slack.
     pub(super) fn new(given: &[&[Entry]], tight: &[bool]) -> (Self, Vec<Option<usize>>) {
-        let (mut elimination, mut lower) = (Elimination::new(given, tight), Etas::default());
-        let (mut upper, mut order, mut holders, mut places) =
-            (Vec::new(), Vec::new(), vec![None; tight.len()], vec![None; given.len()]);
+        let mut elimination = Elimination::new(given, tight);
+        let mut lower = Etas::default();
+        let mut upper = Vec::new();
+        let mut order = Vec::new();
+        let mut holders = vec![None; tight.len()];
+        let mut places = vec![None; given.len()];
         while let Some((row, column)) = (order.len() < given.len()).then(|| elimination.choose()).flatten() {
             let pivot = elimination
                 .step(row, column, &mut lower.entries, |(other, value)| upper.push((row as u32, other, value)));
@@ -165,7 +168,8 @@ impl Factors {
 
     /// Gives the place of the last [row](Self::row) to the column that last [entered](Self::right), where they meet in `pivot`.
     pub(super) fn update(&mut self, place: usize, pivot: f64) {
-        let (inverse, own) = (self.rank(place).map_or(1.0, |rank| self.order.remove(rank).1), place as u32);
+        let inverse = self.rank(place).map_or(1.0, |rank| self.order.remove(rank).1);
+        let own = place as u32;
         self.updates
             .entries
             .extend(self.eta.iter().filter(|entry| entry.0 != own).map(|&(at, value)| (at, -value / inverse)));

@@ -163,7 +163,8 @@ impl Highs {
     #[must_use]
     pub(crate) fn add_rows(&mut self, rows: &Batch) -> bool {
         let Batch { lower, upper, starts, indices, values } = rows;
-        let (count, entries) = (lower.len() as c_int, values.len() as c_int);
+        let count = lower.len() as c_int;
+        let entries = values.len() as c_int;
         // SAFETY: `Batch::push` keeps the lengths in step, and HiGHS checks the indices.
         let status = unsafe {
             let (starts, indices, values) = (starts.as_ptr(), indices.as_ptr(), values.as_ptr());
@@ -229,7 +230,8 @@ impl Highs {
 
     /// The value of each column and the dual value of each row, straight after a solve.
     pub(crate) fn solution(&mut self) -> (Vec<f64>, Vec<f64>) {
-        let (mut values, mut duals) = (vec![0.0; self.model.num_cols()], vec![0.0; self.model.num_rows()]);
+        let mut values = vec![0.0; self.model.num_cols()];
+        let mut duals = vec![0.0; self.model.num_rows()];
         // SAFETY: the buffers have the model's sizes, and HiGHS skips the null ones.
         unsafe { ffi::Highs_getSolution(self.raw(), values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
         #[cfg(test)]

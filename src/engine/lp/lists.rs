@@ -54,7 +54,8 @@ impl<T: Copy + Default> Lists<T> {
 
     #[cold]
     fn relocate(&mut self, list: usize) {
-        let (Span { start, end, .. }, first) = (self.spans[list], self.items.len() as u32);
+        let Span { start, end, .. } = self.spans[list];
+        let first = self.items.len() as u32;
         self.items.extend_from_within(start as usize..end as usize);
         self.spans[list] = Span { start: first, end: first + end - start, limit: first + 2 * (end - start) + 4 };
         self.items.resize(self.spans[list].limit as usize, T::default());

@@ -94,7 +94,9 @@ impl Simplex {
 
     /// With one coefficient for each column.
     pub(crate) fn add_row(&mut self, sense: Sense, side: i64, coefficients: impl Iterator<Item = i64>) {
-        let (row, sign, mut basic) = (self.rows.len(), if sense == Sense::AtLeast { -1 } else { 1 }, Vec::new());
+        let row = self.rows.len();
+        let sign = if sense == Sense::AtLeast { -1 } else { 1 };
+        let mut basic = Vec::new();
         assert!(row < MOST_ROWS, "the inverse would not fit any memory");
         let columns = self.variables.iter_mut().filter(|variable| variable.row.is_none());
         for (column, coefficient) in columns.zip(coefficients).filter(|&(_, coefficient)| coefficient != 0) {
@@ -264,7 +266,8 @@ impl Simplex {
             *value =
                 if self.variables[self.basis[place]].is_fixed { 0.0 } else { value.max(0.0) + blur * jitter(place) };
         }
-        let (rows, cost) = (self.rows.len(), self.cost_of_pivot());
+        let rows = self.rows.len();
+        let cost = self.cost_of_pivot();
         let mut across = vec![0.0; rows];
         loop {
             let mut best = (0.0, None);
@@ -292,7 +295,8 @@ impl Simplex {
             let row: Vec<f64> = self.inverse.row(place).collect();
             self.inverse.pivot(place, &edge, Product::Left(&mut across));
             let table = Table::new(rows, row.iter().zip(&across).map(|(row, &across)| [row / edge[place], across]));
-            let (reduced, weight) = (self.variables[entering].reduced, 1.0 + dot(&edge, &edge));
+            let reduced = self.variables[entering].reduced;
+            let weight = 1.0 + dot(&edge, &edge);
             for variable in self.variables.iter_mut().filter(|variable| variable.may_enter()) {
                 let [ratio, across] = variable.entries.times(&table);
                 variable.reduced -= ratio * reduced;
@@ -313,14 +317,18 @@ impl Simplex {
         for (at, variable) in self.variables.iter_mut().enumerate() {
             (variable.reduced, variable.weight) = (variable.reduced.max(0.0) + blur * jitter(at), 0.0);
         }
-        let (rows, cost, mut norms) = (self.rows.len(), self.cost_of_pivot(), self.inverse.row_norms());
-        let (mut slopes, mut across) = (Vec::new(), vec![0.0; rows]);
+        let rows = self.rows.len();
+        let cost = self.cost_of_pivot();
+        let mut norms = self.inverse.row_norms();
+        let mut slopes = Vec::new();
+        let mut across = vec![0.0; rows];
         loop {
             let infeasible = (0..rows).map(|place| (self.infeasibility(place), place)).filter(|it| it.0 > FEASIBILITY);
             let rated = infeasible.map(|(by, place)| (by * by / norms[place], place));
             let Some((_, place)) = rated.max_by(|a, b| a.0.total_cmp(&b.0)) else { return Ok(true) };
             budget.spend()?;
-            let (row, sign): (Vec<f64>, _) = (self.inverse.row(place).collect(), self.values[place].signum());
+            let row: Vec<f64> = self.inverse.row(place).collect();
+            let sign = self.values[place].signum();
             let table = Table::new(rows, row.iter().map(|entry| [sign * entry]));
             let free = self.variables.iter().enumerate().filter(|(_, variable)| variable.may_enter());
             slopes.clear();
@@ -335,7 +343,8 @@ impl Simplex {
             self.variables[self.basis[place]].reduced = -sign * step;
             across.fill(0.0);
             self.inverse.pivot(place, &edge, Product::Right(&mut across));
-            let (norm, scale) = (dot(&row, &row), edge[place].recip());
+            let norm = dot(&row, &row);
+            let scale = edge[place].recip();
             for ((own, slope), across) in norms.iter_mut().zip(&edge).zip(&across) {
                 *own = (*own + slope * scale * (slope * scale * norm - 2.0 * across)).max(1e-4);
             }
@@ -402,14 +411,13 @@ mod tests {
             let mut random = Random::seed_from_u64(seed);
             let mut simplex = Simplex::new(1e-9, Vectors::detect(seed % 2 == 0));
             // The first column meets every row.
-            let (mut rows, mut columns) = (Vec::<(Sense, i64)>::new(), vec![(100.0, Vec::<i64>::new())]);
+            let mut rows = Vec::<(Sense, i64)>::new();
+            let mut columns = vec![(100.0, Vec::<i64>::new())];
             simplex.add_column(100.0, std::iter::empty());
             for _ in 0..12 {
                 for _ in 0..random.random_range(0..8) {
-                    let (sense, side) = (
-                        [Sense::AtMost, Sense::AtLeast, Sense::Exactly][random.random_range(0..3)],
-                        random.random_range(1..3),
-                    );
+                    let sense = [Sense::AtMost, Sense::AtLeast, Sense::Exactly][random.random_range(0..3)];
+                    let side = random.random_range(1..3);
                     columns.iter_mut().for_each(|column| column.1.push(random.random_range(-6..3_i64).max(0)));
                     columns[0].1[rows.len()] = side;
                     simplex.add_row(sense, side, columns.iter().map(|column| column.1[rows.len()]));
@@ -433,7 +441,8 @@ mod tests {
                 (0..doomed.len()).rev().filter(|&at| doomed[at]).for_each(|at| _ = columns.remove(at));
 
                 assert_eq!(simplex.solve(usize::MAX, &Stop::never()), Ending::Optimal);
-                let (values, duals): (Vec<f64>, _) = (simplex.columns().map(|it| it.value).collect(), simplex.duals());
+                let values: Vec<f64> = simplex.columns().map(|it| it.value).collect();
+                let duals = simplex.duals();
                 for (row, (&(sense, side), &dual)) in rows.iter().zip(&duals).enumerate() {
                     let over = columns.iter().zip(&values).map(|(column, x)| column.1[row] as f64 * x).sum::<f64>()
                         - side as f64;

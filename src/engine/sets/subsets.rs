@@ -140,7 +140,8 @@ impl SubsetTable {
 
     /// The sites of a cheapest such walk, in order.
     pub(crate) fn order(&self, mut subset: Subset) -> Vec<usize> {
-        let (mut order, mut to) = (Vec::new(), self.walks.sites);
+        let mut order = Vec::new();
+        let mut to = self.walks.sites;
         while let Some(last) = members(subset)
             .filter(|&last| self.walks.allows(subset, last, to))
             .min_by_key(|&last| self.reach(subset ^ (1 << last), last) + self.walks.cost(last, to))

@@ -289,7 +289,8 @@ impl Model for Tours<'_> {
 
     /// A tour crosses a set an even number of times: twice, or at least four times.
     fn splits(&mut self, point: &Point<Self>, tight: &[&Row]) -> Vec<RowSplit<Self>> {
-        let (support, mut marks) = (self.support(point), Marks::new(self.order.len()));
+        let support = self.support(point);
+        let mut marks = Marks::new(self.order.len());
         let sets = tight.iter().flat_map(|row| row.sets()).filter(|set| set.len() > 2);
         let mut rated: Vec<(f64, &NodeSet)> =
             sets.map(|set| ((support.boundary(set, &mut marks) - 3.0).abs(), set)).collect();
@@ -301,7 +302,8 @@ impl Model for Tours<'_> {
     }
 
     fn idle(&mut self) -> bool {
-        let (began, latest) = (Instant::now(), self.desk.open().point.clone());
+        let began = Instant::now();
+        let latest = self.desk.open().point.clone();
         let Some(support) = latest.filter(|_| self.on_cuts < 2 * self.on_tours && !self.is_small()) else {
             let is_fruitful = self.chain.advance();
             self.on_tours += began.elapsed();

@@ -99,9 +99,11 @@ impl Table {
     /// The paths of up to half a tour, by their number of edges and then by key. `None` if stopped or too many.
     fn fill(&self, race: &Race) -> Option<Vec<Vec<Path>>> {
         let most = MOST_PATHS.min(race.options.memory_limit as usize / (6 * size_of::<Path>()));
-        let (mut layers, mut count) = (vec![vec![Path { key: 0, weight: 0 }]], 0);
+        let mut layers = vec![vec![Path { key: 0, weight: 0 }]];
+        let mut count = 0;
         for edges in 0..self.nodes.div_ceil(2) {
-            let (mut longer, mut rest) = (Vec::new(), &layers[edges][..]);
+            let mut longer = Vec::new();
+            let mut rest = &layers[edges][..];
             while let Some(cut) = rest.get(1 << 16).or(rest.last()) {
                 let batch = rest.split_off(..rest.partition_point(|path| path.set() <= cut.set()))?;
                 let extend = |mut found: Vec<Path>, paths: &[Path]| {
@@ -144,7 +146,9 @@ impl Table {
     #[inline(always)]
     fn spanning_tree(&self, set: u64) -> i64 {
         let mut barred: [i32; MOST_NODES] = std::array::from_fn(|node| if set >> node & 1 == 1 { 0 } else { i32::MAX });
-        let (mut nearest, mut node, mut total) = ([i32::MAX; MOST_NODES], set.trailing_zeros() as usize, 0);
+        let mut nearest = [i32::MAX; MOST_NODES];
+        let mut node = set.trailing_zeros() as usize;
+        let mut total = 0;
         for _ in 1..set.count_ones() {
             let mut lightest = i32::MAX;
             for (other, ((nearest, barred), &key)) in
@@ -201,26 +205,27 @@ mod tests {
     use crate::tsp::exact::held_karp;
 
     proptest! {
-        #[test]
-        fn any_penalties_lead_from_a_poor_tour_to_the_optimum(
-            nodes in 4..12_usize,
-            entries in prop::collection::vec(0..40_i64, 144),
-            penalties in prop::collection::vec(-3000..3000_i64, 12),
-            unit in prop::sample::select(vec![1, 1_000_000_007]),
-        ) {
-            let cost = |u: usize, v: usize| match entries[12 * u.min(v) + u.max(v)] {
-                36.. if (2..nodes - 1).contains(&u.abs_diff(v)) => FORBIDDEN,
-                entry => entry * unit + (u * v % 3) as Cost,
-            };
-            let rows: Vec<Vec<Cost>> = (0..nodes).map(|u| (0..nodes).map(|v| cost(u, v)).collect()).collect();
-            let (costs, options) = (Costs::from_table(&rows).unwrap(), Options::new().threads(1 + nodes % 2));
-            let graph = Graph::new(&costs, Course::TOUR);
-            let referee = |routes: &mut [Route]| Some(graph.length(&routes[0].stops[..nodes]) as f64);
-            let [halves, whole] = [0, 1].map(|_| Race::new(&options, Goal::least(Scale::WHOLE), &referee));
-            graph.offer(&halves, NAME, &Vec::from_iter(0..nodes));
-            attempt(&graph, &penalties[..nodes], &halves);
-            held_karp::run(&costs, Course::TOUR, &whole).unwrap();
-            prop_assert_eq!((halves.cutoff(), halves.bound()), (whole.cutoff(), whole.cutoff()));
+            #[test]
+            fn any_penalties_lead_from_a_poor_tour_to_the_optimum(
+                nodes in 4..12_usize,
+                entries in prop::collection::vec(0..40_i64, 144),
+                penalties in prop::collection::vec(-3000..3000_i64, 12),
+                unit in prop::sample::select(vec![1, 1_000_000_007]),
+            ) {
+                let cost = |u: usize, v: usize| match entries[12 * u.min(v) + u.max(v)] {
+                    36.. if (2..nodes - 1).contains(&u.abs_diff(v)) => FORBIDDEN,
+                    entry => entry * unit + (u * v % 3) as Cost,
+                };
+                let rows: Vec<Vec<Cost>> = (0..nodes).map(|u| (0..nodes).map(|v| cost(u, v)).collect()).collect();
+    let costs = Costs::from_table(&rows).unwrap();
+    let options = Options::new().threads(1 + nodes % 2);
+                let graph = Graph::new(&costs, Course::TOUR);
+                let referee = |routes: &mut [Route]| Some(graph.length(&routes[0].stops[..nodes]) as f64);
+                let [halves, whole] = [0, 1].map(|_| Race::new(&options, Goal::least(Scale::WHOLE), &referee));
+                graph.offer(&halves, NAME, &Vec::from_iter(0..nodes));
+                attempt(&graph, &penalties[..nodes], &halves);
+                held_karp::run(&costs, Course::TOUR, &whole).unwrap();
+                prop_assert_eq!((halves.cutoff(), halves.bound()), (whole.cutoff(), whole.cutoff()));
+            }
         }
-    }
 }

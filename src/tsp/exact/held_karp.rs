@@ -38,7 +38,8 @@ pub(crate) fn run(costs: &Costs, course: Course, race: &Race) -> Result<()> {
 
 /// The walks that have the fixed edges.
 fn walks(costs: &Costs, course: Course, sites: &[usize]) -> Walks {
-    let (mut arcs, mut edges) = (Vec::new(), Vec::new());
+    let mut arcs = Vec::new();
+    let mut edges = Vec::new();
     for &(a, b) in course.fixed_edges {
         match (sites.binary_search(&a), sites.binary_search(&b)) {
             _ if !costs.is_symmetric() => arcs.push((a, b)),

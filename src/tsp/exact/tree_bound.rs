@@ -45,7 +45,8 @@ pub(super) struct Node {
 
 /// The edges that a tour below the cutoff may have, by ascents that each work on what the one before has left.
 pub(super) fn narrow(groundwork: &Groundwork, race: &Race, method: &str) -> Node {
-    let (graph, mut penalties) = (groundwork.graph, groundwork.penalties.clone());
+    let graph = groundwork.graph;
+    let mut penalties = groundwork.penalties.clone();
     let pairs = (0..graph.nodes()).flat_map(|u| (u + 1..graph.nodes()).map(move |v| (u, v)));
     let mut edges: Vec<Edge> = pairs.filter_map(|(u, v)| Edge::new(graph, u, v)).collect();
     for steps in [0, 50, 400, 400].into_iter().take_while(|_| !race.is_over()) {
@@ -67,7 +68,8 @@ impl Explorer for Brancher<'_> {
     type Node = Node;
 
     fn expand(&mut self, Node { mut edges, mut penalties }: Node, visit: &Visit<Node>) -> Expansion<Node> {
-        let (nodes, closed) = (penalties.len(), Expansion::Children(Vec::new()));
+        let nodes = penalties.len();
+        let closed = Expansion::Children(Vec::new());
         let ascent = Ascent { steps: 40, patience: 6, pace: 1.5, target: self.race.cutoff() };
         let is_feasible = propagate(&mut edges, nodes);
         let Some(tree) = is_feasible.then(|| ascent.run(&edges, &mut penalties, self.race.stop())).flatten() else {

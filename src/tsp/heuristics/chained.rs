@@ -37,7 +37,8 @@ pub(crate) fn search(groundwork: &Groundwork, race: &Race, thread: usize) {
     let nodes = groundwork.graph.nodes();
     let budget = if race.options.time_limit.is_some() { usize::MAX } else { usual_kicks(nodes) };
     let mut chain = Chain::new(groundwork, race, thread);
-    let (mut cutoff, mut fruitful_kicks) = (race.cutoff(), 0);
+    let mut cutoff = race.cutoff();
+    let mut fruitful_kicks = 0;
     while chain.kicks < budget && (chain.kicks - fruitful_kicks) / nodes < 20 * nodes && chain.advance() {
         if race.cutoff() < cutoff {
             (cutoff, fruitful_kicks) = (race.cutoff(), chain.kicks);
@@ -150,7 +151,8 @@ impl<'a> Chain<'a> {
     }
 
     fn share(&mut self) {
-        let (graph, mut order) = (self.groundwork.graph, self.search.tour.order());
+        let graph = self.groundwork.graph;
+        let mut order = self.search.tour.order();
         if let Some(incumbent) = graph.incumbent(self.race) {
             order = recombine(graph, &incumbent, &order);
         }
@@ -167,7 +169,8 @@ impl<'a> Chain<'a> {
     /// Cuts four edges that a random walk on the candidates comes by, and puts the stretches A B C D in the order
     /// A D C B. No sequential move undoes that, and no stretch changes its direction.
     fn double_bridge(&mut self) {
-        let (Groundwork { graph, candidates, .. }, tour) = (self.groundwork, &self.search.tour);
+        let Groundwork { graph, candidates, .. } = self.groundwork;
+        let tour = &self.search.tour;
         let mut node = self.random.random_range(0..graph.nodes());
         let mut tails = Vec::with_capacity(4);
         for _ in 0..20 {

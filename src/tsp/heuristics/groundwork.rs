@@ -39,7 +39,8 @@ impl<'a> Groundwork<'a> {
 
         let nearby = (0..graph.nodes()).flat_map(|u| near.at(u).map(move |(v, _)| (u, v)));
         let edges = nearby.chain(cycle(&order)).chain(graph.fixed.edges()).filter_map(|(u, v)| Edge::new(graph, u, v));
-        let (edges, penalties) = (edges.collect(), vec![0; graph.nodes()]);
+        let edges = edges.collect();
+        let penalties = vec![0; graph.nodes()];
         let mut this = Self { graph, order, candidates: near, penalties, bound: 0, edges };
         let prove = |bound: Cost| proves.then(|| race.prove(BOUND_NAME, bound.min(race.cutoff())));
         this.bound = bound(graph, &mut this.edges, &this.penalties, stop)?;
@@ -51,7 +52,8 @@ impl<'a> Groundwork<'a> {
         graph.suggest(race, "heuristic", &this.order);
 
         // The sparse graph is completed between stages, lest the penalties exploit the edges that it lacks.
-        let (steps, ascent_stop) = (if graph.nodes() <= THOROUGH_NODES { 50 } else { 15 }, stop.after_share(0.2));
+        let steps = if graph.nodes() <= THOROUGH_NODES { 50 } else { 15 };
+        let ascent_stop = stop.after_share(0.2);
         for pace in [0.5, 0.1] {
             let ascent = Ascent { steps, patience: steps / 10 + 1, pace, target: race.cutoff() };
             if !ascent_stop.is_due() && ascent.run(&this.edges, &mut this.penalties, &ascent_stop).is_some() {
@@ -90,7 +92,8 @@ impl<'a> Groundwork<'a> {
 
     /// Spends up to a third of the remaining time on a longer ascent, for an instance that will get no better bound.
     pub(crate) fn strengthen_bound(&self, race: &Race) {
-        let (mut edges, mut penalties) = (self.edges.clone(), self.penalties.clone());
+        let mut edges = self.edges.clone();
+        let mut penalties = self.penalties.clone();
         let ascent_stop = race.stop().after_share(1.0 / 3.0);
         for pace in [0.5, 0.25, 0.1, 0.05].into_iter().take_while(|_| !ascent_stop.is_due()) {
             Ascent { steps: 100, patience: 15, pace, target: race.cutoff() }.run(&edges, &mut penalties, &ascent_stop);

@@ -128,7 +128,8 @@ impl<'a> LinKernighan<'a> {
         if self.graph.is_fixed(t1, t2) {
             return false;
         }
-        let (mark, mut gain) = (self.journal.len(), self.graph.cost(t1, t2));
+        let mark = self.journal.len();
+        let mut gain = self.graph.cost(t1, t2);
         self.added.clear();
         for depth in 1..=DEPTH {
             let Some(step) = self.best_move(t1, t2, gain) else { break };

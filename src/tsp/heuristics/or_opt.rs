@@ -6,7 +6,8 @@ use crate::engine::stop::Stop;
 use crate::tsp::graph::Graph;
 
 pub(crate) fn improve(graph: &Graph, stops: &mut [usize], stop: &Stop) {
-    let (reach, mut position_of) = (Reach::new(graph, stops.len(), stop), vec![0; graph.costs.nodes()]);
+    let reach = Reach::new(graph, stops.len(), stop);
+    let mut position_of = vec![0; graph.costs.nodes()];
     (0..graph.costs.nodes()).for_each(|position| position_of[stops[position]] = position);
     let mut is_improving = true;
     while std::mem::take(&mut is_improving) {

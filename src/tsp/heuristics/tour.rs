@@ -46,7 +46,8 @@ impl Tour {
                 is_reversed: false,
             }));
         }
-        let (node_at, ring) = (order.iter().map(|&node| node as u32).collect(), (0..blocks.len() as u32).collect());
+        let node_at = order.iter().map(|&node| node as u32).collect();
+        let ring = (0..blocks.len() as u32).collect();
         Self { node_at, places, most_blocks: 4 * blocks.len(), blocks, ring }
     }
 
@@ -141,7 +142,8 @@ impl Tour {
         }
         let parts = [[low, upper_low - 1], [upper_low, high]];
         let moves_upper = high - upper_low < upper_low - low;
-        let (ends, new) = (parts[usize::from(moves_upper)], self.blocks.len() as u32);
+        let ends = parts[usize::from(moves_upper)];
+        let new = self.blocks.len() as u32;
         self.blocks[index as usize].ends = parts[usize::from(!moves_upper)];
         self.blocks.push(Block { ends, rank, is_reversed });
         self.node_at[ends[0] as usize..=ends[1] as usize]

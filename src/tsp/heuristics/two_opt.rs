@@ -5,7 +5,8 @@ use crate::engine::stop::Stop;
 use crate::tsp::graph::Graph;
 
 pub(crate) fn improve(graph: &Graph, stops: &mut [usize], stop: &Stop) {
-    let (reach, legs) = (Reach::new(graph, stops.len(), stop), stops.len() - 1);
+    let reach = Reach::new(graph, stops.len(), stop);
+    let legs = stops.len() - 1;
     let mut route = Reversals::new(graph, stops);
     let mut improve_at = |&leg: &usize| {
         let others = reach.legs_near([route.stops[leg], route.stops[leg + 1]], &route.position_of);
@@ -36,7 +37,9 @@ impl<'a> Reversals<'a> {
 
     /// The moves that would make an edge a leg: by breaking the legs after its ends, or those before.
     pub(crate) fn bringing_in(&self, (from, to): (usize, usize)) -> impl Iterator<Item = Legs> + use<> {
-        let (a, b, legs) = (self.position_of[from], self.position_of[to], self.stops.len() - 1);
+        let a = self.position_of[from];
+        let b = self.position_of[to];
+        let legs = self.stops.len() - 1;
         let before = |position: usize| position.checked_sub(1).unwrap_or(legs - 1);
         [(a, b), (before(a), before(b))].into_iter().filter(move |&(a, b)| a.max(b) < legs)
     }

@@ -158,7 +158,8 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
 
     fn new(cover: &'a Cover<'a>, decomposition: &Decomposition, budget: Budget<'a>) -> Self {
         let nodes = cover.links.iter().map(|link| link.ends.0.max(link.ends.1) + 1).max().unwrap_or(0);
-        let (mut slot_of, mut degrees) = (vec![0; nodes], vec![[0; 2]; nodes]);
+        let mut slot_of = vec![0; nodes];
+        let mut degrees = vec![[0; 2]; nodes];
         for bag in decomposition.bags.iter().rev() {
             slot_of[bag.node] =
                 bag.others.iter().fold(0_u32, |taken, &other| taken | 1 << slot_of[other]).trailing_ones() as usize;
@@ -224,14 +225,17 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
     }
 
     fn join(&mut self, mut a: Table<LOADS>, mut b: Table<LOADS>) -> Option<Table<LOADS>> {
-        let (active, shared) = (a.active | b.active, a.active & b.active);
+        let active = a.active | b.active;
+        let shared = a.active & b.active;
         let mut joint = Table { entries: Vec::new(), active, covered: a.covered, finished: a.finished + b.finished };
         // For each shared slot, the degrees that the links still outside can bring to two.
-        let (mut allowed, mut finished) = (Vec::new(), 0_u32);
+        let mut allowed = Vec::new();
+        let mut finished = 0_u32;
         for slot in slots(active) {
             let [here, there] =
                 [&a, &b].map(|table| if table.active >> slot & 1 == 1 { table.covered[slot] } else { (0, [0; 2]) });
-            let (node, covered) = (here.0.max(there.0), [0, 1].map(|kind| here.1[kind] + there.1[kind]));
+            let node = here.0.max(there.0);
+            let covered = [0, 1].map(|kind| here.1[kind] + there.1[kind]);
             let [outside, forced_outside] = [0, 1].map(|kind| (self.degrees[node][kind] - covered[kind]) as usize);
             joint.covered[slot] = (node, covered);
             finished |= u32::from(outside == 0) << slot;
@@ -247,7 +251,8 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
         };
         a.entries.sort_by_cached_key(key);
         b.entries.sort_by_cached_key(key);
-        let (mut front, mut open) = (Front::default(), vec![(&a.entries[..], &b.entries[..], 0)]);
+        let mut front = Front::default();
+        let mut open = vec![(&a.entries[..], &b.entries[..], 0)];
         while let Some((xs, ys, depth)) = open.pop() {
             let held = a.entries.len() + b.entries.len();
             let Some((slot, degrees)) = allowed.get(depth) else {
@@ -313,7 +318,8 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
         }
         // Follows a path from a slot, through the slots where the entries meet, to its end or back to the slot.
         let follow = |from: usize, mut side: usize, unvisited: &mut u32| {
-            let (mut slot, mut load) = (from, 0_u64);
+            let mut slot = from;
+            let mut load = 0_u64;
             loop {
                 load += pair[side].loads.get(slot).map_or(0, |&load| u64::from(load));
                 let end = code(pair[side].state, slot);
@@ -325,7 +331,8 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
             }
         };
         let capacity = self.cover.depot.map_or(0, |depot| u64::from(depot.capacity));
-        let (mut ends, mut unvisited) = (entry.ones, met);
+        let mut ends = entry.ones;
+        let mut unvisited = met;
         while unvisited != 0
             && let Some(from) = slots(ends).next()
         {
@@ -357,7 +364,8 @@ impl<'a, const LOADS: usize> Solver<'a, LOADS> {
     }
 
     fn links_of(&self, choice: u32) -> Vec<usize> {
-        let (mut links, mut open) = (Vec::new(), vec![choice]);
+        let mut links = Vec::new();
+        let mut open = vec![choice];
         while let Some(choice) = open.pop() {
             match choice {
                 NONE => {}
@@ -386,9 +394,11 @@ impl<const LOADS: usize> Front<LOADS> {
             a.cost <= b.cost && a.departures <= b.departures && a.loads.iter().zip(&b.loads).all(|(a, b)| a <= b)
         };
         let latest = self.latest.entry(entry.state).or_insert(NONE);
-        let (mut at, mut later) = (*latest, NONE);
+        let mut at = *latest;
+        let mut later = NONE;
         while let Some(rival) = self.entries.get(at as usize) {
-            let (is_beaten, earlier) = (beats(rival, &entry), self.earlier[at as usize]);
+            let is_beaten = beats(rival, &entry);
+            let earlier = self.earlier[at as usize];
             if !is_beaten && !beats(&entry, rival) {
                 (later, at) = (at, earlier);
                 continue;
@@ -418,7 +428,8 @@ impl<const LOADS: usize> Front<LOADS> {
             return Some(self.entries);
         }
         self.entries.sort_unstable_by_key(|entry| (entry.ones, entry.twos, entry.cost));
-        let (mut kept, mut mates) = (Vec::with_capacity(self.entries.len()), Vec::new());
+        let mut kept = Vec::with_capacity(self.entries.len());
+        let mut mates = Vec::new();
         for group in self.entries.chunk_by(|a, b| (a.ones, a.twos) == (b.ones, b.twos)) {
             let ones = group[0].ones;
             let Some(mut basis) = Basis::if_worthwhile(ones.count_ones() as usize, group.len()) else {
@@ -450,7 +461,8 @@ mod tests {
 
     /// Whether the chosen links are a cover, by counting.
     fn is_cover(cover: &Cover, chosen: &[&Link]) -> bool {
-        let (mut degrees, mut groups) = (vec![0; cover.nodes + 1], UnionFind::new(cover.nodes + 1));
+        let mut degrees = vec![0; cover.nodes + 1];
+        let mut groups = UnionFind::new(cover.nodes + 1);
         for &&Link { ends: (u, v), .. } in chosen {
             (degrees[u], degrees[v]) = (degrees[u] + 1, degrees[v] + 1);
             groups.union(u, if cover.is_depot(v) { u } else { v });

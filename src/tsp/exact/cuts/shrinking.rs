@@ -16,7 +16,8 @@ const SMALLEST_IMAGE: usize = 6;
 /// Contracts as many of the `tight` sets as are disjoint, and then edges at 1, and shows `visit` the images on the way.
 pub(super) fn dive(whole: &Shrunk, tight: &[&NodeSet], random: &mut Random, mut visit: impl FnMut(&Shrunk)) {
     let nodes = whole.graph.nodes();
-    let (mut leader, mut is_taken): (Vec<usize>, _) = ((0..nodes).collect(), vec![false; nodes]);
+    let mut leader: Vec<usize> = (0..nodes).collect();
+    let mut is_taken = vec![false; nodes];
     for set in tight.iter().filter(|set| 4 * set.len() < nodes) {
         if let Some(first) =
             set.iter().next().filter(|_| random.random_bool(0.5) && set.iter().all(|node| !is_taken[node]))
@@ -48,7 +49,8 @@ fn extends_to_tight_triple(graph: &Support, u: usize, v: usize) -> bool {
 
 /// The leaders for contracting disjoint edges at 1 that `wanted` picks. `None` if it picks none.
 fn pair_up(graph: &Support, mut wanted: impl FnMut(usize, usize) -> bool) -> Option<Vec<usize>> {
-    let (mut leader, mut is_taken): (Vec<usize>, _) = ((0..graph.nodes()).collect(), vec![false; graph.nodes()]);
+    let mut leader: Vec<usize> = (0..graph.nodes()).collect();
+    let mut is_taken = vec![false; graph.nodes()];
     for (u, v, value) in graph.edges() {
         if value > 1.0 - EPSILON && !is_taken[u] && !is_taken[v] && wanted(u, v) {
             (leader[v], is_taken[u], is_taken[v]) = (u, true, true);

@@ -48,7 +48,9 @@ struct Part {
 impl<'a> Workbench<'a> {
     pub(super) fn new(support: &'a Support) -> Self {
         let nodes = support.nodes();
-        let (in_handle, tooth_of, pull) = (vec![false; nodes], vec![NO_TOOTH; nodes], vec![0.0; nodes]);
+        let in_handle = vec![false; nodes];
+        let tooth_of = vec![NO_TOOTH; nodes];
+        let pull = vec![0.0; nodes];
         let (parts, pulled, heap, moved) = Default::default();
         Self { support, in_handle, tooth_of, parts, pull, pulled, heap, moved }
     }
@@ -81,7 +83,8 @@ impl<'a> Workbench<'a> {
 
     /// Adds the next part.
     fn open(&mut self, nodes: impl Iterator<Item = usize>) {
-        let (part, nodes) = (self.parts.len(), nodes.collect::<Vec<_>>());
+        let part = self.parts.len();
+        let nodes = nodes.collect::<Vec<_>>();
         self.parts.push(Part::default());
         nodes.iter().for_each(|&node| self.toggle(part, node));
         let edges = nodes.iter().flat_map(|&node| self.support.at(node));
@@ -140,13 +143,15 @@ impl<'a> Workbench<'a> {
 
     /// Moves nodes into the part, or out of it, and keeps the prefix of the moves that lightens its boundary most.
     fn pass(&mut self, part: usize, grows: bool) {
-        let (support, mut nodes) = (self.support, std::mem::take(&mut self.parts[part].nodes));
+        let support = self.support;
+        let mut nodes = std::mem::take(&mut self.parts[part].nodes);
         for (u, (v, value)) in nodes.iter().flat_map(|&u| support.at(u).map(move |edge| (u, edge))) {
             if !self.holds(part, v) {
                 self.attract(if grows { v } else { u }, value);
             }
         }
-        let (mut change, mut best) = (0.0, (-1e-6, 0));
+        let mut change = 0.0;
+        let mut best = (-1e-6, 0);
         while let Some((_, node)) = self.heap.pop() {
             if self.holds(part, node) == grows || !self.may_toggle(part, node) {
                 continue;

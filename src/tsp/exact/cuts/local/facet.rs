@@ -15,8 +15,10 @@ pub(super) fn beyond(point: &[f64], forests: &mut Forests, least_violation: f64)
     // The first basis is the forests of one edge.
     let mut inverse = vec![0.0; size * size];
     inverse.iter_mut().step_by(size + 1).for_each(|diagonal| *diagonal = 1.0);
-    let (mut shares, mut prices) = (point.to_vec(), vec![1.0; size]);
-    let (mut direction, mut pivot) = (vec![0.0; size], vec![0.0; size]);
+    let mut shares = point.to_vec();
+    let mut prices = vec![1.0; size];
+    let mut direction = vec![0.0; size];
+    let mut pivot = vec![0.0; size];
     for _ in 0..30 * size {
         let total: f64 = prices.iter().zip(point).map(|(price, value)| price * value).sum();
         if total <= 1.0 + least_violation / f64::from(LARGEST_SIDE) {

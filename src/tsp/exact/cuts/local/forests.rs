@@ -29,7 +29,8 @@ impl Forests {
     pub(super) fn new(edges: &[(usize, usize)]) -> Option<Self> {
         let mut remaining = [0; MOST_PARTS];
         edges.iter().flat_map(|&(u, v)| [u, v]).for_each(|node| remaining[node] += 1);
-        let (mut moves, mut layers) = (vec![[DEAD as u32; 2]], vec![1]);
+        let mut moves = vec![[DEAD as u32; 2]];
+        let mut layers = vec![1];
         let mut states: Vec<Mates> = vec![std::array::from_fn(|node| node as u8)];
         let mut numbers = FxHashMap::<Mates, u32>::default();
         for &(u, v) in edges {

@@ -42,7 +42,8 @@ fn tabulate(weights: &Weights, paths: &mut Vec<Lanes>) {
         std::array::from_fn(|node| blend(1 << node, &[0; MOST_PARTS], &[ABSENT; MOST_PARTS]));
     paths.resize(1 << weights.len(), [0; MOST_PARTS]);
     for subset in 1..paths.len() {
-        let (mut beyond, mut within) = ([0; MOST_PARTS], [0; MOST_PARTS]);
+        let mut beyond = [0; MOST_PARTS];
+        let mut within = [0; MOST_PARTS];
         for last in members(subset).map(|last| last % MOST_PARTS) {
             let path = paths[subset ^ (1 << last)][last];
             raise(&mut within, path, &stays[last]);
@@ -65,7 +66,8 @@ pub(super) fn heaviest(weights: &Weights) -> i16 {
 /// Raises each weight in turn as far as the heaviest forest stays at `side`. One DP serves all the pairs at a node,
 /// since a forest has at most two of them.
 pub(super) fn lift(weights: &mut Weights, side: i16) {
-    let (count, mut paths) = (weights.len() - 1, Vec::new());
+    let count = weights.len() - 1;
+    let mut paths = Vec::new();
     let all = (1 << count) - 1;
     for lifted in 0..count {
         swap(weights, lifted, count);
@@ -86,7 +88,8 @@ pub(super) fn lift(weights: &mut Weights, side: i16) {
 #[inline(always)]
 fn pair_up(weights: &Weights, paths: &mut Vec<Lanes>) -> [Lanes; MOST_PARTS] {
     tabulate(weights, paths);
-    let (mut pairs, all) = ([[ABSENT; MOST_PARTS]; MOST_PARTS], paths.len() - 1);
+    let mut pairs = [[ABSENT; MOST_PARTS]; MOST_PARTS];
+    let all = paths.len() - 1;
     for subset in 1..=all / 2 {
         let ends = blend(all ^ subset, &paths[all ^ subset], &[ABSENT; MOST_PARTS]);
         for last in members(subset).map(|last| last % MOST_PARTS) {

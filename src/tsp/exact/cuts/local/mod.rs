@@ -44,7 +44,8 @@ struct Facet {
 
 /// Violated cuts from chunks that cover each of these images of a point on so many nodes.
 pub(super) fn find(images: &[&Shrunk], nodes: usize, random: &mut Random, stop: &Stop) -> Vec<LocalCut> {
-    let (mut cuts, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut cuts = Vec::new();
+    let mut seen = FxHashSet::default();
     for image in images {
         let mut seeds: Vec<usize> = (0..image.graph.nodes()).collect();
         seeds.shuffle(random);
@@ -104,13 +105,15 @@ impl LocalCut {
 
 /// The weights as a sum of weighted cliques, greedily the largest first.
 fn cliques(mut weights: Vec<Lanes>) -> Vec<(i64, Vec<usize>)> {
-    let (count, mut cliques) = (weights.len(), Vec::new());
+    let count = weights.len();
+    let mut cliques = Vec::new();
     loop {
         let neighbours =
             |node: usize| (0..count).filter(|&other| weights[node][other] > 0).map(|other| 1 << other).sum();
         let neighbours: Vec<u32> = (0..count).map(neighbours).collect();
         let grow = |first: usize| {
-            let (mut clique, mut common) = (vec![first], neighbours[first]);
+            let mut clique = vec![first];
+            let mut common = neighbours[first];
             while let Some(next) = (0..count)
                 .filter(|node| common >> node & 1 == 1)
                 .max_by_key(|&node| (common & neighbours[node]).count_ones())
@@ -132,7 +135,8 @@ impl Facet {
     /// One that the point violates on these nodes of its image.
     fn on(image: &Shrunk, chunk: &[usize]) -> Option<Self> {
         let chunk = narrow_order(&image.graph, chunk);
-        let (mut edges, mut values) = (Vec::new(), Vec::new());
+        let mut edges = Vec::new();
+        let mut values = Vec::new();
         for (later, &node) in chunk.iter().enumerate() {
             for (other, value) in image.graph.at(node) {
                 if let Some(earlier) = chunk[..later].iter().position(|&known| known == other) {
@@ -168,7 +172,8 @@ impl Facet {
 
 /// Some nodes round a seed, each the one most tied to those before it, with some noise.
 fn chunk(graph: &Support, seed: usize, random: &mut Random) -> Vec<usize> {
-    let (mut chunk, mut border) = (Vec::new(), vec![(seed, 0.0)]);
+    let mut chunk = Vec::new();
+    let mut border = vec![(seed, 0.0)];
     while chunk.len() < MOST_PARTS.min(graph.nodes() - 1)
         && let Some(best) = (0..border.len()).max_by(|&a, &b| f64::total_cmp(&border[a].1, &border[b].1))
     {
@@ -189,7 +194,8 @@ fn chunk(graph: &Support, seed: usize, random: &mut Random) -> Vec<usize> {
 
 /// The chunk in an order that leaves few edges open at any time.
 fn narrow_order(graph: &Support, chunk: &[usize]) -> Vec<usize> {
-    let (mut order, mut rest) = (Vec::new(), chunk.to_vec());
+    let mut order = Vec::new();
+    let mut rest = chunk.to_vec();
     while !rest.is_empty() {
         let count =
             |node: usize, among: &[usize]| graph.at(node).filter(|(other, _)| among.contains(other)).count() as i32;
