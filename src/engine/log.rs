@@ -9,14 +9,14 @@ use crate::core::costs::Cost;
 pub(crate) struct Log<S, F>(Mutex<(Vec<Entry<S, F>>, usize)>);
 
 pub(crate) struct Entry<S, F> {
-    /// Each with its bound.
+    /// The steps that bounded the node, each with the bound that it proved.
     pub(crate) steps: Vec<(S, Cost)>,
-    /// With the number of the lower child. The upper has the next.
+    /// The node's branching, with the number of its lower child. The upper child has the next number.
     pub(crate) fork: Option<(F, usize)>,
 }
 
 impl<S, F> Log<S, F> {
-    /// `None` unless the options ask for a certificate.
+    /// An empty log if the options ask for a certificate, and otherwise `None`.
     pub(crate) fn of(race: &Race) -> Option<Self> {
         race.options.certificate.then(|| Self(Mutex::new((vec![Entry { steps: Vec::new(), fork: None }], 0))))
     }
@@ -31,7 +31,7 @@ impl<S, F> Log<S, F> {
         }
     }
 
-    /// Returns the number of the lower child.
+    /// Records a node's branching, and returns the number of its lower child.
     pub(crate) fn fork(&self, node: usize, fork: F) -> usize {
         let (entries, _) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let lower = entries.len();

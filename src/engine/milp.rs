@@ -30,7 +30,8 @@ use crate::core::error::{Error, Result};
 use crate::core::outcome::Proof;
 use crate::core::route::Route;
 
-/// Building a larger model could not be interrupted in time, and solving it would be hopeless.
+/// The most columns of a model. Building a larger one could not be interrupted in time, and solving it would be
+/// hopeless.
 const MOST_COLUMNS: usize = 200_000;
 /// What HiGHS's search was measured to take at most, per column of these models.
 const BYTES_PER_COLUMN: f64 = 10_000.0;
@@ -168,7 +169,7 @@ struct Solver<'a, M> {
 }
 
 impl<M: LazyModel> Solver<'_, M> {
-    /// `None` if it ends without a proof.
+    /// Runs the loop of solving and separating. Returns `None` if it ends without a proof.
     fn run(&self, mut highs: Highs) -> Option<()> {
         highs.set("solve_relaxation", true);
         highs.set("presolve", "off");

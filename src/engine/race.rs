@@ -31,7 +31,7 @@ const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 const NO_BOUND: Cost = Cost::MIN;
 pub(crate) const TOO_LARGE: &str = "the instance is too large to prove";
 
-/// The problem's checker: the objective of a valid solution, with each route's cost filled in.
+/// The problem's checker. It returns the objective of a valid solution, and fills in each route's cost.
 pub(crate) type Referee<'a> = &'a (dyn Fn(&mut [Route]) -> Option<f64> + Sync);
 
 pub(crate) struct Race<'a> {
@@ -156,7 +156,8 @@ impl<'a> Race<'a> {
         self.stop.is_halted()
     }
 
-    /// Only solutions that cost less than this are still of interest. [`FORBIDDEN`] until there is an incumbent.
+    /// Only solutions that cost less than the cutoff are still of interest. It is [`FORBIDDEN`] until there is an
+    /// incumbent.
     pub(crate) fn cutoff(&self) -> Cost {
         self.cutoff.load(Relaxed)
     }
@@ -244,7 +245,7 @@ impl<'a> Race<'a> {
         }
     }
 
-    /// `None` once all distances are computed.
+    /// Records how many distances a sparse method has computed, or `None` once it has computed them all.
     pub(crate) fn count_distances(&self, computed: Option<usize>) {
         self.record().distances_computed = computed;
     }

@@ -1,4 +1,4 @@
-//! The one question that every loop asks: is it time to stop?
+//! The stop signal, which every long loop polls.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -30,7 +30,7 @@ impl Stop {
         Self { outer: Some(Arc::new(self.clone())), ..Self::new(self.deadline, Cancel::new()) }
     }
 
-    /// A signal with this one's limits that is not halted, for what follows the answer.
+    /// A signal with this one's limits that is not halted, for work that is done after the solve has its answer.
     pub(crate) fn resumed(&self) -> Self {
         Self { halted: Arc::default(), ..self.clone() }
     }
@@ -43,7 +43,7 @@ impl Stop {
         self.halted.load(Ordering::Relaxed)
     }
 
-    /// Costs about as much as reading the clock.
+    /// Whether it is time to stop. Asking costs about as much as reading the clock.
     pub(crate) fn is_due(&self) -> bool {
         self.is_halted()
             || self.cancel.is_cancelled()

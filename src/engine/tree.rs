@@ -15,6 +15,7 @@ use crate::core::costs::Cost;
 const QUEUE_SHARE: f64 = 0.4;
 /// The most that the queue may take at any limit, so that freeing it cannot delay a stopped run.
 const QUEUE_BYTES: f64 = 1e9;
+/// How long a thread with nothing to do waits before it looks at the limits again.
 const NAP: Duration = Duration::from_millis(10);
 
 /// One thread's way of expanding nodes.
@@ -33,7 +34,7 @@ pub(crate) trait Explorer {
 }
 
 pub(crate) enum Expansion<N> {
-    /// These nodes hold every solution of the parent that beats the cutoff. None at all closes it.
+    /// These nodes hold every solution of the parent that beats the cutoff. An empty list closes the parent.
     Children(Vec<Child<N>>),
     /// The node could not be settled, so its bound stands for good.
     Abandoned,
@@ -41,7 +42,7 @@ pub(crate) enum Expansion<N> {
 
 pub(crate) struct Child<N> {
     pub(crate) node: N,
-    /// Proved; the parent's bound applies as well.
+    /// A proved lower bound for the child. The parent's bound applies as well.
     pub(crate) bound: Cost,
     /// A guess that orders nodes of equal bound and depth, the least first.
     pub(crate) estimate: f64,
@@ -49,7 +50,7 @@ pub(crate) struct Child<N> {
 
 pub(crate) struct Tree<'a, N> {
     race: &'a Race<'a>,
-    /// Who proves the bounds; `None` if the root holds only some of the solutions.
+    /// The method that is credited with the bounds. It is `None` if the root holds only some of the solutions.
     method: Option<&'static str>,
     state: Mutex<State<N>>,
     changed: Condvar,
@@ -68,7 +69,7 @@ struct Open<N> {
     depth: u32,
 }
 
-/// A node's line to the tree while it is being expanded.
+/// The handle through which a node reports its bounds to the tree while it is being expanded.
 pub(crate) struct Visit<'a, N> {
     tree: &'a Tree<'a, N>,
     thread: usize,

@@ -6,7 +6,7 @@ use crate::core::route::Route;
 pub(crate) struct Course<'a> {
     pub(crate) start: usize,
     pub(crate) end: usize,
-    /// In either direction on symmetric costs, otherwise as given.
+    /// The edges that the route must have: in either direction on symmetric costs, and otherwise as given.
     pub(crate) fixed_edges: &'a [(usize, usize)],
 }
 

@@ -23,7 +23,7 @@ pub(crate) struct Graph<'a> {
     pub(crate) course: Course<'a>,
     /// The fixed edges.
     pub(crate) fixed: Fragments,
-    /// Present for all but small instances with coordinates.
+    /// A k-d tree of the nodes, if the instance has coordinates and is not small.
     pub(crate) space: Option<KdTree>,
     /// Each node's neighbours, where the costs allow only some arcs.
     pub(crate) adjacent: Option<Adjacency<()>>,
@@ -33,7 +33,7 @@ pub(crate) struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    /// The instance has four nodes or more, and its fixed edges do not [clash](Self::clash).
+    /// The instance must have four nodes or more, and its fixed edges must not [clash](Self::clash).
     pub(crate) fn new(costs: &'a Costs<'a>, course: Course<'a>) -> Self {
         let mut graph = Self::unfixed(costs, course);
         graph.fix_edges();
@@ -84,7 +84,7 @@ impl<'a> Graph<'a> {
         node << usize::from(self.is_split)
     }
 
-    /// A path that is followed from one of these runs the way of its arcs.
+    /// The entrance nodes of the graph. A path that is followed from one of them runs in the direction of its arcs.
     pub(crate) fn entrances(&self) -> impl Iterator<Item = usize> + use<> {
         (0..self.nodes()).step_by(self.entrance(1))
     }
@@ -99,7 +99,7 @@ impl<'a> Graph<'a> {
         if self.is_split { 2 * self.course.start + 1 } else { self.course.start }
     }
 
-    /// At least [`FORBIDDEN`] where there is no edge.
+    /// The cost of an edge, which is at least [`FORBIDDEN`] where the graph has none.
     #[inline(always)]
     pub(crate) fn cost(&self, u: usize, v: usize) -> Cost {
         if self.closing.is_some_and(|closing| closing == (u.min(v), u.max(v))) {
@@ -107,7 +107,7 @@ impl<'a> Graph<'a> {
         } else if !self.is_split {
             self.costs.get(u, v)
         } else if u % 2 == v % 2 {
-            // Worse than a forbidden arc, so that a local search keeps the entrances and exits alternating.
+            // This costs more than a forbidden arc, so that a local search keeps the entrances and exits alternating.
             2 * FORBIDDEN
         } else {
             let (exit, entrance) = if u % 2 == 1 { (u, v) } else { (v, u) };
@@ -177,7 +177,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Makes sure that even the shortest run has something to show.
+    /// Offers an arbitrary tour, so that even a run that is stopped at once has a solution.
     pub(crate) fn offer_any_tour(&self, race: &Race) {
         self.suggest(race, "first fit", &self.any_order());
     }

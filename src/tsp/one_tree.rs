@@ -44,7 +44,7 @@ impl Edge {
 
 /// The lightest 1-tree that has all the forced edges of a list and otherwise only edges from it.
 pub(crate) struct OneTree {
-    /// Positions in the list.
+    /// The 1-tree's edges, as positions in the list.
     pub(crate) edges: Vec<usize>,
     pub(crate) degrees: Vec<i32>,
     value: i128,
@@ -129,7 +129,7 @@ impl OneTree {
         self.degrees.iter().all(|&degree| degree == 2)
     }
 
-    /// No tour on the list's edges costs less.
+    /// A lower bound on the cost of every tour that uses only the list's edges.
     pub(crate) fn bound(&self) -> Cost {
         self.bound_with(0)
     }
@@ -247,7 +247,7 @@ fn prim(graph: &Graph, penalties: &[Cost], stop: &Stop) -> Option<Vec<(usize, us
     Some(forest)
 }
 
-/// The same where only some edges are allowed, in O(m log m).
+/// A minimum spanning forest of the nodes other than 0 where only some edges are allowed, in O(m log m).
 fn kruskal(graph: &Graph, adjacent: &Adjacency<()>, penalties: &[Cost]) -> Vec<(usize, usize)> {
     let mut edges: Vec<Edge> =
         adjacent.edges().filter(|&(u, ..)| u != 0).filter_map(|(u, v, ())| Edge::new(graph, u, v)).collect();
@@ -256,7 +256,8 @@ fn kruskal(graph: &Graph, adjacent: &Adjacency<()>, penalties: &[Cost]) -> Vec<(
     edges.iter().map(Edge::ends).filter(|&(u, v)| groups.union(u, v)).collect()
 }
 
-/// The same from coordinates, in about O(n log² n): each component takes its lightest edge, round after round.
+/// A minimum spanning forest of the nodes other than 0 from coordinates, in about O(n log² n). Each component takes its
+/// lightest edge, round after round.
 fn boruvka(graph: &Graph, space: &KdTree, penalties: &[Cost], stop: &Stop) -> Option<Vec<(usize, usize)>> {
     let mut groups = UnionFind::new(graph.nodes());
     let mut tree = Vec::new();

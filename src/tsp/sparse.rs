@@ -6,7 +6,8 @@ use crate::engine::graphs::treewidth::{Budget, Cover, Link};
 use crate::engine::race::Race;
 
 pub(crate) struct Attempt {
-    /// Of the decomposition, after forced paths are contracted. `None` if it is above 100, or was not finished.
+    /// The width of the tree decomposition, after forced paths are contracted. `None` if it is above 100, or was not
+    /// finished.
     pub(crate) width: Option<usize>,
     /// The best order, or `Some(None)` if the edges hold no tour. `None` if the DP gave up.
     pub(crate) best: Option<Option<Vec<usize>>>,
@@ -21,7 +22,8 @@ pub(crate) fn union<'o>(graph: &Graph, orders: impl IntoIterator<Item = &'o Vec<
     edges
 }
 
-/// `steps` says, for the width, after how many steps the DP gives up.
+/// Finds the best tour on these edges by a DP over a tree decomposition. Given the width, `steps` says after how many
+/// steps the DP gives up.
 pub(crate) fn best_cycle(
     graph: &Graph,
     mut edges: Vec<Edge>,

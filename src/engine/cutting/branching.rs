@@ -10,10 +10,15 @@ use super::relaxation::Relaxation;
 use super::subproblem::{Constraint, Decision, Role};
 use crate::engine::race::Race;
 
-/// After this many probes, a column's pseudo-costs are taken at their word.
+/// After this many strong-branching probes, a column's pseudo-costs are trusted without another.
 const RELIABLE: u32 = 4;
-/// The length of a probe.
+/// A strong-branching probe takes at most this many dual simplex pivots. More would estimate better, and cost more.
 const PIVOTS: usize = 40;
+/// In the product score each side gains at least this share of the gap, so that a side with no gain does not hide the
+/// other.
+const LEAST_GAIN_SHARE: f64 = 1e-4;
+/// A pseudo-cost divides by at least this change, so that a nearly whole value does not inflate it.
+const LEAST_DISTANCE: f64 = 0.05;
 
 /// The two sides of a branching, each with an estimate of its objective.
 pub(super) type Branching<R> = [(Decision<R>, f64); 2];
@@ -23,7 +28,7 @@ pub(super) struct PseudoCosts<C>(Mutex<FxHashMap<C, History>>);
 
 #[derive(Clone, Copy, Default)]
 struct History {
-    /// Summed over the probes, per unit of change.
+    /// The rise of the objective per unit of change, down and up, summed over the probes.
     gains: [f64; 2],
     probes: u32,
 }
@@ -57,7 +62,7 @@ pub(super) fn choose<M: Model>(
     let objective = lp.objective;
     let gap = (race.cutoff() as f64 - objective).min(objective.abs().max(lp.problem.unit));
     let gain = |estimate: f64| (estimate - objective).clamp(0.0, gap.max(0.0));
-    let score = |[down, up]: [f64; 2]| (down + gap * 1e-4) * (up + gap * 1e-4);
+    let score = |[down, up]: [f64; 2]| (down + gap * LEAST_GAIN_SHARE) * (up + gap * LEAST_GAIN_SHARE);
     let mut best: Option<(f64, Branching<M::Row>)> = None;
     let mut consider = |[down, up]: [Decision<M::Row>; 2], gains: [f64; 2]| {
         if best.as_ref().is_none_or(|(best, _)| score(gains) > *best) {
@@ -82,7 +87,7 @@ pub(super) fn choose<M: Model>(
             gains = sides.map(|bounds| gain(lp.probe_column(position, bounds, PIVOTS, objective + gap)));
             let mut histories = pseudo_costs.histories();
             let history = histories.entry(variable.column).or_default();
-            history.gains = [0, 1].map(|side| history.gains[side] + gains[side] / distances[side].max(0.05));
+            history.gains = [0, 1].map(|side| history.gains[side] + gains[side] / distances[side].max(LEAST_DISTANCE));
             history.probes += 1;
         }
         consider(sides.map(|(lower, upper)| Decision::Column { position, lower, upper }), gains);

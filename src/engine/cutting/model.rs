@@ -32,7 +32,8 @@ pub(crate) trait Model: Sized {
         (0, 1)
     }
 
-    /// A column that is not is never branched on. The best objective for given integer columns must still be whole.
+    /// Whether the column must be whole. A continuous column is never branched on, but the best objective for given
+    /// integer columns must still be whole.
     fn is_integer(&self, _column: Self::Column) -> bool {
         true
     }
@@ -67,7 +68,8 @@ pub(crate) trait Model: Sized {
     /// Offers the race an integral point that violates no row.
     fn accept(&mut self, point: &Point<Self>);
 
-    /// Is shown each bound of the root, for a search of another kind to prune by. It has only the columns that are listed.
+    /// Receives the reduced costs behind each bound of the root, for a search of another kind to prune by. Only the
+    /// columns in the LP and in a listed reserve are included.
     fn note_margins(&self, _margins: impl Iterator<Item = Margin<Self::Column>>) {}
 
     /// Looks for a good solution near a fractional point.
@@ -92,7 +94,7 @@ pub(crate) trait Model: Sized {
 /// How much work goes into a node before it is branched on.
 #[derive(Clone, Copy)]
 pub(crate) struct Pace {
-    /// How many columns compete with the [`splits`](Model::splits) for a branching. At least one.
+    /// How many columns, at least one, compete with the [`splits`](Model::splits) for a branching.
     pub(crate) shortlist: usize,
     /// The root stops cutting once so many rounds together have closed little of the gap.
     pub(crate) root_rounds: usize,
@@ -189,7 +191,8 @@ pub(crate) const WHOLE_GAP: i32 = 1 << 20;
 pub(crate) struct Margin<C> {
     pub(crate) column: C,
     pub(crate) bounds: (i64, i64),
-    /// Paid for each step above the lower bound if it is positive, and for each below the upper if it is negative.
+    /// The reduced cost as a share of the gap. It is paid for each step above the lower bound if it is positive, and
+    /// for each step below the upper bound if it is negative.
     pub(crate) share: i32,
 }
 

@@ -23,7 +23,7 @@ pub(super) struct Relaxation<M: Model> {
     forms: Vec<Form>,
     index: M::Index,
     equations: Equations,
-    /// Of the last solve, in units of cost.
+    /// The objective of the last solve, in units of cost.
     pub(super) objective: f64,
     pub(super) values: Vec<f64>,
     duals: Vec<f64>,
@@ -160,13 +160,13 @@ impl<M: Model> Relaxation<M> {
             .collect()
     }
 
-    /// The cuts that the last solve leaned on.
+    /// The cuts whose duals were not zero in the last solve.
     pub(super) fn binding_cuts(&self) -> impl Iterator<Item = &Arc<M::Row>> {
         let priced = self.problem.rows.iter().zip(&self.duals);
         priced.filter(|(constraint, dual)| constraint.is_cut() && dual.abs() > EPSILON).map(|(cut, _)| &cut.row)
     }
 
-    /// What the duals of the last solve prove.
+    /// The safe bound and the reduced costs that follow from the duals of the last solve.
     pub(super) fn certify(&self, model: &M) -> Option<Certificate<M>> {
         Certificate::new(model, &self.problem, &self.on_original_rows(&self.duals, self.problem.unit), true)
     }
@@ -175,7 +175,8 @@ impl<M: Model> Relaxation<M> {
     pub(super) fn certify_ray(&self, model: &M) -> Option<Certificate<M>> {
         let ray = &self.duals;
         let length = ray.iter().fold(0.0, |length, entry| entry.abs().max(length));
-        // Long, so that the multipliers of rows with a large magnitude keep their digits in fixed point.
+        // The ray is scaled up, so that the multipliers of rows with a large magnitude keep their digits in fixed
+        // point.
         Certificate::new(model, &self.problem, &self.on_original_rows(ray, f64::from(1 << 30) / length), false)
     }
 

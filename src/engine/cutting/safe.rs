@@ -22,6 +22,12 @@ use crate::engine::lp::dual::Standing;
 
 /// Multipliers are refused unless Σ |y_i| (magnitude_i 2^20 + |b_i|) stays below this. Then no reduced cost overflows.
 const HEADROOM: f64 = (1u128 << 124) as f64;
+/// One pricing pass lets this many columns enter, and one more for every [`COLUMNS_PER_ENTERING`] in the LP.
+const LEAST_ENTERING: usize = 50;
+const COLUMNS_PER_ENTERING: usize = 8;
+/// The columns outside the LP are listed once at most this many survive for each one in it. The list takes memory in
+/// every node.
+const RESERVE_PER_COLUMN: usize = 8;
 
 /// The evaluated bound of one set of multipliers on one subproblem.
 pub(super) struct Certificate<M: Model> {
@@ -72,7 +78,7 @@ impl<M: Model> Certificate<M> {
         for (variable, &reduced) in problem.columns.iter().zip(&reduced) {
             pay(reduced, if reduced < 0 { variable.upper } else { variable.lower });
         }
-        let mut entering = Cheapest::new(problem.columns.len() / 8 + 50);
+        let mut entering = Cheapest::new(problem.columns.len() / COLUMNS_PER_ENTERING + LEAST_ENTERING);
         let mut enter = |column: M::Column, reduced: Fixed| {
             pay(reduced, model.bounds(column).1);
             entering.push(column, reduced);
@@ -104,7 +110,7 @@ impl<M: Model> Certificate<M> {
         model.price(&mut Pricing { multipliers: &multipliers, with_costs: self.with_costs, threshold, take })
     }
 
-    /// No solution of the subproblem costs less. Costs are whole, so the value rounds up.
+    /// A lower bound for the subproblem. Costs are whole, so the value rounds up.
     pub(super) fn bound(&self) -> Cost {
         if self.with_costs {
             (-(-self.value >> FRACTION_BITS)).clamp(-Fixed::from(FORBIDDEN), Fixed::from(FORBIDDEN)) as Cost
@@ -186,7 +192,7 @@ impl<M: Model> Certificate<M> {
         } else {
             // Once the survivors are few enough to list, pricing never has to look at the others again.
             let mut survivors = Vec::new();
-            let most = 8 * problem.columns.len();
+            let most = RESERVE_PER_COLUMN * problem.columns.len();
             let keep = |column, _| {
                 survivors.push(column);
                 survivors.len() <= most

@@ -8,7 +8,7 @@ use crate::engine::lp::dual::Standing;
 
 pub(crate) struct Subproblem<M: Model> {
     pub(super) columns: Vec<Variable<M::Column>>,
-    /// The model's own rows come first.
+    /// The rows of the LP. The model's own come first.
     pub(super) rows: Vec<Constraint<M::Row>>,
     /// The columns outside the LP that a better solution may still use; `None` for all that the model has.
     pub(super) reserve: Option<Arc<[M::Column]>>,
@@ -33,11 +33,11 @@ pub(super) struct Constraint<R> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
-    /// Part of the model.
+    /// The row is part of the model.
     Base,
-    /// Holds in this subtree only.
+    /// The row is a branching decision, and holds in this subtree only.
     Branch,
-    /// Holds everywhere, and has been slack for this many solves.
+    /// The row is a cut that holds everywhere, and has been slack for `idle` solves.
     Cut { idle: u8 },
 }
 

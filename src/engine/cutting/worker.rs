@@ -21,8 +21,24 @@ use crate::engine::tree::{Child, Expansion, Explorer, Tree, Visit};
 const LEAST_VIOLATION: f64 = 1e-3;
 /// Costs are whole, so a bound that is less than 1 below the cutoff closes a node. The rest of that 1 allows for LP error.
 const CUTOFF_MARGIN: f64 = 0.99;
+/// The cut pool holds this many cuts, and [`POOL_CUTS_PER_ROW`] more for each row of the root. A larger one is slower
+/// to scan.
+const POOL_CUTS: usize = 1000;
+const POOL_CUTS_PER_ROW: usize = 4;
+/// The root stops cutting once its last rounds together close no more than this share of the gap.
+const ROOT_TAILING_SHARE: f64 = 0.03;
+/// When progress is judged, the gap counts as at most this share of the objective.
+const LARGEST_GAP_SHARE: f64 = 0.02;
+/// The root looks for deep cuts again if the objective has since risen by this share of the gap.
+const ROOT_DEEPENING_SHARE: f64 = 0.01;
+/// Other nodes need this share to look for deep cuts again, since fewer nodes inherit their cuts.
+const NODE_DEEPENING_SHARE: f64 = 0.1;
+/// A round may add this many cuts, and more in a large LP. More cuts make fewer rounds, but slower solves.
+const CUTS_PER_ROUND: usize = 50;
+/// The LP is rebuilt without its columns that are fixed at zero once they are more than one in this many.
+const COLUMNS_PER_DEAD: usize = 4;
 
-/// A search, to be shared by the threads that work on it.
+/// A branch-and-cut search, shared by the threads that work on it.
 pub(crate) struct BranchAndCut<'a, M: Model> {
     race: &'a Race<'a>,
     tree: Tree<'a, Node<M>>,
@@ -36,31 +52,31 @@ type ModelLog<M> = Log<Step<<M as Model>::Row>, Fork<<M as Model>::Column, <M as
 struct Node<M: Model> {
     parent: Arc<Subproblem<M>>,
     decision: Option<Decision<M::Row>>,
-    /// In the log, if there is one.
+    /// The node's number in the log, if there is a log.
     number: usize,
 }
 
 impl<'a, M: Model> BranchAndCut<'a, M> {
     /// A search from `root`, where no solution costs less than `bound`.
     pub(crate) fn new(race: &'a Race<'a>, method: &'static str, root: Subproblem<M>, bound: Cost) -> Self {
-        let pool = Pool::new(1000 + 4 * root.rows.len());
+        let pool = Pool::new(POOL_CUTS + POOL_CUTS_PER_ROW * root.rows.len());
         let tree = Tree::new(race, method, Node { parent: Arc::new(root), decision: None, number: 0 }, bound);
         Self { race, tree, pool, pseudo_costs: PseudoCosts::new(), log: Log::of(race) }
     }
 
     /// A search of only some of the solutions, which proves nothing to the race.
     pub(crate) fn part(race: &'a Race<'a>, root: Subproblem<M>) -> Self {
-        let pool = Pool::new(1000 + 4 * root.rows.len());
+        let pool = Pool::new(POOL_CUTS + POOL_CUTS_PER_ROW * root.rows.len());
         let tree = Tree::part(race, Node { parent: Arc::new(root), decision: None, number: 0 });
         Self { race, tree, pool, pseudo_costs: PseudoCosts::new(), log: None }
     }
 
-    /// No solution in the root costs less.
+    /// A lower bound on the cost of every solution in the root.
     pub(crate) fn bound(&self) -> Cost {
         self.tree.bound()
     }
 
-    /// Empty unless the options ask for a certificate.
+    /// The record of the search, which is empty unless the options ask for a certificate.
     pub(crate) fn into_log(self) -> Vec<Entry<M::Column, M::Row>> {
         self.log.map(Log::into_entries).unwrap_or_default()
     }
@@ -79,7 +95,7 @@ impl<'a, M: Model> BranchAndCut<'a, M> {
 struct Worker<'s, 'a, M: Model> {
     search: &'s BranchAndCut<'a, M>,
     model: M,
-    /// Of the node in hand.
+    /// The number in the log of the node that is being processed.
     number: usize,
 }
 
@@ -169,7 +185,10 @@ impl<M: Model> Worker<'_, '_, M> {
                             continue;
                         }
                         let gap = self.gap(lp.objective);
-                        if !is_integral && lp.objective - deepened > gap * if visit.depth == 0 { 0.01 } else { 0.1 } {
+                        if !is_integral
+                            && lp.objective - deepened
+                                > gap * if visit.depth == 0 { ROOT_DEEPENING_SHARE } else { NODE_DEEPENING_SHARE }
+                        {
                             deepened = lp.objective;
                             let deep = self.model.separate_deeply(&point);
                             if !deep.is_empty() {
@@ -191,7 +210,7 @@ impl<M: Model> Worker<'_, '_, M> {
             lp.remove_idle_cuts(pace.idle_solves);
             lp.add_cuts(&self.model, cuts);
             let dead = lp.problem.columns.iter().filter(|variable| variable.is_dead()).count();
-            if lp.problem.reserve.is_some() && 4 * dead > lp.problem.columns.len() {
+            if lp.problem.reserve.is_some() && COLUMNS_PER_DEAD * dead > lp.problem.columns.len() {
                 lp = Relaxation::new(&self.model, lp.problem, race.stop());
             }
         }
@@ -239,14 +258,17 @@ impl<M: Model> Worker<'_, '_, M> {
 
     /// Whether the last few rounds closed too little of the gap. The root is more patient: all nodes inherit its cuts.
     fn is_tailing_off(&self, moves: &[f64], objective: f64, depth: u32) -> bool {
-        let (rounds, share) =
-            if depth == 0 { (self.model.pace().root_rounds, 0.03) } else { self.model.pace().node_rounds };
+        let (rounds, share) = if depth == 0 {
+            (self.model.pace().root_rounds, ROOT_TAILING_SHARE)
+        } else {
+            self.model.pace().node_rounds
+        };
         moves.len() > rounds && moves.iter().rev().take(rounds).sum::<f64>() <= share * self.gap(objective)
     }
 
-    /// What is left to close, as far as a poor incumbent lets one tell.
+    /// The gap between the LP's objective and the cutoff, capped so that a poor incumbent does not inflate it.
     fn gap(&self, objective: f64) -> f64 {
-        (self.search.race.cutoff() as f64 - objective).clamp(0.0, 0.02 * objective.abs())
+        (self.search.race.cutoff() as f64 - objective).clamp(0.0, LARGEST_GAP_SHARE * objective.abs())
     }
 
     /// The most violated of the pooled and the newly separated cuts.
@@ -265,7 +287,7 @@ impl<M: Model> Worker<'_, '_, M> {
             lp.problem.rows.iter().filter(|row| row.role != Role::Branch).map(|row| Arc::clone(&row.row)).collect();
         cuts.retain(|(violation, cut)| *violation > LEAST_VIOLATION && seen.insert(Arc::clone(cut)));
         let Pace { rows_per_cut, prefers_short_cuts, .. } = self.model.pace();
-        let most = 50 + lp.problem.rows.len() / rows_per_cut;
+        let most = CUTS_PER_ROUND + lp.problem.rows.len() / rows_per_cut;
         if prefers_short_cuts && cuts.len() > most {
             for (violation, cut) in &mut cuts {
                 let mut length = 1;

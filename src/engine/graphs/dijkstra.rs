@@ -17,7 +17,8 @@ pub(crate) fn shortest_paths(
     earliest_arrivals(nodes, source, open, |cost, from, to| cost + leg(from, to), stop)
 }
 
-/// The same where a leg takes the cost at its start to that at its end, in any way that never lowers it and keeps its order.
+/// As [`shortest_paths`], where an arc maps the cost at its tail to the cost at its head by any monotone function that
+/// never lowers it.
 pub(crate) fn earliest_arrivals(
     nodes: usize,
     source: usize,

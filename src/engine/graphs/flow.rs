@@ -37,7 +37,7 @@ impl Network {
         self.cut_from(source, |node| node == sink, limit)
     }
 
-    /// The same with several sinks. It takes the time of the part of the graph that it searches.
+    /// As [`Self::cut_below`], with several sinks. Its time depends only on the part of the graph that it searches.
     fn cut_from(&mut self, source: usize, is_sink: impl Fn(usize) -> bool, limit: f64) -> Option<(f64, &[usize])> {
         for arc in self.used.drain(..).flat_map(|arc| [arc as usize, arc as usize ^ 1]) {
             self.residual[arc] = self.capacity[arc];
@@ -116,7 +116,8 @@ pub(crate) fn tree_cuts_below(graph: &Support, limit: f64) -> Vec<Vec<usize>> {
     for source in 1..nodes {
         let sink = parent[source];
         let degree = by_degree[source].0;
-        // Only a cut lighter than the source's own is news, and none parts the sink from a child that is tied to it so firmly.
+        // Only a cut that is lighter than the source's degree matters. No such cut parts the sink from a child whose
+        // own cut weighs at least as much.
         let most = degree.min(limit);
         let is_sink = |node: usize| node == sink || (node < source && parent[node] == sink && weight[node] >= most);
         let Some((value, side)) = network.cut_from(source, is_sink, most) else {

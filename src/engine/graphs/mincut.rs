@@ -92,7 +92,7 @@ fn contract_by_adjacency(
         if lightest.1 > 0 {
             report(&order[..lightest.1]);
         }
-        // The lightest cut between the last two is the last one's own.
+        // The minimum cut between the last two nodes scanned is the one round the last node alone.
         if let [.., before, last] = order[..] {
             contracted |= groups.union(before, last);
         }

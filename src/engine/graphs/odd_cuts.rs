@@ -12,7 +12,7 @@ use crate::engine::cutting::EPSILON;
 use crate::engine::stop::Stop;
 
 const VIOLATED: f64 = 1.0 - 1e-3;
-/// A cut tree of a larger component would hold up a stopped run.
+/// The most nodes of a component that gets a Gomory-Hu tree. A larger tree would hold up a stopped run.
 const LARGEST_TREE: usize = 1500;
 
 /// A handle, and its three or more teeth, each from its end inside the handle.

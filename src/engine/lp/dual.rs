@@ -14,21 +14,29 @@ use super::lists::Lists;
 use super::{Budget, Ending, jitter};
 use crate::engine::stop::Stop;
 
+/// How far a basic variable may be outside its bounds.
 const FEASIBILITY: f64 = 1e-7;
 /// How far a reduced cost may be on the wrong side, in a pivot and at the end. Costs are about 1000.
 const OPTIMALITY: [f64; 2] = [1e-8, 1e-7];
 /// The perturbation of the costs, in each attempt at a basis that is optimal without it.
-const BLURS: [f64; 6] = [2e-4, 2e-6, 5e-8, 0.0, 0.0, 0.0];
+const PERTURBATIONS: [f64; 6] = [2e-4, 2e-6, 5e-8, 0.0, 0.0, 0.0];
+/// A smaller entry of the tableau is never a pivot.
 const LEAST_PIVOT: f64 = 1e-8;
+/// The ratio test gives up a longer step rather than take a pivot below this, if it has passed a larger one.
 const SAFE_PIVOT: f64 = 1e-4;
+/// The basis is factorised anew after this many updates, and one more for every [`ROWS_PER_UPDATE`] rows.
 const UPDATES: usize = 64;
+const ROWS_PER_UPDATE: usize = 50;
+/// An updated steepest-edge weight is at least this, since rounding could take it to zero or below.
+const LEAST_WEIGHT: f64 = 1e-4;
 
 /// Where a variable stands in a basis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Standing {
     AtLower,
     AtUpper,
-    /// With the squared length of its row of the inverse, or 0 if that is not known.
+    /// It is basic, with this steepest-edge weight: the squared length of its row of the inverse, or 0 if that is not
+    /// known.
     Basic(f32),
 }
 
@@ -46,12 +54,12 @@ pub(crate) struct Column {
 
 pub(crate) struct Row<'a> {
     pub(crate) entries: &'a [Entry],
-    /// Either may be infinite.
+    /// The lower and the upper side. Either may be infinite.
     pub(crate) sides: (f64, f64),
     pub(crate) standing: Standing,
 }
 
-/// What no pivot changes. Columns that are fixed outside the basis have no entries.
+/// The data of the LP, which no pivot changes. Columns that are fixed outside the basis have no entries.
 struct Matrix {
     rows: Lists<Entry>,
     /// The columns, and then the slacks.
@@ -72,7 +80,7 @@ struct Variable {
 }
 
 impl Variable {
-    /// Outside the basis.
+    /// The variable's value while it is not basic.
     fn value(&self) -> f64 {
         if self.direction < 0.0 { self.upper } else { self.lower }
     }
@@ -96,12 +104,13 @@ struct Breakpoint {
     rate: f64,
 }
 
-/// A minimisation with a basis. A copy is cheap, and goes its own way.
+/// A minimisation with a basis. A copy shares the matrix, so it is cheap, and pivots on it leave the original as it
+/// was.
 #[derive(Clone)]
 pub(crate) struct Dual {
     matrix: Arc<Matrix>,
     variables: Vec<Variable>,
-    /// As perturbed.
+    /// The costs with their current perturbation.
     costs: Vec<f64>,
     objective: f64,
     places: Vec<Place>,
@@ -113,7 +122,7 @@ pub(crate) struct Dual {
     saboteur: super::faults::Saboteur,
 }
 
-/// Room for the work of a pivot.
+/// The buffers that one pivot after another reuses.
 #[derive(Default)]
 struct Scratch {
     /// The leaving row of the tableau: in full, which is zero between pivots, and its entries that can move.
@@ -125,7 +134,7 @@ struct Scratch {
 }
 
 impl Dual {
-    /// The standings are a suggestion, and need not make a basis.
+    /// Loads an LP. The standings suggest a starting basis, but need not form one.
     pub(crate) fn new(columns: &[Column], rows: &[Row]) -> Self {
         let variable = |(lower, upper): (f64, f64), standing: Standing| {
             let direction = if lower == upper || standing.is_basic() {
@@ -191,7 +200,7 @@ impl Dual {
         }
     }
 
-    /// It may end as soon as the objective is beyond `enough`.
+    /// Solves the LP, but may end as soon as the objective is beyond `enough`.
     pub(crate) fn solve(&mut self, enough: f64, stop: &Stop) -> Ending {
         let mut budget = Budget { pivots: 5000 + 50 * self.variables.len(), stop };
         let ending = self.refine(enough, &mut budget).unwrap_or_else(|ending| ending);
@@ -202,10 +211,10 @@ impl Dual {
 
     fn refine(&mut self, enough: f64, budget: &mut Budget) -> Result<Ending, Ending> {
         self.compute_duals();
-        for blur in BLURS {
-            self.perturb(blur);
+        for perturbation in PERTURBATIONS {
+            self.perturb(perturbation);
             self.compute_values();
-            self.iterate(enough + 1e3 * blur, budget)?;
+            self.iterate(enough + 1e3 * perturbation, budget)?;
             self.costs.clone_from(&self.matrix.costs);
             self.compute_duals();
             self.compute_values();
@@ -228,7 +237,7 @@ impl Dual {
         stop: &Stop,
     ) -> f64 {
         let mut probe = self.clone();
-        probe.perturb(BLURS[0]);
+        probe.perturb(PERTURBATIONS[0]);
         let own = &mut probe.variables[column];
         (own.lower, own.upper) = (lower.max(own.lower), upper.min(own.upper));
         for place in probe.places.iter_mut().filter(|place| place.variable == column) {
@@ -240,7 +249,7 @@ impl Dual {
         }
     }
 
-    /// The same with other sides of a row that is not tight.
+    /// As [`Self::probe_column`], with other sides for a row that is not tight.
     pub(crate) fn probe_row(
         &self,
         row: usize,
@@ -256,14 +265,14 @@ impl Dual {
         self.objective
     }
 
-    /// Of the columns, and then of the rows' slacks.
+    /// The values of the columns, and then of the rows' slacks.
     pub(crate) fn values(&self) -> Vec<f64> {
         let mut values: Vec<f64> = self.variables.iter().map(Variable::value).collect();
         self.places.iter().for_each(|place| values[place.variable] = place.value);
         values
     }
 
-    /// Of the columns, and then of the rows.
+    /// The basis status of the columns, and then of the rows.
     pub(crate) fn standings(&self) -> Vec<Standing> {
         let outside =
             |variable: &Variable| if variable.direction < 0.0 { Standing::AtUpper } else { Standing::AtLower };
@@ -292,13 +301,15 @@ impl Dual {
         }
     }
 
-    /// Makes the basis dual feasible by `blur`: by a change of cost where that is small, and else by the other bound.
-    fn perturb(&mut self, blur: f64) {
+    /// Makes the basis dual feasible with a margin of about `perturbation`. A small infeasibility is removed by shifting the
+    /// cost, and a large one by flipping the variable to its other bound.
+    fn perturb(&mut self, perturbation: f64) {
         for (at, (variable, cost)) in self.variables.iter_mut().zip(&mut self.costs).enumerate() {
-            if variable.direction * variable.reduced < -OPTIMALITY[1].max(10.0 * blur) {
+            if variable.direction * variable.reduced < -OPTIMALITY[1].max(10.0 * perturbation) {
                 variable.direction = -variable.direction;
             }
-            let shift = variable.direction * (blur * jitter(at) - (variable.direction * variable.reduced).min(0.0));
+            let shift =
+                variable.direction * (perturbation * jitter(at) - (variable.direction * variable.reduced).min(0.0));
             (variable.reduced, *cost) = (variable.reduced + shift, *cost + shift);
         }
     }
@@ -326,7 +337,7 @@ impl Dual {
         self.compute_values();
     }
 
-    /// The place that is the farthest out of its bounds, for the length of its edge.
+    /// Chooses the leaving row by dual steepest edge: the largest infeasibility relative to the length of the edge.
     fn leaving(&mut self) -> Option<usize> {
         let mut best = (0.0, None);
         for (at, place) in self.places.iter_mut().enumerate() {
@@ -356,14 +367,14 @@ impl Dual {
             let pivoted = self.pivot(leaving, &mut scratch);
             if self.updates == 0 {
                 pivoted?;
-            } else if pivoted.is_err() || self.updates >= UPDATES + self.places.len() / 50 {
+            } else if pivoted.is_err() || self.updates >= UPDATES + self.places.len() / ROWS_PER_UPDATE {
                 self.refactor();
             }
         }
         Ok(())
     }
 
-    /// If it fails, nothing has changed.
+    /// Makes one pivot on the leaving row. If that fails, the basis is as it was.
     fn pivot(&mut self, leaving: usize, scratch: &mut Scratch) -> Result<(), Ending> {
         let old = self.places[leaving];
         let (bound, sign) = if old.value < old.lower { (old.lower, -1.0) } else { (old.upper, 1.0) };
@@ -381,7 +392,8 @@ impl Dual {
         self.factors.right(lanes, true);
         let new = self.variables[entering.variable];
         let pivot = lanes[leaving][0];
-        // The pivot has now been computed twice.
+        // The pivot is now known from both its row and its column. If the two differ, the factors have lost their
+        // accuracy.
         if (sign * new.direction * pivot / entering.rate - 1.0).abs() > if self.updates == 0 { 0.1 } else { 1e-7 } {
             return Err(Ending::Failed);
         }
@@ -396,8 +408,8 @@ impl Dual {
         for (place, &[entry, across]) in self.places.iter_mut().zip(lanes.iter()) {
             let ratio = entry * inverse;
             place.value -= step * entry;
-            // A weight that is not known stays so.
-            let known = (place.weight + ratio * (ratio * weight - 2.0 * across)).max(1e-4);
+            // A weight of 0 means that it is not known, and such a weight is not updated.
+            let known = (place.weight + ratio * (ratio * weight - 2.0 * across)).max(LEAST_WEIGHT);
             place.weight = if place.weight == 0.0 { 0.0 } else { known };
         }
         let Variable { lower, upper, .. } = new;
@@ -406,7 +418,7 @@ impl Dual {
             value: new.value() + step,
             lower,
             upper,
-            weight: (weight * inverse * inverse).max(1e-4),
+            weight: (weight * inverse * inverse).max(LEAST_WEIGHT),
         };
         self.variables[entering.variable].direction = 0.0;
         let left = &mut self.variables[old.variable];
@@ -416,7 +428,7 @@ impl Dual {
         Ok(())
     }
 
-    /// The row of the tableau that the multipliers make, with this sign.
+    /// Computes the pivot row of the tableau from the multipliers, with this sign.
     fn price(&self, sign: f64, Scratch { dense, row, .. }: &mut Scratch) {
         let Matrix { rows, first_slack, .. } = &*self.matrix;
         let mut terms = 0;
@@ -435,7 +447,7 @@ impl Dual {
         row.resize(slacks + terms.min(*first_slack) + 1, (0, 0.0));
         let mut count = 0;
         let (used, packed) = row.split_at_mut(slacks);
-        // Without a branch, as none could be predicted.
+        // The entries are packed without a branch, because the processor could not predict one.
         let mut pack = |column: u32| {
             let entry = std::mem::take(&mut dense[column as usize]);
             packed[count] = (column, entry);

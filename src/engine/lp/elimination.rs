@@ -19,7 +19,7 @@ pub(super) struct Elimination {
     columns: Lists<Entry>,
     rows: Lists<u32>,
     by_length: [Buckets; 2],
-    /// Of the step in hand: each row's multiplier, and the last column in which it was met.
+    /// For the current elimination step, each row's multiplier and the last column in which the row was met.
     multipliers: Vec<(f64, u32)>,
     longest: usize,
 }
@@ -80,7 +80,8 @@ impl Elimination {
         best.1
     }
 
-    /// Returns the pivot. Appends the multipliers of the other rows to `lower`, and shows `upper` the rest of the row.
+    /// Eliminates with this row and column, and returns the pivot. Appends the multipliers of the other rows to
+    /// `lower`, and shows `upper` the rest of the row.
     pub(super) fn step(
         &mut self,
         row: usize,
@@ -130,7 +131,7 @@ impl Elimination {
 /// Lines by their length, in rings. Each ring has a head of its own, which comes after the lines.
 struct Buckets {
     lines: usize,
-    /// The next and the previous.
+    /// For each line, the next and the previous one in its ring.
     links: Vec<[u32; 2]>,
 }
 

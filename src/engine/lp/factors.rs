@@ -11,7 +11,7 @@ pub(super) struct Factors {
     /// The columns of L, and the rows that the updates have added to it.
     lower: Etas,
     updates: Etas,
-    /// U without its diagonal, both ways.
+    /// The factor U without its diagonal, stored by columns and by rows.
     columns: Lists<Entry>,
     rows: Lists<Entry>,
     /// The places in the order that makes U triangular, each with the inverse of its pivot. The slacks come before all these.
@@ -29,7 +29,7 @@ struct Etas {
 }
 
 impl Etas {
-    /// Makes one of the entries that have been appended since the last.
+    /// Makes one elementary matrix of the entries that have been appended since the last was closed.
     fn close(&mut self, place: usize) {
         let range = self.heads.last().map_or(0, |head| head.1.end)..self.entries.len();
         self.heads.extend((!range.is_empty()).then_some((place, range)));
@@ -60,7 +60,8 @@ fn matters<const N: usize>(values: [f64; N]) -> bool {
 }
 
 impl Factors {
-    /// Of some columns, and the slacks of the rows that are not `tight`. Also tells which column has each place. Columns
+    /// Factorises some columns and the slacks of the rows that are not `tight`, and tells which column has each place.
+    /// Columns
     /// that depend on the others are left out, and a place without one has its row's slack.
     pub(super) fn new(given: &[&[Entry]], tight: &[bool]) -> (Self, Vec<Option<usize>>) {
         let mut elimination = Elimination::new(given, tight);

@@ -27,7 +27,7 @@ pub(crate) struct Highs {
     model: highs::Model,
     /// Read by the callback, so declared after `model` to outlive it.
     watch: Arc<Watch>,
-    /// That of the last run.
+    /// The thread pool that the last run used.
     pool: Option<Pool>,
     #[cfg(test)]
     saboteur: super::faults::Saboteur,
@@ -38,9 +38,9 @@ unsafe impl Send for Highs {}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Pool {
-    /// Of one thread.
+    /// The pool has one thread.
     Own,
-    /// Of another size, which the caller chose.
+    /// The pool has another size, which the calling program chose.
     Borrowed,
 }
 
@@ -49,7 +49,7 @@ thread_local! {
 }
 
 impl Pool {
-    /// Found by an empty run that asks for one thread.
+    /// Finds out which pool this thread has, by an empty run that asks for one thread.
     fn of_this_thread() -> Self {
         let pool = POOL.get().unwrap_or_else(|| {
             let mut probe = highs::Model::new(highs::ColProblem::new());
@@ -82,7 +82,7 @@ impl Drop for Lease {
     }
 }
 
-/// The window into a running MIP solve.
+/// The state that the callback of a running MIP solve shares with other threads.
 pub(crate) struct Watch {
     stop: Stop,
     sightings: Mutex<Sightings>,

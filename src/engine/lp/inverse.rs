@@ -2,7 +2,7 @@
 
 use crate::engine::vectors::Vectors;
 
-/// What is left of an entry that should have cancelled.
+/// An entry no larger than this is rounding noise from a cancellation, and counts as zero.
 const DUST: f64 = 1e-13;
 
 /// Column i belongs to row i of the LP, and has an entry for each *place* of the basis.
@@ -113,7 +113,7 @@ fn add(sum: &mut [f64], factor: f64, vector: &[f64]) {
     }
 }
 
-/// In sixteen separate sums, since the compiler may not reorder one.
+/// The dot product. It keeps sixteen separate sums, since the compiler may not reorder a single one to vectorise it.
 #[inline(always)]
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<16>(), b.as_chunks::<16>(), [0.0; 16]);

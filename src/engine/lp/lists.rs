@@ -61,7 +61,7 @@ impl<T: Copy + Default> Lists<T> {
         self.items.resize(self.spans[list].limit as usize, T::default());
     }
 
-    /// The list's last item takes its place.
+    /// Removes an item, and moves the list's last item into its place.
     #[inline]
     pub(super) fn remove_at(&mut self, list: usize, at: usize) -> T {
         self.spans[list].end -= 1;

@@ -14,6 +14,9 @@ pub(crate) mod simplex;
 pub(crate) use self::elimination::Entry;
 use super::stop::Stop;
 
+/// The stop signal is polled once in this many pivots.
+const PIVOTS_PER_POLL: usize = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
     Optimal,
@@ -33,11 +36,15 @@ struct Budget<'a> {
 impl Budget<'_> {
     fn spend(&mut self) -> Result<(), Ending> {
         self.pivots = self.pivots.checked_sub(1).ok_or(Ending::IterationLimit)?;
-        if self.pivots.is_multiple_of(8) && self.stop.is_due() { Err(Ending::Interrupted) } else { Ok(()) }
+        if self.pivots.is_multiple_of(PIVOTS_PER_POLL) && self.stop.is_due() {
+            Err(Ending::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 }
 
-/// Between 1 and 2, and different for neighbours.
+/// A perturbation factor between 1 and 2, which differs for neighbouring positions.
 fn jitter(at: usize) -> f64 {
     1.0 + f64::from((at as u32).wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX)
 }

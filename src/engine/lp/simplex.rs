@@ -15,9 +15,14 @@ use crate::engine::vectors::Vectors;
 /// How far below zero a value may be.
 const FEASIBILITY: f64 = 1e-9;
 const LEAST_PIVOT: f64 = 1e-7;
-/// The inverse is made anew once it leaves this much of the right-hand side.
+/// The inverse is computed anew once the basic values miss the right-hand side by this much.
 const DRIFT: f64 = 1e-8;
+/// A solve fails after this many rounds of the primal or the dual method.
 const ROUNDS: usize = 12;
+/// Each round's perturbation is this share of the one before.
+const PERTURBATION_DECAY: f64 = 0.03;
+/// An updated dual steepest-edge weight is at least this, since rounding could take it to zero or below.
+const LEAST_WEIGHT: f64 = 1e-4;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Sense {
@@ -37,11 +42,11 @@ pub(crate) struct Simplex {
     /// Rows are kept as `at most` or `exactly`. For each, the sign that makes it so, and its side then.
     rows: Vec<(f64, f64)>,
     inverse: Inverse,
-    /// By place: the basic variable, and its value.
+    /// The basic variable at each place of the basis. `values` has its value.
     basis: Vec<usize>,
     values: Vec<f64>,
     duals: Vec<f64>,
-    /// Roughly the nanoseconds spent so far, by count.
+    /// The work done so far, counted from the pivots in units of roughly a nanosecond.
     pub(crate) effort: u64,
     #[cfg(test)]
     saboteur: super::faults::Saboteur,
@@ -55,9 +60,9 @@ struct Variable {
     /// The squared length of its edge; 0 until that is needed.
     weight: f64,
     place: Option<usize>,
-    /// Its row, if it is a slack.
+    /// The variable's row, if it is a slack.
     row: Option<usize>,
-    /// At zero.
+    /// Whether the variable is fixed at zero.
     is_fixed: bool,
 }
 
@@ -92,7 +97,7 @@ impl Simplex {
         }
     }
 
-    /// With one coefficient for each column.
+    /// Adds a row, which has one coefficient for each column.
     pub(crate) fn add_row(&mut self, sense: Sense, side: i64, coefficients: impl Iterator<Item = i64>) {
         let row = self.rows.len();
         let sign = if sense == Sense::AtLeast { -1 } else { 1 };
@@ -114,7 +119,7 @@ impl Simplex {
         self.variables.push(slack);
     }
 
-    /// Returns its reduced cost under the last duals.
+    /// Adds a column, and returns its reduced cost under the last duals.
     pub(crate) fn add_column(&mut self, cost: f64, coefficients: impl Iterator<Item = (usize, i64)>) -> f64 {
         let mut column = Variable { cost, reduced: cost, ..Variable::default() };
         for (row, coefficient) in coefficients {
@@ -201,7 +206,8 @@ impl Simplex {
         }
     }
 
-    /// After so many pivots of the dual method, the objective is an estimate from below.
+    /// Solves the LP within `most_pivots`. If the dual method runs out of them, the objective is an estimate from
+    /// below.
     pub(crate) fn solve(&mut self, most_pivots: usize, stop: &Stop) -> Ending {
         let mut budget = Budget { pivots: most_pivots.min(2000 + 200 * self.rows.len()), stop };
         let ending = self.alternate(&mut budget).unwrap_or_else(|ending| ending);
@@ -212,16 +218,16 @@ impl Simplex {
 
     fn alternate(&mut self, budget: &mut Budget) -> Result<Ending, Ending> {
         for round in 0..ROUNDS {
-            let blur = 0.03_f64.powi(round as i32);
+            let perturbation = PERTURBATION_DECAY.powi(round as i32);
             if !self.compute_values() {
                 self.refactor();
                 self.compute_values();
             }
             self.compute_duals();
             let is_sound = if (0..self.basis.len()).any(|place| self.infeasibility(place) > FEASIBILITY) {
-                self.dual(1e3 * self.tolerance * blur, budget)?
+                self.dual(1e3 * self.tolerance * perturbation, budget)?
             } else if self.variables.iter().any(|variable| variable.may_enter() && variable.reduced < -self.tolerance) {
-                self.primal(1e3 * FEASIBILITY * blur, budget)?
+                self.primal(1e3 * FEASIBILITY * perturbation, budget)?
             } else {
                 return Ok(Ending::Optimal);
             };
@@ -232,7 +238,7 @@ impl Simplex {
         Err(Ending::Failed)
     }
 
-    /// Tells whether the inverse is still good.
+    /// Computes the basic values, and tells whether the inverse is still accurate.
     fn compute_values(&mut self) -> bool {
         let mut residual: Vec<f64> = self.rows.iter().map(|&(_, side)| side).collect();
         self.values = self.inverse.right(residual.iter().copied().enumerate());
@@ -244,7 +250,7 @@ impl Simplex {
         residual.iter().all(|residual| residual.abs() < DRIFT)
     }
 
-    /// In two steps, of which the second corrects the first.
+    /// Computes the duals and the reduced costs, with one step of iterative refinement.
     fn compute_duals(&mut self) {
         self.duals = self.inverse.left(&self.basis.iter().map(|&at| self.variables[at].cost).collect::<Vec<_>>());
         let table = |duals: &[f64]| Table::new(duals.len(), duals.iter().map(|&dual| [dual]));
@@ -260,11 +266,14 @@ impl Simplex {
         if self.variables[self.basis[place]].is_fixed { self.values[place].abs() } else { -self.values[place] }
     }
 
-    /// From feasible values. `false` if the LP seems unbounded.
-    fn primal(&mut self, blur: f64, budget: &mut Budget) -> Result<bool, Ending> {
+    /// Runs the primal method from feasible values. Returns `false` if the LP seems unbounded.
+    fn primal(&mut self, perturbation: f64, budget: &mut Budget) -> Result<bool, Ending> {
         for (place, value) in self.values.iter_mut().enumerate() {
-            *value =
-                if self.variables[self.basis[place]].is_fixed { 0.0 } else { value.max(0.0) + blur * jitter(place) };
+            *value = if self.variables[self.basis[place]].is_fixed {
+                0.0
+            } else {
+                value.max(0.0) + perturbation * jitter(place)
+            };
         }
         let rows = self.rows.len();
         let cost = self.cost_of_pivot();
@@ -312,10 +321,10 @@ impl Simplex {
         }
     }
 
-    /// Reduced costs below zero are taken for zero. `false` if the LP seems infeasible.
-    fn dual(&mut self, blur: f64, budget: &mut Budget) -> Result<bool, Ending> {
+    /// Runs the dual method, taking negative reduced costs for zero. Returns `false` if the LP seems infeasible.
+    fn dual(&mut self, perturbation: f64, budget: &mut Budget) -> Result<bool, Ending> {
         for (at, variable) in self.variables.iter_mut().enumerate() {
-            (variable.reduced, variable.weight) = (variable.reduced.max(0.0) + blur * jitter(at), 0.0);
+            (variable.reduced, variable.weight) = (variable.reduced.max(0.0) + perturbation * jitter(at), 0.0);
         }
         let rows = self.rows.len();
         let cost = self.cost_of_pivot();
@@ -346,7 +355,7 @@ impl Simplex {
             let norm = dot(&row, &row);
             let scale = edge[place].recip();
             for ((own, slope), across) in norms.iter_mut().zip(&edge).zip(&across) {
-                *own = (*own + slope * scale * (slope * scale * norm - 2.0 * across)).max(1e-4);
+                *own = (*own + slope * scale * (slope * scale * norm - 2.0 * across)).max(LEAST_WEIGHT);
             }
             norms[place] = norm * scale * scale;
             self.exchange(place, entering, &edge, self.values[place] * scale);
@@ -388,7 +397,8 @@ impl Simplex {
     }
 }
 
-/// Harris's: among what blocks first, give or take the tolerance, the steepest. Each comes with its room and its slope.
+/// Harris's ratio test: of the candidates that block first, within the tolerance, it takes the one with the largest
+/// pivot. Each candidate is a position, its distance from its bound, and its slope.
 fn ratio_test(blocking: impl Iterator<Item = (usize, f64, f64)> + Clone, tolerance: f64) -> Option<usize> {
     let shorter = |step: f64, (_, room, slope): (usize, f64, f64)| {
         if room + tolerance < step * slope { (room + tolerance) / slope } else { step }

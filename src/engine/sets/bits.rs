@@ -20,7 +20,7 @@ macro_rules! words {
 
 words!(usize, u64, u128);
 
-/// Ascending.
+/// The members of the set, in ascending order.
 #[inline]
 pub(crate) fn members(mut set: impl Word) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || set.pop_least())

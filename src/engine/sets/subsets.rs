@@ -65,7 +65,7 @@ impl Walks {
         (self.sites as f64).exp2() * (self.width() * if self.fits_f32() { 4 } else { 8 }) as f64
     }
 
-    /// `None` if stopped.
+    /// Fills the Held-Karp table. Returns `None` if stopped.
     pub(crate) fn tabulate(self, stop: &Stop) -> Option<SubsetTable> {
         let entries = if self.fits_f32() { Entries::Narrow(self.fill(stop)?) } else { Entries::Wide(self.fill(stop)?) };
         Some(SubsetTable { walks: self, entries })

@@ -40,7 +40,8 @@ pub(crate) fn attempt(graph: &Graph, race: &Race) {
     }
 }
 
-/// Row after row, with loops and the rivals of fixed arcs forbidden.
+/// The cost matrix, row after row. Loops are forbidden, and so are the arcs that share a tail or a head with a fixed
+/// arc.
 fn arc_costs(graph: &Graph) -> Vec<Cost> {
     let nodes = graph.costs.nodes();
     let cost = |(from, to): (usize, usize)| {
@@ -70,7 +71,7 @@ fn plant<'a>(costs: &[Cost], graph: &Graph, race: &'a Race<'a>) -> Option<Tree<'
 
 #[derive(Clone)]
 struct Node {
-    /// Optimal under the restrictions below.
+    /// The assignment that is optimal without the `excluded` arcs and with the kept ones.
     assignment: Assignment,
     excluded: Vec<(u32, u32)>,
     /// Whether each node must keep the successor that it has.

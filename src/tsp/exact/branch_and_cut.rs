@@ -21,18 +21,26 @@ use crate::tsp::heuristics::greedy;
 use crate::tsp::heuristics::groundwork::Groundwork;
 
 pub(crate) const NAME: &str = "branch-and-cut";
-/// Beyond this the root LP alone takes minutes, and `auto` is better off with the 1-tree bound.
+/// Beyond this many nodes the root LP alone takes minutes, and `auto` is better off with the 1-tree bound.
 const SUITED_NODES: usize = 8000;
 const MOST_NODES: usize = 30_000;
-/// Measured: one thread's LP with its factors and cuts.
+/// The measured memory of one thread's LP with its factors and cuts, for each node of the graph.
 const BYTES_PER_NODE: f64 = 25_000.0;
-/// On fewer nodes a tree is so cheap that it pays to branch early.
+/// An instance with fewer nodes than this has so cheap a search tree that it pays to branch early.
 const SMALL: usize = 150;
 /// Local cuts pay from this many nodes of the graph, or else from this many of the tree.
 const LOCAL_CUTS_FROM: (usize, u64) = (200, 30);
 
 /// A small instance that a thread has not proved in so many nodes is given to the subset DP.
 const HARD_TREE: usize = 8;
+/// The tour that is rounded from the root's LP point gets one kick for every so many nodes of the graph.
+const ROOT_NODES_PER_KICK: usize = 3;
+/// Below the root, where rounding is frequent, the tour gets one kick for every so many nodes.
+const TREE_NODES_PER_KICK: usize = 30;
+/// A set is a candidate for branching if the point crosses it within this much of 3 times.
+const SPLIT_OFFSET: f64 = 0.7;
+/// An idle thread looks for local cuts for this long, before it checks for a free node again.
+const IDLE_SEPARATION: Duration = Duration::from_millis(15);
 
 pub(crate) fn run(graph: &Graph, race: &Race) -> Result<()> {
     if graph.nodes() > MOST_NODES {
@@ -77,9 +85,9 @@ pub(crate) fn search(groundwork: &Groundwork, race: &Race) -> Record {
         Chain::new(groundwork, race, usize::MAX).kick(graph.nodes() / if graph.nodes() < SMALL { 3 } else { 1 });
     }
     let order = graph.incumbent(race).unwrap_or_else(|| groundwork.order.clone());
-    let desk = Desk::default();
-    let model = |thread: usize| Tours {
-        desk: &desk,
+    let exchange = Exchange::default();
+    let model = |thread: usize| TspModel {
+        exchange: &exchange,
         on_tours: Duration::ZERO,
         on_cuts: Duration::ZERO,
         graph,
@@ -112,7 +120,7 @@ pub(crate) fn search(groundwork: &Groundwork, race: &Race) -> Record {
     Record { log: search.into_log(), order }
 }
 
-/// Smaller end first.
+/// An edge, with its smaller end first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Edge(pub(crate) u32, pub(crate) u32);
 
@@ -122,36 +130,37 @@ impl Edge {
     }
 }
 
-struct Tours<'a> {
+struct TspModel<'a> {
     graph: &'a Graph<'a>,
     race: &'a Race<'a>,
     /// The graph's node for each number. It is a cycle with all the fixed edges, so they are in the LP from the start.
     order: &'a [usize],
     chain: Chain<'a>,
     separator: Separator,
-    desk: &'a Desk,
-    /// Tours get a third of the idle time, and cuts the rest.
+    exchange: &'a Exchange,
+    /// The idle time spent on Lin-Kernighan, which gets a third of it. Local cuts get the rest.
     on_tours: Duration,
     on_cuts: Duration,
 }
 
-/// Where the threads at work leave their latest point, and the idle ones leave local cuts for it.
+/// The place where busy threads leave their latest LP point, and idle threads leave the local cuts that they find for
+/// it.
 #[derive(Default)]
-struct Desk(Mutex<Papers>);
+struct Exchange(Mutex<Exchanged>);
 
 #[derive(Default)]
-struct Papers {
+struct Exchanged {
     point: Option<Arc<Support>>,
     cuts: Vec<Row>,
 }
 
-impl Desk {
-    fn open(&self) -> MutexGuard<'_, Papers> {
+impl Exchange {
+    fn open(&self) -> MutexGuard<'_, Exchanged> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Tours<'_> {
+impl TspModel<'_> {
     fn is_small(&self) -> bool {
         self.order.len() < SMALL
     }
@@ -171,7 +180,7 @@ impl Tours<'_> {
     }
 }
 
-impl Model for Tours<'_> {
+impl Model for TspModel<'_> {
     type Column = Edge;
     type Row = Row;
     type Index = (Adjacency<u32>, Marks);
@@ -259,9 +268,9 @@ impl Model for Tours<'_> {
         let support = Arc::new(self.support(point));
         let mut cuts = self.separator.separate(&support, tight, effort, self.race.stop());
         if effort == Effort::Full && has_few_subtours(&cuts, support.nodes()) {
-            let mut desk = self.desk.open();
-            desk.point = Some(support);
-            cuts.append(&mut desk.cuts);
+            let mut exchange = self.exchange.open();
+            exchange.point = Some(support);
+            cuts.append(&mut exchange.cuts);
         }
         cuts
     }
@@ -271,7 +280,7 @@ impl Model for Tours<'_> {
             return Vec::new();
         }
         let support = Arc::new(self.support(point));
-        self.desk.open().point = Some(Arc::clone(&support));
+        self.exchange.open().point = Some(Arc::clone(&support));
         self.separator.separate_locally(&support, self.race.stop())
     }
 
@@ -284,7 +293,7 @@ impl Model for Tours<'_> {
 
     fn round(&mut self, point: &Point<Self>, depth: u32) {
         self.chain.restart(&self.follow(point));
-        self.chain.kick(self.order.len() / if depth == 0 { 3 } else { 30 });
+        self.chain.kick(self.order.len() / if depth == 0 { ROOT_NODES_PER_KICK } else { TREE_NODES_PER_KICK });
     }
 
     /// A tour crosses a set an even number of times: twice, or at least four times.
@@ -294,7 +303,7 @@ impl Model for Tours<'_> {
         let sets = tight.iter().flat_map(|row| row.sets()).filter(|set| set.len() > 2);
         let mut rated: Vec<(f64, &NodeSet)> =
             sets.map(|set| ((support.boundary(set, &mut marks) - 3.0).abs(), set)).collect();
-        rated.retain(|&(offset, _)| offset < 0.7);
+        rated.retain(|&(offset, _)| offset < SPLIT_OFFSET);
         rated.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(b.1)));
         rated.dedup();
         let split = |(_, set): (f64, &NodeSet)| RowSplit { row: Row::Subtour(set.clone()), down: 2, up: 4 };
@@ -303,14 +312,14 @@ impl Model for Tours<'_> {
 
     fn idle(&mut self) -> bool {
         let began = Instant::now();
-        let latest = self.desk.open().point.clone();
+        let latest = self.exchange.open().point.clone();
         let Some(support) = latest.filter(|_| self.on_cuts < 2 * self.on_tours && !self.is_small()) else {
             let is_fruitful = self.chain.advance();
             self.on_tours += began.elapsed();
             return is_fruitful;
         };
-        let cuts = self.separator.separate_locally(&support, &self.race.stop().within(Duration::from_millis(15)));
-        self.desk.open().cuts.extend(cuts);
+        let cuts = self.separator.separate_locally(&support, &self.race.stop().within(IDLE_SEPARATION));
+        self.exchange.open().cuts.extend(cuts);
         self.on_cuts += began.elapsed();
         true
     }

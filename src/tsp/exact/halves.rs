@@ -15,16 +15,18 @@ use crate::tsp::one_tree::{Edge, tour_weight};
 
 const NAME: &str = "subset-dp";
 const MOST_NODES: usize = 48;
-/// With more paths in all, the time is better spent on cuts.
+/// The DP gives up beyond this many paths in all, since the time is then better spent on cuts.
 const MOST_PATHS: usize = 60_000_000;
-/// A key of Prim's algorithm is a coarse weight above a node.
+/// A key of Prim's algorithm has a node in this many low bits, and a coarse weight in the bits above them.
 const NODE_BITS: u32 = 6;
 const HEAVIEST_KEY: i128 = (1 << (30 - NODE_BITS)) - 1;
+/// About this many paths are extended between two looks at the limits.
+const BATCH_PATHS: usize = 1 << 16;
 
 /// The lightest path from node 0 through a set that ends at one of its nodes.
 #[derive(Clone, Copy)]
 struct Path {
-    /// The set, above the last node.
+    /// The last node in the low bits, and the set in the bits above them.
     key: u64,
     weight: i64,
 }
@@ -47,7 +49,7 @@ pub(super) fn suits(graph: &Graph) -> bool {
     graph.nodes() <= MOST_NODES && graph.fixed.edges().next().is_none()
 }
 
-/// Ends the race, unless the paths are too many. Any penalties will do, and Held and Karp's do best.
+/// Proves the optimum, unless the paths are too many. Any node penalties are valid, and Held and Karp's prune best.
 pub(super) fn attempt(graph: &Graph, penalties: &[Cost], race: &Race) {
     let cutoff = race.cutoff();
     let Some(table) = Table::new(graph, penalties, cutoff, race) else { return };
@@ -64,7 +66,7 @@ struct Table {
     nodes: usize,
     /// An edge that is missing, or too heavy for a better tour, weighs `room + 1`.
     weights: Vec<[i64; MOST_NODES]>,
-    /// A tour that beats the cutoff weighs no more.
+    /// The most that a tour may weigh if it is to beat the cutoff.
     room: i64,
     /// The weights, rounded down by so many bits, as keys.
     keys: Vec<[i32; MOST_NODES]>,
@@ -104,7 +106,7 @@ impl Table {
         for edges in 0..self.nodes.div_ceil(2) {
             let mut longer = Vec::new();
             let mut rest = &layers[edges][..];
-            while let Some(cut) = rest.get(1 << 16).or(rest.last()) {
+            while let Some(cut) = rest.get(BATCH_PATHS).or(rest.last()) {
                 let batch = rest.split_off(..rest.partition_point(|path| path.set() <= cut.set()))?;
                 let extend = |mut found: Vec<Path>, paths: &[Path]| {
                     self.vectors.run(
@@ -142,7 +144,7 @@ impl Table {
         found.extend(worthy.map(|next| Path { key: Path::key(set | 1 << next, next), weight: best[next] }));
     }
 
-    /// No spanning tree of the set weighs less.
+    /// A lower bound on the weight of a spanning tree of the set.
     #[inline(always)]
     fn spanning_tree(&self, set: u64) -> i64 {
         let mut barred: [i32; MOST_NODES] = std::array::from_fn(|node| if set >> node & 1 == 1 { 0 } else { i32::MAX });

@@ -11,8 +11,12 @@ use crate::tsp::one_tree::{Ascent, Edge, OneTree};
 use crate::tsp::sparse::propagate;
 
 pub(crate) const NAME: &str = "branch-and-bound";
-/// The root lists all edges.
+/// The most nodes that the method takes, since its root lists all edges.
 pub(crate) const MOST_NODES: usize = 1500;
+/// The memory that is set aside for each ordered pair of nodes.
+const BYTES_PER_PAIR: f64 = 100.0;
+/// The lengths of the root's ascents. The short ones come first, to eliminate edges before the long ones run.
+const ROOT_ASCENT_STEPS: [usize; 4] = [0, 50, 400, 400];
 
 pub(super) fn require_size(method: &str, nodes: usize, race: &Race) -> Result<()> {
     if nodes > MOST_NODES {
@@ -20,7 +24,7 @@ pub(super) fn require_size(method: &str, nodes: usize, race: &Race) -> Result<()
             "`{method}` takes at most {MOST_NODES} nodes, and this instance has {nodes}"
         )));
     }
-    race.require_memory(method, 100.0 * (nodes * nodes) as f64)
+    race.require_memory(method, BYTES_PER_PAIR * (nodes * nodes) as f64)
 }
 
 pub(crate) fn run(graph: &Graph, race: &Race) -> Result<()> {
@@ -49,7 +53,7 @@ pub(super) fn narrow(groundwork: &Groundwork, race: &Race, method: &str) -> Node
     let mut penalties = groundwork.penalties.clone();
     let pairs = (0..graph.nodes()).flat_map(|u| (u + 1..graph.nodes()).map(move |v| (u, v)));
     let mut edges: Vec<Edge> = pairs.filter_map(|(u, v)| Edge::new(graph, u, v)).collect();
-    for steps in [0, 50, 400, 400].into_iter().take_while(|_| !race.is_over()) {
+    for steps in ROOT_ASCENT_STEPS.into_iter().take_while(|_| !race.is_over()) {
         let ascent = Ascent { steps, patience: steps / 10 + 2, pace: 1.0, target: race.cutoff() };
         if let Some(tree) = ascent.run(&edges, &mut penalties, race.stop()) {
             race.prove(method, tree.bound().min(race.cutoff()));
@@ -86,7 +90,8 @@ impl Explorer for Brancher<'_> {
         let Some(([first, second], has_forced)) = fork(&tree, &edges, &penalties) else { return Expansion::Abandoned };
         eliminate(&mut edges, &tree, &penalties, self.race.cutoff());
 
-        // Without the first edge; with it but not the second; with both. A forced edge at the node rules out the last.
+        // One child lacks the first edge, one has it but lacks the second, and one has both. A forced edge at the node
+        // rules out the last child.
         let cases: &[(&[Edge], Option<Edge>)] =
             &[(&[], Some(first)), (&[first], Some(second)), (&[first, second], None)];
         let children = cases[..if has_forced { 2 } else { 3 }].iter().map(|&(forced, dropped)| {

@@ -20,7 +20,22 @@ use crate::tsp::sparse;
 pub(crate) const NAME: &str = "heuristic";
 /// The length of the random walk from one edge of a kick to the next.
 const WALK_STEPS: usize = 50;
+/// Tour merging takes the union of at most this many local optima. More may hold a better tour, but widen the DP.
 const MERGED_OPTIMA: usize = 8;
+/// The DP of tour merging gives up after this many steps for each node.
+const MERGE_STEPS_PER_NODE: u64 = 500;
+/// A run without a time limit makes this many kicks for each node.
+const KICKS_PER_NODE: usize = 20;
+/// A run without a time limit makes no more kicks than this, unless it has more nodes.
+const MOST_KICKS: usize = 50_000;
+/// A chain ends after this many times n² kicks that have not improved the incumbent.
+const PATIENCE: usize = 20;
+/// A chain hands in its tour after this many kicks, or after one for every [`NODES_PER_BATCH_KICK`] nodes if that is
+/// more.
+const LEAST_BATCH: usize = 50;
+const NODES_PER_BATCH_KICK: usize = 20;
+/// A kick is given up if this many random walks have not found four free edges.
+const KICK_WALKS: usize = 20;
 
 pub(crate) fn run(graph: &Graph, race: &Race) -> Result<()> {
     graph.offer_any_tour(race);
@@ -39,7 +54,7 @@ pub(crate) fn search(groundwork: &Groundwork, race: &Race, thread: usize) {
     let mut chain = Chain::new(groundwork, race, thread);
     let mut cutoff = race.cutoff();
     let mut fruitful_kicks = 0;
-    while chain.kicks < budget && (chain.kicks - fruitful_kicks) / nodes < 20 * nodes && chain.advance() {
+    while chain.kicks < budget && (chain.kicks - fruitful_kicks) / nodes < PATIENCE * nodes && chain.advance() {
         if race.cutoff() < cutoff {
             (cutoff, fruitful_kicks) = (race.cutoff(), chain.kicks);
         }
@@ -48,7 +63,7 @@ pub(crate) fn search(groundwork: &Groundwork, race: &Race, thread: usize) {
 
 /// The length of a run without a time limit.
 pub(crate) fn usual_kicks(nodes: usize) -> usize {
-    (20 * nodes).min(50_000).max(nodes)
+    (KICKS_PER_NODE * nodes).min(MOST_KICKS).max(nodes)
 }
 
 pub(crate) struct Chain<'a> {
@@ -57,13 +72,13 @@ pub(crate) struct Chain<'a> {
     random: Random,
     search: LinKernighan<'a>,
     pub(crate) kicks: usize,
-    /// The tours at which it got stuck lately.
+    /// The latest local optima at which the chain got stuck.
     optima: VecDeque<Vec<usize>>,
     /// The number of kicks at the last improvement or restart.
     improved_at: usize,
     /// The length of the tour when it was last handed in.
     shared_length: i128,
-    /// Whether it follows the incumbent, as it does until it first gets stuck.
+    /// Whether the chain adopts a better incumbent, as it does until it first gets stuck.
     follows: bool,
 }
 
@@ -84,7 +99,7 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// A search of the length that pays before an exact method.
+    /// Kicks once for each node, which is as long a search as pays before an exact method.
     pub(crate) fn warm_up(&mut self) {
         self.kick(self.groundwork.graph.nodes());
     }
@@ -96,7 +111,7 @@ impl<'a> Chain<'a> {
             self.merge_optima();
             self.start_afresh();
         }
-        self.kick(50.max(graph.nodes() / 20));
+        self.kick(LEAST_BATCH.max(graph.nodes() / NODES_PER_BATCH_KICK));
         !self.race.is_over() && self.race.cutoff() > self.groundwork.bound
     }
 
@@ -108,14 +123,14 @@ impl<'a> Chain<'a> {
         self.optima.truncate(MERGED_OPTIMA);
         if self.optima.len() > 1 {
             let edges = sparse::union(graph, self.optima.iter().chain(&graph.incumbent(self.race)));
-            match sparse::best_cycle(graph, edges, |_| 500 * graph.nodes() as u64, self.race).best {
+            match sparse::best_cycle(graph, edges, |_| MERGE_STEPS_PER_NODE * graph.nodes() as u64, self.race).best {
                 Some(best) => best.iter().for_each(|order| _ = graph.suggest(self.race, NAME, order)),
                 None => self.optima.truncate(self.optima.len() / 2),
             }
         }
     }
 
-    /// Restarts from the greedy tour of blurred costs.
+    /// Restarts from the greedy tour of randomly perturbed costs.
     pub(crate) fn start_afresh(&mut self) {
         let Groundwork { graph, candidates, .. } = self.groundwork;
         let arcs = (0..graph.nodes()).flat_map(|u| candidates.at(u).map(move |(v, cost)| (u, v, cost)));
@@ -173,7 +188,7 @@ impl<'a> Chain<'a> {
         let tour = &self.search.tour;
         let mut node = self.random.random_range(0..graph.nodes());
         let mut tails = Vec::with_capacity(4);
-        for _ in 0..20 {
+        for _ in 0..KICK_WALKS {
             let tail = if graph.is_fixed(node, tour.step(node, true)) { tour.step(node, false) } else { node };
             if !tails.contains(&tail) && !graph.is_fixed(tail, tour.step(tail, true)) {
                 tails.push(tail);

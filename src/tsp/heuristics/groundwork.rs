@@ -11,9 +11,16 @@ use crate::tsp::neighbours::{self, Neighbours};
 use crate::tsp::one_tree::{self, Ascent, Edge, OneTree};
 
 const BOUND_NAME: &str = "1-tree";
+/// Each node keeps this many candidate edges by α-nearness. More would find more moves, but slow each search.
 const ALPHA_CANDIDATES: usize = 5;
 /// Beyond this many nodes the time is better spent on kicks than on a wide graph and a long ascent.
 const THOROUGH_NODES: usize = 20_000;
+/// The steps in each stage of the first ascent, up to [`THOROUGH_NODES`].
+const THOROUGH_ASCENT_STEPS: usize = 50;
+/// The steps in each stage of the first ascent on a larger instance.
+const QUICK_ASCENT_STEPS: usize = 15;
+/// The first ascent may take this share of the remaining time. The rest is left for the search.
+const ASCENT_TIME_SHARE: f64 = 0.2;
 
 pub(crate) struct Groundwork<'a> {
     pub(crate) graph: &'a Graph<'a>,
@@ -22,7 +29,7 @@ pub(crate) struct Groundwork<'a> {
     /// The edges most likely to be in a good tour, nearest first.
     pub(crate) candidates: Neighbours,
     pub(crate) penalties: Vec<Cost>,
-    /// Holds for the whole instance.
+    /// A lower bound that holds for the whole instance, and not only for the sparse graph.
     pub(crate) bound: Cost,
     /// The sparse graph of the ascent.
     edges: Vec<Edge>,
@@ -52,8 +59,8 @@ impl<'a> Groundwork<'a> {
         graph.suggest(race, "heuristic", &this.order);
 
         // The sparse graph is completed between stages, lest the penalties exploit the edges that it lacks.
-        let steps = if graph.nodes() <= THOROUGH_NODES { 50 } else { 15 };
-        let ascent_stop = stop.after_share(0.2);
+        let steps = if graph.nodes() <= THOROUGH_NODES { THOROUGH_ASCENT_STEPS } else { QUICK_ASCENT_STEPS };
+        let ascent_stop = stop.after_share(ASCENT_TIME_SHARE);
         for pace in [0.5, 0.1] {
             let ascent = Ascent { steps, patience: steps / 10 + 1, pace, target: race.cutoff() };
             if !ascent_stop.is_due() && ascent.run(&this.edges, &mut this.penalties, &ascent_stop).is_some() {

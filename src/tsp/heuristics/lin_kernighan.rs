@@ -15,6 +15,8 @@ use crate::tsp::neighbours::{self, Neighbours};
 
 /// The most 3-opt moves in one chain.
 const DEPTH: usize = 25;
+/// The stop signal is polled once in this many searches from a node.
+const SEARCHES_PER_POLL: usize = 256;
 
 pub(crate) fn improve(graph: &Graph, stops: &mut [usize], stop: &Stop) {
     let candidates = neighbours::nearest(graph, 5, 1, stop);
@@ -40,7 +42,7 @@ pub(crate) struct LinKernighan<'a> {
 #[derive(Clone, Copy)]
 struct Move {
     shape: Shape,
-    /// t3 to t6.
+    /// The nodes t3, t4, t5 and t6 of the move.
     nodes: [usize; 4],
     /// The length saved so far, before the closing edge is paid for.
     gain: Cost,
@@ -48,7 +50,7 @@ struct Move {
 
 #[derive(Clone, Copy)]
 enum Shape {
-    /// 2-opt: it closes at t4, which also stands as t6.
+    /// A 2-opt move, which closes at t4. That node also stands as t6.
     Reversal,
     /// Two 2-opt moves in a row.
     Reversals,
@@ -59,7 +61,7 @@ enum Shape {
 }
 
 impl<'a> LinKernighan<'a> {
-    /// A search that is yet to look at any node.
+    /// Starts a search from this tour, with every node queued.
     pub(crate) fn new(graph: &'a Graph<'a>, candidates: &'a Neighbours, order: &[usize]) -> Self {
         Self {
             graph,
@@ -85,7 +87,7 @@ impl<'a> LinKernighan<'a> {
         while let Some(node) = self.queue.pop_front() {
             self.is_queued[node] = false;
             searches += 1;
-            if searches.is_multiple_of(256) && stop.is_due() {
+            if searches.is_multiple_of(SEARCHES_PER_POLL) && stop.is_due() {
                 return;
             }
             let _ = [true, false].into_iter().any(|forwards| self.improve_from(node, self.tour.step(node, forwards)));
@@ -158,7 +160,7 @@ impl<'a> LinKernighan<'a> {
         false
     }
 
-    /// The first move that closes with a gain, or else the one that has most in hand before closing.
+    /// The first move that closes with a gain, or else the one with the largest gain before its closing edge.
     fn best_move(&self, t1: usize, t2: usize, gain: Cost) -> Option<Move> {
         let Self { graph, tour, .. } = self;
         let forwards = tour.step(t1, true) == t2;

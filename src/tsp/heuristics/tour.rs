@@ -4,13 +4,13 @@
 //! bit, so a reversal splits two blocks and turns the blocks between them; when the splits have piled up, the array is
 //! laid out afresh. That is the two-level list of Fredman et al. without its pointers, at O(√n) amortised.
 
-/// Up to this many nodes there is one block.
+/// Up to this many nodes, reversing in place is faster than keeping blocks.
 const FLAT_NODES: usize = 4000;
 
 pub(crate) struct Tour {
     node_at: Vec<u32>,
     places: Vec<Place>,
-    /// Empty for a short cycle.
+    /// The blocks, of which a cycle of up to [`FLAT_NODES`] has none.
     blocks: Vec<Block>,
     /// The blocks in the order of the cycle.
     ring: Vec<u32>,
@@ -25,7 +25,7 @@ struct Place {
 
 #[derive(Clone, Copy)]
 struct Block {
-    /// Its lowest and highest slot.
+    /// The block's lowest and highest slot.
     ends: [u32; 2],
     rank: u32,
     is_reversed: bool,

@@ -22,7 +22,7 @@ type Legs = (usize, usize);
 pub(crate) struct Reversals<'a> {
     graph: &'a Graph<'a>,
     stops: &'a mut [usize],
-    /// The start of a round trip has position 0.
+    /// Each node's position in the route. The start of a round trip has position 0.
     position_of: Vec<usize>,
     /// For each position, what it would add to drive the route up to there backwards. Empty on symmetric costs.
     turning: Vec<i128>,
@@ -56,7 +56,7 @@ impl<'a> Reversals<'a> {
         moves.map(|legs| (change(legs), legs)).min().filter(|&(change, _)| change < 0)
     }
 
-    /// Tells whether there was such a move.
+    /// Makes the move that shortens the route most, and tells whether there was one.
     pub(crate) fn make_best(&mut self, moves: impl Iterator<Item = Legs>) -> bool {
         let Some((_, (first, last))) = self.best(moves) else { return false };
         self.stops[first + 1..=last].reverse();

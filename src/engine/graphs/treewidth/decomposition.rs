@@ -19,7 +19,7 @@ const WORTH_REFINING: usize = 40;
 type Graph = GraphMap<usize, (), petgraph::Undirected, FxBuildHasher>;
 
 pub(crate) struct Decomposition {
-    /// Children before their parents.
+    /// The bags, with children before their parents.
     pub(super) bags: Vec<Bag>,
 }
 

@@ -32,7 +32,7 @@ pub(crate) struct Link {
     pub(crate) ends: (usize, usize),
     pub(crate) cost: Cost,
     pub(crate) is_forced: bool,
-    /// What it adds to its path's load.
+    /// The load that the link adds to its path.
     pub(crate) load: u32,
     /// Paid if it is chosen, or if negative, if it is not. Choices that pay [`WHOLE_GAP`] or more are passed over.
     pub(crate) share: i32,
@@ -55,9 +55,9 @@ pub(crate) struct Depot {
     pub(crate) trips: Option<u32>,
 }
 
-/// When to give up.
+/// The limits at which the DP gives up.
 pub(crate) struct Budget<'a> {
-    /// Pairs of entries to try.
+    /// The most pairs of table entries that may be tried.
     pub(crate) steps: u64,
     pub(crate) bytes: u64,
     pub(crate) stop: &'a Stop,
@@ -68,7 +68,7 @@ impl Cover<'_> {
         self.depot.is_some_and(|depot| depot.node == node)
     }
 
-    /// The graph without the depot.
+    /// A tree decomposition of the graph without the depot.
     pub(crate) fn decompose(&self, stop: &Stop) -> Option<Decomposition> {
         let edge = |&Link { ends: (u, v), .. }: &Link| {
             (if self.is_depot(u) { v } else { u }, if self.is_depot(v) { u } else { v })
@@ -90,7 +90,7 @@ impl Cover<'_> {
     }
 }
 
-/// `LOADS` is 0 where paths carry none.
+/// One partial solution in a table of the DP. `LOADS` is 0 where paths carry no load.
 #[derive(Clone, Copy)]
 struct Entry<const LOADS: usize> {
     state: State,
@@ -136,7 +136,7 @@ struct Solver<'a, const LOADS: usize> {
     degrees: Vec<[u32; 2]>,
     /// Each choice as two earlier ones. The numbers below that of the links stand for the links.
     history: Vec<[u32; 2]>,
-    /// In the tables that wait for their parent.
+    /// The number of entries in the tables that wait for their parent bag.
     waiting_entries: usize,
 }
 

@@ -5,7 +5,7 @@
 //! completes it completes one of those, so it can go. Cygan, Kratsch and Nederlof showed that 2^(k-1) columns span all
 //! the others; so no more than that many pairings stay, out of (2k - 1)!!.
 
-/// A row has to fit in 128 bits.
+/// The most path ends that the reduction handles, since a row of its matrix has to fit in 128 bits.
 const MOST_ENDS: usize = 16;
 
 /// The rows kept so far, in echelon form. Offer the pairings from the cheapest up.

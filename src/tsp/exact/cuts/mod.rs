@@ -20,6 +20,13 @@ use crate::engine::race::Random;
 use crate::engine::sets::node_set::{Marks, NodeSet};
 use crate::engine::stop::Stop;
 
+/// A full round separates the subtour constraint of each set that is crossed less than this.
+const FULL_SUBTOUR_THRESHOLD: f64 = 2.0 - 1e-3;
+/// Once cutting has stopped paying, only the sets that are crossed less than this get a subtour constraint.
+const ESSENTIAL_SUBTOUR_THRESHOLD: f64 = 1.9;
+/// A set that is crossed less than this counts as tight, and may be shrunk.
+const TIGHT_BOUNDARY: f64 = 2.01;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Row {
     /// The node has two edges.
@@ -91,7 +98,7 @@ impl Separator {
     pub(crate) fn separate_locally(&mut self, support: &Support, stop: &Stop) -> Vec<Row> {
         let mut images = Vec::new();
         shrinking::dive(&Shrunk::new(support), &[], &mut self.random, |image| images.push(image.clone()));
-        // The finest image, and one in which a chunk reaches further.
+        // Two shrunk graphs are searched: the finest, and a coarser one in which a chunk covers more of the original.
         let mut images: Vec<_> = images.iter().step_by(2).take(2).collect();
         images.shuffle(&mut self.random);
         let cuts = local::find(&images, support.nodes(), &mut self.random, stop);
@@ -100,7 +107,7 @@ impl Separator {
 
     pub(crate) fn separate(&mut self, support: &Support, tight: &[&Row], effort: Effort, stop: &Stop) -> Vec<Row> {
         let nodes = support.nodes();
-        let threshold = if effort == Effort::Full { 2.0 - 1e-3 } else { 1.9 };
+        let threshold = if effort == Effort::Full { FULL_SUBTOUR_THRESHOLD } else { ESSENTIAL_SUBTOUR_THRESHOLD };
         let mut cuts: Vec<Row> =
             light_cuts(support, threshold).into_iter().filter_map(|set| Row::subtour(set, nodes)).collect();
         if effort == Effort::Essential {
@@ -111,9 +118,11 @@ impl Separator {
         let mut sketches = blossoms::find(&whole, stop);
         if has_few_subtours(&cuts, nodes) {
             let sets = tight.iter().flat_map(|row| row.sets()).filter(|set| set.len() > 2);
-            let mut sets: Vec<&NodeSet> = sets.filter(|set| support.boundary(set, &mut self.marks) < 2.01).collect();
+            let mut sets: Vec<&NodeSet> =
+                sets.filter(|set| support.boundary(set, &mut self.marks) < TIGHT_BOUNDARY).collect();
             sets.shuffle(&mut self.random);
-            // Images in a row share most of their blossoms, and on a large graph they have more than a round can use.
+            // Successive shrunk graphs share most of their blossoms, and on a large graph they have more than a round
+            // can use. So some are skipped.
             let stride = (nodes / 150).clamp(1, 3);
             for sets in [&[], &sets[..]] {
                 let mut turns = (0..stride).cycle().skip(self.random.random_range(0..stride));

@@ -10,8 +10,12 @@ use crate::engine::graphs::support::{Shrunk, Support};
 use crate::engine::race::Random;
 use crate::engine::sets::node_set::NodeSet;
 
-/// A comb needs six nodes.
+/// Shrinking stops below this many nodes, the fewest that a comb needs.
 const SMALLEST_IMAGE: usize = 6;
+/// Each tight set is contracted with this probability, so that successive rounds see different graphs.
+const SET_CHANCE: f64 = 0.5;
+/// Each step contracts an edge at 1 with this probability. A higher one gives fewer shrunk graphs to search.
+const EDGE_CHANCE: f64 = 0.3;
 
 /// Contracts as many of the `tight` sets as are disjoint, and then edges at 1, and shows `visit` the images on the way.
 pub(super) fn dive(whole: &Shrunk, tight: &[&NodeSet], random: &mut Random, mut visit: impl FnMut(&Shrunk)) {
@@ -20,7 +24,7 @@ pub(super) fn dive(whole: &Shrunk, tight: &[&NodeSet], random: &mut Random, mut 
     let mut is_taken = vec![false; nodes];
     for set in tight.iter().filter(|set| 4 * set.len() < nodes) {
         if let Some(first) =
-            set.iter().next().filter(|_| random.random_bool(0.5) && set.iter().all(|node| !is_taken[node]))
+            set.iter().next().filter(|_| random.random_bool(SET_CHANCE) && set.iter().all(|node| !is_taken[node]))
         {
             set.iter().for_each(|node| (leader[node], is_taken[node]) = (first, true));
         }
@@ -34,7 +38,7 @@ pub(super) fn dive(whole: &Shrunk, tight: &[&NodeSet], random: &mut Random, mut 
             return;
         }
         visit(&image);
-        let Some(leader) = pair_up(&image.graph, |_, _| random.random_bool(0.3)) else { return };
+        let Some(leader) = pair_up(&image.graph, |_, _| random.random_bool(EDGE_CHANCE)) else { return };
         image = image.contract(&leader);
     }
 }

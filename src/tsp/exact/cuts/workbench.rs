@@ -14,8 +14,12 @@ const CLIMB: f64 = 1.5;
 const PATIENCE: usize = 30;
 
 const HANDLE: usize = 0;
-/// In `tooth_of`, which never holds the handle's number.
+/// This marks a node that is in no tooth. The handle's number is free for that, since it is never a tooth's.
 const NO_TOOTH: usize = HANDLE;
+/// A new tooth grows only from an edge whose value is above this. Lighter edges rarely repay the search.
+const LEAST_TOOTH_EDGE: f64 = 0.2;
+/// A comb that is violated by no more than this is dropped.
+const LEAST_VIOLATION: f64 = 1e-3;
 
 /// Sets that may be, or may be made into, a violated comb.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -66,22 +70,26 @@ impl<'a> Workbench<'a> {
         (0..self.parts.len()).for_each(|part| self.tighten(part));
         self.recruit_teeth();
 
-        // The best odd number of teeth.
+        // A comb has an odd number of teeth, so the odd number of lightest teeth with the largest violation is kept.
         let mut teeth: Vec<&Part> = self.parts[1..].iter().filter(|tooth| !tooth.sides.contains(&0)).collect();
         teeth.sort_by(|a, b| a.boundary.total_cmp(&b.boundary));
         let worth = |count: usize| teeth[..count].iter().map(|tooth| 3.0 - tooth.boundary).sum::<f64>();
         let count = (3..=teeth.len()).step_by(2).max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
         let set = |part: &Part| NodeSet::new(part.nodes.iter().copied());
-        let refined = count.filter(|&count| 1.0 + worth(count) - self.parts[HANDLE].boundary > 1e-3).map(|count| {
-            Sketch { handle: set(&self.parts[HANDLE]), teeth: teeth[..count].iter().map(|tooth| set(tooth)).collect() }
-        });
+        let refined =
+            count.filter(|&count| 1.0 + worth(count) - self.parts[HANDLE].boundary > LEAST_VIOLATION).map(|count| {
+                Sketch {
+                    handle: set(&self.parts[HANDLE]),
+                    teeth: teeth[..count].iter().map(|tooth| set(tooth)).collect(),
+                }
+            });
         for node in self.parts.drain(..).flat_map(|part| part.nodes) {
             (self.in_handle[node], self.tooth_of[node]) = (false, NO_TOOTH);
         }
         refined
     }
 
-    /// Adds the next part.
+    /// Adds the handle, or if there is one, a tooth.
     fn open(&mut self, nodes: impl Iterator<Item = usize>) {
         let part = self.parts.len();
         let nodes = nodes.collect::<Vec<_>>();
@@ -96,7 +104,8 @@ impl<'a> Workbench<'a> {
     fn recruit_teeth(&mut self) {
         let edges =
             self.parts[HANDLE].nodes.iter().flat_map(|&u| self.support.at(u).map(move |(v, value)| (u, v, value)));
-        let mut across: Vec<_> = edges.filter(|&(_, v, value)| !self.in_handle[v] && value > 0.2).collect();
+        let mut across: Vec<_> =
+            edges.filter(|&(_, v, value)| !self.in_handle[v] && value > LEAST_TOOTH_EDGE).collect();
         across.sort_by(|a, b| b.2.total_cmp(&a.2));
         for (u, v, _) in across {
             if self.tooth_of[u] == NO_TOOTH && self.tooth_of[v] == NO_TOOTH {

@@ -8,6 +8,8 @@ use super::forests::Forests;
 const TOLERANCE: f64 = 1e-6;
 /// An inequality with a larger right side is too fine to move an LP far.
 const LARGEST_SIDE: i16 = 120;
+/// The simplex method gives up after this many pivots for each edge.
+const PIVOTS_PER_EDGE: usize = 30;
 
 /// The facet's whole coefficients, one per edge, if the point lies beyond it by this much or more of the smallest.
 pub(super) fn beyond(point: &[f64], forests: &mut Forests, least_violation: f64) -> Option<Vec<i16>> {
@@ -19,7 +21,7 @@ pub(super) fn beyond(point: &[f64], forests: &mut Forests, least_violation: f64)
     let mut prices = vec![1.0; size];
     let mut direction = vec![0.0; size];
     let mut pivot = vec![0.0; size];
-    for _ in 0..30 * size {
+    for _ in 0..PIVOTS_PER_EDGE * size {
         let total: f64 = prices.iter().zip(point).map(|(price, value)| price * value).sum();
         if total <= 1.0 + least_violation / f64::from(LARGEST_SIDE) {
             return None;

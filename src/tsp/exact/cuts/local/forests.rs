@@ -6,9 +6,9 @@ use super::lifting::MOST_PARTS;
 
 /// For each node, the other end of its path: itself while it has no edge, or one of these.
 type Mates = [u8; MOST_PARTS];
-/// It takes no more edges.
+/// The node takes no more edges.
 const FULL: u8 = u8::MAX;
-/// It takes one more edge, and that cannot close a cycle.
+/// The node takes one more edge, and that edge cannot close a cycle.
 const LOOSE: u8 = u8::MAX - 1;
 
 /// A denser graph is not worth its diagram.

@@ -9,10 +9,11 @@ use crate::engine::vectors::Vectors;
 pub(super) const MOST_PARTS: usize = 16;
 
 pub(super) type Lanes = [i16; MOST_PARTS];
-/// Symmetric, with a zero diagonal. A row per node.
+/// A symmetric matrix of weights with a zero diagonal, as one row for each node.
 pub(super) type Weights = [Lanes];
 
-/// So low that adding two paths leaves it negative, and so high that two of it fit.
+/// The weight of a path that does not exist. It stays negative when two real paths are added, and twice it does not
+/// overflow.
 const ABSENT: i16 = i16::MIN / 2;
 
 #[inline(always)]
@@ -33,7 +34,8 @@ fn blend(subset: usize, inside: &Lanes, outside: &Lanes) -> Lanes {
     blended
 }
 
-/// By a subset and a node: the heaviest path through the subset that ends at the node, be it inside or beyond.
+/// For each subset and node, computes the heaviest path through the subset that ends at the node, which may be outside
+/// the subset.
 #[inline(always)]
 fn tabulate(weights: &Weights, paths: &mut Vec<Lanes>) {
     let mut rows = [[0; MOST_PARTS]; MOST_PARTS];

@@ -19,12 +19,14 @@ use crate::engine::race::Random;
 use crate::engine::sets::node_set::NodeSet;
 use crate::engine::stop::Stop;
 
-/// With this, no sum in the DPs overflows.
+/// The largest weight of a pair of parts. Up to it, no sum in the DPs overflows.
 const HEAVIEST_PAIR: i16 = 250;
 /// A node that has been in so many chunks seeds no more.
 const COVERS: usize = 4;
-/// In units of the facet's whole coefficients.
+/// The least violation of a useful facet, in units of its whole coefficients.
 const LEAST_VIOLATION: f64 = 0.02;
+/// What a node at the border of a growing chunk gains in each step, where an edge at 1 to the chunk gives about 1.
+const WAITING_GAIN: f64 = 0.15;
 
 /// Every tour crosses the sets, each counted by its weight, at least `least` times.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -37,7 +39,7 @@ pub(crate) struct LocalCut {
 /// An inequality on the forests of some parts, as it was found.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Facet {
-    /// Ascending.
+    /// The parts, in ascending order.
     parts: Vec<NodeSet>,
     weights: Vec<Lanes>,
 }
@@ -132,7 +134,7 @@ fn cliques(mut weights: Vec<Lanes>) -> Vec<(i64, Vec<usize>)> {
 }
 
 impl Facet {
-    /// One that the point violates on these nodes of its image.
+    /// Finds a facet that the point violates on these nodes of the shrunk graph.
     fn on(image: &Shrunk, chunk: &[usize]) -> Option<Self> {
         let chunk = narrow_order(&image.graph, chunk);
         let mut edges = Vec::new();
@@ -179,8 +181,8 @@ fn chunk(graph: &Support, seed: usize, random: &mut Random) -> Vec<usize> {
     {
         let (node, _) = border.swap_remove(best);
         chunk.push(node);
-        // Waiting counts too, which keeps the chunk round.
-        border.iter_mut().for_each(|waiting| waiting.1 += 0.15);
+        // A node also gains for each step that it waits at the border, which keeps the chunk compact.
+        border.iter_mut().for_each(|waiting| waiting.1 += WAITING_GAIN);
         for (other, value) in graph.at(node).filter(|(other, _)| !chunk.contains(other)) {
             let tie = 0.5 + 0.5 * value + random.random_range(0.0..0.4);
             match border.iter_mut().find(|waiting| waiting.0 == other) {
