@@ -15,4 +15,6 @@ pub(crate) mod profile;
 pub(crate) mod roads;
 pub(crate) mod route;
 pub(crate) mod scale;
+pub(crate) mod settings;
+pub(crate) mod shortcuts;
 pub(crate) mod spelling;

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::key::{Key, RunKey};
 use crate::core::options::Options;
+use crate::core::settings::MethodSettings;
 
 /// Named facts about a run. Two runs with the same facts may share one result.
 ///
@@ -44,12 +45,7 @@ impl Identity {
         let Options {
             method,
             improve,
-            prefer,
-            convex_hull,
-            outlier_threshold,
-            edges,
-            cluster_size,
-            cluster_time,
+            settings: MethodSettings { prefer, convex_hull, outlier_threshold, edges, cluster_size, cluster_time },
             runs_of,
             paths,
             certificate,

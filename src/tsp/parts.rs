@@ -1,6 +1,6 @@
 //! Tours at the service of other problems: each runs in a race of its own, on some of the nodes.
 
-use super::exact::proof::{self, TINY_NODES};
+use super::exact::proof;
 use super::graph::Graph;
 use super::heuristics::chained::Chain;
 use super::heuristics::groundwork::Groundwork;
@@ -8,6 +8,7 @@ use super::heuristics::improvements::IMPROVEMENTS;
 use super::neighbours::{self, Neighbours};
 use crate::core::costs::{Cost, Costs, FORBIDDEN};
 use crate::core::route::Route;
+use crate::core::shortcuts::Shortcuts;
 use crate::engine::race::Race;
 use crate::engine::sets::subsets::Walks;
 use crate::engine::stop::Stop;
@@ -83,8 +84,8 @@ pub(crate) fn improve(name: &str, costs: &Costs, stops: Vec<usize>, race: &Race)
     if stops.len() <= 4 || race.is_over() {
         return stops;
     }
-    let (part, mut order): (_, Vec<usize>) =
-        (costs.among(&stops[..stops.len() - 1]), (0..stops.len() - 1).chain([0]).collect());
+    let part = costs.among(&stops[..stops.len() - 1]);
+    let mut order: Vec<usize> = (0..stops.len() - 1).chain([0]).collect();
     for improvement in IMPROVEMENTS.iter().filter(|improvement| improvement.name == name) {
         (improvement.apply)(&Graph::new(&part, Course::TOUR), &mut order, race.stop());
     }
@@ -132,14 +133,15 @@ fn contest(
     found: &(dyn Fn(&[usize]) + Sync),
     method: impl FnOnce(&Graph, &Race),
 ) -> (Option<Vec<usize>>, Cost) {
-    let (course, sites) = (Course::TOUR, (1..costs.nodes()).collect::<Vec<_>>());
+    let course = Course::TOUR;
+    let sites = (1..costs.nodes()).collect::<Vec<_>>();
     let found = |stops: &[usize]| {
         found(&stops[1..]);
         true
     };
     on_costs(costs, course, race, threads, &found, |race| {
         race.offer("warm start", course.solution(sites.iter().copied()));
-        if costs.nodes() > TINY_NODES {
+        if costs.nodes() > Shortcuts::NORMAL.tsp_dp_nodes {
             method(&Graph::new(costs, course), race);
         } else if let Some(table) = Walks::new(0, &sites, 0, |from, to| costs.get(from, to)).tabulate(race.stop()) {
             let all = (1 << sites.len()) - 1;

@@ -183,7 +183,7 @@ impl Job<'_> {
 
     /// An instance that cannot be read, or that the method refuses, does not stop the others.
     fn failure(&self, at: usize, error: Error) -> Value {
-        let cause = error.cause();
+        let cause = crate::cli::wording::with_flags(&error.cause());
         let cause = cause.strip_prefix(&format!("row {at}: ")).unwrap_or(&cause);
         remark(&format!("error: {}", self.batch.set.place(at, Error::input(cause))));
         json!({"line": self.batch.set.number(at), "error": cause})

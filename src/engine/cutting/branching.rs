@@ -10,10 +10,15 @@ use super::relaxation::Relaxation;
 use super::subproblem::{Constraint, Decision, Role};
 use crate::engine::race::Race;
 
-/// After this many probes, a column's pseudo-costs are taken at their word.
+/// After this many strong-branching probes, a column's pseudo-costs are trusted without another.
 const RELIABLE: u32 = 4;
-/// The length of a probe.
+/// A strong-branching probe takes at most this many dual simplex pivots. More would estimate better, and cost more.
 const PIVOTS: usize = 40;
+/// In the product score each side gains at least this share of the gap, so that a side with no gain does not hide the
+/// other.
+const LEAST_GAIN_SHARE: f64 = 1e-4;
+/// A pseudo-cost divides by at least this change, so that a nearly whole value does not inflate it.
+const LEAST_DISTANCE: f64 = 0.05;
 
 /// The two sides of a branching, each with an estimate of its objective.
 pub(super) type Branching<R> = [(Decision<R>, f64); 2];
@@ -23,7 +28,7 @@ pub(super) struct PseudoCosts<C>(Mutex<FxHashMap<C, History>>);
 
 #[derive(Clone, Copy, Default)]
 struct History {
-    /// Summed over the probes, per unit of change.
+    /// The rise of the objective per unit of change, down and up, summed over the probes.
     gains: [f64; 2],
     probes: u32,
 }
@@ -57,7 +62,7 @@ pub(super) fn choose<M: Model>(
     let objective = lp.objective;
     let gap = (race.cutoff() as f64 - objective).min(objective.abs().max(lp.problem.unit));
     let gain = |estimate: f64| (estimate - objective).clamp(0.0, gap.max(0.0));
-    let score = |[down, up]: [f64; 2]| (down + gap * 1e-4) * (up + gap * 1e-4);
+    let score = |[down, up]: [f64; 2]| (down + gap * LEAST_GAIN_SHARE) * (up + gap * LEAST_GAIN_SHARE);
     let mut best: Option<(f64, Branching<M::Row>)> = None;
     let mut consider = |[down, up]: [Decision<M::Row>; 2], gains: [f64; 2]| {
         if best.as_ref().is_none_or(|(best, _)| score(gains) > *best) {
@@ -74,14 +79,15 @@ pub(super) fn choose<M: Model>(
     candidates.sort_by(|a, b| score(b.expected).total_cmp(&score(a.expected)));
     for Candidate { position, distances, expected, is_reliable } in candidates.into_iter().take(model.pace().shortlist)
     {
-        let (variable, below) = (lp.problem.columns[position], lp.values[position].floor() as i64);
+        let variable = lp.problem.columns[position];
+        let below = lp.values[position].floor() as i64;
         let sides = [(variable.lower, below), (below + 1, variable.upper)];
         let mut gains = expected;
         if !is_reliable && !race.is_over() {
             gains = sides.map(|bounds| gain(lp.probe_column(position, bounds, PIVOTS, objective + gap)));
             let mut histories = pseudo_costs.histories();
             let history = histories.entry(variable.column).or_default();
-            history.gains = [0, 1].map(|side| history.gains[side] + gains[side] / distances[side].max(0.05));
+            history.gains = [0, 1].map(|side| history.gains[side] + gains[side] / distances[side].max(LEAST_DISTANCE));
             history.probes += 1;
         }
         consider(sides.map(|(lower, upper)| Decision::Column { position, lower, upper }), gains);
@@ -99,7 +105,8 @@ pub(super) fn choose<M: Model>(
 fn candidates<M: Model>(model: &M, lp: &Relaxation<M>, pseudo_costs: &PseudoCosts<M::Column>) -> Vec<Candidate> {
     let column = |position: usize| lp.problem.columns[position].column;
     let is_open = |&at: &usize| {
-        let (variable, value) = (&lp.problem.columns[at], lp.values[at]);
+        let variable = &lp.problem.columns[at];
+        let value = lp.values[at];
         model.is_integer(variable.column)
             && is_fractional(value)
             && (variable.lower as f64) < value
@@ -116,7 +123,8 @@ fn candidates<M: Model>(model: &M, lp: &Relaxation<M>, pseudo_costs: &PseudoCost
         .map(|side| (known.iter().map(|rate| rate[side]).sum::<f64>() + lp.problem.unit) / (known.len() + 1) as f64);
     let candidate = |position: usize| {
         let fraction = lp.values[position] - lp.values[position].floor();
-        let (distances, rates) = ([fraction, 1.0 - fraction], rates(position).unwrap_or(usual));
+        let distances = [fraction, 1.0 - fraction];
+        let rates = rates(position).unwrap_or(usual);
         let is_reliable = histories.get(&column(position)).is_some_and(|past| past.probes >= RELIABLE);
         Candidate { position, distances, expected: [0, 1].map(|side| distances[side] * rates[side]), is_reliable }
     };

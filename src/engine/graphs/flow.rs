@@ -37,7 +37,7 @@ impl Network {
         self.cut_from(source, |node| node == sink, limit)
     }
 
-    /// The same with several sinks. It takes the time of the part of the graph that it searches.
+    /// As [`Self::cut_below`], with several sinks. Its time depends only on the part of the graph that it searches.
     fn cut_from(&mut self, source: usize, is_sink: impl Fn(usize) -> bool, limit: f64) -> Option<(f64, &[usize])> {
         for arc in self.used.drain(..).flat_map(|arc| [arc as usize, arc as usize ^ 1]) {
             self.residual[arc] = self.capacity[arc];
@@ -111,10 +111,13 @@ pub(crate) fn tree_cuts_below(graph: &Support, limit: f64) -> Vec<Vec<usize>> {
     by_degree.iter().enumerate().for_each(|(rank, &(_, node))| number[node] = rank);
     let mut network =
         Network::new(&Support::new(nodes, graph.edges().map(|(u, v, weight)| (number[u], number[v], weight))));
-    let (mut parent, mut weight) = (vec![0; nodes], vec![f64::INFINITY; nodes]);
+    let mut parent = vec![0; nodes];
+    let mut weight = vec![f64::INFINITY; nodes];
     for source in 1..nodes {
-        let (sink, degree) = (parent[source], by_degree[source].0);
-        // Only a cut lighter than the source's own is news, and none parts the sink from a child that is tied to it so firmly.
+        let sink = parent[source];
+        let degree = by_degree[source].0;
+        // Only a cut that is lighter than the source's degree matters. No such cut parts the sink from a child whose
+        // own cut weighs at least as much.
         let most = degree.min(limit);
         let is_sink = |node: usize| node == sink || (node < source && parent[node] == sink && weight[node] >= most);
         let Some((value, side)) = network.cut_from(source, is_sink, most) else {
@@ -134,7 +137,8 @@ pub(crate) fn tree_cuts_below(graph: &Support, limit: f64) -> Vec<Vec<usize>> {
     }
     let children = Adjacency::directed(nodes, (1..nodes).map(|node| (parent[node], node, ())));
     let subtree = |root: usize| {
-        let (mut members, mut scanned) = (vec![root], 0);
+        let mut members = vec![root];
+        let mut scanned = 0;
         while let Some(&node) = members.get(scanned) {
             scanned += 1;
             members.extend(children.at(node).map(|(child, ())| child));
@@ -152,20 +156,21 @@ mod tests {
     use crate::engine::sets::node_set::{Marks, NodeSet};
 
     proptest! {
-        #[test]
-        fn the_tree_holds_every_light_minimum_cut(weights in prop::collection::vec(0..6u8, 21), limit in 1..9u8) {
-            let pairs = (0..7).flat_map(|u| (0..u).map(move |v| (u, v)));
-            let edges = pairs.zip(&weights).filter(|(_, w)| **w > 2).map(|((u, v), w)| (u, v, f64::from(*w - 2)));
-            let (graph, limit) = (Support::new(7, edges), f64::from(limit) + 0.5);
-            let weigh = |set: NodeSet| (graph.boundary(&set, &mut Marks::new(7)), set);
-            let all: Vec<_> = (0..128).map(|mask| weigh(NodeSet::new((0..7).filter(|v| mask >> v & 1 == 1)))).collect();
-            let tree: Vec<_> = tree_cuts_below(&graph, limit).into_iter().map(NodeSet::new).map(weigh).collect();
-            for (u, v) in (0..7).flat_map(|u| (0..u).map(move |v| (u, v))) {
-                let least = |cuts: &[(f64, NodeSet)]| {
-                    cuts.iter().filter(|(_, set)| set.contains(u) != set.contains(v)).fold(limit, |w, cut| cut.0.min(w))
-                };
-                prop_assert_eq!(least(&tree), least(&all));
+            #[test]
+            fn the_tree_holds_every_light_minimum_cut(weights in prop::collection::vec(0..6u8, 21), limit in 1..9u8) {
+                let pairs = (0..7).flat_map(|u| (0..u).map(move |v| (u, v)));
+                let edges = pairs.zip(&weights).filter(|(_, w)| **w > 2).map(|((u, v), w)| (u, v, f64::from(*w - 2)));
+    let graph = Support::new(7, edges);
+    let limit = f64::from(limit) + 0.5;
+                let weigh = |set: NodeSet| (graph.boundary(&set, &mut Marks::new(7)), set);
+                let all: Vec<_> = (0..128).map(|mask| weigh(NodeSet::new((0..7).filter(|v| mask >> v & 1 == 1)))).collect();
+                let tree: Vec<_> = tree_cuts_below(&graph, limit).into_iter().map(NodeSet::new).map(weigh).collect();
+                for (u, v) in (0..7).flat_map(|u| (0..u).map(move |v| (u, v))) {
+                    let least = |cuts: &[(f64, NodeSet)]| {
+                        cuts.iter().filter(|(_, set)| set.contains(u) != set.contains(v)).fold(limit, |w, cut| cut.0.min(w))
+                    };
+                    prop_assert_eq!(least(&tree), least(&all));
+                }
             }
         }
-    }
 }

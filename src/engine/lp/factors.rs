@@ -11,7 +11,7 @@ pub(super) struct Factors {
     /// The columns of L, and the rows that the updates have added to it.
     lower: Etas,
     updates: Etas,
-    /// U without its diagonal, both ways.
+    /// The factor U without its diagonal, stored by columns and by rows.
     columns: Lists<Entry>,
     rows: Lists<Entry>,
     /// The places in the order that makes U triangular, each with the inverse of its pivot. The slacks come before all these.
@@ -29,7 +29,7 @@ struct Etas {
 }
 
 impl Etas {
-    /// Makes one of the entries that have been appended since the last.
+    /// Makes one elementary matrix of the entries that have been appended since the last was closed.
     fn close(&mut self, place: usize) {
         let range = self.heads.last().map_or(0, |head| head.1.end)..self.entries.len();
         self.heads.extend((!range.is_empty()).then_some((place, range)));
@@ -60,12 +60,16 @@ fn matters<const N: usize>(values: [f64; N]) -> bool {
 }
 
 impl Factors {
-    /// Of some columns, and the slacks of the rows that are not `tight`. Also tells which column has each place. Columns
+    /// Factorises some columns and the slacks of the rows that are not `tight`, and tells which column has each place.
+    /// Columns
     /// that depend on the others are left out, and a place without one has its row's slack.
     pub(super) fn new(given: &[&[Entry]], tight: &[bool]) -> (Self, Vec<Option<usize>>) {
-        let (mut elimination, mut lower) = (Elimination::new(given, tight), Etas::default());
-        let (mut upper, mut order, mut holders, mut places) =
-            (Vec::new(), Vec::new(), vec![None; tight.len()], vec![None; given.len()]);
+        let mut elimination = Elimination::new(given, tight);
+        let mut lower = Etas::default();
+        let mut upper = Vec::new();
+        let mut order = Vec::new();
+        let mut holders = vec![None; tight.len()];
+        let mut places = vec![None; given.len()];
         while let Some((row, column)) = (order.len() < given.len()).then(|| elimination.choose()).flatten() {
             let pivot = elimination
                 .step(row, column, &mut lower.entries, |(other, value)| upper.push((row as u32, other, value)));
@@ -165,7 +169,8 @@ impl Factors {
 
     /// Gives the place of the last [row](Self::row) to the column that last [entered](Self::right), where they meet in `pivot`.
     pub(super) fn update(&mut self, place: usize, pivot: f64) {
-        let (inverse, own) = (self.rank(place).map_or(1.0, |rank| self.order.remove(rank).1), place as u32);
+        let inverse = self.rank(place).map_or(1.0, |rank| self.order.remove(rank).1);
+        let own = place as u32;
         self.updates
             .entries
             .extend(self.eta.iter().filter(|entry| entry.0 != own).map(|&(at, value)| (at, -value / inverse)));

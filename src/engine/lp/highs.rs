@@ -27,7 +27,7 @@ pub(crate) struct Highs {
     model: highs::Model,
     /// Read by the callback, so declared after `model` to outlive it.
     watch: Arc<Watch>,
-    /// That of the last run.
+    /// The thread pool that the last run used.
     pool: Option<Pool>,
     #[cfg(test)]
     saboteur: super::faults::Saboteur,
@@ -38,9 +38,9 @@ unsafe impl Send for Highs {}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Pool {
-    /// Of one thread.
+    /// The pool has one thread.
     Own,
-    /// Of another size, which the caller chose.
+    /// The pool has another size, which the calling program chose.
     Borrowed,
 }
 
@@ -49,7 +49,7 @@ thread_local! {
 }
 
 impl Pool {
-    /// Found by an empty run that asks for one thread.
+    /// Finds out which pool this thread has, by an empty run that asks for one thread.
     fn of_this_thread() -> Self {
         let pool = POOL.get().unwrap_or_else(|| {
             let mut probe = highs::Model::new(highs::ColProblem::new());
@@ -82,7 +82,7 @@ impl Drop for Lease {
     }
 }
 
-/// The window into a running MIP solve.
+/// The state that the callback of a running MIP solve shares with other threads.
 pub(crate) struct Watch {
     stop: Stop,
     sightings: Mutex<Sightings>,
@@ -163,7 +163,8 @@ impl Highs {
     #[must_use]
     pub(crate) fn add_rows(&mut self, rows: &Batch) -> bool {
         let Batch { lower, upper, starts, indices, values } = rows;
-        let (count, entries) = (lower.len() as c_int, values.len() as c_int);
+        let count = lower.len() as c_int;
+        let entries = values.len() as c_int;
         // SAFETY: `Batch::push` keeps the lengths in step, and HiGHS checks the indices.
         let status = unsafe {
             let (starts, indices, values) = (starts.as_ptr(), indices.as_ptr(), values.as_ptr());
@@ -229,7 +230,8 @@ impl Highs {
 
     /// The value of each column and the dual value of each row, straight after a solve.
     pub(crate) fn solution(&mut self) -> (Vec<f64>, Vec<f64>) {
-        let (mut values, mut duals) = (vec![0.0; self.model.num_cols()], vec![0.0; self.model.num_rows()]);
+        let mut values = vec![0.0; self.model.num_cols()];
+        let mut duals = vec![0.0; self.model.num_rows()];
         // SAFETY: the buffers have the model's sizes, and HiGHS skips the null ones.
         unsafe { ffi::Highs_getSolution(self.raw(), values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
         #[cfg(test)]

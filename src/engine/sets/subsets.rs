@@ -65,7 +65,7 @@ impl Walks {
         (self.sites as f64).exp2() * (self.width() * if self.fits_f32() { 4 } else { 8 }) as f64
     }
 
-    /// `None` if stopped.
+    /// Fills the Held-Karp table. Returns `None` if stopped.
     pub(crate) fn tabulate(self, stop: &Stop) -> Option<SubsetTable> {
         let entries = if self.fits_f32() { Entries::Narrow(self.fill(stop)?) } else { Entries::Wide(self.fill(stop)?) };
         Some(SubsetTable { walks: self, entries })
@@ -140,7 +140,8 @@ impl SubsetTable {
 
     /// The sites of a cheapest such walk, in order.
     pub(crate) fn order(&self, mut subset: Subset) -> Vec<usize> {
-        let (mut order, mut to) = (Vec::new(), self.walks.sites);
+        let mut order = Vec::new();
+        let mut to = self.walks.sites;
         while let Some(last) = members(subset)
             .filter(|&last| self.walks.allows(subset, last, to))
             .min_by_key(|&last| self.reach(subset ^ (1 << last), last) + self.walks.cost(last, to))

@@ -15,16 +15,18 @@ use crate::tsp::one_tree::{Edge, tour_weight};
 
 const NAME: &str = "subset-dp";
 const MOST_NODES: usize = 48;
-/// With more paths in all, the time is better spent on cuts.
+/// The DP gives up beyond this many paths in all, since the time is then better spent on cuts.
 const MOST_PATHS: usize = 60_000_000;
-/// A key of Prim's algorithm is a coarse weight above a node.
+/// A key of Prim's algorithm has a node in this many low bits, and a coarse weight in the bits above them.
 const NODE_BITS: u32 = 6;
 const HEAVIEST_KEY: i128 = (1 << (30 - NODE_BITS)) - 1;
+/// About this many paths are extended between two looks at the limits.
+const BATCH_PATHS: usize = 1 << 16;
 
 /// The lightest path from node 0 through a set that ends at one of its nodes.
 #[derive(Clone, Copy)]
 struct Path {
-    /// The set, above the last node.
+    /// The last node in the low bits, and the set in the bits above them.
     key: u64,
     weight: i64,
 }
@@ -47,7 +49,7 @@ pub(super) fn suits(graph: &Graph) -> bool {
     graph.nodes() <= MOST_NODES && graph.fixed.edges().next().is_none()
 }
 
-/// Ends the race, unless the paths are too many. Any penalties will do, and Held and Karp's do best.
+/// Proves the optimum, unless the paths are too many. Any node penalties are valid, and Held and Karp's prune best.
 pub(super) fn attempt(graph: &Graph, penalties: &[Cost], race: &Race) {
     let cutoff = race.cutoff();
     let Some(table) = Table::new(graph, penalties, cutoff, race) else { return };
@@ -64,7 +66,7 @@ struct Table {
     nodes: usize,
     /// An edge that is missing, or too heavy for a better tour, weighs `room + 1`.
     weights: Vec<[i64; MOST_NODES]>,
-    /// A tour that beats the cutoff weighs no more.
+    /// The most that a tour may weigh if it is to beat the cutoff.
     room: i64,
     /// The weights, rounded down by so many bits, as keys.
     keys: Vec<[i32; MOST_NODES]>,
@@ -92,17 +94,19 @@ impl Table {
             room: room as i64,
             keys: (0..nodes).map(|u| std::array::from_fn(|v| key(u, v))).collect(),
             coarseness,
-            vectors: Vectors::detect(race.takes_shortcuts()),
+            vectors: Vectors::detect(race.shortcuts().wide_vectors),
         })
     }
 
     /// The paths of up to half a tour, by their number of edges and then by key. `None` if stopped or too many.
     fn fill(&self, race: &Race) -> Option<Vec<Vec<Path>>> {
         let most = MOST_PATHS.min(race.options.memory_limit as usize / (6 * size_of::<Path>()));
-        let (mut layers, mut count) = (vec![vec![Path { key: 0, weight: 0 }]], 0);
+        let mut layers = vec![vec![Path { key: 0, weight: 0 }]];
+        let mut count = 0;
         for edges in 0..self.nodes.div_ceil(2) {
-            let (mut longer, mut rest) = (Vec::new(), &layers[edges][..]);
-            while let Some(cut) = rest.get(1 << 16).or(rest.last()) {
+            let mut longer = Vec::new();
+            let mut rest = &layers[edges][..];
+            while let Some(cut) = rest.get(BATCH_PATHS).or(rest.last()) {
                 let batch = rest.split_off(..rest.partition_point(|path| path.set() <= cut.set()))?;
                 let extend = |mut found: Vec<Path>, paths: &[Path]| {
                     self.vectors.run(
@@ -140,11 +144,13 @@ impl Table {
         found.extend(worthy.map(|next| Path { key: Path::key(set | 1 << next, next), weight: best[next] }));
     }
 
-    /// No spanning tree of the set weighs less.
+    /// A lower bound on the weight of a spanning tree of the set.
     #[inline(always)]
     fn spanning_tree(&self, set: u64) -> i64 {
         let mut barred: [i32; MOST_NODES] = std::array::from_fn(|node| if set >> node & 1 == 1 { 0 } else { i32::MAX });
-        let (mut nearest, mut node, mut total) = ([i32::MAX; MOST_NODES], set.trailing_zeros() as usize, 0);
+        let mut nearest = [i32::MAX; MOST_NODES];
+        let mut node = set.trailing_zeros() as usize;
+        let mut total = 0;
         for _ in 1..set.count_ones() {
             let mut lightest = i32::MAX;
             for (other, ((nearest, barred), &key)) in
@@ -201,26 +207,27 @@ mod tests {
     use crate::tsp::exact::held_karp;
 
     proptest! {
-        #[test]
-        fn any_penalties_lead_from_a_poor_tour_to_the_optimum(
-            nodes in 4..12_usize,
-            entries in prop::collection::vec(0..40_i64, 144),
-            penalties in prop::collection::vec(-3000..3000_i64, 12),
-            unit in prop::sample::select(vec![1, 1_000_000_007]),
-        ) {
-            let cost = |u: usize, v: usize| match entries[12 * u.min(v) + u.max(v)] {
-                36.. if (2..nodes - 1).contains(&u.abs_diff(v)) => FORBIDDEN,
-                entry => entry * unit + (u * v % 3) as Cost,
-            };
-            let rows: Vec<Vec<Cost>> = (0..nodes).map(|u| (0..nodes).map(|v| cost(u, v)).collect()).collect();
-            let (costs, options) = (Costs::from_table(&rows).unwrap(), Options::new().threads(1 + nodes % 2));
-            let graph = Graph::new(&costs, Course::TOUR);
-            let referee = |routes: &mut [Route]| Some(graph.length(&routes[0].stops[..nodes]) as f64);
-            let [halves, whole] = [0, 1].map(|_| Race::new(&options, Goal::least(Scale::WHOLE), &referee));
-            graph.offer(&halves, NAME, &Vec::from_iter(0..nodes));
-            attempt(&graph, &penalties[..nodes], &halves);
-            held_karp::run(&costs, Course::TOUR, &whole).unwrap();
-            prop_assert_eq!((halves.cutoff(), halves.bound()), (whole.cutoff(), whole.cutoff()));
+            #[test]
+            fn any_penalties_lead_from_a_poor_tour_to_the_optimum(
+                nodes in 4..12_usize,
+                entries in prop::collection::vec(0..40_i64, 144),
+                penalties in prop::collection::vec(-3000..3000_i64, 12),
+                unit in prop::sample::select(vec![1, 1_000_000_007]),
+            ) {
+                let cost = |u: usize, v: usize| match entries[12 * u.min(v) + u.max(v)] {
+                    36.. if (2..nodes - 1).contains(&u.abs_diff(v)) => FORBIDDEN,
+                    entry => entry * unit + (u * v % 3) as Cost,
+                };
+                let rows: Vec<Vec<Cost>> = (0..nodes).map(|u| (0..nodes).map(|v| cost(u, v)).collect()).collect();
+    let costs = Costs::from_table(&rows).unwrap();
+    let options = Options::new().threads(1 + nodes % 2);
+                let graph = Graph::new(&costs, Course::TOUR);
+                let referee = |routes: &mut [Route]| Some(graph.length(&routes[0].stops[..nodes]) as f64);
+                let [halves, whole] = [0, 1].map(|_| Race::new(&options, Goal::least(Scale::WHOLE), &referee));
+                graph.offer(&halves, NAME, &Vec::from_iter(0..nodes));
+                attempt(&graph, &penalties[..nodes], &halves);
+                held_karp::run(&costs, Course::TOUR, &whole).unwrap();
+                prop_assert_eq!((halves.cutoff(), halves.bound()), (whole.cutoff(), whole.cutoff()));
+            }
         }
-    }
 }

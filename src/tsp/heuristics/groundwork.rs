@@ -11,9 +11,16 @@ use crate::tsp::neighbours::{self, Neighbours};
 use crate::tsp::one_tree::{self, Ascent, Edge, OneTree};
 
 const BOUND_NAME: &str = "1-tree";
+/// Each node keeps this many candidate edges by α-nearness. More would find more moves, but slow each search.
 const ALPHA_CANDIDATES: usize = 5;
 /// Beyond this many nodes the time is better spent on kicks than on a wide graph and a long ascent.
 const THOROUGH_NODES: usize = 20_000;
+/// The steps in each stage of the first ascent, up to [`THOROUGH_NODES`].
+const THOROUGH_ASCENT_STEPS: usize = 50;
+/// The steps in each stage of the first ascent on a larger instance.
+const QUICK_ASCENT_STEPS: usize = 15;
+/// The first ascent may take this share of the remaining time. The rest is left for the search.
+const ASCENT_TIME_SHARE: f64 = 0.2;
 
 pub(crate) struct Groundwork<'a> {
     pub(crate) graph: &'a Graph<'a>,
@@ -22,7 +29,7 @@ pub(crate) struct Groundwork<'a> {
     /// The edges most likely to be in a good tour, nearest first.
     pub(crate) candidates: Neighbours,
     pub(crate) penalties: Vec<Cost>,
-    /// Holds for the whole instance.
+    /// A lower bound that holds for the whole instance, and not only for the sparse graph.
     pub(crate) bound: Cost,
     /// The sparse graph of the ascent.
     edges: Vec<Edge>,
@@ -39,7 +46,8 @@ impl<'a> Groundwork<'a> {
 
         let nearby = (0..graph.nodes()).flat_map(|u| near.at(u).map(move |(v, _)| (u, v)));
         let edges = nearby.chain(cycle(&order)).chain(graph.fixed.edges()).filter_map(|(u, v)| Edge::new(graph, u, v));
-        let (edges, penalties) = (edges.collect(), vec![0; graph.nodes()]);
+        let edges = edges.collect();
+        let penalties = vec![0; graph.nodes()];
         let mut this = Self { graph, order, candidates: near, penalties, bound: 0, edges };
         let prove = |bound: Cost| proves.then(|| race.prove(BOUND_NAME, bound.min(race.cutoff())));
         this.bound = bound(graph, &mut this.edges, &this.penalties, stop)?;
@@ -51,7 +59,8 @@ impl<'a> Groundwork<'a> {
         graph.suggest(race, "heuristic", &this.order);
 
         // The sparse graph is completed between stages, lest the penalties exploit the edges that it lacks.
-        let (steps, ascent_stop) = (if graph.nodes() <= THOROUGH_NODES { 50 } else { 15 }, stop.after_share(0.2));
+        let steps = if graph.nodes() <= THOROUGH_NODES { THOROUGH_ASCENT_STEPS } else { QUICK_ASCENT_STEPS };
+        let ascent_stop = stop.after_share(ASCENT_TIME_SHARE);
         for pace in [0.5, 0.1] {
             let ascent = Ascent { steps, patience: steps / 10 + 1, pace, target: race.cutoff() };
             if !ascent_stop.is_due() && ascent.run(&this.edges, &mut this.penalties, &ascent_stop).is_some() {
@@ -90,7 +99,8 @@ impl<'a> Groundwork<'a> {
 
     /// Spends up to a third of the remaining time on a longer ascent, for an instance that will get no better bound.
     pub(crate) fn strengthen_bound(&self, race: &Race) {
-        let (mut edges, mut penalties) = (self.edges.clone(), self.penalties.clone());
+        let mut edges = self.edges.clone();
+        let mut penalties = self.penalties.clone();
         let ascent_stop = race.stop().after_share(1.0 / 3.0);
         for pace in [0.5, 0.25, 0.1, 0.05].into_iter().take_while(|_| !ascent_stop.is_due()) {
             Ascent { steps: 100, patience: 15, pace, target: race.cutoff() }.run(&edges, &mut penalties, &ascent_stop);

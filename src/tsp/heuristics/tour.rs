@@ -4,13 +4,13 @@
 //! bit, so a reversal splits two blocks and turns the blocks between them; when the splits have piled up, the array is
 //! laid out afresh. That is the two-level list of Fredman et al. without its pointers, at O(√n) amortised.
 
-/// Up to this many nodes there is one block.
+/// Up to this many nodes, reversing in place is faster than keeping blocks.
 const FLAT_NODES: usize = 4000;
 
 pub(crate) struct Tour {
     node_at: Vec<u32>,
     places: Vec<Place>,
-    /// Empty for a short cycle.
+    /// The blocks, of which a cycle of up to [`FLAT_NODES`] has none.
     blocks: Vec<Block>,
     /// The blocks in the order of the cycle.
     ring: Vec<u32>,
@@ -25,7 +25,7 @@ struct Place {
 
 #[derive(Clone, Copy)]
 struct Block {
-    /// Its lowest and highest slot.
+    /// The block's lowest and highest slot.
     ends: [u32; 2],
     rank: u32,
     is_reversed: bool,
@@ -46,7 +46,8 @@ impl Tour {
                 is_reversed: false,
             }));
         }
-        let (node_at, ring) = (order.iter().map(|&node| node as u32).collect(), (0..blocks.len() as u32).collect());
+        let node_at = order.iter().map(|&node| node as u32).collect();
+        let ring = (0..blocks.len() as u32).collect();
         Self { node_at, places, most_blocks: 4 * blocks.len(), blocks, ring }
     }
 
@@ -141,7 +142,8 @@ impl Tour {
         }
         let parts = [[low, upper_low - 1], [upper_low, high]];
         let moves_upper = high - upper_low < upper_low - low;
-        let (ends, new) = (parts[usize::from(moves_upper)], self.blocks.len() as u32);
+        let ends = parts[usize::from(moves_upper)];
+        let new = self.blocks.len() as u32;
         self.blocks[index as usize].ends = parts[usize::from(!moves_upper)];
         self.blocks.push(Block { ends, rank, is_reversed });
         self.node_at[ends[0] as usize..=ends[1] as usize]

@@ -10,16 +10,21 @@ use crate::engine::graphs::support::{Shrunk, Support};
 use crate::engine::race::Random;
 use crate::engine::sets::node_set::NodeSet;
 
-/// A comb needs six nodes.
+/// Shrinking stops below this many nodes, the fewest that a comb needs.
 const SMALLEST_IMAGE: usize = 6;
+/// Each tight set is contracted with this probability, so that successive rounds see different graphs.
+const SET_CHANCE: f64 = 0.5;
+/// Each step contracts an edge at 1 with this probability. A higher one gives fewer shrunk graphs to search.
+const EDGE_CHANCE: f64 = 0.3;
 
 /// Contracts as many of the `tight` sets as are disjoint, and then edges at 1, and shows `visit` the images on the way.
 pub(super) fn dive(whole: &Shrunk, tight: &[&NodeSet], random: &mut Random, mut visit: impl FnMut(&Shrunk)) {
     let nodes = whole.graph.nodes();
-    let (mut leader, mut is_taken): (Vec<usize>, _) = ((0..nodes).collect(), vec![false; nodes]);
+    let mut leader: Vec<usize> = (0..nodes).collect();
+    let mut is_taken = vec![false; nodes];
     for set in tight.iter().filter(|set| 4 * set.len() < nodes) {
         if let Some(first) =
-            set.iter().next().filter(|_| random.random_bool(0.5) && set.iter().all(|node| !is_taken[node]))
+            set.iter().next().filter(|_| random.random_bool(SET_CHANCE) && set.iter().all(|node| !is_taken[node]))
         {
             set.iter().for_each(|node| (leader[node], is_taken[node]) = (first, true));
         }
@@ -33,7 +38,7 @@ pub(super) fn dive(whole: &Shrunk, tight: &[&NodeSet], random: &mut Random, mut 
             return;
         }
         visit(&image);
-        let Some(leader) = pair_up(&image.graph, |_, _| random.random_bool(0.3)) else { return };
+        let Some(leader) = pair_up(&image.graph, |_, _| random.random_bool(EDGE_CHANCE)) else { return };
         image = image.contract(&leader);
     }
 }
@@ -48,7 +53,8 @@ fn extends_to_tight_triple(graph: &Support, u: usize, v: usize) -> bool {
 
 /// The leaders for contracting disjoint edges at 1 that `wanted` picks. `None` if it picks none.
 fn pair_up(graph: &Support, mut wanted: impl FnMut(usize, usize) -> bool) -> Option<Vec<usize>> {
-    let (mut leader, mut is_taken): (Vec<usize>, _) = ((0..graph.nodes()).collect(), vec![false; graph.nodes()]);
+    let mut leader: Vec<usize> = (0..graph.nodes()).collect();
+    let mut is_taken = vec![false; graph.nodes()];
     for (u, v, value) in graph.edges() {
         if value > 1.0 - EPSILON && !is_taken[u] && !is_taken[v] && wanted(u, v) {
             (leader[v], is_taken[u], is_taken[v]) = (u, true, true);

@@ -14,8 +14,12 @@ const CLIMB: f64 = 1.5;
 const PATIENCE: usize = 30;
 
 const HANDLE: usize = 0;
-/// In `tooth_of`, which never holds the handle's number.
+/// This marks a node that is in no tooth. The handle's number is free for that, since it is never a tooth's.
 const NO_TOOTH: usize = HANDLE;
+/// A new tooth grows only from an edge whose value is above this. Lighter edges rarely repay the search.
+const LEAST_TOOTH_EDGE: f64 = 0.2;
+/// A comb that is violated by no more than this is dropped.
+const LEAST_VIOLATION: f64 = 1e-3;
 
 /// Sets that may be, or may be made into, a violated comb.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -48,7 +52,9 @@ struct Part {
 impl<'a> Workbench<'a> {
     pub(super) fn new(support: &'a Support) -> Self {
         let nodes = support.nodes();
-        let (in_handle, tooth_of, pull) = (vec![false; nodes], vec![NO_TOOTH; nodes], vec![0.0; nodes]);
+        let in_handle = vec![false; nodes];
+        let tooth_of = vec![NO_TOOTH; nodes];
+        let pull = vec![0.0; nodes];
         let (parts, pulled, heap, moved) = Default::default();
         Self { support, in_handle, tooth_of, parts, pull, pulled, heap, moved }
     }
@@ -64,24 +70,29 @@ impl<'a> Workbench<'a> {
         (0..self.parts.len()).for_each(|part| self.tighten(part));
         self.recruit_teeth();
 
-        // The best odd number of teeth.
+        // A comb has an odd number of teeth, so the odd number of lightest teeth with the largest violation is kept.
         let mut teeth: Vec<&Part> = self.parts[1..].iter().filter(|tooth| !tooth.sides.contains(&0)).collect();
         teeth.sort_by(|a, b| a.boundary.total_cmp(&b.boundary));
         let worth = |count: usize| teeth[..count].iter().map(|tooth| 3.0 - tooth.boundary).sum::<f64>();
         let count = (3..=teeth.len()).step_by(2).max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
         let set = |part: &Part| NodeSet::new(part.nodes.iter().copied());
-        let refined = count.filter(|&count| 1.0 + worth(count) - self.parts[HANDLE].boundary > 1e-3).map(|count| {
-            Sketch { handle: set(&self.parts[HANDLE]), teeth: teeth[..count].iter().map(|tooth| set(tooth)).collect() }
-        });
+        let refined =
+            count.filter(|&count| 1.0 + worth(count) - self.parts[HANDLE].boundary > LEAST_VIOLATION).map(|count| {
+                Sketch {
+                    handle: set(&self.parts[HANDLE]),
+                    teeth: teeth[..count].iter().map(|tooth| set(tooth)).collect(),
+                }
+            });
         for node in self.parts.drain(..).flat_map(|part| part.nodes) {
             (self.in_handle[node], self.tooth_of[node]) = (false, NO_TOOTH);
         }
         refined
     }
 
-    /// Adds the next part.
+    /// Adds the handle, or if there is one, a tooth.
     fn open(&mut self, nodes: impl Iterator<Item = usize>) {
-        let (part, nodes) = (self.parts.len(), nodes.collect::<Vec<_>>());
+        let part = self.parts.len();
+        let nodes = nodes.collect::<Vec<_>>();
         self.parts.push(Part::default());
         nodes.iter().for_each(|&node| self.toggle(part, node));
         let edges = nodes.iter().flat_map(|&node| self.support.at(node));
@@ -93,7 +104,8 @@ impl<'a> Workbench<'a> {
     fn recruit_teeth(&mut self) {
         let edges =
             self.parts[HANDLE].nodes.iter().flat_map(|&u| self.support.at(u).map(move |(v, value)| (u, v, value)));
-        let mut across: Vec<_> = edges.filter(|&(_, v, value)| !self.in_handle[v] && value > 0.2).collect();
+        let mut across: Vec<_> =
+            edges.filter(|&(_, v, value)| !self.in_handle[v] && value > LEAST_TOOTH_EDGE).collect();
         across.sort_by(|a, b| b.2.total_cmp(&a.2));
         for (u, v, _) in across {
             if self.tooth_of[u] == NO_TOOTH && self.tooth_of[v] == NO_TOOTH {
@@ -140,13 +152,15 @@ impl<'a> Workbench<'a> {
 
     /// Moves nodes into the part, or out of it, and keeps the prefix of the moves that lightens its boundary most.
     fn pass(&mut self, part: usize, grows: bool) {
-        let (support, mut nodes) = (self.support, std::mem::take(&mut self.parts[part].nodes));
+        let support = self.support;
+        let mut nodes = std::mem::take(&mut self.parts[part].nodes);
         for (u, (v, value)) in nodes.iter().flat_map(|&u| support.at(u).map(move |edge| (u, edge))) {
             if !self.holds(part, v) {
                 self.attract(if grows { v } else { u }, value);
             }
         }
-        let (mut change, mut best) = (0.0, (-1e-6, 0));
+        let mut change = 0.0;
+        let mut best = (-1e-6, 0);
         while let Some((_, node)) = self.heap.pop() {
             if self.holds(part, node) == grows || !self.may_toggle(part, node) {
                 continue;

@@ -6,9 +6,9 @@ use super::lifting::MOST_PARTS;
 
 /// For each node, the other end of its path: itself while it has no edge, or one of these.
 type Mates = [u8; MOST_PARTS];
-/// It takes no more edges.
+/// The node takes no more edges.
 const FULL: u8 = u8::MAX;
-/// It takes one more edge, and that cannot close a cycle.
+/// The node takes one more edge, and that edge cannot close a cycle.
 const LOOSE: u8 = u8::MAX - 1;
 
 /// A denser graph is not worth its diagram.
@@ -29,7 +29,8 @@ impl Forests {
     pub(super) fn new(edges: &[(usize, usize)]) -> Option<Self> {
         let mut remaining = [0; MOST_PARTS];
         edges.iter().flat_map(|&(u, v)| [u, v]).for_each(|node| remaining[node] += 1);
-        let (mut moves, mut layers) = (vec![[DEAD as u32; 2]], vec![1]);
+        let mut moves = vec![[DEAD as u32; 2]];
+        let mut layers = vec![1];
         let mut states: Vec<Mates> = vec![std::array::from_fn(|node| node as u8)];
         let mut numbers = FxHashMap::<Mates, u32>::default();
         for &(u, v) in edges {
