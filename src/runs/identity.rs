@@ -55,7 +55,7 @@ impl Identity {
             threads,
             seed,
             warm_start,
-            is_unaided,
+            shortcuts,
             // The memory limit varies with the machine and the number of workers, and a run must resume on any.
             memory_limit: _,
             cancel: _,
@@ -81,7 +81,7 @@ impl Identity {
             .with("threads", threads)
             .with("seed", seed)
             .with("warm_start", warm_start)
-            .with("unaided", is_unaided)
+            .with("unaided", !shortcuts.primal_heuristics)
     }
 
     /// The identity of a proved result, which holds under any limits.
