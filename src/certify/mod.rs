@@ -1,4 +1,5 @@
-//! A solve with its certificate: the solver's [evidence](crate::problems::evidence), in the verifier's words.
+//! Solving with a certificate, which restates the solver's [evidence](crate::problems::evidence) in the verifier's
+//! format.
 
 mod legs;
 mod outline;

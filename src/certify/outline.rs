@@ -10,12 +10,14 @@ use crate::core::error::{Error, Result};
 use crate::engine::log::Entry;
 use crate::verify::sets::Runs;
 
-/// The steps of a node, up to the first that proves the bound; and its fork if none does.
-pub(super) type Stretch<'a, S, F> = (&'a [(S, Cost)], Option<&'a F>);
+/// The steps of a node up to the first that proves the bound, and its branching if none does.
+pub(super) type ProofNode<'a, S, F> = (&'a [(S, Cost)], Option<&'a F>);
 
-/// In preorder. It is empty if the bound is no more than the `floor`, and fails if any case is left open.
-pub(super) fn preorder<S, F>(log: &[Entry<S, F>], bound: Cost, floor: Cost) -> Result<Vec<Stretch<'_, S, F>>> {
-    let (mut nodes, mut pending) = (Vec::new(), Vec::from_iter(log.first().filter(|_| bound > floor)));
+/// The nodes that prove the bound, in preorder. There are none if the bound is no more than the `floor`. It is an error
+/// if any case is left open.
+pub(super) fn preorder<S, F>(log: &[Entry<S, F>], bound: Cost, floor: Cost) -> Result<Vec<ProofNode<'_, S, F>>> {
+    let mut nodes = Vec::new();
+    let mut pending = Vec::from_iter(log.first().filter(|_| bound > floor));
     while let Some(Entry { steps, fork }) = pending.pop() {
         nodes.push(match (steps.iter().position(|step| step.1 >= bound), fork) {
             (Some(last), _) => (&steps[..=last], None),
@@ -48,7 +50,7 @@ impl<K: Eq + Hash, T> Table<K, T> {
     }
 }
 
-/// Of ascending numbers.
+/// Compresses ascending numbers into half-open ranges.
 pub(super) fn runs(numbers: impl Iterator<Item = usize>) -> Runs {
     let numbers: Vec<usize> = numbers.collect();
     numbers.chunk_by(|a, b| a + 1 == *b).map(|run| [run[0], run[0] + run.len()]).collect()

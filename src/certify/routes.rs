@@ -1,4 +1,4 @@
-//! Version 2, for all other problems.
+//! Certificates of version 2, which serve every problem but the TSP without windows.
 
 use std::time::{Duration, Instant};
 
@@ -13,18 +13,25 @@ use crate::solver::{self, Instance, Problem, Testimony};
 use crate::verify::document::{Document, Proof, Round, Rounds, Route};
 use crate::verify::{Subject, review};
 
-/// The verifier's recursion for one route with windows is worth a try within so much memory.
+/// The verifier's own recursion for one route with windows is tried within this much memory. More spares more instances
+/// the search for a proof, and wastes more on the others.
 const SEQUENCE_BYTES: u64 = 1 << 30;
-/// A plain solve has this long to find out why there is no solution.
+/// A plain solve has this long to find out why there is no solution. Longer finds more reasons, and delays the answer.
 const EXPLAINING: Duration = Duration::from_millis(100);
+/// The share of the remaining time for each of that attempt's two stages, the solve and the check.
+const SEQUENCE_SHARE: f64 = 0.4;
+/// That attempt is accepted within this gap, even if a smaller one was asked for.
+const SEQUENCE_GAP: f64 = 1e-6;
+/// A longer time limit is cut to this, so that taking a share of it cannot overflow.
+const LONGEST_LIMIT: Duration = Duration::from_secs(1 << 40);
 
 pub(super) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
-    let (started, subject) = (Instant::now(), Subject::new(instance)?);
-    // With this share of the time that is left.
+    let started = Instant::now();
+    let subject = Subject::new(instance)?;
+    // These are the options of a solve without a certificate, which gets a share of the time that is left.
     let plain = |share: f64| {
-        let time_limit = options
-            .time_limit
-            .map(|limit| limit.saturating_sub(started.elapsed()).min(Duration::from_secs(1 << 40)).mul_f64(share));
+        let time_limit =
+            options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()).min(LONGEST_LIMIT).mul_f64(share));
         Options { certificate: false, time_limit, ..options.clone() }
     };
     let finish = |document: &Document, outcome: Outcome| {
@@ -32,10 +39,12 @@ pub(super) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
     };
     let mut warm_start = options.warm_start.clone();
     if matches!(instance.problem(), Problem::Tsp(_)) && !subject.is_trivial() && options.shortcuts.verifier_recursion {
-        let testimony = solver::solve_certified(instance, &plain(0.4))?;
+        let testimony = solver::solve_certified(instance, &plain(SEQUENCE_SHARE))?;
         let document = document(instance, &subject, &testimony)?;
-        if review(&subject, &document, &plain(0.4).memory_limit(options.memory_limit.min(SEQUENCE_BYTES))).valid
-            && (testimony.outcome.gap.is_some_and(|gap| gap <= options.gap.max(1e-6)) || document.bound.is_none())
+        if review(&subject, &document, &plain(SEQUENCE_SHARE).memory_limit(options.memory_limit.min(SEQUENCE_BYTES)))
+            .valid
+            && (testimony.outcome.gap.is_some_and(|gap| gap <= options.gap.max(SEQUENCE_GAP))
+                || document.bound.is_none())
         {
             return finish(&document, testimony.outcome);
         }
@@ -46,7 +55,7 @@ pub(super) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
         Options { certificate: !subject.is_trivial(), ceiling: subject.ceiling(), warm_start, ..plain(1.0) };
     let mut testimony = solver::solve_certified(instance, &certified)?;
     let document = document(instance, &subject, &testimony)?;
-    // Its outline has been found complete. As far as the limits allow, the verifier checks the rest.
+    // Writing the proof has shown that its tree is complete. As far as the limits allow, the verifier checks the rest.
     let reviewed = review(&subject, &document, &plain(1.0));
     if let Some(fault) = reviewed.fault.filter(|_| reviewed.finished) {
         return Err(Error::Internal(format!("the certificate does not hold: {fault}")));
@@ -63,7 +72,8 @@ fn document(
     subject: &Subject,
     Testimony { outcome, bound, evidence }: &Testimony,
 ) -> Result<Document> {
-    let (floor, bound) = (subject.floor(), subject.floor().max(*bound));
+    let floor = subject.floor();
+    let bound = subject.floor().max(*bound);
     let routes =
         outcome.routes.iter().map(|route| Route { day: route.day, agent: route.agent, stops: route.stops.clone() });
     Ok(Document {
@@ -83,9 +93,9 @@ fn document(
 }
 
 fn rounds(evidence::Rounds { steps, shift, rounds }: &evidence::Rounds) -> Rounds {
-    let round = |(multipliers, remembers): &(Vec<i64>, Vec<u128>)| Round {
+    let round = |(multipliers, memories): &(Vec<i64>, Vec<u128>)| Round {
         multipliers: multipliers.clone(),
-        memories: remembers.iter().map(|&sites| members(sites).collect()).collect(),
+        memories: memories.iter().map(|&customers| members(customers).collect()).collect(),
     };
     Rounds {
         steps: steps.iter().map(|&step| step as u16).collect(),

@@ -1,4 +1,4 @@
-//! Version 1, for the TSP without windows.
+//! Certificates of version 1, which serve the TSP without windows.
 
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -17,18 +17,19 @@ use crate::tsp::exact::branch_and_cut::{Edge, Record};
 use crate::tsp::exact::cuts::Row;
 use crate::verify::tree::Node;
 
-/// As many as the verifier takes.
+/// The most vertices that the verifier takes.
 const MOST_VERTICES: usize = 5000;
 
 pub(super) fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
-    let (distances, scale, is_loose) =
-        (instance.distances(), instance.scale, instance.problem().shape() != Shape::CLOSED);
+    let distances = instance.distances();
+    let scale = instance.scale;
+    let is_loose = instance.problem().shape() != Shape::CLOSED;
     if (distances.nodes() + usize::from(is_loose)) << usize::from(!distances.is_symmetric()) > MOST_VERTICES {
         return Err(Error::Unsupported(format!("a certificate takes {MOST_VERTICES} nodes, or half if asymmetric")));
     }
     let Testimony { outcome, bound, evidence } = solver::solve_certified(instance, options)?;
-    let (record, tour) =
-        (if let Evidence::Tour(record) = evidence { record } else { Record::default() }, outcome.routes.first());
+    let record = if let Evidence::Tour(record) = evidence { record } else { Record::default() };
+    let tour = outcome.routes.first();
     let (cuts, tree) = tree(&record, bound)?;
     let document = Document {
         version: 1,
@@ -71,9 +72,10 @@ struct Multipliers {
     cuts: Vec<(usize, Fixed)>,
 }
 
-/// The cuts, and the nodes.
+/// Writes the part of the search that proves the bound, as a table of cuts and a list of tree nodes.
 fn tree(Record { order, log }: &Record, bound: Cost) -> Result<(Vec<Value>, Tree)> {
-    let (mut cuts, mut nodes) = (Table::<&Row, Value>::new(), Vec::new());
+    let mut cuts = Table::<&Row, Value>::new();
+    let mut nodes = Vec::new();
     for (taken, fork) in preorder(log, bound, 0)? {
         let mut steps = Vec::new();
         for (step, _) in taken {

@@ -1,5 +1,7 @@
 //! The exit status.
 
+use std::io::Write;
+
 use crate::core::outcome::Status;
 
 pub(super) const EXIT_HELP: &str = "Exit status:
@@ -24,6 +26,20 @@ impl From<Status> for Exit {
             Status::Optimal | Status::Feasible => Self::Success,
             Status::Infeasible => Self::Infeasible,
             Status::Unknown => Self::NoSolution,
+        }
+    }
+}
+
+/// Ends the process at once if HiGHS may still be running. An orderly exit would destroy its static data under it, and a run
+/// that has written its result could still abort.
+#[cfg_attr(unix, expect(unsafe_code, reason = "no safe call exits without running the destructors of C++"))]
+pub(super) fn leave_highs_behind(status: u8) {
+    if crate::engine::milp::has_left_a_thread() {
+        let _ = std::io::stdout().flush();
+        // SAFETY: every file has been written, and the call does not return.
+        #[cfg(unix)]
+        unsafe {
+            libc::_exit(status.into())
         }
     }
 }

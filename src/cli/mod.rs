@@ -75,10 +75,12 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Methods(command) => command.run(),
         Command::Completions(command) => command.run(Command::command()),
     };
-    exit.unwrap_or_else(|error| {
+    let status = exit.unwrap_or_else(|error| {
         remark(&wording::with_flags(&format!("error: {error}")));
         Exit::BadInput
-    }) as u8
+    }) as u8;
+    exit::leave_highs_behind(status);
+    status
 }
 
 /// What `info` says of an instance, in JSON.

@@ -72,3 +72,8 @@ impl Shape {
             .unwrap_or_default()
     }
 }
+
+/// The arcs along some vertices, from vertex 0 and back to it.
+pub(crate) fn arcs_of(stops: &[usize]) -> impl Iterator<Item = (usize, usize)> + Clone {
+    [0].iter().chain(stops).copied().zip(stops.iter().copied().chain([0]))
+}

@@ -20,8 +20,10 @@ pub(crate) struct Shortcuts {
     pub(crate) enumeration_depth: u32,
     /// Whether a certified TSP with windows is first left to the verifier's own recursion, which needs no search tree.
     pub(crate) verifier_recursion: bool,
-    /// Whether the other problems' `auto` may spare a small instance the general method.
-    pub(crate) small_instances: bool,
+    /// Whether a small routing model goes to the tables of the subset DP, in `auto` and as the columns of a schedule.
+    pub(crate) subset_tables: bool,
+    /// Whether the beam search of a TSP with windows keeps more than one label, and so finds most tours before the proof.
+    pub(crate) wide_beams: bool,
 }
 
 impl Shortcuts {
@@ -33,7 +35,8 @@ impl Shortcuts {
         diving: true,
         enumeration_depth: 0,
         verifier_recursion: true,
-        small_instances: true,
+        subset_tables: true,
+        wide_beams: true,
     };
 
     pub(crate) const UNAIDED: Self = Self {
@@ -44,6 +47,7 @@ impl Shortcuts {
         diving: false,
         enumeration_depth: 2,
         verifier_recursion: false,
-        small_instances: false,
+        subset_tables: false,
+        wide_beams: false,
     };
 }

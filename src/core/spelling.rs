@@ -35,11 +35,15 @@ pub(crate) fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str> + Clo
     let letters = folded(word);
     let parts = words(word);
     let is_related = |name: &&str| {
+        let whole = words(name);
+        let has_short_words = whole.len() > 1
+            && whole.len() == parts.len()
+            && whole.iter().zip(&parts).all(|(whole, part)| part.len() >= SHORTEST_STEM && whole.starts_with(part));
         let name = folded(name);
         let stem = name.trim_end_matches('s');
         let is_abbreviated = letters.len() >= SHORTEST_STEM && name.starts_with(&letters);
         let is_spelt_out = stem.len() >= SHORTEST_STEM && letters.starts_with(stem);
-        is_abbreviated || is_spelt_out || parts.contains(&name)
+        is_abbreviated || has_short_words || is_spelt_out || parts.contains(&name)
     };
     misspelt(word, known.clone()).or_else(|| match known.filter(is_related).collect::<Vec<_>>()[..] {
         [only] => Some(only),
@@ -58,6 +62,7 @@ mod tests {
             ("coordinates", Some("coords")),
             ("timeWindows", Some("windows")),
             ("distance_matrix", Some("matrix")),
+            ("dist-limit", Some("distance_limit")),
             ("timelimit", None),
             ("distances", None),
         ] {

@@ -13,6 +13,7 @@
 //! Its presolve stays off. About one small model in 5,000 is reduced wrongly, and is then called infeasible.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -40,6 +41,13 @@ const LARGEST_COEFFICIENT: f64 = 1e8;
 /// How far a value that HiGHS reports is distrusted, in its own scale. Ten times its feasibility tolerance.
 const TOLERANCE: f64 = 1e-5;
 const POLL: Duration = Duration::from_millis(20);
+
+static HAS_LEFT_A_THREAD: AtomicBool = AtomicBool::new(false);
+
+/// Whether a solve of this process has returned at a limit while HiGHS was still running on its thread.
+pub(crate) fn has_left_a_thread() -> bool {
+    HAS_LEFT_A_THREAD.load(Ordering::Relaxed)
+}
 
 /// A minimisation, with the objective in the units of [`Cost`].
 #[derive(Default)]
@@ -265,7 +273,10 @@ impl<M: LazyModel> Solver<'_, M> {
                     return Some((highs, if has_erred { Ending::Failed } else { ending }));
                 }
                 Err(mpsc::RecvTimeoutError::Timeout) if !self.race.is_over() => {}
-                Err(_) => return None,
+                Err(_) => {
+                    HAS_LEFT_A_THREAD.store(true, Ordering::Relaxed);
+                    return None;
+                }
             }
             bounds.last().into_iter().for_each(|&bound| self.prove(bound));
         }

@@ -184,11 +184,6 @@ impl<'a> Race<'a> {
         self.options.shortcuts
     }
 
-    /// Whether a small instance may be spared the general method.
-    pub(crate) fn takes_shortcuts(&self) -> bool {
-        self.shortcuts().small_instances
-    }
-
     /// Hands in a solution, and tells whether it is valid. A valid one that is better becomes the incumbent.
     pub(crate) fn offer(&self, method: &str, mut routes: Vec<Route>) -> bool {
         let Some(objective) = (self.referee)(&mut routes) else { return false };

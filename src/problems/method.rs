@@ -9,7 +9,9 @@ use crate::core::options::Options;
 pub(crate) use crate::core::settings::{CLUSTER_SIZE, CLUSTER_TIME, CONVEX_HULL, EDGES, OUTLIER_THRESHOLD, PREFER};
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
-use crate::vrp::heuristics::augmentation::Procedure;
+use crate::vrp::heuristics::augmentation::{self, Procedure};
+use crate::vrp::methods::RoutingMethod;
+use crate::vrp::model::{Feature, RoutingModel};
 
 /// An entry of [`methods`](crate::methods).
 #[derive(Clone, Debug, serde::Serialize)]
@@ -75,10 +77,14 @@ pub(crate) struct Method<R> {
     improvements: Option<Vec<&'static str>>,
     /// Whether it computes the distances that it needs by itself, and is given no costs.
     pub(crate) is_sparse: bool,
-    pub(crate) run: Box<Run<R>>,
+    /// How it runs on the problem's own data, if it can.
+    on_task: Option<Box<RunOnTask<R>>>,
+    /// How it runs on a routing model, if it can, and which features of that it handles.
+    on_model: Option<(Box<RunOnModel>, &'static [Feature])>,
 }
 
-type Run<R> = dyn Fn(&Task<R>) -> Result<()>;
+type RunOnTask<R> = dyn Fn(&Task<R>) -> Result<()>;
+type RunOnModel = dyn Fn(&RoutingModel, &Race) -> Result<()>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -90,7 +96,7 @@ pub(crate) enum Kind {
 }
 
 impl<R: Rules> Method<R> {
-    pub(crate) fn new(kind: Kind, name: &str, summary: &str, run: impl Fn(&Task<R>) -> Result<()> + 'static) -> Self {
+    fn named(kind: Kind, name: &str, summary: &str) -> Self {
         Self {
             name: name.to_owned(),
             kind,
@@ -99,8 +105,57 @@ impl<R: Rules> Method<R> {
             is_listed: true,
             improvements: None,
             is_sparse: false,
-            run: Box::new(run),
+            on_task: None,
+            on_model: None,
         }
+    }
+
+    /// One that runs on the problem's own data.
+    pub(crate) fn new(kind: Kind, name: &str, summary: &str, run: impl Fn(&Task<R>) -> Result<()> + 'static) -> Self {
+        Self { on_task: Some(Box::new(run)), ..Self::named(kind, name, summary) }
+    }
+
+    /// A method of the routing model, in this problem's words.
+    pub(crate) fn routing(method: RoutingMethod, summary: &str) -> Self {
+        Self::named(if method.is_exact { Kind::Exact } else { Kind::Search }, method.name, summary).or_on_model(method)
+    }
+
+    /// The same, for a problem whose side rules make it a routing model: then this `method` runs.
+    pub(crate) fn or_on_model(self, method: RoutingMethod) -> Self {
+        Self { on_model: Some((Box::new(method.run), method.handles)), ..self }
+    }
+
+    /// A construction on a routing model.
+    pub(crate) fn construction(
+        name: &str,
+        summary: &str,
+        handles: &'static [Feature],
+        run: impl Fn(&RoutingModel, &Race) -> Result<()> + 'static,
+    ) -> Self {
+        Self { on_model: Some((Box::new(run), handles)), ..Self::named(Kind::Construction, name, summary) }
+    }
+
+    /// A procedure of successive augmentation on a routing model.
+    pub(crate) fn augmenting_routes(name: &str, summary: &str, procedure: Procedure) -> Self {
+        Self::construction(name, summary, augmentation::HANDLES, move |model, race| {
+            augmentation::run(model, procedure, race)
+        })
+    }
+
+    pub(crate) fn takes_models(&self) -> bool {
+        self.on_model.is_some()
+    }
+
+    pub(crate) fn run_on_task(&self, task: &Task<R>) -> Result<()> {
+        self.on_task.as_ref().map_or_else(|| Err(self.misused()), |run| run(task))
+    }
+
+    pub(crate) fn run_on_model(&self, model: &RoutingModel, race: &Race) -> Result<()> {
+        self.on_model.as_ref().map_or_else(|| Err(self.misused()), |(run, _)| run(model, race))
+    }
+
+    fn misused(&self) -> Error {
+        Error::Internal(format!("the {} method `{}` was given a form that it does not take", R::NAME, self.name))
     }
 
     pub(crate) fn taking(self, settings: &'static [&'static str]) -> Self {
@@ -116,15 +171,9 @@ impl<R: Rules> Method<R> {
     }
 
     /// One for each procedure of successive augmentation. Those known from the literature are listed.
-    pub(crate) fn augmenting(
-        run: fn(&Task<R>, Procedure) -> Result<()>,
-        settings: &'static [&'static str],
-    ) -> impl Iterator<Item = Self> {
-        Procedure::all().map(move |(name, summary, is_listed, procedure)| Self {
-            is_listed,
-            settings,
-            ..Self::new(Kind::Construction, &name, &summary, move |task| run(task, procedure))
-        })
+    pub(crate) fn augmenting(method: impl Fn(&str, &str, Procedure) -> Self) -> impl Iterator<Item = Self> {
+        Procedure::all()
+            .map(move |(name, summary, is_listed, procedure)| Self { is_listed, ..method(&name, &summary, procedure) })
     }
 
     /// Ends the race for a cause that leaves no solution. Only an exact method may call that a proof.
@@ -141,7 +190,7 @@ impl<R: Rules> Method<R> {
 impl<R: Solvable> Catalogue<R> {
     pub(crate) fn run(&self, task: &Task<R>, method: &Method<R>) -> Result<()> {
         (self.presolve)(task, method);
-        if task.race.is_settled() { Ok(()) } else { (method.run)(task) }
+        if task.race.is_settled() { Ok(()) } else { method.run_on_task(task) }
     }
 
     pub(crate) fn listed(self) -> Vec<MethodInfo> {
@@ -154,23 +203,38 @@ impl<R: Solvable> Catalogue<R> {
         self.methods.into_iter().filter(|method| method.is_listed).map(info).collect()
     }
 
+    /// Refuses a method by the first feature of the model that it does not handle.
+    pub(crate) fn require_support(&self, method: &Method<R>, model: &RoutingModel) -> Result<()> {
+        self.require_honoured(method, |method| {
+            let handled = method.on_model.as_ref().map_or(&[][..], |&(_, handled)| handled);
+            model.unsupported_feature(handled).map(Feature::field)
+        })
+    }
+
+    /// `unsupported` names a field that a method cannot honour, if there is one.
+    fn require_honoured(
+        &self,
+        method: &Method<R>,
+        unsupported: impl Fn(&Method<R>) -> Option<&'static str>,
+    ) -> Result<()> {
+        let Some(field) = unsupported(method) else { return Ok(()) };
+        let able = self.methods.iter().filter(|other| other.is_listed && unsupported(other).is_none());
+        let able: Vec<&str> = able.map(|other| other.name.as_str()).collect();
+        Err(Error::Unsupported(format!(
+            "the {} method `{}` cannot honour `{field}`; these can: {}",
+            R::NAME,
+            method.name,
+            able.join(", ")
+        )))
+    }
+
     /// The method that the options name, if the instance and the other options suit it.
     pub(crate) fn chosen(&self, rules: &R, options: &Options) -> Result<&Method<R>> {
         let Some(method) = self.methods.iter().find(|method| method.name == options.method) else {
             let names = self.methods.iter().filter(|method| method.is_listed).map(|method| method.name.as_str());
             return Err(Error::input(unknown(&format!("{} method", R::NAME), &options.method, names)));
         };
-        if let Some(field) = rules.unsupported_feature(method) {
-            let able =
-                self.methods.iter().filter(|other| other.is_listed && rules.unsupported_feature(other).is_none());
-            let able: Vec<&str> = able.map(|other| other.name.as_str()).collect();
-            return Err(Error::Unsupported(format!(
-                "the {} method `{}` cannot honour `{field}`; these can: {}",
-                R::NAME,
-                method.name,
-                able.join(", ")
-            )));
-        }
+        self.require_honoured(method, |method| rules.unsupported_feature(method))?;
         if let Some(stray) = options.settings.stray(method.settings) {
             let stray = option(stray);
             return Err(Error::input(format!("{stray} means nothing for the {} method `{}`", R::NAME, method.name)));

@@ -38,7 +38,12 @@ fn solve_by<R: Solvable>(rules: &R, context: Context, options: &Options) -> Resu
     let (method, mut evidence, mut bound) = (catalogue.chosen(rules, options)?, Evidence::None, Cost::MIN);
     let mut run = |race: &Race| {
         if method.is_sparse && context.distances.nodes() > 3 {
-            return (method.run)(&Task { rules, context, costs: &Costs::none(context.distances, context.scale), race });
+            return method.run_on_task(&Task {
+                rules,
+                context,
+                costs: &Costs::none(context.distances, context.scale),
+                race,
+            });
         }
         if context.distances.roads().is_some() {
             rules.before_all_distances(context, method, race);

@@ -1,11 +1,9 @@
-//! Routes that choose their customers.
+//! Every problem with several routes, or with a choice of customers. Each states itself as one
+//! [routing model](model::RoutingModel), on which all methods of this floor work.
 
-pub(crate) mod circuits;
-pub(crate) mod deliveries;
-pub(crate) mod dispatch;
+pub(crate) mod auto;
+pub(crate) mod bounds;
 pub(crate) mod exact;
 pub(crate) mod heuristics;
+pub(crate) mod methods;
 pub(crate) mod model;
-mod scouting;
-mod strings;
-pub(crate) mod territory;

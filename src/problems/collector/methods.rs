@@ -1,9 +1,9 @@
 //! The list of methods.
 
 use super::exact::{branch_and_bound, exhaustive, relaxation};
-use super::haul::{Haul, Loaded};
 use super::heuristics::improvements::{self, Improvement};
 use super::heuristics::{divide, greedy, iterated};
+use super::latency_model::{LatencyModel, ToLatencyModel};
 use super::rules::Collector;
 use super::{auto, model};
 use crate::core::error::Result;
@@ -27,21 +27,25 @@ impl Solvable for Collector {
     }
 }
 
-pub(crate) fn catalogue<R: Loaded>() -> Catalogue<R> {
+pub(crate) fn catalogue<R: ToLatencyModel>() -> Catalogue<R> {
     Catalogue { methods: all(), improvements: IMPROVEMENTS.map(|(name, _)| name).into(), presolve, program }
 }
 
-pub(crate) fn solve_certified<R: Loaded>(task: &Task<R>) -> Result<Evidence> {
-    let (haul, catalogue) = (task.rules.haul(task.context, task.costs)?, catalogue::<R>());
-    if haul.sites().len() < 2 || haul.sites().len() <= task.race.shortcuts().latency_dp_sites {
+pub(crate) fn solve_certified<R: ToLatencyModel>(task: &Task<R>) -> Result<Evidence> {
+    let (model, catalogue) = (task.rules.to_model(task.context, task.costs)?, catalogue::<R>());
+    if model.customers().len() < 2 || model.customers().len() <= task.race.shortcuts().latency_dp_sites {
         let auto = &catalogue.methods[0];
         presolve(task, auto);
-        return if task.race.is_settled() { Ok(Evidence::None) } else { (auto.run)(task).map(|()| Evidence::None) };
+        return if task.race.is_settled() {
+            Ok(Evidence::None)
+        } else {
+            auto.run_on_task(task).map(|()| Evidence::None)
+        };
     }
-    relaxation::require_room(&haul, task.race).map(|()| Evidence::Rounds(relaxation::prove(&haul, task.race)))
+    relaxation::require_room(&model, task.race).map(|()| Evidence::Rounds(relaxation::prove(&model, task.race)))
 }
 
-fn all<R: Loaded>() -> Vec<Method<R>> {
+fn all<R: ToLatencyModel>() -> Vec<Method<R>> {
     vec![
         method(Exact, "auto", "the method that suits the size; a route and a bound at any size", auto::run),
         method(
@@ -62,8 +66,8 @@ fn all<R: Loaded>() -> Vec<Method<R>> {
             Search,
             iterated::NAME,
             "iterated local search with 2-opt and or-opt moves on neighbour lists",
-            |haul, race| {
-                iterated::run(haul, race, |_| ());
+            |model, race| {
+                iterated::run(model, race, |_| ());
                 Ok(())
             },
         ),
@@ -73,56 +77,63 @@ fn all<R: Loaded>() -> Vec<Method<R>> {
             divide::build,
         )
         .taking(&[CLUSTER_SIZE, CLUSTER_TIME]),
-        construction("reverse-greedy", "from the end backwards, always to the nearest site", |haul, _, race| {
-            Ok(greedy::backwards(haul, race.stop()))
+        construction("reverse-greedy", "from the end backwards, always to the nearest site", |model, _, race| {
+            Ok(greedy::backwards(model, race.stop()))
         }),
         construction(
             "weighted-greedy",
             "from the start, to the site that adds the least estimated work",
-            |haul, _, race| Ok(greedy::forwards(haul, race.stop())),
+            |model, _, race| Ok(greedy::forwards(model, race.stop())),
         ),
-        construction("tsp-tour", "a Lin-Kernighan tour, in its better direction", |haul, _, race| {
-            Ok(haul.shortest_order(race, race.stop()))
+        construction("tsp-tour", "a Lin-Kernighan tour, in its better direction", |model, _, race| {
+            Ok(model.shortest_order(race, race.stop()))
         }),
     ]
 }
 
-fn program<R: Loaded>(task: &Task<R>) -> Result<Program> {
-    Ok(model::compact(&task.rules.haul(task.context, task.costs)?))
+fn program<R: ToLatencyModel>(task: &Task<R>) -> Result<Program> {
+    Ok(model::compact(&task.rules.to_model(task.context, task.costs)?))
 }
 
-fn method<R: Loaded>(kind: Kind, name: &str, summary: &str, run: fn(&Haul, &Race) -> Result<()>) -> Method<R> {
-    Method::new(kind, name, summary, move |task: &Task<R>| run(&task.rules.haul(task.context, task.costs)?, task.race))
+fn method<R: ToLatencyModel>(
+    kind: Kind,
+    name: &str,
+    summary: &str,
+    run: fn(&LatencyModel, &Race) -> Result<()>,
+) -> Method<R> {
+    Method::new(kind, name, summary, move |task: &Task<R>| {
+        run(&task.rules.to_model(task.context, task.costs)?, task.race)
+    })
 }
 
 /// Builds an order, given where the instance's nodes lie if it says.
-type Build = fn(&Haul, Option<Vec<[f64; 2]>>, &Race) -> Result<Vec<usize>>;
+type Build = fn(&LatencyModel, Option<Vec<[f64; 2]>>, &Race) -> Result<Vec<usize>>;
 
 /// The method that builds an order and applies the chosen improvements to it.
-fn construction<R: Loaded>(name: &str, summary: &str, build: Build) -> Method<R> {
+fn construction<R: ToLatencyModel>(name: &str, summary: &str, build: Build) -> Method<R> {
     Method::new(Construction, name, summary, move |task: &Task<R>| {
-        let (haul, race) = (task.rules.haul(task.context, task.costs)?, task.race);
-        let order = build(&haul, task.context.distances.positions(), race)?;
+        let (model, race) = (task.rules.to_model(task.context, task.costs)?, task.race);
+        let order = build(&model, task.context.distances.positions(), race)?;
         let chosen =
             race.options.improve.iter().flat_map(|name| IMPROVEMENTS.into_iter().filter(move |known| known.0 == name));
         let steps: Vec<Improvement> = chosen.map(|(_, step)| step).collect();
         race.offer(
             &race.options.method,
-            haul.routes(&improvements::apply(&haul, (0, 0), haul.weights[0], order, &steps, race.stop())),
+            model.routes(&improvements::apply(&model, (0, 0), model.weights[0], order, &steps, race.stop())),
         );
         Ok(())
     })
 }
 
 /// The other methods may assume two sites.
-fn presolve<R: Loaded>(task: &Task<R>, method: &Method<R>) {
-    if let Ok(haul) = task.rules.haul(task.context, task.costs)
-        && haul.sites().len() < 2
+fn presolve<R: ToLatencyModel>(task: &Task<R>, method: &Method<R>) {
+    if let Ok(model) = task.rules.to_model(task.context, task.costs)
+        && model.customers().len() < 2
     {
-        let order: Vec<usize> = haul.sites().collect();
-        task.race.offer(&method.name, haul.routes(&order));
+        let order: Vec<usize> = model.customers().collect();
+        task.race.offer(&method.name, model.routes(&order));
         if method.kind == Exact {
-            task.race.prove(&method.name, haul.objective(&order));
+            task.race.prove(&method.name, model.objective(&order));
         }
         task.race.retire();
     }

@@ -1,11 +1,13 @@
-//! The collector problem: one route through all sites, where a leg costs its length times the load carried along it.
+//! The collector problem asks for one route through all customers, where an arc costs its length times the load carried
+//! along it.
 //!
-//! The methods work on a [`Haul`], so they serve any problem that can describe itself as one.
+//! The methods work on a [`LatencyModel`](latency_model::LatencyModel), so they serve any problem that can describe
+//! itself as one.
 
 mod auto;
 mod exact;
-pub(super) mod haul;
 mod heuristics;
+pub(super) mod latency_model;
 pub(super) mod methods;
 mod model;
 mod rules;

@@ -1,6 +1,6 @@
 //! The problem's data and its checker.
 
-use super::haul::{Haul, Loaded};
+use super::latency_model::{LatencyModel, ToLatencyModel};
 use crate::core::context::Context;
 use crate::core::costs::Costs;
 use crate::core::distances::Distances;
@@ -100,12 +100,18 @@ impl Rules for Collector {
     }
 }
 
-impl Loaded for Collector {
-    fn haul<'a>(&self, context: Context, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
+impl ToLatencyModel for Collector {
+    fn to_model<'a>(&self, context: Context, costs: &'a Costs<'a>) -> Result<LatencyModel<'a>> {
         let scales = self.work_scales(context.distances)?;
         let sites = (0..costs.nodes()).filter(|&node| self.is_site(node));
         let sites =
             sites.map(|node| (node, scales.weight.units(self.weight(node)), scales.length.units(self.inner(node))));
-        Ok(Haul::forwards(costs, (self.start, self.end), sites, scales.weight.units(self.start_weight), scales.shift))
+        Ok(LatencyModel::forwards(
+            costs,
+            (self.start, self.end),
+            sites,
+            scales.weight.units(self.start_weight),
+            scales.shift,
+        ))
     }
 }

@@ -1,11 +1,11 @@
 //! Agglomerative clustering that never exceeds the capacity (Notland, 2020, algorithms 7 to 10).
 //!
-//! It joins the two nearest clusters that fit together, until none do. A join brings no two clusters nearer and makes none
-//! fit that did not, so following chains of nearest neighbours finds the same joins in O(n²) (Murtagh, 1983).
+//! It joins the two nearest clusters that fit together, until none do. A join brings no two clusters nearer and makes
+//! none fit that did not, so following chains of nearest neighbours finds the same joins in O(n²) (Murtagh, 1983).
 
 use crate::core::error::Result;
 use crate::engine::race::Race;
-use crate::vrp::deliveries::{Deliveries, Plan};
+use crate::vrp::model::{Sequences, TwoIndexGraph};
 
 /// The distance between two clusters: the least, the largest or the mean between their members.
 #[derive(Clone, Copy)]
@@ -15,19 +15,20 @@ pub(crate) enum Linkage {
     Average,
 }
 
-/// On asymmetric costs the distance between two customers is the mean of both directions.
-pub(crate) fn build(deliveries: &Deliveries, linkage: Linkage, race: &Race) -> Result<Plan> {
-    let nodes = deliveries.real_customers().end;
+/// Clusters the customers. On asymmetric costs the distance between two of them is the mean of both directions.
+pub(crate) fn build(graph: &TwoIndexGraph, linkage: Linkage, race: &Race) -> Result<Sequences> {
+    let nodes = graph.real_customers().end;
     race.require_memory(&race.options.method, (4 * nodes * nodes) as f64)?;
-    let row = |a: usize| (0..a).map(|b| (deliveries.cost(a, b) + deliveries.cost(b, a)) as f64).collect();
+    let row = |a: usize| (0..a).map(|b| (graph.cost(a, b) + graph.cost(b, a)) as f64).collect();
     let mut below: Vec<Vec<f64>> = (0..nodes).take_while(|_| !race.is_over()).map(row).collect();
-    let (mut clusters, mut loads): (Plan, _) =
-        ((0..nodes).map(|node| vec![node]).collect(), deliveries.rules.load.demands.clone());
-    let (mut open, mut chain): (Vec<usize>, Vec<usize>) = (deliveries.real_customers().collect(), Vec::new());
+    let mut clusters: Sequences = (0..nodes).map(|node| vec![node]).collect();
+    let mut loads = graph.load.demands.clone();
+    let mut open: Vec<usize> = graph.real_customers().collect();
+    let mut chain: Vec<usize> = Vec::new();
     while let Some(&first) = open.first().filter(|_| !race.is_over()) {
         let a = chain.pop().unwrap_or(first);
-        let fitting = open.iter().copied().filter(|&b| b != a && loads[a] + loads[b] <= deliveries.rules.load.capacity);
-        // Among equals the one before in the chain wins, so that the chain cannot circle.
+        let fitting = open.iter().copied().filter(|&b| b != a && loads[a] + loads[b] <= graph.load.capacity);
+        // A tie goes to the previous cluster in the chain, so that the chain cannot cycle.
         let distance = |b: usize| below[a.max(b)][a.min(b)];
         let is_further = |b: usize| chain.last() != Some(&b);
         match fitting.min_by(|&b, &c| distance(b).total_cmp(&distance(c)).then(is_further(b).cmp(&is_further(c)))) {

@@ -1,7 +1,6 @@
 //! The capacitated vehicle routing problem: serve every customer by round trips of limited load.
 
 mod agglomeration;
-pub(crate) mod capacitated;
 mod greedy;
 pub(crate) mod merging;
 pub(crate) mod methods;

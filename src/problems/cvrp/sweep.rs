@@ -1,26 +1,25 @@
 //! The sweep (Gillett and Miller, 1974): a ray turns clockwise round the depot, and fills one vehicle after another.
 
-use crate::core::context::Context;
 use crate::core::error::{Error, Result};
-use crate::vrp::deliveries::filling::in_order;
-use crate::vrp::deliveries::{Deliveries, Plan};
+use crate::vrp::heuristics::filling::in_order;
+use crate::vrp::model::{Sequences, TwoIndexGraph};
 
 pub(crate) const NAME: &str = "sweep";
 
 /// The plans of so many sweeps, whose first customers are evenly spread round the depot.
-pub(crate) fn build(deliveries: &Deliveries, context: Context, starts: usize) -> Result<impl Iterator<Item = Plan>> {
-    let positions = context.distances.positions();
+pub(crate) fn build(graph: &TwoIndexGraph, starts: usize) -> Result<impl Iterator<Item = Sequences>> {
+    let positions = graph.model.context.distances.positions();
     let positions = positions.ok_or_else(|| Error::Unsupported(format!("`{NAME}` needs coordinates")))?;
-    let [x, y] = positions[deliveries.places[0]];
+    let [x, y] = positions[graph.places[0]];
     let angle = |&customer: &usize| {
-        let position = positions[deliveries.places[customer]];
+        let position = positions[graph.places[customer]];
         (position[1] - y).atan2(position[0] - x)
     };
-    let mut order: Vec<usize> = deliveries.real_customers().collect();
+    let mut order: Vec<usize> = graph.real_customers().collect();
     order.sort_by(|a, b| angle(b).total_cmp(&angle(a)));
     let starts = starts.min(order.len());
     Ok((0..starts).map(move |start| {
         let (before, after) = order.split_at(start * order.len() / starts);
-        in_order(deliveries, after.iter().chain(before).copied())
+        in_order(graph, after.iter().chain(before).copied())
     }))
 }

@@ -7,7 +7,7 @@ use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale, WorkScales};
 use crate::problems::audit::Audit;
-use crate::problems::collector::haul::{Haul, Loaded};
+use crate::problems::collector::latency_model::{LatencyModel, ToLatencyModel};
 use crate::problems::collector::methods;
 use crate::problems::data::{require_amounts, require_node};
 use crate::problems::evidence::Evidence;
@@ -87,12 +87,12 @@ impl Rules for Latency {
     }
 }
 
-impl Loaded for Latency {
-    fn haul<'a>(&self, context: Context, costs: &'a Costs<'a>) -> Result<Haul<'a>> {
+impl ToLatencyModel for Latency {
+    fn to_model<'a>(&self, context: Context, costs: &'a Costs<'a>) -> Result<LatencyModel<'a>> {
         let scales = self.work_scales(context.distances)?;
         let weight = |node: usize| scales.weight.units(self.weight(node));
         let sites = (0..costs.nodes()).filter(|&node| node != self.start).map(|node| (node, weight(node), 0));
-        Ok(Haul::forwards(costs, (self.start, self.start), sites, weight(self.start), scales.shift)
+        Ok(LatencyModel::forwards(costs, (self.start, self.start), sites, weight(self.start), scales.shift)
             .backwards(self.return_leg))
     }
 }

@@ -1,6 +1,5 @@
 //! The multiple travelling salesperson problem: share the sites among agents, for the shortest longest trip or total.
 
-mod exact;
 mod heuristics;
 mod methods;
 mod rules;

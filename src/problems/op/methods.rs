@@ -1,142 +1,85 @@
-//! The list of methods, and what `auto` runs.
+//! Orienteering as a routing model, and its list of methods.
 
-use super::posing::{self, posed};
-use super::ruin::Ruin;
 use super::rules::Orienteering;
-use super::{exhaustive, knapsack};
-use crate::core::costs::FORBIDDEN;
+use crate::core::costs::{Cost, FORBIDDEN};
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::graphs::dijkstra;
-use crate::engine::milp::Program;
-use crate::engine::race::Race;
-use crate::problems::dispatching;
-use crate::problems::evidence::{self, Evidence};
-use crate::problems::method::Kind::{self, Exact, Search};
-use crate::problems::method::{Catalogue, Method, Solvable, Task};
+use crate::problems::method::{Kind, Method, Task};
+use crate::problems::routing::Routed;
 use crate::problems::rules::Rules;
-use crate::vrp::circuits::rings::Ground;
-use crate::vrp::circuits::{Circuits, branch_and_cut, model, search, tables};
-use crate::vrp::dispatch;
-use crate::vrp::exact::pricing;
-use crate::vrp::heuristics::annealer;
-use crate::vrp::heuristics::augmentation::{self, Procedure, improvements};
+use crate::problems::timetable::Timetable;
+use crate::problems::timing;
+use crate::vrp::heuristics::augmentation::improvements;
+use crate::vrp::methods::{AUTO, BRANCH_AND_PRICE, CUTS_PER_VEHICLE, HEURISTIC, MILP, SUBSET_DP};
 use crate::vrp::model::resources::{Resource, RouteRules};
+use crate::vrp::model::{Form, Objective, RoutingModel, VehicleType};
 
-/// Up to here the subset DP is done before an LP could be set up.
-const TINY_SITES: usize = 16;
-
-impl Solvable for Orienteering {
-    fn catalogue() -> Catalogue<Self> {
-        Catalogue { methods: all(), improvements: improvements::names(improvements::EXCHANGE), presolve, program }
-    }
-
-    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
-        if posing::is_dispatch(task.rules) {
-            return dispatching::solve_certified(&posing::dispatch(task)?, task.race);
-        }
-        task.race.offer("the trip without sites", vec![posing::bare_route(task.rules)]);
-        let floor = -(0..task.costs.nodes())
-            .map(|node| task.context.goal.scale.units_above(task.rules.score(node)))
-            .sum::<i64>();
-        posed(task, |circuits| evidence::of_circuits::<Ruin>(circuits, task.race, floor, || false))
-    }
-
-    fn unsupported_feature(&self, method: &Method<Self>) -> Option<&'static str> {
-        self.variant().filter(|_| posing::is_dispatch(self) && !dispatching::takes(method))
-    }
-
-    fn attempt(task: &Task<Self>, catalogue: &Catalogue<Self>, method: &Method<Self>) -> Result<()> {
-        if posing::is_dispatch(task.rules) {
-            dispatching::run(task, method, posing::dispatch(task)?, task.rules.timetable())
+impl Routed for Orienteering {
+    fn to_model<'a>(task: &Task<'a, Self>) -> Result<RoutingModel<'a>> {
+        let Task { rules, costs, context, .. } = *task;
+        let terminals = rules.terminals();
+        let end = (!rules.open).then(|| rules.last_stop());
+        let idle = Route::new([&[rules.depot], end.as_slice()].concat());
+        let team = VehicleType {
+            fewest: usize::from(!rules.judge(context, &mut [idle]).valid),
+            most: rules.agents,
+            ..VehicleType::single(rules.depot, end)
+        };
+        let mut scores: Vec<Cost> =
+            (0..costs.nodes()).map(|node| context.goal.scale.units_above(rules.score(node))).collect();
+        scores[rules.depot] = terminals.iter().map(|&terminal| std::mem::take(&mut scores[terminal])).sum();
+        // For one agent without any times, an arc takes as long as its cost.
+        let route_rules = if rules.timetable().is_empty() && rules.agents == 1 {
+            let mut plain = RouteRules::none(costs.nodes());
+            plain.time.limit = context.clock.limit(rules.limit);
+            plain
         } else {
-            catalogue.run(task, method)
+            timing::rules(task, rules.timetable(), Some(rules.limit), &terminals)?
+        };
+        let model = RoutingModel::new(context, costs, vec![team], Form::AtLeastOneRoute);
+        Ok(model.under(route_rules).selecting_by(Objective::Score(scores)))
+    }
+
+    fn methods() -> Vec<Method<Self>> {
+        let mut methods = vec![
+            Method::routing(AUTO, "the subset DP if tiny, else branch-and-cut beside the heuristic"),
+            Method::routing(CUTS_PER_VEHICLE, "connectivity and blossom cuts, branching on visits first"),
+            Method::routing(BRANCH_AND_PRICE, "whole routes as columns, with rank-1 cuts; for teams and windows"),
+            Method::routing(MILP, "an arc model on HiGHS, with lazy connectivity cuts"),
+            Method::routing(SUBSET_DP, "the best subset in the Held-Karp table; up to about 24 sites in reach"),
+            Method::routing(HEURISTIC, "ruin and recreate with 2-opt, under simulated annealing"),
+        ];
+        methods.extend(Method::augmenting(Method::augmenting_routes));
+        methods
+    }
+
+    fn improvements() -> Vec<&'static str> {
+        improvements::names(improvements::EXCHANGE)
+    }
+
+    fn times(&self) -> Timetable<'_> {
+        self.timetable()
+    }
+
+    /// Where the direct way to the end is too long for one agent, offers the shortest way, or finds that too long as well.
+    fn presolve(task: &Task<Self>, model: &RoutingModel, _: Kind) -> Option<String> {
+        let Task { rules, costs, context, race } = *task;
+        if model.allows_idle() || !model.has_route_per_vehicle() {
+            return None;
         }
-    }
-}
-
-fn all() -> Vec<Method<Orienteering>> {
-    let mut methods = vec![
-        method(Exact, "auto", "the subset DP if tiny, else branch-and-cut beside the heuristic", auto),
-        method(Exact, branch_and_cut::NAME, "connectivity and blossom cuts, branching on visits first", by_cuts),
-        Method::new(Exact, pricing::NAME, "whole routes as columns, with rank-1 cuts; for teams and windows", |task| {
-            dispatching::solve(&posing::dispatch(task)?, pricing::NAME, task.race)
-        }),
-        method(Exact, model::NAME, "an arc model on HiGHS, with lazy connectivity cuts", |circuits, race| {
-            model::run::<Ruin>(circuits, model::Subtours::Lazy, race)
-        }),
-        method(
-            Exact,
-            tables::NAME,
-            "the best subset in the Held-Karp table; up to about 24 sites in reach",
-            |circuits, race| exhaustive::run(circuits, race, usize::MAX),
-        ),
-        method(Search, annealer::NAME, "ruin and recreate with 2-opt, under simulated annealing", search::run::<Ruin>),
-    ];
-    methods.extend(Method::augmenting(augment, &[]));
-    methods
-}
-
-fn method(kind: Kind, name: &str, summary: &str, run: fn(&Circuits, &Race) -> Result<()>) -> Method<Orienteering> {
-    Method::new(kind, name, summary, move |task| posed(task, |circuits| run(circuits, task.race)))
-}
-
-/// Offers the trip without sites, or if that is too long the shortest way to the end. The exact methods rely on it.
-fn presolve(task: &Task<Orienteering>, method: &Method<Orienteering>) {
-    let (Task { rules, context, race, .. }, end) = (task, task.rules.last_stop());
-    if race.offer("the trip without sites", vec![posing::bare_route(rules)]) {
-        return;
-    }
-    // If this fails, so does the method, which then says why.
-    let Ok(RouteRules { time, .. }) = posing::timing(task) else { return };
-    let leg = |from, to| match task.costs.get(from, to) {
-        length @ ..FORBIDDEN => time.along(from, to, length) + time.at(to),
-        _ => FORBIDDEN,
-    };
-    match dijkstra::shortest_path(task.costs.nodes(), rules.depot, end, leg, race.stop()) {
-        Some((least, stops)) if least <= time.limit => _ = race.suggest("the shortest path", vec![Route::new(stops)]),
-        Some(_) => {
-            let (from, to) = (context.label(rules.depot), context.label(end));
-            method.give_up(race, format!("no way from {from} to {to} keeps to the limit of {}", rules.limit));
+        let time = &model.rules.time;
+        let duration = |from, to| match costs.get(from, to) {
+            length @ ..FORBIDDEN => time.along(from, to, length) + time.at(to),
+            _ => FORBIDDEN,
+        };
+        let (least, stops) =
+            dijkstra::shortest_path(costs.nodes(), rules.depot, rules.last_stop(), duration, race.stop())?;
+        if least <= time.limit {
+            race.suggest("the shortest path", vec![Route::new(stops)]);
+            return None;
         }
-        None => {}
+        let [from, to] = [rules.depot, rules.last_stop()].map(|node| context.label(node));
+        Some(format!("no way from {from} to {to} keeps to the limit of {}", rules.limit))
     }
-}
-
-fn program(task: &Task<Orienteering>) -> Result<Program> {
-    if posing::is_dispatch(task.rules) {
-        return dispatch::model::compact(&posing::dispatch(task)?);
-    }
-    posed(task, |circuits| model::compact(circuits, task.context.clock))
-}
-
-fn auto(circuits: &Circuits, race: &Race) -> Result<()> {
-    if circuits.nodes() <= 100
-        && race.takes_shortcuts()
-        && exhaustive::run(circuits, race, TINY_SITES).is_ok()
-        && race.is_over()
-    {
-        return Ok(());
-    }
-    if branch_and_cut::require_room(circuits, race).is_ok() {
-        return by_cuts(circuits, race);
-    }
-    let ground = Ground::new(circuits, race, "auto")?;
-    race.prove(knapsack::NAME, knapsack::bound(&ground));
-    race.without_proof(|thread| search::new::<Ruin>(&ground, race, thread).search(1.0));
-    Ok(())
-}
-
-fn by_cuts(circuits: &Circuits, race: &Race) -> Result<()> {
-    branch_and_cut::require_room(circuits, race)?;
-    let ground = Ground::new(circuits, race, branch_and_cut::NAME)?;
-    let bound = knapsack::bound(&ground);
-    race.prove(knapsack::NAME, bound);
-    search::warm_up::<Ruin>(&ground, race);
-    branch_and_cut::search::<Ruin>(&ground, race, bound);
-    Ok(())
-}
-
-fn augment(task: &Task<Orienteering>, procedure: Procedure) -> Result<()> {
-    posed(task, |circuits| augmentation::run(circuits, procedure, task.race))
 }

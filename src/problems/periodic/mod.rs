@@ -4,10 +4,8 @@
 
 mod advance;
 mod causes;
-mod exact;
 mod methods;
 mod posing;
-mod ruin;
 mod rules;
 
 pub use rules::Periodic;

@@ -1,42 +1,55 @@
-//! A schedule as circuits.
+//! A schedule as a routing model: each agent on each day is a vehicle type.
 
 use super::rules::Periodic;
-use crate::core::costs::Cost;
 use crate::core::error::Result;
 use crate::core::scale::Scale;
-use crate::problems::dispatching;
 use crate::problems::method::Task;
 use crate::problems::rules::Rules;
-use crate::vrp::circuits::calendar::Calendar;
-use crate::vrp::circuits::{Circuits, Objective};
-use crate::vrp::model::resources::{Load, NO_LIMIT, RouteRules, Time};
+use crate::problems::timing;
+use crate::vrp::model::resources::{Load, NO_LIMIT, RouteRules};
+use crate::vrp::model::{Calendar, Form, RoutingModel, VehicleType};
 
-pub(super) fn circuits<'a>(task: &Task<'a, Periodic>) -> Result<Circuits<'a>> {
-    let (Task { rules, costs, .. }, scale, nodes) = (task, task.context.scale, task.costs.nodes());
-    let clock = task.context.clock;
-    let limits: Vec<Option<Cost>> =
-        rules.limits.iter().flatten().flatten().map(|limit| limit.map(|limit| clock.limit(limit))).collect();
+pub(super) fn to_model<'a>(task: &Task<'a, Periodic>) -> Result<RoutingModel<'a>> {
+    let Task { rules, costs, context, .. } = *task;
+    let nodes = costs.nodes();
+    let service: Vec<i64> = (0..nodes).map(|node| context.scale.units(rules.service(node))).collect();
+
     let longest = rules.limits.iter().flatten().flatten().flatten().copied().reduce(f64::max).or(rules.limit);
-    let timing =
-        rules.variant().map(|_| dispatching::timing(task, rules.timetable(), longest, &rules.depots)).transpose()?;
-    let limit = longest.filter(|_| timing.is_none()).map(|limit| scale.limit(limit));
-    let service = (0..nodes).map(|node| scale.units(rules.service(node))).collect();
+    // The verifier reads the durations even where nothing limits them, so a certified search must know their asymmetry.
+    let timed_limit = longest.or(task.race.options.certificate.then_some(f64::INFINITY));
+    let mut route_rules = match rules.variant() {
+        Some(_) => timing::rules(task, rules.timetable(), timed_limit, &rules.depots)?,
+        None => RouteRules::none(nodes),
+    };
+    if route_rules.time.travel.is_none() {
+        route_rules.time.service.clone_from(&service);
+        route_rules.time.limit = longest.map_or(NO_LIMIT, |limit| context.scale.limit(limit));
+    }
     let weights = rules.load_scale().unwrap_or(Scale::WHOLE);
     let demands: Vec<i64> = (0..nodes).map(|node| weights.units(rules.demand(node))).collect();
     let capacity = rules.capacity.map(|capacity| weights.limit(capacity)).filter(|&most| most < demands.iter().sum());
-    Ok(Circuits {
-        timing,
+    route_rules.load = Load { demands, capacity: capacity.unwrap_or(NO_LIMIT) };
+
+    let vehicle = |day: usize, agent: usize| {
+        let depot = rules.depots[agent];
+        let time_limit = match &rules.limits {
+            Some(limits) => limits[day][agent].map(|limit| context.clock.limit(limit)),
+            None => Some(route_rules.time.limit),
+        };
+        let most = usize::from(time_limit.is_some());
+        VehicleType { day, most, time_limit: time_limit.unwrap_or(0), ..VehicleType::single(depot, Some(depot)) }
+    };
+    let agents = rules.depots.len();
+    let vehicles = (0..rules.days * agents).map(|at| vehicle(at / agents, at % agents)).collect();
+    let model = RoutingModel::new(context, costs, vehicles, Form::Schedule);
+    Ok(RoutingModel {
         days: rules.days,
-        is_schedule: true,
+        agents,
         calendars: calendars(rules, nodes),
-        rules: RouteRules {
-            load: Load { demands, capacity: capacity.unwrap_or(NO_LIMIT) },
-            time: Time { service, limit: limit.unwrap_or(NO_LIMIT), travel: None },
-            ..RouteRules::none(nodes)
-        },
-        limits,
+        rules: route_rules,
+        service,
         charges_service: rules.charge_service,
-        ..Circuits::new(costs, rules.depots.clone(), Objective::Total)
+        ..model
     })
 }
 

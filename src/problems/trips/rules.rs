@@ -1,18 +1,17 @@
 //! The problem's data and its checker.
 
-use crate::core::costs::{Cost, Costs};
 use crate::core::distances::Distances;
 use crate::core::error::{Error, Result};
 use crate::core::route::Route;
 use crate::core::scale::{Goal, Scale};
 use crate::problems::audit::Audit;
-use crate::problems::cvrp::capacitated::Capacitated;
 use crate::problems::cvrp::methods;
 use crate::problems::data::{require_node, require_one_per_node};
-use crate::problems::evidence::Evidence;
-use crate::problems::method::{Catalogue, Solvable, Task};
+use crate::problems::method::{Method, Task};
+use crate::problems::routing::Routed;
 use crate::problems::rules::Rules;
-use crate::vrp::deliveries::Deliveries;
+use crate::vrp::model::resources::{Load, RouteRules};
+use crate::vrp::model::{Form, RoutingModel, VehicleType};
 
 /// A solution lists every item, and the methods keep a few words for each.
 const MOST_ITEMS: usize = 200_000;
@@ -89,20 +88,24 @@ impl Rules for Trips {
     }
 }
 
-impl Capacitated for Trips {
-    fn deliveries<'a>(&self, costs: &'a Costs<'a>) -> Deliveries<'a> {
-        let items = (0..costs.nodes()).flat_map(|node| std::iter::repeat_n((node, 1), self.count(node)));
-        let deliveries = Deliveries::new(costs, self.depot, items, self.trip_size.min(MOST_ITEMS) as Cost, None);
-        if self.full_trips { deliveries.filled() } else { deliveries }
+impl Routed for Trips {
+    fn to_model<'a>(task: &Task<'a, Self>) -> Result<RoutingModel<'a>> {
+        let Task { rules, costs, context, .. } = *task;
+        let nodes = costs.nodes();
+        let items: Vec<usize> = (0..nodes).flat_map(|node| std::iter::repeat_n(node, rules.count(node))).collect();
+        let most = if rules.full_trips { items.len().div_ceil(rules.trip_size) } else { usize::MAX };
+        let fleet = VehicleType { most, ..VehicleType::single(rules.depot, Some(rules.depot)) };
+        let load = Load { demands: vec![1; nodes], capacity: rules.trip_size.min(MOST_ITEMS) as i64 };
+        let model = RoutingModel::new(context, costs, vec![fleet], Form::Routes)
+            .under(RouteRules { load, ..RouteRules::none(nodes) });
+        Ok(RoutingModel { customers: items, fills_routes: rules.full_trips, ..model })
     }
-}
 
-impl Solvable for Trips {
-    fn catalogue() -> Catalogue<Self> {
-        methods::catalogue()
+    fn methods() -> Vec<Method<Self>> {
+        methods::all()
     }
 
-    fn solve_certified(task: &Task<Self>) -> Result<Evidence> {
-        methods::solve_certified(task)
+    fn improvements() -> Vec<&'static str> {
+        methods::improvements()
     }
 }

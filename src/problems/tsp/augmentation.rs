@@ -4,17 +4,15 @@ use super::rules::Tsp;
 use crate::core::error::{Error, Result};
 use crate::problems::method::Task;
 use crate::tsp::graph::Graph;
-use crate::vrp::circuits::{Circuits, Objective};
 use crate::vrp::heuristics::augmentation::{Procedure, augment, convex_hull};
+use crate::vrp::model::{Form, RoutingModel, VehicleType};
 
 pub(crate) fn build(graph: &Graph, task: &Task<Tsp>, procedure: Procedure) -> Result<Vec<usize>> {
-    let Task { rules, costs, race, .. } = task;
-    let circuits = Circuits {
-        sites: rules.course().sites(costs.nodes()),
-        ..Circuits::new(costs, vec![rules.start], Objective::Total)
-    };
+    let Task { rules, costs, context, race } = *task;
+    let vehicle = VehicleType::single(rules.start, Some(rules.end));
+    let model = RoutingModel::new(context, costs, vec![vehicle], Form::AtLeastOneRoute);
     let start = if race.options.settings.convex_hull { hull(task)? } else { vec![rules.start, rules.end] };
-    let stops = augment(&circuits, procedure, vec![start], race)?.and_then(|mut trips| trips.pop());
+    let stops = augment(&model, procedure, vec![start], race)?.and_then(|mut trips| trips.pop());
     let order = stops.map_or_else(|| graph.any_order(), |stops| graph.order_of(&stops));
     // The rules know nothing of fixed edges, so each fixed path is put where the first of its ends came to stand.
     Ok(graph.stops_of(&if rules.fixed_edges.is_empty() { order } else { graph.fixed.chain(order.into_iter()) }))

@@ -6,9 +6,9 @@ use super::{obstacles, variants};
 use crate::core::costs::FORBIDDEN;
 use crate::core::error::Result;
 use crate::engine::cutting::{Entry, Step};
-use crate::problems::dispatching;
 use crate::problems::evidence::Evidence;
 use crate::problems::method::Task;
+use crate::problems::routing;
 use crate::tsp::exact::branch_and_cut::{self, Record};
 use crate::tsp::exact::cuts::Row;
 use crate::tsp::exact::enumeration;
@@ -18,7 +18,7 @@ use crate::tsp::heuristics::groundwork::Groundwork;
 pub(super) fn solve_certified(task: &Task<Tsp>) -> Result<Evidence> {
     let mut record = Record::default();
     match task.rules {
-        Tsp { windows: Some(_), .. } => return dispatching::solve_certified(&variants::dispatch(task)?, task.race),
+        Tsp { windows: Some(_), .. } => return routing::solve_certified(task, &variants::to_model(task)?),
         Tsp { open: false, free_start: false, .. } => record = prove(task)?,
         _ => variants::run_tied(task, |plain| prove(plain).map(|proved| record = proved))?,
     }

@@ -8,17 +8,18 @@ use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::milp::Program;
 use crate::engine::race::Race;
-use crate::problems::dispatching;
 use crate::problems::evidence::Evidence;
 use crate::problems::method::Kind::{self, Construction, Exact, Search};
 use crate::problems::method::{CONVEX_HULL, Method, Task};
 use crate::problems::method::{Catalogue, Solvable};
+use crate::problems::routing;
 use crate::problems::rules::Rules;
 use crate::tsp::exact::proof::prove;
 use crate::tsp::exact::{assignment_bound, branch_and_cut, enumeration, held_karp, tree_bound, tree_dp};
 use crate::tsp::graph::Graph;
 use crate::tsp::heuristics::improvements::{IMPROVEMENTS, Improvement};
 use crate::tsp::heuristics::{chained, greedy, nearest_neighbour};
+use crate::vrp::methods::{AUTO, HEURISTIC, MILP, SUBSET_DP, TIME_WINDOW_LABELS};
 
 impl Solvable for Tsp {
     fn catalogue() -> Catalogue<Self> {
@@ -35,13 +36,15 @@ impl Solvable for Tsp {
     }
 
     fn unsupported_feature(&self, method: &Method<Self>) -> Option<&'static str> {
-        self.variant().filter(|_| if self.windows.is_some() { !dispatching::takes(method) } else { method.is_sparse })
+        self.variant().filter(|_| if self.windows.is_some() { !method.takes_models() } else { method.is_sparse })
     }
 
     fn attempt(task: &Task<Self>, catalogue: &Catalogue<Self>, method: &Method<Self>) -> Result<()> {
         match task.rules.variant() {
             Some(_) if task.rules.windows.is_some() => {
-                dispatching::run(task, method, variants::dispatch(task)?, task.rules.timetable())
+                let model = variants::to_model(task)?;
+                catalogue.require_support(method, &model)?;
+                routing::run(task, method, &model, task.rules.timetable())
             }
             Some(_) => variants::run_tied(task, |plain| catalogue.run(plain, method)),
             None => catalogue.run(task, method),
@@ -69,7 +72,8 @@ fn program(task: &Task<Tsp>) -> Result<Program> {
 
 fn all() -> Vec<Method<Tsp>> {
     let mut methods = vec![
-        Method::new(Exact, "auto", "races the methods that suit the size; a tour and a bound at any size", auto),
+        Method::new(Exact, "auto", "races the methods that suit the size; a tour and a bound at any size", auto)
+            .or_on_model(AUTO),
         on_graph(
             Exact,
             branch_and_cut::NAME,
@@ -81,19 +85,22 @@ fn all() -> Vec<Method<Tsp>> {
             tree_bound::NAME,
             "1-tree bounds, assignment bounds if asymmetric, or bounded labels with windows; no LP",
             branch_and_bound,
-        ),
+        )
+        .or_on_model(TIME_WINDOW_LABELS),
         Method::new(
             Exact,
             model::NAME,
             "the Dantzig-Fulkerson-Johnson model on HiGHS, with lazy subtour cuts",
             model::run,
-        ),
+        )
+        .or_on_model(MILP),
         Method::new(
             Exact,
             held_karp::NAME,
             "the Held-Karp DP over subsets; up to about 25 nodes",
             |task: &Task<Tsp>| held_karp::run(task.costs, task.rules.course(), task.race),
-        ),
+        )
+        .or_on_model(SUBSET_DP),
         on_graph(
             Exact,
             tree_dp::NAME,
@@ -103,7 +110,8 @@ fn all() -> Vec<Method<Tsp>> {
         Method::new(Exact, enumeration::NAME, "tries every order; up to 12 nodes", |task: &Task<Tsp>| {
             enumeration::run(task.costs, task.rules.course(), task.race)
         }),
-        on_graph(Search, chained::NAME, "chained Lin-Kernighan with alpha-nearness candidates", chained::run),
+        on_graph(Search, chained::NAME, "chained Lin-Kernighan with alpha-nearness candidates", chained::run)
+            .or_on_model(HEURISTIC),
         construction("nearest-neighbour", "always goes on to the nearest unvisited node", |graph, race| {
             nearest_neighbour::build(graph, race.stop())
         }),
@@ -111,9 +119,12 @@ fn all() -> Vec<Method<Tsp>> {
             greedy::build(graph, race.stop())
         }),
     ];
-    let augment = |task: &Task<Tsp>, procedure| construct(task, |graph| augmentation::build(graph, task, procedure));
+    let augmenting = |name: &str, summary: &str, procedure| {
+        let run = move |task: &Task<Tsp>| construct(task, |graph| augmentation::build(graph, task, procedure));
+        Method::new(Construction, name, summary, run).taking(&[CONVEX_HULL])
+    };
     // The TSP's own nearest neighbour is the same rule, on a k-d tree.
-    let procedures = Method::augmenting(augment, &[CONVEX_HULL]);
+    let procedures = Method::augmenting(augmenting);
     methods.extend(procedures.filter(|method| method.name != "nearest-neighbour"));
     methods.extend(IMPROVEMENTS.iter().map(|Improvement { name, summary, apply }| {
         let summary = format!("{summary}, from the warm start or the greedy tour; also for --improve");

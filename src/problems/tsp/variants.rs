@@ -1,4 +1,4 @@
-//! A route with windows as a dispatch, and one with a loose end as a plain one.
+//! A route with windows as a routing model, and one with a loose end as a plain one.
 
 use good_lp::constraint;
 
@@ -6,23 +6,16 @@ use super::rules::Tsp;
 use crate::core::error::Result;
 use crate::core::route::Route;
 use crate::engine::milp::Program;
-use crate::problems::dispatching;
 use crate::problems::method::Task;
 use crate::problems::rules::Rules;
-use crate::vrp::dispatch::model;
-use crate::vrp::dispatch::{Depot, Dispatch};
-use crate::vrp::territory::Ends;
+use crate::problems::{routing, timing};
+use crate::vrp::model::{Form, RoutingModel, VehicleType};
 
-pub(super) fn dispatch<'a>(task: &Task<'a, Tsp>) -> Result<Dispatch<'a>> {
-    let Task { rules, costs, .. } = *task;
-    Ok(Dispatch {
-        costs,
-        depots: vec![Depot { ends: Ends { start: rules.start, end: (!rules.open).then_some(rules.end) }, vehicles: 1 }],
-        sites: rules.course().sites(costs.nodes()),
-        rules: dispatching::timing(task, rules.timetable(), None, &rules.terminals())?,
-        scores: None,
-        keeps_a_route: true,
-    })
+pub(super) fn to_model<'a>(task: &Task<'a, Tsp>) -> Result<RoutingModel<'a>> {
+    let Task { rules, costs, context, .. } = *task;
+    let vehicle = VehicleType::single(rules.start, (!rules.open).then_some(rules.end));
+    let model = RoutingModel::new(context, costs, vec![vehicle], Form::AtLeastOneRoute);
+    Ok(model.under(timing::rules(task, rules.timetable(), None, &rules.terminals())?))
 }
 
 /// Shows `work` the plain problem in which each loose end is one more node, whose legs are all free. `None` if the race ends
@@ -55,10 +48,10 @@ pub(super) fn run_tied(task: &Task<Tsp>, run: impl FnOnce(&Task<Tsp>) -> Result<
 
 /// With windows. Without sites there is one route, and the program has just its length.
 pub(super) fn program(task: &Task<Tsp>) -> Result<Program> {
-    let dispatch = dispatch(task)?;
-    let mut program = model::compact(&dispatch)?;
-    if dispatch.sites.is_empty() {
-        let verdict = task.rules.judge(task.context, &mut dispatch.routes(Vec::new()));
+    let model = to_model(task)?;
+    let mut program = routing::program(task, &model)?;
+    if model.customers.is_empty() {
+        let verdict = task.rules.judge(task.context, &mut model.routes(Vec::new()));
         let driven = program.variables.add(good_lp::variable().binary().name("direct"));
         program.objective.add_mul(
             task.context.scale.units(verdict.objective.filter(|_| verdict.valid).unwrap_or(0.0)) as f64,

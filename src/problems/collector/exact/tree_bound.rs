@@ -1,69 +1,74 @@
-//! The spanning-tree bound on the work from the start through some sites to a given stop. O(n²).
+//! A spanning tree bounds the work from the start through some customers to a given stop, in O(n²) time.
 //!
-//! The legs up to the last site span the start and the sites, so their k-th longest is at least a minimum spanning tree's.
-//! The load on the k-th leg is at least the k - 1 lightest weights. Long edges paired with light loads give the least sum.
-//! The inner distances are bounded apart, by the order that is best for them alone (Smith's rule).
+//! The arcs up to the last customer span the start and the customers, so their k-th longest is at least a minimum
+//! spanning tree's. The load on the k-th arc is at least the k - 1 lightest weights. Long edges paired with light loads
+//! give the least sum. The inner distances are bounded separately, by the order that is best for them alone (Smith's
+//! rule).
 //!
 //! With equal weights this is the collector paper's bound (5.4.3). The paper ties each weight to the tree's edge above
-//! its site, which can exceed the optimum when weights differ: a route need not reach a site by that edge.
+//! its customer, which can exceed the optimum when weights differ: a route need not reach a customer by that edge.
 
 use crate::core::costs::{Cost, FORBIDDEN};
 use crate::engine::race::Race;
 use crate::engine::stop::Stop;
-use crate::problems::collector::haul::{Haul, Load};
+use crate::problems::collector::latency_model::{LatencyModel, Load};
 
 const NAME: &str = "spanning tree";
+/// Prim's algorithm checks for a stop once in this many edges, which trades a prompt stop for fewer looks at the clock.
+const STOP_INTERVAL: usize = 64;
 
-pub(crate) fn prove(haul: &Haul, race: &Race, stop: &Stop) {
-    if let Some(bound) = bound(haul, &haul.sites().collect::<Vec<_>>(), 0, stop) {
+pub(crate) fn prove(model: &LatencyModel, race: &Race, stop: &Stop) {
+    if let Some(bound) = bound(model, &model.customers().collect::<Vec<_>>(), 0, stop) {
         race.prove(NAME, bound.min(race.cutoff()));
     }
 }
 
-/// `None` if stopped.
-pub(super) fn bound(haul: &Haul, sites: &[usize], end: usize, stop: &Stop) -> Option<Cost> {
-    let mut edges: Vec<Cost> = spanning_tree(haul, 0, sites, stop)?.into_iter().map(|(.., length)| length).collect();
+/// Returns the bound for a path through these customers to `end`, or `None` if it is stopped.
+pub(super) fn bound(model: &LatencyModel, customers: &[usize], end: usize, stop: &Stop) -> Option<Cost> {
+    let mut edges: Vec<Cost> =
+        spanning_tree(model, 0, customers, stop)?.into_iter().map(|(.., length)| length).collect();
     edges.sort_unstable_by(|a, b| b.cmp(a));
-    edges.push(sites.iter().map(|&site| haul.cost(site, end)).min().unwrap_or(haul.cost(0, end)));
-    let mut order = sites.to_vec();
-    order.sort_unstable_by_key(|&site| haul.weights[site]);
+    edges.push(customers.iter().map(|&customer| model.cost(customer, end)).min().unwrap_or(model.cost(0, end)));
+    let mut order = customers.to_vec();
+    order.sort_unstable_by_key(|&customer| model.weights[customer]);
     let loads = |order: &[usize]| {
-        let sums = [0].iter().chain(order).scan(0, |load: &mut Load, &site| {
-            *load += haul.weights[site];
+        let sums = [0].iter().chain(order).scan(0, |load: &mut Load, &customer| {
+            *load += model.weights[customer];
             Some(*load)
         });
         sums.collect::<Vec<Load>>()
     };
-    let add = |sum: Cost, (load, cost): (Load, Cost)| (sum + haul.work(load, cost)).min(FORBIDDEN);
+    let add = |sum: Cost, (load, cost): (Load, Cost)| (sum + model.work(load, cost)).min(FORBIDDEN);
     let travel = loads(&order).into_iter().zip(edges).fold(0, add);
 
-    // A site without an inner distance is best last, where its weight burdens no other.
-    order.retain(|&site| haul.inner[site] > 0);
-    let burden = |a: usize, b: usize| i128::from(haul.weights[a]) * i128::from(haul.inner[b]);
+    // A customer without an inner distance is best last, where its weight burdens no other.
+    order.retain(|&customer| model.inner[customer] > 0);
+    let burden = |a: usize, b: usize| i128::from(model.weights[a]) * i128::from(model.inner[b]);
     order.sort_unstable_by(|&a, &b| burden(a, b).cmp(&burden(b, a)));
-    Some(loads(&order).into_iter().zip(order.iter().map(|&site| haul.inner[site])).fold(travel, add))
+    Some(loads(&order).into_iter().zip(order.iter().map(|&customer| model.inner[customer])).fold(travel, add))
 }
 
-/// The edges of a minimum spanning tree by Prim's algorithm, each as a site, the node above it, and its length in the
-/// shorter direction. `None` if stopped.
+/// Returns the edges of a minimum spanning tree by Prim's algorithm, each as a customer, its parent, and its length in
+/// the shorter direction. Returns `None` if it is stopped.
 pub(crate) fn spanning_tree(
-    haul: &Haul,
+    model: &LatencyModel,
     root: usize,
-    sites: &[usize],
+    customers: &[usize],
     stop: &Stop,
 ) -> Option<Vec<(usize, usize, Cost)>> {
-    let mut edges: Vec<_> = sites.iter().map(|&site| (site, root, haul.distance(root, site))).collect();
-    let is_symmetric = haul.costs.is_symmetric();
+    let mut edges: Vec<_> =
+        customers.iter().map(|&customer| (customer, root, model.distance(root, customer))).collect();
+    let is_symmetric = model.costs.is_symmetric();
     for done in 0..edges.len() {
-        if done % 64 == 63 && stop.is_due() {
+        if done % STOP_INTERVAL == STOP_INTERVAL - 1 && stop.is_due() {
             return None;
         }
         let nearest = (done..edges.len()).min_by_key(|&at| edges[at].2).unwrap_or(done);
         edges.swap(done, nearest);
         let added = edges[done].0;
-        for (site, above, length) in &mut edges[done + 1..] {
-            let there = haul.distance(added, *site);
-            let shorter = if is_symmetric { there } else { there.min(haul.distance(*site, added)) };
+        for (customer, above, length) in &mut edges[done + 1..] {
+            let there = model.distance(added, *customer);
+            let shorter = if is_symmetric { there } else { there.min(model.distance(*customer, added)) };
             if shorter < *length {
                 (*above, *length) = (added, shorter);
             }

@@ -1,4 +1,4 @@
-//! The methods that only find routes.
+//! These methods find routes, and prove nothing.
 
 mod clusters;
 mod descent;

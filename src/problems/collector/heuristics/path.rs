@@ -1,40 +1,46 @@
-//! A route with running sums, which price any rearrangement of a few of its stretches in constant time.
+//! A path keeps prefix sums, which evaluate any rearrangement of a few of its segments in constant time.
 //!
-//! Rearranging changes no load before or after, so only the stretches themselves and the joints between them count.
-//! The sums are kept per block, so a move takes time in its own length and not in the route's.
+//! Rearranging changes no load before or after, so only the segments themselves and the arcs between them count. The
+//! sums are kept per block, so a move takes time in its own length and not in the route's.
 
 use std::ops::Range;
 
 use crate::core::costs::FORBIDDEN;
-use crate::problems::collector::haul::{Haul, Load};
+use crate::problems::collector::latency_model::{LatencyModel, Load};
 
+/// This many positions share an offset of their sums. A move updates the rest of one block, and all later offsets.
 const BLOCK: usize = 64;
+/// A forbidden arc counts as this many times the route's length. More repels it better, but costs precision.
+const FORBIDDEN_FACTOR: f64 = 10.0;
+/// A route that starts empty and has a forbidden arc is given the total load divided by this.
+const EXTRA_LOAD_DIVISOR: f64 = 10.0;
 
-/// The positions `first..=last`, as they are or reversed.
+/// A segment covers the positions `first..=last`, as they are or reversed.
 #[derive(Clone, Copy)]
-pub(super) struct Piece {
+pub(super) struct Segment {
     first: usize,
     last: usize,
     is_reversed: bool,
 }
 
-pub(super) fn ahead(first: usize, last: usize) -> Piece {
-    Piece { first, last, is_reversed: false }
+pub(super) fn ahead(first: usize, last: usize) -> Segment {
+    Segment { first, last, is_reversed: false }
 }
 
-pub(super) fn reversed(first: usize, last: usize) -> Piece {
-    Piece { first, last, is_reversed: true }
+pub(super) fn reversed(first: usize, last: usize) -> Segment {
+    Segment { first, last, is_reversed: true }
 }
 
-/// A stop with the cost of the leg into it, and of that leg the other way.
+/// A stop has the cost of the arc into it, and of that arc's reverse.
 #[derive(Clone, Copy, Default)]
 struct Stop {
     node: u32,
     weight: f64,
-    legs: [f64; 2],
+    arcs: [f64; 2],
 }
 
-/// Up to a position, in both directions: the legs' costs, and each of those times the load that the leg has now.
+/// The sums up to a position cover both directions. They add the arcs' costs, and each cost times the arc's current
+/// load.
 #[derive(Clone, Copy, Default)]
 struct Sums {
     lengths: [f64; 2],
@@ -49,60 +55,62 @@ impl Sums {
     }
 }
 
-/// Its first and last stops stay where they are. Work is a load times a cost, without the haul's shift.
+/// A path's first and last stops stay where they are. Its work is a load times a cost, without the model's shift.
 pub(super) struct Path<'a> {
-    haul: &'a Haul<'a>,
+    model: &'a LatencyModel<'a>,
     is_symmetric: bool,
-    /// What a forbidden leg counts as.
-    toll: f64,
+    /// A forbidden arc counts as this cost.
+    forbidden_cost: f64,
     stops: Vec<Stop>,
-    /// Of the sites between the ends.
+    /// Each customer between the ends has its position here.
     positions: Vec<u32>,
-    /// On leaving each stop.
+    /// Each stop is left with this load.
     loads: Vec<f64>,
     sums: Vec<Sums>,
     offsets: Vec<Sums>,
-    /// The stops at the last [`Self::commit`], and where they may differ from those now.
+    /// These were the stops at the last [`Self::commit`].
     saved: Vec<Stop>,
+    /// The saved stops differ from the current ones only in this range.
     changed: Range<usize>,
 }
 
 impl<'a> Path<'a> {
-    /// The route from one node through an order to another, leaving the first with this load.
-    pub(super) fn new(haul: &'a Haul<'a>, (start, end): (usize, usize), load: Load, order: &[usize]) -> Self {
+    /// Builds the path from one node through an order to another, leaving the first with this load.
+    pub(super) fn new(model: &'a LatencyModel<'a>, (start, end): (usize, usize), load: Load, order: &[usize]) -> Self {
         let nodes: Vec<usize> = [&[start], order, &[end]].concat();
-        let finite = nodes.windows(2).map(|leg| haul.cost(leg[0], leg[1])).filter(|&cost| cost < FORBIDDEN);
-        let toll = 10.0 * (finite.sum::<i64>() + 1) as f64;
+        let finite = nodes.windows(2).map(|arc| model.cost(arc[0], arc[1])).filter(|&cost| cost < FORBIDDEN);
+        let forbidden_cost = FORBIDDEN_FACTOR * (finite.sum::<i64>() + 1) as f64;
         let stops: Vec<Stop> = nodes
             .iter()
-            .map(|&node| Stop { node: node as u32, weight: haul.weights[node] as f64, ..Stop::default() })
+            .map(|&node| Stop { node: node as u32, weight: model.weights[node] as f64, ..Stop::default() })
             .collect();
         let count = stops.len();
-        // A forbidden leg must cost something even where nothing is carried, so a route that has one is given some load.
-        let speck = if load == 0 && haul.work_along(nodes.iter().copied(), 0) >= FORBIDDEN {
-            1.0 + haul.total_load() as f64 / 10.0
+        // A forbidden arc must cost something even where nothing is carried, so a route that has one is given some
+        // load.
+        let extra_load = if load == 0 && model.work_along(nodes.iter().copied(), 0) >= FORBIDDEN {
+            1.0 + model.total_load() as f64 / EXTRA_LOAD_DIVISOR
         } else {
             0.0
         };
         let mut path = Self {
-            haul,
-            is_symmetric: haul.is_symmetric(),
-            toll,
+            model,
+            is_symmetric: model.is_symmetric(),
+            forbidden_cost,
             stops,
-            positions: vec![0; haul.nodes()],
-            loads: vec![load as f64 + speck; count],
+            positions: vec![0; model.nodes()],
+            loads: vec![load as f64 + extra_load; count],
             sums: vec![Sums::default(); count],
             offsets: vec![Sums::default(); count.div_ceil(BLOCK)],
             saved: Vec::new(),
             changed: 0..0,
         };
-        (1..count).for_each(|at| path.stops[at].legs = path.legs(nodes[at - 1], nodes[at]));
+        (1..count).for_each(|at| path.stops[at].arcs = path.arcs(nodes[at - 1], nodes[at]));
         path.refresh(1..count);
         path.saved = path.stops.clone();
         path
     }
 
-    /// The position of the last site.
+    /// Returns the position of the last customer.
     pub(super) fn last(&self) -> usize {
         self.stops.len() - 2
     }
@@ -113,14 +121,14 @@ impl<'a> Path<'a> {
     }
 
     #[inline]
-    pub(super) fn position(&self, site: usize) -> usize {
-        self.positions[site] as usize
+    pub(super) fn position(&self, customer: usize) -> usize {
+        self.positions[customer] as usize
     }
 
-    /// The cost of the leg into a position.
+    /// Returns the cost of the arc into a position.
     #[inline]
-    pub(super) fn leg(&self, position: usize) -> f64 {
-        self.stops[position].legs[0]
+    pub(super) fn arc(&self, position: usize) -> f64 {
+        self.stops[position].arcs[0]
     }
 
     pub(super) fn order(&self) -> Vec<usize> {
@@ -137,11 +145,11 @@ impl<'a> Path<'a> {
 
     #[inline]
     pub(super) fn cost(&self, from: usize, to: usize) -> f64 {
-        let cost = self.haul.cost(from, to);
-        if cost < FORBIDDEN { cost as f64 } else { self.toll }
+        let cost = self.model.cost(from, to);
+        if cost < FORBIDDEN { cost as f64 } else { self.forbidden_cost }
     }
 
-    fn legs(&self, from: usize, to: usize) -> [f64; 2] {
+    fn arcs(&self, from: usize, to: usize) -> [f64; 2] {
         let ahead = self.cost(from, to);
         [ahead, if self.is_symmetric { ahead } else { self.cost(to, from) }]
     }
@@ -151,15 +159,15 @@ impl<'a> Path<'a> {
         self.sums[position].plus(self.offsets[position / BLOCK], 1.0)
     }
 
-    /// What it adds to the work if these pieces, which together are one stretch of sites, come in this order.
+    /// Returns the change in work if these segments, which together cover consecutive customers, come in this order.
     #[inline]
-    pub(super) fn change(&self, pieces: &[Piece]) -> f64 {
-        let Range { start, end } = span(pieces);
+    pub(super) fn change(&self, segments: &[Segment]) -> f64 {
+        let Range { start, end } = span(segments);
         let (mut from, mut load) = (self.node(start - 1), self.loads[start - 1]);
         let mut work = self.upto(start - 1).works[0] - self.upto(end).works[0];
-        for &Piece { first, last, is_reversed } in pieces {
-            let (inside, (entry, exit)) =
-                (self.upto(last).plus(self.upto(first), -1.0), if is_reversed { (last, first) } else { (first, last) });
+        for &Segment { first, last, is_reversed } in segments {
+            let inside = self.upto(last).plus(self.upto(first), -1.0);
+            let (entry, exit) = if is_reversed { (last, first) } else { (first, last) };
             work += load * self.cost(from, self.node(entry));
             work += if is_reversed {
                 (load + self.loads[last]) * inside.lengths[1] - inside.works[1]
@@ -171,18 +179,19 @@ impl<'a> Path<'a> {
         work + load * self.cost(from, self.node(end))
     }
 
-    /// Makes that rearrangement, and shows `joined` the ends of each new leg.
-    pub(super) fn rearrange(&mut self, pieces: &[Piece], mut joined: impl FnMut(usize, usize)) {
-        let Range { start, end } = span(pieces);
-        let (old, mut at) = (self.stops[start..end].to_vec(), start);
-        for piece in pieces {
-            let stops = &old[piece.first - start..=piece.last - start];
+    /// Puts the segments in this order, and calls `joined` with the ends of each new arc.
+    pub(super) fn rearrange(&mut self, segments: &[Segment], mut joined: impl FnMut(usize, usize)) {
+        let Range { start, end } = span(segments);
+        let old = self.stops[start..end].to_vec();
+        let mut at = start;
+        for segment in segments {
+            let stops = &old[segment.first - start..=segment.last - start];
             let new = &mut self.stops[at..at + stops.len()];
             new.copy_from_slice(stops);
-            if piece.is_reversed {
+            if segment.is_reversed {
                 new.reverse();
                 for (stop, before) in new[1..].iter_mut().zip(stops.iter().rev()) {
-                    stop.legs = [before.legs[1], before.legs[0]];
+                    stop.arcs = [before.arcs[1], before.arcs[0]];
                 }
             }
             self.join(at, &mut joined);
@@ -196,22 +205,24 @@ impl<'a> Path<'a> {
 
     fn join(&mut self, position: usize, joined: &mut impl FnMut(usize, usize)) {
         let (from, to) = (self.node(position - 1), self.node(position));
-        self.stops[position].legs = self.legs(from, to);
+        self.stops[position].arcs = self.arcs(from, to);
         joined(from, to);
     }
 
     /// Recomputes what follows from the stops in a range, and shifts the sums after it.
     fn refresh(&mut self, range: Range<usize>) {
         let before = self.upto(range.end - 1);
-        let (mut sums, mut load) = (self.upto(range.start - 1), self.loads[range.start - 1]);
+        let mut sums = self.upto(range.start - 1);
+        let mut load = self.loads[range.start - 1];
         for at in range.clone() {
-            let Stop { node, weight, legs } = self.stops[at];
-            sums = sums.plus(Sums { lengths: legs, works: legs.map(|leg| load * leg) }, 1.0);
+            let Stop { node, weight, arcs } = self.stops[at];
+            sums = sums.plus(Sums { lengths: arcs, works: arcs.map(|arc| load * arc) }, 1.0);
             load += weight;
             (self.sums[at], self.loads[at], self.positions[node as usize]) =
                 (sums.plus(self.offsets[at / BLOCK], -1.0), load, at as u32);
         }
-        let (shift, block) = (sums.plus(before, -1.0), range.end.div_ceil(BLOCK));
+        let shift = sums.plus(before, -1.0);
+        let block = range.end.div_ceil(BLOCK);
         let rest = self.sums[range.end..].iter_mut().take(block * BLOCK - range.end);
         rest.chain(&mut self.offsets[block..]).for_each(|sums| *sums = sums.plus(shift, 1.0));
     }
@@ -232,9 +243,10 @@ impl<'a> Path<'a> {
 }
 
 #[inline]
-fn span(pieces: &[Piece]) -> Range<usize> {
-    let (start, end) =
-        pieces.iter().fold((usize::MAX, 0), |(start, end), piece| (start.min(piece.first), end.max(piece.last + 1)));
+fn span(segments: &[Segment]) -> Range<usize> {
+    let (start, end) = segments
+        .iter()
+        .fold((usize::MAX, 0), |(start, end), segment| (start.min(segment.first), end.max(segment.last + 1)));
     start..end
 }
 
@@ -248,24 +260,29 @@ mod tests {
     use crate::engine::race::Random;
 
     #[test]
-    fn a_move_changes_the_work_by_what_it_was_priced_at() {
+    fn a_move_changes_the_work_as_evaluated() {
         let mut random = Random::seed_from_u64(1);
         let rows: Vec<Vec<i64>> = (0..150).map(|_| (0..150).map(|_| random.random_range(0..99)).collect()).collect();
         let costs = Costs::from_table(&rows).unwrap();
-        let haul =
-            Haul::forwards(&costs, (0, 149), (1..149).map(|node| (node, node as i64 % 5, node as i64 % 3)), 2, 0);
-        let mut path = Path::new(&haul, (0, 0), 2, &haul.sites().collect::<Vec<_>>());
+        let model = LatencyModel::forwards(
+            &costs,
+            (0, 149),
+            (1..149).map(|node| (node, node as i64 % 5, node as i64 % 3)),
+            2,
+            0,
+        );
+        let mut path = Path::new(&model, (0, 0), 2, &model.customers().collect::<Vec<_>>());
         for step in 0..500 {
             let mut cuts = rand::seq::index::sample(&mut random, 149, 4).into_vec();
             cuts.sort_unstable();
-            let mut pieces: Vec<Piece> = cuts
+            let mut segments: Vec<Segment> = cuts
                 .windows(2)
-                .map(|cuts| Piece { first: cuts[0] + 1, last: cuts[1], is_reversed: random.random() })
+                .map(|cuts| Segment { first: cuts[0] + 1, last: cuts[1], is_reversed: random.random() })
                 .collect();
-            pieces.shuffle(&mut random);
-            let expected = path.work() + path.change(&pieces);
-            path.rearrange(&pieces, |_, _| ());
-            assert_eq!([path.work(), haul.objective(&path.order()) as f64], [expected; 2]);
+            segments.shuffle(&mut random);
+            let expected = path.work() + path.change(&segments);
+            path.rearrange(&segments, |_, _| ());
+            assert_eq!([path.work(), model.objective(&path.order()) as f64], [expected; 2]);
             match step % 5 {
                 0 => path.commit(),
                 3 => path.revert(),

@@ -1,36 +1,36 @@
-//! A partition of the sites among the agents, rated by *average length* (Vandermeulen, Groß and Kolling, 2019).
+//! A partition of the customers among the agents, rated by *average length* (Vandermeulen, Groß and Kolling, 2019).
 //!
 //! A part's average length is the mean length of all its Hamiltonian cycles, 2 Σ edges / (nodes - 1). It stands in for
-//! the optimal tour, and with each site's total distance to each part at hand, any move is rated in constant time.
+//! the optimal tour, and with each customer's total distance to each part at hand, any move is rated in constant time.
 
 use crate::core::error::Result;
 use crate::engine::race::Race;
 use crate::tsp::parts;
-use crate::vrp::circuits::Circuits;
+use crate::vrp::model::RoutingModel;
 
 /// A construction or an improvement. It may end early if the race is over.
 pub(crate) type Step = fn(&mut Partition, &Race);
 
 pub(crate) struct Partition<'a> {
-    pub(super) circuits: &'a Circuits<'a>,
+    pub(super) model: &'a RoutingModel<'a>,
     pub(super) parts: Vec<Part>,
-    /// For each node.
+    /// The part of each node that has been assigned.
     pub(super) part_of: Vec<Option<usize>>,
 }
 
 pub(super) struct Part {
-    /// Besides the depot.
-    pub(super) sites: Vec<usize>,
-    /// Of its edges.
+    /// The part's nodes other than its depot.
+    pub(super) customers: Vec<usize>,
+    /// The total length of the edges between all the part's nodes.
     pub(super) total: f64,
-    /// Each site's total distance to the part's nodes: its *marginal cost*.
+    /// Each customer's total distance to the part's nodes: its *marginal cost*.
     pub(super) marginal: Vec<f64>,
 }
 
 impl Part {
-    /// The average length with this much more in edges and so many more sites.
-    fn average_with(&self, edges: f64, sites: isize) -> f64 {
-        let others = self.sites.len() as isize + sites;
+    /// The average length if the edges' total and the number of customers changed by these amounts.
+    fn average_with(&self, edges: f64, customers: isize) -> f64 {
+        let others = self.customers.len() as isize + customers;
         if others > 0 { 2.0 * (self.total + edges) / others as f64 } else { 0.0 }
     }
 
@@ -38,52 +38,52 @@ impl Part {
         self.average_with(0.0, 0)
     }
 
-    pub(super) fn average_plus(&self, site: usize) -> f64 {
-        self.average_with(self.marginal[site], 1)
+    pub(super) fn average_plus(&self, customer: usize) -> f64 {
+        self.average_with(self.marginal[customer], 1)
     }
 }
 
 impl<'a> Partition<'a> {
-    /// Each part holds only its depot.
-    pub(crate) fn new(circuits: &'a Circuits<'a>, race: &Race) -> Result<Self> {
-        race.require_memory(&race.options.method, 24.0 * circuits.agents() as f64 * circuits.nodes() as f64)?;
-        let mut partition = Self { circuits, parts: Vec::new(), part_of: vec![None; circuits.nodes()] };
-        for &depot in &circuits.depots {
-            let marginal = (0..circuits.nodes()).map(|site| partition.edge(depot, site)).collect();
-            partition.parts.push(Part { sites: Vec::new(), total: 0.0, marginal });
+    /// Starts a partition in which each part holds only its depot.
+    pub(crate) fn new(model: &'a RoutingModel<'a>, race: &Race) -> Result<Self> {
+        race.require_memory(&race.options.method, 24.0 * model.agents as f64 * model.nodes() as f64)?;
+        let mut partition = Self { model, parts: Vec::new(), part_of: vec![None; model.nodes()] };
+        for depot in model.depots() {
+            let marginal = (0..model.nodes()).map(|customer| partition.edge(depot, customer)).collect();
+            partition.parts.push(Part { customers: Vec::new(), total: 0.0, marginal });
         }
         Ok(partition)
     }
 
-    /// The mean of the two directions, as a cycle is as likely to take either.
+    /// The length of an edge, which is the mean of its two directions, as a cycle is as likely to take either.
     pub(super) fn edge(&self, u: usize, v: usize) -> f64 {
-        let costs = self.circuits.costs;
+        let costs = self.model.costs;
         if costs.is_symmetric() { costs.get(u, v) as f64 } else { (costs.get(u, v) + costs.get(v, u)) as f64 / 2.0 }
     }
 
-    pub(super) fn free_sites(&self) -> impl Iterator<Item = usize> + Clone {
-        self.circuits.sites.iter().copied().filter(|&site| self.part_of[site].is_none())
+    pub(super) fn free_customers(&self) -> impl Iterator<Item = usize> + Clone {
+        self.model.customers.iter().copied().filter(|&customer| self.part_of[customer].is_none())
     }
 
-    /// Moves a site, which may be free, to a part. O(n).
-    pub(super) fn assign(&mut self, site: usize, to: usize) {
-        let from = self.part_of[site].replace(to);
+    /// Moves a customer, which may be free, to a part. O(n).
+    pub(super) fn assign(&mut self, customer: usize, to: usize) {
+        let from = self.part_of[customer].replace(to);
         for (part, sign) in from.map(|from| (from, -1.0)).into_iter().chain([(to, 1.0)]) {
-            self.parts[part].total += sign * self.parts[part].marginal[site];
-            for &other in &self.circuits.sites {
-                self.parts[part].marginal[other] += sign * self.edge(site, other);
+            self.parts[part].total += sign * self.parts[part].marginal[customer];
+            for &other in &self.model.customers {
+                self.parts[part].marginal[other] += sign * self.edge(customer, other);
             }
         }
-        from.into_iter().for_each(|from| self.parts[from].sites.retain(|&other| other != site));
-        self.parts[to].sites.push(site);
+        from.into_iter().for_each(|from| self.parts[from].customers.retain(|&other| other != customer));
+        self.parts[to].customers.push(customer);
     }
 
-    /// Moves each site back to where an earlier `part_of` has it.
+    /// Moves each customer back to where an earlier `part_of` has it.
     pub(super) fn restore(&mut self, part_of: &[Option<usize>], race: &Race) {
-        for (site, &part) in part_of.iter().enumerate() {
-            match part.filter(|_| part != self.part_of[site]) {
-                Some(_) if race.is_over() => self.part_of[site] = part,
-                Some(part) => self.assign(site, part),
+        for (customer, &part) in part_of.iter().enumerate() {
+            match part.filter(|_| part != self.part_of[customer]) {
+                Some(_) if race.is_over() => self.part_of[customer] = part,
+                Some(part) => self.assign(customer, part),
                 None => {}
             }
         }
@@ -98,12 +98,14 @@ impl<'a> Partition<'a> {
         self.parts.iter().map(Part::average).fold(0.0, f64::max)
     }
 
-    /// The same if a site of `from` went to `to`.
-    pub(super) fn after_transfer(&self, site: usize, from: usize, to: usize) -> f64 {
-        self.parts[from].average_with(-self.parts[from].marginal[site], -1).max(self.parts[to].average_plus(site))
+    /// The greater average length of the two parts if a customer of `from` went to `to`.
+    pub(super) fn after_transfer(&self, customer: usize, from: usize, to: usize) -> f64 {
+        self.parts[from]
+            .average_with(-self.parts[from].marginal[customer], -1)
+            .max(self.parts[to].average_plus(customer))
     }
 
-    /// The same if site `u` of part `a` and site `v` of part `b` changed places.
+    /// The greater average length of the two parts if customer `u` of `a` and customer `v` of `b` changed places.
     pub(super) fn after_swap(&self, (u, a): (usize, usize), (v, b): (usize, usize)) -> f64 {
         let edge = self.edge(u, v);
         let swapped =
@@ -111,30 +113,38 @@ impl<'a> Partition<'a> {
         swapped(&self.parts[a], u, v).max(swapped(&self.parts[b], v, u))
     }
 
-    /// Deals out the sites that a stopped construction has left. The ratings are not kept up, as no step will follow.
+    /// Deals out the customers that a stopped construction has left. The ratings are not kept up, as no step will
+    /// follow.
     pub(crate) fn fill(&mut self) {
-        let free: Vec<usize> = self.free_sites().collect();
-        free.into_iter().zip((0..self.parts.len()).cycle()).for_each(|(site, part)| self.part_of[site] = Some(part));
+        let free: Vec<usize> = self.free_customers().collect();
+        free.into_iter()
+            .zip((0..self.parts.len()).cycle())
+            .for_each(|(customer, part)| self.part_of[customer] = Some(part));
     }
 
-    /// Solves each part as a TSP. Where no agent may be idle, an empty part first takes the nearest site that can be spared.
-    pub(crate) fn trips(&self, race: &Race) -> Vec<Vec<usize>> {
-        let circuits = self.circuits;
-        let mut parts = vec![Vec::new(); circuits.agents()];
-        circuits.sites.iter().for_each(|&site| parts[self.part_of[site].unwrap_or(0)].push(site));
-        for (agent, &depot) in circuits.depots.iter().enumerate().filter(|_| !circuits.allows_idle) {
-            let spare = parts.iter().enumerate().filter(|(_, sites)| sites.len() > 1 && parts[agent].is_empty());
+    /// Solves each part as a TSP. Where no agent may be idle, an empty part first takes the nearest customer that can
+    /// be spared.
+    pub(crate) fn routes(&self, race: &Race) -> Vec<Vec<usize>> {
+        let model = self.model;
+        let mut parts = vec![Vec::new(); model.agents];
+        model.customers.iter().for_each(|&customer| parts[self.part_of[customer].unwrap_or(0)].push(customer));
+        for (agent, depot) in model.depots().enumerate().filter(|_| !model.allows_idle()) {
             let spare =
-                spare.flat_map(|(donor, sites)| sites.iter().enumerate().map(move |(at, &site)| (site, donor, at)));
-            if let Some((site, donor, at)) =
+                parts.iter().enumerate().filter(|(_, customers)| customers.len() > 1 && parts[agent].is_empty());
+            let spare = spare.flat_map(|(donor, customers)| {
+                customers.iter().enumerate().map(move |(at, &customer)| (customer, donor, at))
+            });
+            if let Some((customer, donor, at)) =
                 spare.min_by(|a, b| self.edge(depot, a.0).total_cmp(&self.edge(depot, b.0)))
             {
                 parts[donor].remove(at);
-                parts[agent].push(site);
+                parts[agent].push(customer);
             }
         }
-        let stops =
-            parts.into_iter().zip(&circuits.depots).map(|(sites, &depot)| [&[depot], &sites[..], &[depot]].concat());
-        stops.map(|stops| parts::solve(circuits.costs, stops, race)).collect()
+        let stops = parts
+            .into_iter()
+            .zip(model.depots())
+            .map(|(customers, depot)| [&[depot], &customers[..], &[depot]].concat());
+        stops.map(|stops| parts::solve(model.costs, stops, race)).collect()
     }
 }

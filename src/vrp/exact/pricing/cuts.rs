@@ -1,105 +1,160 @@
-//! How the cuts and the memories of a node come and go.
+//! A node adds, removes and lifts its cuts here, and grows its ng-sets.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::model::Subproblem;
-use super::node::{MILLISECOND, Work};
-use super::rank_one::{self, Recall, Wish};
+use super::node::{MILLISECOND, NodeSolver};
+use super::rank_one::{self, MemoryType, Separation};
 use super::relaxation::Relaxation;
 use super::rows::{Column, Count, Row};
 
-impl Work<'_> {
-    /// With nothing but pools, no trip returns to a site, and the cuts take their strongest form.
+/// A cut enters the master only if it is violated by this much, since each row makes pivots slower.
+const LEAST_VIOLATION: f64 = 0.01;
+/// A round adds at most this many of the problem's own cuts. More save rounds, but enlarge the LP.
+const MOST_ROBUST_CUTS: usize = 30;
+/// A round with this many of the problem's own cuts adds no rank-1 cuts, which would make pricing harder.
+const ENOUGH_ROBUST_CUTS: usize = 8;
+/// A round adds at most this many rank-1 cuts. More save rounds, but risk a rollback.
+const MOST_RANK_ONE_CUTS: usize = 80;
+/// On graphs, a customer is in at most this many rank-1 cuts of a round, since each weakens dominance there.
+const GRAPH_CUTS_PER_CUSTOMER: usize = 6;
+/// On enumerated routes, where cuts are cheap, a customer may be in this many rank-1 cuts of a round.
+const POOL_CUTS_PER_CUSTOMER: usize = 10;
+/// On graphs, cuts on more than three customers wait until the master's cuts exceed this percentage of the nodes.
+const TRIPLES_FIRST_PERCENT: usize = 60;
+/// Separating the problem's own cuts counts as this much effort.
+const ROBUST_SEPARATION_EFFORT: u64 = MILLISECOND;
+/// Separating rank-1 cuts counts as this much effort.
+const RANK_ONE_SEPARATION_EFFORT: u64 = 5 * MILLISECOND;
+
+impl NodeSolver<'_> {
+    /// Lifts the binding cuts to their strongest form once all routes are enumerated. The other cuts and the routes
+    /// with cycles are removed.
     pub(super) fn lift_cuts(&mut self) {
-        let (master, lasting) = (&mut self.relaxation.master, self.lasting);
-        let binding =
-            master.rows.iter().zip(&master.duals).skip(lasting).filter(|(row, dual)| **dual != 0.0 && row.side > 0);
+        let master = &mut self.relaxation.master;
+        let permanent_rows = self.permanent_rows;
+        let binding = master
+            .rows
+            .iter()
+            .zip(&master.duals)
+            .skip(permanent_rows)
+            .filter(|(row, dual)| **dual != 0.0 && row.rhs > 0);
         let lifted: Vec<Arc<Row>> = binding.map(|(row, _)| Arc::new(Row::clone(row).lifted())).collect();
-        master.remove_rows(|at, _, _| at >= lasting);
-        master.remove_trips(|_, trip| trip.returns());
+        master.remove_rows(|at, _, _| at >= permanent_rows);
+        master.remove_routes(|_, route| route.has_cycle());
         master.add_rows(lifted);
-        master.centre.doubt();
+        master.centre.forget_bound();
     }
 
-    /// Removes the newer half of the rank-1 cuts. `None` if there are none.
+    /// Removes the newer half of the rank-1 cuts. Returns `None` if there are none.
     pub(super) fn roll_back(&mut self) -> Option<()> {
-        self.has_room = false;
+        self.allows_rank_one = false;
         let master = &mut self.relaxation.master;
         let cuts: Vec<usize> =
-            (0..master.rows.len()).filter(|&at| matches!(master.rows[at].count, Count::Shares(_))).collect();
-        let doomed = cuts.get(cuts.len() / 2..).filter(|doomed| !doomed.is_empty())?;
-        master.remove_rows(|at, _, _| doomed.contains(&at));
-        master.centre.doubt();
+            (0..master.rows.len()).filter(|&at| matches!(master.rows[at].count, Count::RankOne(_))).collect();
+        let removed = cuts.get(cuts.len() / 2..).filter(|removed| !removed.is_empty())?;
+        master.remove_rows(|at, _, _| removed.contains(&at));
+        master.centre.forget_bound();
         Some(())
     }
 
-    pub(super) fn own_cuts(&mut self) -> Vec<Row> {
-        let (mix, is_pooled) = (self.relaxation.master.mix(), self.relaxation.is_pooled());
-        let cuts =
-            self.client.separate(&mix, self.random).into_iter().map(|cut| if is_pooled { cut.lifted() } else { cut });
-        // While the LP's stand-in has a share, the mix seems to violate every row.
+    pub(super) fn robust_cuts(&mut self) -> Vec<Row> {
+        let solution = self.relaxation.master.solution();
+        let is_enumerated = self.relaxation.is_enumerated();
+        let cuts = self
+            .callbacks
+            .separate(&solution, self.random)
+            .into_iter()
+            .map(|cut| if is_enumerated { cut.lifted() } else { cut });
+        // While the artificial column has a positive value, the routes alone seem to violate every row.
         let is_partial = self.relaxation.master.objective >= self.cutoff() as f64;
-        self.relaxation.spent += MILLISECOND;
-        cuts.filter(|cut| !is_partial && cut.violation(&mix) > 0.01).take(30).collect()
+        self.relaxation.spent += ROBUST_SEPARATION_EFFORT;
+        cuts.filter(|cut| !is_partial && cut.violation(&solution) > LEAST_VIOLATION).take(MOST_ROBUST_CUTS).collect()
     }
 
     /// Tightens the LP after a solve, and tells whether it did.
     pub(super) fn cut(&mut self) -> bool {
-        let (mut cuts, had_cycles) = (self.own_cuts(), self.remember_cycles(false));
-        let Relaxation { model, crew, ref master, .. } = self.relaxation;
-        if (self.has_room || self.relaxation.is_pooled()) && cuts.len() < 8 {
-            let wish = if self.relaxation.is_pooled() {
-                Wish { count: 80, per_site: 10, tries_larger: true, recall: Recall::All }
+        let mut cuts = self.robust_cuts();
+        let had_cycles = self.grow_ng_sets(false);
+        let Relaxation { model, workers, ref master, .. } = self.relaxation;
+        if (self.allows_rank_one || self.relaxation.is_enumerated()) && cuts.len() < ENOUGH_ROBUST_CUTS {
+            let separation = if self.relaxation.is_enumerated() {
+                Separation {
+                    count: MOST_RANK_ONE_CUTS,
+                    per_customer: POOL_CUTS_PER_CUSTOMER,
+                    tries_larger: true,
+                    memory_type: MemoryType::Full,
+                }
             } else {
-                // Triples come first.
-                let tries_larger = master.rows.len() > self.lasting + 3 * model.nodes / 5;
-                Wish { count: 80, per_site: 6, tries_larger, recall: self.lessons.recall }
+                // Cuts on three customers are the cheapest to price, so they come first.
+                let tries_larger = master.rows.len() > self.permanent_rows + TRIPLES_FIRST_PERCENT * model.nodes / 100;
+                Separation {
+                    count: MOST_RANK_ONE_CUTS,
+                    per_customer: GRAPH_CUTS_PER_CUSTOMER,
+                    tries_larger,
+                    memory_type: self.history.memory_type,
+                }
             };
-            let (mix, known): (_, Vec<&Row>) = (master.mix(), master.rows.iter().map(|row| &**row).collect());
-            let layers = model.layers.iter().map(|layer| (layer, None));
-            let scopes = layers.chain(model.packings.iter().map(|(kinds, sites)| (kinds, Some(sites))));
-            let own = cuts.len();
-            for (kinds, sites) in scopes.filter(|(kinds, _)| model.is_crowded(Range::clone(kinds))) {
-                let found =
-                    crew.call(|| rank_one::separate(kinds.clone(), sites, model.nodes, &mix, &known, wish, crew));
-                cuts.extend(found.into_iter().filter(|cut| cut.violation(&mix) > 0.01));
+            let solution = master.solution();
+            let known: Vec<&Row> = master.rows.iter().map(|row| &**row).collect();
+            let days = model.days.iter().map(|day| (day, None));
+            let scopes =
+                days.chain(model.packings.iter().map(|(vehicle_types, customers)| (vehicle_types, Some(customers))));
+            let robust = cuts.len();
+            for (vehicle_types, customers) in
+                scopes.filter(|(vehicle_types, _)| model.has_several_routes(Range::clone(vehicle_types)))
+            {
+                let found = workers.with_helpers(|| {
+                    rank_one::separate(
+                        vehicle_types.clone(),
+                        customers,
+                        model.nodes,
+                        &solution,
+                        &known,
+                        separation,
+                        workers,
+                    )
+                });
+                cuts.extend(found.into_iter().filter(|cut| cut.violation(&solution) > LEAST_VIOLATION));
             }
-            if cuts.len() > own + wish.count {
-                cuts[own..].sort_by_cached_key(|cut| (-1e6 * cut.violation(&mix)) as i64);
-                cuts.truncate(own + wish.count);
+            if cuts.len() > robust + separation.count {
+                cuts[robust..].sort_by_cached_key(|cut| (-1e6 * cut.violation(&solution)) as i64);
+                cuts.truncate(robust + separation.count);
             }
-            self.relaxation.spent += 5 * MILLISECOND;
+            self.relaxation.spent += RANK_ONE_SEPARATION_EFFORT;
         }
         let is_tighter = had_cycles || !cuts.is_empty();
         if is_tighter {
             self.replace_slack_cuts(cuts);
-            self.relaxation.weed();
+            self.relaxation.remove_forbidden_routes();
         }
         is_tighter
     }
 
-    /// A cut also replaces one that differs only by a smaller memory.
+    /// Adds these cuts, and removes the slack ones and those that differ from a new cut only by a smaller memory.
     pub(super) fn replace_slack_cuts(&mut self, cuts: Vec<Row>) {
         let is_replaced = |row: &Row| {
             cuts.iter().any(|cut| {
-                cut.kinds == row.kinds
-                    && matches!(&cut.count, Count::Shares(shares) if rank_one::twin_of(shares, row).is_some())
+                cut.vehicle_types == row.vehicle_types
+                    && matches!(&cut.count, Count::RankOne(new) if rank_one::with_same_multipliers(new, row).is_some())
             })
         };
-        let lasting = self.lasting;
-        self.relaxation.master.remove_rows(|at, row, slack| at >= lasting && (slack.is_some() || is_replaced(row)));
+        let permanent_rows = self.permanent_rows;
+        self.relaxation
+            .master
+            .remove_rows(|at, row, slack| at >= permanent_rows && (slack.is_some() || is_replaced(row)));
         self.relaxation.master.add_rows(cuts.into_iter().map(Arc::new));
     }
 
-    pub(super) fn remember_cycles(&mut self, must: bool) -> bool {
-        let Relaxation { master, sources, .. } = &mut self.relaxation;
-        let mut mix = master.mix();
-        mix.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let remember = |(trip, _): &(&Column, f64)| match &mut sources[trip.kind] {
-            Subproblem::Graph(graph) => graph.remember(&trip.stops, must),
+    pub(super) fn grow_ng_sets(&mut self, is_last_resort: bool) -> bool {
+        let Relaxation { master, subproblems, .. } = &mut self.relaxation;
+        let mut solution = master.solution();
+        solution.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let forbid_cycles = |(route, _): &(&Column, f64)| match &mut subproblems[route.vehicle_type] {
+            Subproblem::Graph(graph) => graph.forbid_cycles(&route.stops, is_last_resort),
             Subproblem::Pool(_) => false,
         };
-        mix.iter().map(remember).fold(false, |any, has_grown| any | has_grown)
+        solution.iter().map(forbid_cycles).fold(false, |any, has_grown| any | has_grown)
     }
 }

@@ -1,33 +1,39 @@
-//! A heuristic on the LP: settle for its heaviest trip, price the rest again, and so on down to a solution.
+//! The diving heuristic fixes the LP's routes of highest value, prices the rest again, and repeats that down to a
+//! solution.
 
-use super::branching::WHOLE;
-use super::labelling::Care;
+use super::branching::INTEGRALITY;
+use super::labelling::PricingLevel;
 use super::model::Subproblem;
 use super::relaxation::Relaxation;
 use super::rows::Column;
 
-/// For models with one layer. It shows `found` each LP's solution on the way, and returns
-/// its effort.
+/// A dive prices this many times after each fixing. More rounds find better solutions, but make dives rarer.
+const PRICINGS_PER_STEP: usize = 8;
+
+/// Dives in a model with one day, shows `found` each LP solution on the way, and returns the effort spent.
 pub(super) fn dive(mut relaxation: Relaxation, cutoff: f64, mut found: impl FnMut(&Relaxation)) -> u64 {
-    let (before, mut is_settled) = (relaxation.effort(), vec![false; relaxation.model.nodes]);
+    let before = relaxation.effort();
+    let mut is_fixed = vec![false; relaxation.model.nodes];
     while relaxation.master.objective < cutoff {
         found(&relaxation);
-        let mut mix = relaxation.master.mix();
-        mix.retain(|(trip, _)| !trip.returns() && trip.stops.iter().all(|&site| !is_settled[site]));
-        mix.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let Some(fractional) = mix.iter().position(|&(_, value)| value < 1.0 - WHOLE) else { break };
-        let taken: Vec<Column> = mix[..=fractional].iter().map(|&(trip, _)| trip.clone()).collect();
-        taken.iter().flat_map(|trip| &trip.stops).for_each(|&site| is_settled[site] = true);
-        let is_rival = |stops: &[usize]| stops.iter().any(|&site| is_settled[site]);
-        let newly = |trip: &Column| trip.stops.iter().any(|site| taken.iter().any(|taken| taken.stops.contains(site)));
-        relaxation.master.remove_trips(|_, trip| newly(trip) && !taken.contains(trip));
-        for source in &mut relaxation.sources {
-            match source {
-                Subproblem::Graph(graph) => graph.drop_legs(|from, to| is_settled[from] || is_settled[to]),
-                Subproblem::Pool(pool) => *pool = pool.retain(|_, stops| !is_rival(stops)).into(),
+        let mut solution = relaxation.master.solution();
+        solution.retain(|(route, _)| !route.has_cycle() && route.stops.iter().all(|&customer| !is_fixed[customer]));
+        solution.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let Some(fractional) = solution.iter().position(|&(_, value)| value < 1.0 - INTEGRALITY) else { break };
+        let taken: Vec<Column> = solution[..=fractional].iter().map(|&(route, _)| route.clone()).collect();
+        taken.iter().flat_map(|route| &route.stops).for_each(|&customer| is_fixed[customer] = true);
+        let meets_fixed = |stops: &[usize]| stops.iter().any(|&customer| is_fixed[customer]);
+        let meets_taken = |route: &Column| {
+            route.stops.iter().any(|customer| taken.iter().any(|taken| taken.stops.contains(customer)))
+        };
+        relaxation.master.remove_routes(|_, route| meets_taken(route) && !taken.contains(route));
+        for subproblem in &mut relaxation.subproblems {
+            match subproblem {
+                Subproblem::Graph(graph) => graph.drop_arcs(|from, to| is_fixed[from] || is_fixed[to]),
+                Subproblem::Pool(pool) => *pool = pool.retain(|_, stops| !meets_fixed(stops)).into(),
             }
         }
-        if relaxation.converge(&[Care::HASTY], 8).is_none() {
+        if relaxation.converge(&[PricingLevel::GREEDY], PRICINGS_PER_STEP).is_none() {
             break;
         }
     }

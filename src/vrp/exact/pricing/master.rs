@@ -1,128 +1,162 @@
-//! The LP over the trips generated so far. Nothing here is trusted for a bound.
+//! The restricted master is the LP over the routes generated so far. Nothing here is trusted for a bound.
 //!
-//! Its first column is no trip: it meets every row exactly, at a little more than the cutoff. So the LP always has a
-//! solution, and an infeasible node shows as one whose bound reaches the cutoff. The columns of an
-//! [overdraft](Model::overdraft) follow it.
+//! Its first column is artificial: it meets every row exactly, and costs a little more than the cutoff. So the LP is
+//! always feasible, and an infeasible node shows as one whose bound reaches the cutoff. The columns for
+//! [extra routes](Model::extra_route_cost) follow it.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::crew::Crew;
 use super::model::Model;
 use super::rows::Count;
 use super::rows::{Column, Row};
+use super::workers::WorkerPool;
 use crate::core::costs::Cost;
 use crate::engine::lp::Ending;
 use crate::engine::lp::retain_unmarked;
 use crate::engine::lp::simplex::{self, Simplex};
 use crate::engine::stop::Stop;
 
-/// An LP at rest, each row and trip with whether it is basic.
+/// On exact data, the simplex's tolerance may cost the bound this much. A smaller error takes more pivots.
+const BOUND_ERROR: f64 = 1e-3;
+/// The simplex's tolerance is never finer than this, since rounding errors would then make it cycle.
+const FINEST_TOLERANCE: f64 = 1e-13;
+/// The simplex's tolerance is never coarser than this, even where the bound could afford it.
+const COARSEST_TOLERANCE: f64 = 1e-9;
+/// The simplex has this tolerance on real-valued data, where the bound need not be good to the last unit.
+const REAL_TOLERANCE: f64 = 1e-10;
+/// The artificial column costs this share more than the cutoff. A wider margin lets the duals swing further.
+const ARTIFICIAL_MARGIN: f64 = 0.01;
+/// The simplex is run this many times before its failure gives up the node.
+const SOLVE_ATTEMPTS: usize = 3;
+/// A value or reduced cost in the LP counts as zero up to this size.
+const ZERO: f64 = 1e-7;
+
+/// A snapshot stores a restricted master between nodes. It tells of each row and route whether it is basic.
 #[derive(Clone, Default)]
-pub(super) struct Tableau {
+pub(super) struct MasterSnapshot {
     pub(super) rows: Vec<(Arc<Row>, bool)>,
-    pub(super) trips: Vec<(Arc<Column>, bool)>,
-    pub(super) centre: Centre,
+    pub(super) routes: Vec<(Arc<Column>, bool)>,
+    pub(super) centre: StabilityCentre,
 }
 
-/// The best duals so far, one per row, and the bound that they seem to give. Prices are kept near them.
+/// The stability centre holds the best duals so far, one per row, and the bound that they seem to give. Dual smoothing
+/// keeps the pricing near them.
 #[derive(Clone, Default)]
-pub(super) struct Centre {
+pub(super) struct StabilityCentre {
     pub(super) duals: Vec<f64>,
     pub(super) bound: f64,
 }
 
-impl Centre {
-    /// After a change that may have lowered its bound. The next prices take its place.
-    pub(super) fn doubt(&mut self) {
+impl StabilityCentre {
+    /// Forgets the bound after a change that may have lowered it, so that the next duals priced become the centre.
+    pub(super) fn forget_bound(&mut self) {
         self.bound = f64::NEG_INFINITY;
     }
 }
 
 #[derive(Clone)]
-pub(super) struct Master {
+pub(super) struct RestrictedMaster {
     simplex: Simplex,
-    /// The cost that 1 stands for in the LP.
+    /// One unit of the LP's objective stands for this cost.
     unit: f64,
-    /// A reduced cost above minus this is noise.
+    /// A reduced cost of smaller magnitude than this is numerical noise.
     pub(super) noise: f64,
     nodes: usize,
-    /// How many columns come before the trips.
-    first: usize,
+    /// This many columns come before the routes.
+    first_route: usize,
     pub(super) rows: Vec<Arc<Row>>,
-    pub(super) trips: Vec<Arc<Column>>,
-    /// The trips, less those that are only waiting to leave the basis.
+    pub(super) routes: Vec<Arc<Column>>,
+    /// This set holds the routes, except removed ones that are only waiting to leave the basis.
     known: FxHashSet<Arc<Column>>,
-    /// `None` after a change to the rows.
+    /// The triggers are dropped when the rows change, and rebuilt when they are next needed.
     triggers: Option<Arc<Triggers>>,
-    /// Of the last solve, in units of cost.
+    /// The objective and the duals are those of the last solve, in units of cost.
     pub(super) objective: f64,
     pub(super) duals: Vec<f64>,
-    pub(super) centre: Centre,
-    /// As last heard of.
+    pub(super) centre: StabilityCentre,
+    /// The node copies the cutoff here before each round of column generation.
     pub(super) cutoff: f64,
 }
 
-/// The rows' [triggers](super::rows::Count::trigger): for each site its rows with its weight, and what each row needs.
-struct Triggers(Vec<Vec<(usize, u8)>>, Vec<usize>);
+/// The rows' [triggers](super::rows::Count::trigger) spare a new route the rows in which it cannot count.
+struct Triggers {
+    /// Each customer has the rows in which it has a weight, with that weight.
+    of_customer: Vec<Vec<(usize, u8)>>,
+    /// A route needs this weight to count in each row.
+    needed: Vec<usize>,
+}
 
-impl Master {
+impl RestrictedMaster {
     pub(super) fn new(
         model: &Model,
-        Tableau { rows, trips, centre }: Tableau,
+        MasterSnapshot { rows, routes, centre }: MasterSnapshot,
         cutoff: Cost,
         is_exact: bool,
-        crew: &Crew,
+        workers: &WorkerPool,
     ) -> Self {
-        let (unit, most) = (model.typical_leg.max(1.0), model.kinds.iter().map(|kind| kind.most as f64).sum::<f64>());
-        // The bound loses the noise once for each trip. On exact data that must stay well below one unit of cost.
-        let tolerance = if is_exact { (1e-3 / (unit * most)).clamp(1e-13, 1e-9) } else { 1e-10 };
-        let mut simplex = Simplex::new(tolerance, crew.vectors);
-        let overdraft = model.overdraft.unwrap_or(0) as f64;
+        let unit = model.typical_arc_cost.max(1.0);
+        let most = model.vehicle_types.iter().map(|vehicle_type| vehicle_type.most as f64).sum::<f64>();
+        // The bound loses the noise once for each route. On exact data, that loss must stay well below one unit of
+        // cost.
+        let tolerance = if is_exact {
+            (BOUND_ERROR / (unit * most)).clamp(FINEST_TOLERANCE, COARSEST_TOLERANCE)
+        } else {
+            REAL_TOLERANCE
+        };
+        let mut simplex = Simplex::new(tolerance, workers.vectors);
+        let extra_route_cost = model.extra_route_cost.unwrap_or(0) as f64;
         simplex.add_column(
-            (cutoff as f64 + 0.01 * cutoff.abs() as f64 + 1.0 + overdraft * model.nodes as f64) / unit + 1.0,
+            (cutoff as f64 + ARTIFICIAL_MARGIN * cutoff.abs() as f64 + 1.0 + extra_route_cost * model.nodes as f64)
+                / unit
+                + 1.0,
             std::iter::empty(),
         );
-        let (known, triggers, objective, duals) = Default::default();
-        let (noise, nodes) = (2.0 * tolerance * unit, model.nodes);
+        let noise = 2.0 * tolerance * unit;
+        let nodes = model.nodes;
         let mut master = Self {
             simplex,
             unit,
             noise,
             nodes,
-            first: 1,
+            first_route: 1,
             rows: Vec::new(),
-            trips: Vec::new(),
-            known,
-            triggers,
-            objective,
-            duals,
-            centre: Centre::default(),
+            routes: Vec::new(),
+            known: FxHashSet::default(),
+            triggers: None,
+            objective: 0.0,
+            duals: Vec::new(),
+            centre: StabilityCentre::default(),
             cutoff: cutoff as f64,
         };
         let (rows, slacks): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
         master.add_rows(rows);
         master.centre = centre;
-        for (at, _) in model.rows.iter().enumerate().filter(|(_, row)| overdraft > 0.0 && row.count == Count::Trips) {
-            master.simplex.add_column(overdraft / unit, [(at, -1)].into_iter());
-            master.first += 1;
+        for (at, _) in
+            model.rows.iter().enumerate().filter(|(_, row)| extra_route_cost > 0.0 && row.count == Count::Routes)
+        {
+            master.simplex.add_column(extra_route_cost / unit, [(at, -1)].into_iter());
+            master.first_route += 1;
         }
-        let mut columns = vec![false; master.first];
-        for (trip, is_basic) in trips {
-            master.add_trips([trip]);
-            columns.resize(master.first + master.trips.len(), is_basic);
+        let mut columns = vec![false; master.first_route];
+        for (route, is_basic) in routes {
+            master.add_routes([route]);
+            columns.resize(master.first_route + master.routes.len(), is_basic);
         }
         master.simplex.set_basis(&columns, &slacks);
         master
     }
 
-    pub(super) fn tableau(&self) -> Tableau {
-        let trips =
-            self.trips.iter().cloned().zip(self.simplex.columns().skip(self.first).map(|column| column.is_basic));
-        Tableau {
+    pub(super) fn snapshot(&self) -> MasterSnapshot {
+        let routes = self
+            .routes
+            .iter()
+            .cloned()
+            .zip(self.simplex.columns().skip(self.first_route).map(|column| column.is_basic));
+        MasterSnapshot {
             rows: self.rows.iter().cloned().zip(self.simplex.slacks().map(|slack| slack.is_some())).collect(),
-            trips: trips.filter(|(trip, _)| self.known.contains(trip)).collect(),
+            routes: routes.filter(|(route, _)| self.known.contains(route)).collect(),
             centre: self.centre.clone(),
         }
     }
@@ -134,13 +168,21 @@ impl Master {
     pub(super) fn add_rows(&mut self, rows: impl IntoIterator<Item = Arc<Row>>) {
         let mut weights = vec![0; self.nodes];
         for row in rows {
-            let (sites, needed) = row.count.trigger();
-            sites.iter().for_each(|&(site, weight)| weights[site] = usize::from(weight));
-            let count = |trip: &Arc<Column>| {
-                if trip.stops.iter().map(|&site| weights[site]).sum::<usize>() < needed { 0 } else { row.on(trip) }
+            let (customers, needed) = row.count.trigger();
+            customers.iter().for_each(|&(customer, weight)| weights[customer] = usize::from(weight));
+            let count = |route: &Arc<Column>| {
+                if route.stops.iter().map(|&customer| weights[customer]).sum::<usize>() < needed {
+                    0
+                } else {
+                    row.on(route)
+                }
             };
-            self.simplex.add_row(row.sense, row.side, leading(&row, self.first).chain(self.trips.iter().map(count)));
-            sites.iter().for_each(|&(site, _)| weights[site] = 0);
+            self.simplex.add_row(
+                row.sense,
+                row.rhs,
+                artificial_coefficients(&row, self.first_route).chain(self.routes.iter().map(count)),
+            );
+            customers.iter().for_each(|&(customer, _)| weights[customer] = 0);
             self.rows.push(row);
             self.duals.push(0.0);
             self.centre.duals.push(0.0);
@@ -148,106 +190,108 @@ impl Master {
         }
     }
 
-    /// Tells how many of them are new and would improve the last solve.
-    pub(super) fn add_trips(&mut self, trips: impl IntoIterator<Item = Arc<Column>>) -> usize {
-        let Triggers(of_site, needed) = &**self.triggers.get_or_insert_with(|| {
-            let mut triggers = Triggers(vec![Vec::new(); self.nodes], Vec::new());
-            for (row, (sites, needed)) in self.rows.iter().map(|row| row.count.trigger()).enumerate() {
-                sites.into_iter().for_each(|(site, weight)| triggers.0[site].push((row, weight)));
-                triggers.1.push(needed);
+    /// Adds the routes that are new, and tells how many of those would improve the last solve.
+    pub(super) fn add_routes(&mut self, routes: impl IntoIterator<Item = Arc<Column>>) -> usize {
+        let Triggers { of_customer, needed } = &**self.triggers.get_or_insert_with(|| {
+            let mut triggers = Triggers { of_customer: vec![Vec::new(); self.nodes], needed: Vec::new() };
+            for (row, (customers, needed)) in self.rows.iter().map(|row| row.count.trigger()).enumerate() {
+                customers.into_iter().for_each(|(customer, weight)| triggers.of_customer[customer].push((row, weight)));
+                triggers.needed.push(needed);
             }
             Arc::new(triggers)
         });
-        let (mut weights, mut improving) = (vec![0; self.rows.len()], 0);
-        for trip in trips.into_iter().filter(|trip| self.known.insert(Arc::clone(trip))) {
+        let mut weights = vec![0; self.rows.len()];
+        let mut improving = 0;
+        for route in routes.into_iter().filter(|route| self.known.insert(Arc::clone(route))) {
             weights.fill(0);
-            trip.stops
+            route
+                .stops
                 .iter()
-                .flat_map(|&site| &of_site[site])
+                .flat_map(|&customer| &of_customer[customer])
                 .for_each(|&(row, weight)| weights[row] += usize::from(weight));
             let counts = (0..weights.len())
                 .filter(|&row| weights[row] >= needed[row])
-                .map(|row| (row, self.rows[row].on(&trip)));
+                .map(|row| (row, self.rows[row].on(&route)));
             improving += usize::from(
-                self.simplex.add_column(trip.cost as f64 / self.unit, counts) * self.unit < -self.noise / 2.0,
+                self.simplex.add_column(route.cost as f64 / self.unit, counts) * self.unit < -self.noise / 2.0,
             );
-            self.trips.push(trip);
+            self.routes.push(route);
         }
         improving
     }
 
-    /// `None` if it failed or was stopped.
+    /// Solves the LP. Returns `None` if the simplex failed or was stopped.
     pub(super) fn solve(&mut self, stop: &Stop) -> Option<()> {
-        (0..3).any(|_| self.simplex.solve(usize::MAX, stop) == Ending::Optimal).then_some(())?;
+        (0..SOLVE_ATTEMPTS).any(|_| self.simplex.solve(usize::MAX, stop) == Ending::Optimal).then_some(())?;
         self.objective = self.simplex.objective() * self.unit;
         self.duals = self.simplex.duals().into_iter().map(|dual| dual * self.unit).collect();
         Some(())
     }
 
-    /// Makes the last duals the centre.
+    /// Moves the stability centre to the duals of the last solve.
     pub(super) fn recentre(&mut self) {
         self.centre.duals.clone_from(&self.duals);
-        self.centre.doubt();
+        self.centre.forget_bound();
     }
 
-    /// An estimate of the objective with one more row, without new trips and within so many pivots.
+    /// Estimates the objective with one more row, by at most `pivots` pivots and without pricing.
     pub(super) fn probe(&self, row: &Row, pivots: usize, stop: &Stop) -> f64 {
         let mut simplex = self.simplex.clone();
         simplex.add_row(
             row.sense,
-            row.side,
-            leading(row, self.first).chain(self.trips.iter().map(|trip| row.on(trip))),
+            row.rhs,
+            artificial_coefficients(row, self.first_route).chain(self.routes.iter().map(|route| row.on(route))),
         );
         simplex.solve(pivots, stop);
         simplex.objective() * self.unit
     }
 
-    /// The trips of the last solve.
-    pub(super) fn mix(&self) -> Vec<(&Column, f64)> {
+    /// Returns the fractional solution of the last solve.
+    pub(super) fn solution(&self) -> Vec<(&Column, f64)> {
         let valued = self
-            .trips
+            .routes
             .iter()
-            .zip(self.simplex.columns().skip(self.first))
-            .map(|(trip, column)| (&**trip, column.value));
-        valued.filter(|&(_, value)| value > 1e-7).collect()
+            .zip(self.simplex.columns().skip(self.first_route))
+            .map(|(route, column)| (&**route, column.value));
+        valued.filter(|&(_, value)| value > ZERO).collect()
     }
 
-    /// Straight after a solve, keeps about so many trips outside the basis, the cheapest.
+    /// Keeps the basic routes, and about `most` others of least reduced cost. It must directly follow a solve.
     pub(super) fn trim(&mut self, most: usize) {
         let reduced = |column: simplex::Column| if column.is_basic { f64::MIN } else { column.reduced };
-        let reduced: Vec<f64> = self.simplex.columns().skip(self.first).map(reduced).collect();
+        let reduced: Vec<f64> = self.simplex.columns().skip(self.first_route).map(reduced).collect();
         let kept = most + reduced.iter().filter(|&&reduced| reduced == f64::MIN).count();
         if reduced.len() > kept {
-            let dearest = reduced.clone().select_nth_unstable_by(kept, f64::total_cmp).1.max(1e-7);
-            self.remove_trips(|at, _| reduced[at] > dearest);
+            let threshold = reduced.clone().select_nth_unstable_by(kept, f64::total_cmp).1.max(ZERO);
+            self.remove_routes(|at, _| reduced[at] > threshold);
         }
     }
 
-    pub(super) fn remove_trips(&mut self, is_doomed: impl Fn(usize, &Column) -> bool) {
-        let trips = self.trips.iter().enumerate().map(|(at, trip)| is_doomed(at, trip));
-        let mut doomed: Vec<bool> = std::iter::repeat_n(false, self.first).chain(trips).collect();
-        self.trips
+    pub(super) fn remove_routes(&mut self, is_removed: impl Fn(usize, &Column) -> bool) {
+        let routes = self.routes.iter().enumerate().map(|(at, route)| is_removed(at, route));
+        let mut removed: Vec<bool> = std::iter::repeat_n(false, self.first_route).chain(routes).collect();
+        self.routes
             .iter()
-            .zip(&doomed[self.first..])
-            .filter(|(_, is_doomed)| **is_doomed)
-            .for_each(|(trip, _)| _ = self.known.remove(trip));
-        self.simplex.remove_columns(&mut doomed);
-        retain_unmarked(&mut self.trips, &doomed[self.first..]);
+            .zip(&removed[self.first_route..])
+            .filter(|(_, is_removed)| **is_removed)
+            .for_each(|(route, _)| _ = self.known.remove(route));
+        self.simplex.remove_columns(&mut removed);
+        retain_unmarked(&mut self.routes, &removed[self.first_route..]);
     }
 
-    /// `is_doomed` is also shown a row's slack in the last solve, if that is basic.
-    pub(super) fn remove_rows(&mut self, is_doomed: impl Fn(usize, &Row, Option<f64>) -> bool) {
+    /// Removes the rows that `is_removed` picks, given their position, the row, and their slack if that is basic.
+    pub(super) fn remove_rows(&mut self, is_removed: impl Fn(usize, &Row, Option<f64>) -> bool) {
         let rows = self.rows.iter().zip(self.simplex.slacks()).enumerate();
-        let doomed: Vec<bool> = rows.map(|(at, (row, slack))| is_doomed(at, row, slack)).collect();
-        self.simplex.remove_rows(&doomed);
-        retain_unmarked(&mut self.rows, &doomed);
-        retain_unmarked(&mut self.duals, &doomed);
-        retain_unmarked(&mut self.centre.duals, &doomed);
+        let removed: Vec<bool> = rows.map(|(at, (row, slack))| is_removed(at, row, slack)).collect();
+        self.simplex.remove_rows(&removed);
+        retain_unmarked(&mut self.rows, &removed);
+        retain_unmarked(&mut self.duals, &removed);
+        retain_unmarked(&mut self.centre.duals, &removed);
         self.triggers = None;
     }
 }
 
-/// A new row's coefficients on the columns before the trips.
-fn leading(row: &Row, columns: usize) -> impl Iterator<Item = i64> + use<> {
-    [row.side].into_iter().chain(std::iter::repeat_n(0, columns - 1))
+/// Returns a new row's coefficients in the columns that come before the routes.
+fn artificial_coefficients(row: &Row, columns: usize) -> impl Iterator<Item = i64> + use<> {
+    [row.rhs].into_iter().chain(std::iter::repeat_n(0, columns - 1))
 }

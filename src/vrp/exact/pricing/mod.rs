@@ -1,23 +1,24 @@
-//! Branch-cut-and-price for any problem whose columns are trips (after Pecin, Pessoa, Poggi and Uchoa, 2017, and Pessoa,
-//! Sadykov, Uchoa and Vanderbeck, 2020). `docs/pricing.md` describes it.
+//! Branch-cut-and-price for any problem whose columns are routes (after Pecin, Pessoa, Poggi and Uchoa, 2017, and
+//! Pessoa, Sadykov, Uchoa and Vanderbeck, 2020). `docs/pricing.md` describes it.
 //!
-//! A problem poses a [`Model`]: kinds of trip, and [rows](Row) that count visits and legs. A kind's trips come from a
-//! [`Graph`] by [`labelling`], or from a [`Pool`] by inspection. A [`node`] alternates pricing with cuts, drops legs as its
-//! gap shrinks, turns its graphs into pools once few trips are left, and [branches](branching) when cuts stop paying.
+//! A problem poses a [`Model`]: vehicle types, and [rows](Row) that count visits and arcs. Each vehicle type has a
+//! pricing subproblem, which is solved on a [`Graph`] by [`labelling`], or on a [`Pool`] of enumerated routes by
+//! inspection. A [`node`] alternates pricing with cuts, fixes arcs by reduced cost as its gap shrinks, enumerates the
+//! routes once few are left, and [branches](branching) when the cuts tail off.
 //!
-//! The LP only proposes. Every bound comes from [`prices`], in integers.
+//! The LP only proposes duals. Every bound is computed from them in integers, by [`duals`].
 
 mod branching;
-mod crew;
 mod cuts;
 mod diving;
+mod duals;
 mod graph;
 mod labelling;
 mod master;
 mod model;
 mod node;
 mod pool;
-mod prices;
+mod pricing_graph;
 mod rank_one;
 mod record;
 mod relaxation;
@@ -25,12 +26,12 @@ mod rows;
 mod search;
 #[cfg(test)]
 mod tests;
-mod ways;
+mod workers;
 
 pub(crate) use self::graph::Graph;
-pub(crate) use self::model::{Callbacks, Exchange, Model, PrimalHeuristic, Subproblem, VehicleType};
+pub(crate) use self::model::{Callbacks, Model, ObjectiveMap, PrimalHeuristic, Subproblem, VehicleType};
 pub(crate) use self::pool::Pool;
-pub(crate) use self::record::{Memories, Pricing, Record};
-pub(crate) use self::rows::{Column, Count, Fractional, Memory, Row, Shares, arcs_of};
+pub(crate) use self::pricing_graph::PricingGraph;
+pub(crate) use self::record::{NgSets, Pricing, Record};
+pub(crate) use self::rows::{Column, Count, Fractional, Memory, RankOneMultipliers, Row};
 pub(crate) use self::search::{NAME, Search, require_room};
-pub(crate) use self::ways::PricingGraph;

@@ -1,4 +1,4 @@
-//! What a problem gives the engine.
+//! A problem gives the engine a model and some callbacks.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,56 +12,58 @@ use crate::core::costs::Cost;
 use crate::core::costs::FORBIDDEN;
 use crate::engine::race::Random;
 
-/// A minimisation of the trips' total cost. All kinds number their sites alike, from 1; node 0 is each one's own depot.
+/// The master problem minimises the total cost of the routes. All vehicle types number their customers alike, from 1,
+/// and node 0 is each type's own depot.
 pub(crate) struct Model {
     pub(crate) nodes: usize,
-    pub(crate) kinds: Vec<VehicleType>,
-    /// The kinds in *layers*, such as days. In a solution a layer visits no site twice, and the rows or the client's cuts
-    /// must say so unless the layer has a single trip.
-    pub(crate) layers: Vec<Range<usize>>,
-    /// Several layers that together visit each of some sites at most once.
+    pub(crate) vehicle_types: Vec<VehicleType>,
+    /// Each range holds the vehicle types of one day. A solution visits no customer twice in a day, which the rows or
+    /// the callbacks' cuts must enforce unless the day has a single route.
+    pub(crate) days: Vec<Range<usize>>,
+    /// Each packing set holds the vehicle types of several days, and customers that they together visit at most once.
     pub(crate) packings: Vec<(Range<usize>, FixedBitSet)>,
     pub(crate) rows: Vec<Row>,
-    /// Trips for the first LP.
-    pub(crate) trips: Vec<Column>,
-    /// A guess at the duals of the rows, or none.
+    /// The first restricted master starts with these columns.
+    pub(crate) routes: Vec<Column>,
+    /// Dual smoothing starts from this guess at the duals of the rows, which may be empty.
     pub(crate) duals: Vec<f64>,
-    /// No solution costs more.
+    /// No solution costs more than this.
     pub(crate) ceiling: Cost,
-    pub(crate) exchange: Exchange,
-    /// What the LP pays for each trip beyond what one of the rows allows, where few mixes keep to them. The client's cuts
-    /// must then repeat those rows.
-    pub(crate) overdraft: Option<Cost>,
-    /// What a visit adds to a good solution, roughly.
-    pub(crate) typical_leg: f64,
-    /// By node: how much a branching there is likely to matter, such as its distance from the depot.
-    pub(crate) stakes: Vec<f64>,
-    /// Whether a trip and its reverse are one.
+    pub(crate) objective_map: ObjectiveMap,
+    /// If this is set, the LP may exceed a row's limit on the number of routes, at this cost for each extra route. That
+    /// helps where few fractional solutions keep to the limits. The callbacks' cuts must then repeat those rows.
+    pub(crate) extra_route_cost: Option<Cost>,
+    /// A visit adds roughly this much to the cost of a good solution. The LP's costs are divided by it.
+    pub(crate) typical_arc_cost: f64,
+    /// Branching prefers the nodes of high weight. The distance from the depot makes a good weight.
+    pub(crate) branching_weights: Vec<f64>,
+    /// In a symmetric model, a route and its reverse are the same column.
     pub(crate) is_symmetric: bool,
 }
 
-/// The race's objective is at least `offset`, and `step` for each `divisor` of the total or part of it.
+/// Maps the total cost of the routes to the race's objective, which is at least `offset + step * ceil(total /
+/// divisor)`.
 #[derive(Clone, Copy)]
-pub(crate) struct Exchange {
+pub(crate) struct ObjectiveMap {
     pub(crate) offset: Cost,
     pub(crate) step: Cost,
-    /// More than 1 where the total is only a guide.
+    /// The divisor exceeds 1 where the total only bounds the objective, as it does the longest route.
     pub(crate) divisor: Cost,
 }
 
-impl Exchange {
-    pub(crate) const PAR: Self = Self { offset: 0, step: 1, divisor: 1 };
+impl ObjectiveMap {
+    pub(crate) const IDENTITY: Self = Self { offset: 0, step: 1, divisor: 1 };
 }
 
-/// Trips that are alike in their depot, their rules and their rows.
+/// The routes of a vehicle type share their depot, their resources and their rows.
 #[derive(Clone)]
 pub(crate) struct VehicleType {
-    /// No solution that beats the cutoff has more of them.
+    /// No solution that beats the cutoff has more routes of this type.
     pub(crate) most: usize,
-    pub(crate) source: Subproblem,
+    pub(crate) subproblem: Subproblem,
 }
 
-/// The trips of a kind that a better solution may still have.
+/// A pricing subproblem holds the routes of one vehicle type that an improving solution may still use.
 #[derive(Clone)]
 pub(crate) enum Subproblem {
     Graph(Graph),
@@ -69,15 +71,15 @@ pub(crate) enum Subproblem {
 }
 
 impl Model {
-    /// No solution that beats this cutoff of the race's has such a total.
+    /// Converts the race's cutoff to a total cost that no improving solution reaches.
     pub(super) fn cutoff(&self, cutoff: Cost) -> Cost {
-        let Exchange { offset, step, divisor } = self.exchange;
+        let ObjectiveMap { offset, step, divisor } = self.objective_map;
         (cutoff - 1 - offset).div_euclid(step).saturating_mul(divisor).min(self.ceiling) + 1
     }
 
-    /// What a bound on the total says about the race's objective.
+    /// Converts a bound on the total cost to a bound on the race's objective.
     pub(super) fn bound(&self, total: Cost) -> Cost {
-        let Exchange { offset, step, divisor } = self.exchange;
+        let ObjectiveMap { offset, step, divisor } = self.objective_map;
         if total > self.ceiling {
             FORBIDDEN
         } else {
@@ -85,32 +87,33 @@ impl Model {
         }
     }
 
-    /// Whether the trips of these kinds can be more than one, and so can compete for a site.
-    pub(super) fn is_crowded(&self, kinds: Range<usize>) -> bool {
-        self.kinds[kinds].iter().map(|kind| kind.most).sum::<usize>() > 1
+    /// Tells whether these vehicle types can have several routes, which could then compete for a customer.
+    pub(super) fn has_several_routes(&self, vehicle_types: Range<usize>) -> bool {
+        self.vehicle_types[vehicle_types].iter().map(|vehicle_type| vehicle_type.most).sum::<usize>() > 1
     }
 }
 
-/// The problem's part in a search.
+/// The search calls back to the problem for its solutions, its cuts and its heuristic.
 pub(crate) trait Callbacks: Sync {
-    /// Offers the race trips that meet all rows.
-    fn offer(&self, trips: &[&Column]);
+    /// Offers the race a set of routes that satisfies all rows.
+    fn offer(&self, routes: &[&Column]);
 
-    /// Cuts of its own that the mix may violate, the best first. One that asks for entries into a set must hold for the
-    /// number of trips that meet the set, too.
-    fn separate(&self, _mix: &Fractional, _random: &mut Random) -> Vec<Row> {
+    /// Returns the problem's own cuts that the fractional solution may violate, the best first. A cut on the entries
+    /// into a set must also hold for the number of routes that meet the set, since it is lifted to that after
+    /// enumeration.
+    fn separate(&self, _solution: &Fractional, _random: &mut Random) -> Vec<Row> {
         Vec::new()
     }
 
-    /// A heuristic for one thread.
+    /// Creates the primal heuristic of one thread, if the problem has any.
     fn primal_heuristic(&self, _thread: usize) -> Option<Box<dyn PrimalHeuristic + '_>> {
         None
     }
 }
 
-/// A heuristic that runs beside the proof.
+/// A primal heuristic looks for solutions while the proof goes on.
 pub(crate) trait PrimalHeuristic {
-    /// Works for a moment, and returns roughly the nanoseconds that this took, by count. It may take up the `lead`: the
-    /// trips of a recent LP solution, with their values.
-    fn advance(&mut self, lead: &mut dyn FnMut() -> Vec<(Column, f64)>) -> u64;
+    /// Works for a moment and returns its effort, in counted units of roughly a nanosecond. It may start from
+    /// `lp_solution`, which gives the routes of a recent fractional solution with their values.
+    fn advance(&mut self, lp_solution: &mut dyn FnMut() -> Vec<(Column, f64)>) -> u64;
 }

@@ -1,24 +1,24 @@
-//! A list of trips that visit no site twice, priced by inspection.
+//! A pool lists elementary routes, which are priced by inspection.
 //!
-//! For each site a bit says which trips have it. A cut then finds the few trips that it counts by operations on words,
-//! 64 trips at a time.
+//! Each customer has a bit set of the routes that visit it. A cut thus finds the few routes that it counts by
+//! operations on words, 64 routes at a time.
 
-use super::crew::Crew;
-use super::prices::{Price, Prices};
-use super::rows::{Column, Count, Shares};
+use super::duals::{ScaledCost, ScaledDuals};
+use super::rows::{Column, Count, RankOneMultipliers};
+use super::workers::WorkerPool;
 use crate::core::costs::Cost;
 
-/// The trips that are priced in one piece.
+/// A thread prices this many routes at a time. Larger pieces cost less to hand out, and smaller ones stay in the cache.
 const PIECE: usize = 64 * 64;
 
 pub(crate) struct Pool {
-    /// The stops of all trips, end to end, and where each trip's begin.
+    /// The stops of all routes lie end to end, and `starts` tells where those of each route begin.
     stops: Vec<u32>,
     starts: Vec<usize>,
     costs: Vec<Cost>,
-    /// By site.
-    having: Vec<Vec<u64>>,
-    /// The most legs of a trip, and the largest cost in size.
+    /// Each customer has a bit for each route, which is set if the route visits it.
+    routes_of: Vec<Vec<u64>>,
+    /// The extremes are the most arcs of any route, and the largest magnitude of any cost.
     pub(super) extremes: (usize, Cost),
 }
 
@@ -28,7 +28,7 @@ impl Pool {
             stops: Vec::new(),
             starts: vec![0],
             costs: Vec::new(),
-            having: vec![Vec::new(); nodes],
+            routes_of: vec![Vec::new(); nodes],
             extremes: (1, 1),
         }
     }
@@ -36,10 +36,10 @@ impl Pool {
     pub(crate) fn push(&mut self, stops: &[usize], cost: Cost) {
         let at = self.len();
         if at.is_multiple_of(64) {
-            self.having.iter_mut().for_each(|words| words.push(0));
+            self.routes_of.iter_mut().for_each(|words| words.push(0));
         }
-        stops.iter().for_each(|&site| self.having[site][at / 64] |= 1 << (at % 64));
-        self.stops.extend(stops.iter().map(|&site| site as u32));
+        stops.iter().for_each(|&customer| self.routes_of[customer][at / 64] |= 1 << (at % 64));
+        self.stops.extend(stops.iter().map(|&customer| customer as u32));
         self.starts.push(self.stops.len());
         self.costs.push(cost);
         self.extremes = (self.extremes.0.max(stops.len() + 1), self.extremes.1.max(cost.abs()));
@@ -50,25 +50,26 @@ impl Pool {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        4 * self.stops.capacity() + 16 * self.costs.capacity() + 8 * self.having.len() * self.having[0].capacity()
+        4 * self.stops.capacity() + 16 * self.costs.capacity() + 8 * self.routes_of.len() * self.routes_of[0].capacity()
     }
 
-    fn list(&self, at: usize, stops: &mut Vec<usize>) {
+    fn copy_stops(&self, at: usize, stops: &mut Vec<usize>) {
         stops.clear();
-        stops.extend(self.stops[self.starts[at]..self.starts[at + 1]].iter().map(|&site| site as usize));
+        stops.extend(self.stops[self.starts[at]..self.starts[at + 1]].iter().map(|&customer| customer as usize));
     }
 
-    pub(super) fn trip(&self, kind: usize, at: usize) -> Column {
+    pub(super) fn column(&self, vehicle_type: usize, at: usize) -> Column {
         let mut stops = Vec::new();
-        self.list(at, &mut stops);
-        Column { kind, stops, cost: self.costs[at] }
+        self.copy_stops(at, &mut stops);
+        Column { vehicle_type, stops, cost: self.costs[at] }
     }
 
-    /// The trips that `keeps` accepts, by their position and their stops.
+    /// Returns a pool of the routes that `keeps` accepts, given their position and their stops.
     pub(super) fn retain(&self, mut keeps: impl FnMut(usize, &[usize]) -> bool) -> Self {
-        let (mut kept, mut stops) = (Self::new(self.having.len()), Vec::new());
+        let mut kept = Self::new(self.routes_of.len());
+        let mut stops = Vec::new();
         for at in 0..self.len() {
-            self.list(at, &mut stops);
+            self.copy_stops(at, &mut stops);
             if keeps(at, &stops) {
                 kept.push(&stops, self.costs[at]);
             }
@@ -76,48 +77,58 @@ impl Pool {
         kept
     }
 
-    pub(super) fn prices(&self, kind: usize, prices: &Prices, crew: &Crew) -> Vec<Price> {
-        let (mut visits, mut others) = (vec![0; self.having.len()], Vec::new());
-        for (count, earning) in prices.earnings(kind) {
+    pub(super) fn reduced_costs(
+        &self,
+        vehicle_type: usize,
+        duals: &ScaledDuals,
+        workers: &WorkerPool,
+    ) -> Vec<ScaledCost> {
+        let mut visits = vec![0; self.routes_of.len()];
+        let mut others = Vec::new();
+        for (count, dual) in duals.of_vehicle_type(vehicle_type) {
             match count {
-                Count::Trips => visits[0] += earning,
-                Count::Visits(site) => visits[*site] += earning,
-                _ => others.push((count, earning, count.trigger())),
+                Count::Routes => visits[0] += dual,
+                Count::Visits(customer) => visits[*customer] += dual,
+                _ => others.push((count, dual, count.trigger())),
             }
         }
         let mut priced = vec![0; self.len()];
-        crew.each(&mut priced.chunks_mut(PIECE).collect::<Vec<_>>(), |piece, priced| {
-            let (first, mut stops) = (piece * PIECE, Vec::new());
-            for (at, price) in (first..).zip(priced.iter_mut()) {
-                let earned = self.stops[self.starts[at]..self.starts[at + 1]].iter().map(|&site| visits[site as usize]);
-                *price = prices.of_cost(self.costs[at]) - visits[0] - earned.sum::<Price>();
+        workers.each(&mut priced.chunks_mut(PIECE).collect::<Vec<_>>(), |piece, priced| {
+            let first = piece * PIECE;
+            let mut stops = Vec::new();
+            for (at, reduced_cost) in (first..).zip(priced.iter_mut()) {
+                let visit_duals =
+                    self.stops[self.starts[at]..self.starts[at + 1]].iter().map(|&customer| visits[customer as usize]);
+                *reduced_cost = duals.scale(self.costs[at]) - visits[0] - visit_duals.sum::<ScaledCost>();
             }
-            for (count, earning, (sites, needed)) in &others {
-                let least = if let Count::Shares(Shares { members, whole, memory: None }) = count {
-                    (1..=members.iter().map(|member| member.1).sum::<u8>() / whole)
-                        .map(|wholes| usize::from(wholes * whole))
+            for (count, dual, (customers, needed)) in &others {
+                let least = if let Count::RankOne(RankOneMultipliers { members, denominator, memory: None }) = count {
+                    (1..=members.iter().map(|member| member.1).sum::<u8>() / denominator)
+                        .map(|coefficient| usize::from(coefficient * denominator))
                         .collect()
                 } else {
                     vec![*needed]
                 };
-                let is_plain =
-                    matches!(count, Count::Shares(Shares { memory: None, .. }) | Count::Meets(_) | Count::Together(..));
+                let is_plain = matches!(
+                    count,
+                    Count::RankOne(RankOneMultipliers { memory: None, .. }) | Count::Meets(_) | Count::Together(..)
+                );
                 let reaching = self.reaching(
                     first / 64..(first + priced.len()).div_ceil(64),
-                    sites,
+                    customers,
                     least.last().copied().unwrap_or(0),
                 );
-                for (word, mut trips) in least.iter().flat_map(|&least| reaching[least - 1].into_iter().enumerate()) {
-                    while trips != 0 {
-                        let at = 64 * word + trips.trailing_zeros() as usize;
-                        priced[at] -= earning
+                for (word, mut routes) in least.iter().flat_map(|&least| reaching[least - 1].into_iter().enumerate()) {
+                    while routes != 0 {
+                        let at = 64 * word + routes.trailing_zeros() as usize;
+                        priced[at] -= dual
                             * if is_plain {
                                 1
                             } else {
-                                self.list(first + at, &mut stops);
+                                self.copy_stops(first + at, &mut stops);
                                 count.on(&stops)
                             };
-                        trips &= trips - 1;
+                        routes &= routes - 1;
                     }
                 }
             }
@@ -125,14 +136,20 @@ impl Pool {
         priced
     }
 
-    /// For each weight from 1 to `most`, the trips in some words whose sites weigh at least that.
-    fn reaching(&self, words: std::ops::Range<usize>, sites: &[(usize, u8)], most: usize) -> Vec<[u64; PIECE / 64]> {
+    /// Returns, for each weight from 1 to `most`, a bit set of the routes in these words whose customers weigh at least
+    /// that.
+    fn reaching(
+        &self,
+        words: std::ops::Range<usize>,
+        customers: &[(usize, u8)],
+        most: usize,
+    ) -> Vec<[u64; PIECE / 64]> {
         let mut reaching = vec![[0; PIECE / 64]; most];
-        for &(site, weight) in sites {
+        for &(customer, weight) in customers {
             for level in (0..most).rev() {
                 let lower = level.checked_sub(weight.into()).map_or([u64::MAX; PIECE / 64], |lower| reaching[lower]);
-                let trips = reaching[level].iter_mut().zip(lower).zip(&self.having[site][words.clone()]);
-                trips.for_each(|((trips, lower), having)| *trips |= lower & having);
+                let routes = reaching[level].iter_mut().zip(lower).zip(&self.routes_of[customer][words.clone()]);
+                routes.for_each(|((routes, lower), routes_of)| *routes |= lower & routes_of);
             }
         }
         reaching

@@ -1,54 +1,80 @@
-//! Column generation: the master LP with the sources of its trips.
+//! Column generation alternates between the restricted master and the pricing subproblems.
+//!
+//! It prices at a weighted mean of the LP's duals and the stability centre (Wentges, 1997), and the centre's weight
+//! follows the slope of the bound (Pessoa, Sadykov, Uchoa and Vanderbeck, 2018).
 
 use std::sync::Arc;
 
-use super::crew::Crew;
-use super::labelling::{Care, Labelling, label};
-use super::master::Centre;
-use super::master::Master;
+use super::duals::{ScaledCost, ScaledDuals};
+use super::labelling::{Labelling, PricingLevel, label};
+use super::master::RestrictedMaster;
+use super::master::StabilityCentre;
 use super::model::{Model, Subproblem};
-use super::prices::{Price, Prices};
 use super::rows::{Column, Count, Row};
+use super::workers::WorkerPool;
 use crate::engine::lp::simplex::Sense;
 
-/// The most trips that one pricing adds of a kind, and those outside the basis that the LP is cut back to, per row.
-const NEW_TRIPS: usize = 100;
-const SPARE_TRIPS: usize = 2;
-/// The weight of the centre in the prices (Wentges, 1997): at first, and the range in which it follows the slope of the
-/// bound (Pessoa, Sadykov, Uchoa and Vanderbeck, 2018).
-const FIRST_PULL: f64 = 0.6;
-const PULLS: [f64; 2] = [0.2, 0.9];
-/// The hasty labelling ends once it could close only this share of the gap, and any other at the second.
-const NEAR: [f64; 2] = [0.1, 0.03];
+/// The vehicle types share this many new routes in one pricing. More routes save rounds, but slow the LP down.
+const NEW_ROUTES: usize = 100;
+/// Each vehicle type may add this many routes in one pricing, however many types there are.
+const FEWEST_NEW_ROUTES: usize = 20;
+/// The master is trimmed to this many nonbasic routes for each row. Fewer make pivots cheaper, but must be priced
+/// again.
+const SPARE_ROUTES_PER_ROW: usize = 2;
+/// The master keeps this many nonbasic routes in addition, which matters only while it has few rows.
+const EXTRA_SPARE_ROUTES: usize = 100;
+/// The stability centre starts with this weight. More weight damps the duals' swings, but causes more mispricings.
+const FIRST_SMOOTHING: f64 = 0.6;
+/// The stability centre always keeps this weight, except after a mispricing.
+const LEAST_SMOOTHING: f64 = 0.2;
+/// The stability centre never gets more weight than this, so that the LP's duals still count.
+const MOST_SMOOTHING: f64 = 0.9;
+/// The centre's weight moves by this step after a pricing. A larger step adapts sooner, and is less steady.
+const SMOOTHING_STEP: f64 = 0.1;
+/// Greedy pricing hands over to the next level once it could gain only this share of the gap.
+const GREEDY_GAP_SHARE: f64 = 0.1;
+/// Other heuristic pricing goes on down to this share of the gap, since the exact level after it costs far more.
+const HEURISTIC_GAP_SHARE: f64 = 0.03;
+/// The gap counts as at most this share of the objective, so that a poor incumbent does not end pricing early.
+const LARGEST_RELATIVE_GAP: f64 = 0.05;
+/// Heuristic pricing ends once its bound is this share above the cutoff. The margin allows for the routes that it
+/// misses.
+const CUTOFF_MARGIN: f64 = 0.002;
+/// Pricing one enumerated route counts as this much effort.
+const EFFORT_PER_POOL_ROUTE: u64 = 60;
+/// The master is trimmed once it has this percentage of its spare routes, so that trimming is rare.
+const TRIM_PERCENT: usize = 150;
+/// A pool may add this many times as many routes as a graph, since its cheapest routes are more alike.
+const POOL_ROUTE_FACTOR: usize = 2;
 
-/// Methods that return `None` were stopped, or have failed.
+/// A relaxation is the restricted master with its subproblems. A method that returns `None` was stopped or has failed.
 #[derive(Clone)]
 pub(super) struct Relaxation<'a> {
     pub(super) model: &'a Model,
-    pub(super) crew: &'a Crew,
-    pub(super) master: Master,
-    pub(super) sources: Vec<Subproblem>,
-    /// Roughly the nanoseconds spent outside the LP, by count.
+    pub(super) workers: &'a WorkerPool,
+    pub(super) master: RestrictedMaster,
+    pub(super) subproblems: Vec<Subproblem>,
+    /// This much effort has been spent outside the LP.
     pub(super) spent: u64,
 }
 
-/// What a source has to say under some prices.
-pub(super) struct Quote<'a> {
-    /// Of negative price, the cheapest first.
-    trips: Vec<(Price, Column)>,
-    pub(super) detail: Detail<'a>,
+/// A pricing result is what one subproblem gives for one set of duals.
+pub(super) struct PricingResult<'a> {
+    /// These routes have negative reduced costs, and the least comes first.
+    routes: Vec<(ScaledCost, Column)>,
+    pub(super) detail: PricingDetail<'a>,
 }
 
-pub(super) enum Detail<'a> {
+pub(super) enum PricingDetail<'a> {
     Labels(Box<dyn Labelling + 'a>),
-    /// The price of each trip of a pool.
-    Prices(Vec<Price>),
+    /// Each route of a pool has its reduced cost here.
+    ReducedCosts(Vec<ScaledCost>),
 }
 
-impl Quote<'_> {
-    /// At most zero.
-    pub(super) fn least(&self) -> Price {
-        self.trips.first().map_or(0, |trip| trip.0)
+impl PricingResult<'_> {
+    /// Returns the least reduced cost, or zero if none is negative.
+    pub(super) fn least(&self) -> ScaledCost {
+        self.routes.first().map_or(0, |route| route.0)
     }
 }
 
@@ -57,122 +83,149 @@ impl<'a> Relaxation<'a> {
         self.spent + self.master.effort()
     }
 
-    pub(super) fn is_pooled(&self) -> bool {
-        self.sources.iter().all(|source| matches!(source, Subproblem::Pool(_)))
+    pub(super) fn is_enumerated(&self) -> bool {
+        self.subproblems.iter().all(|subproblem| matches!(subproblem, Subproblem::Pool(_)))
     }
 
-    pub(super) fn prices<'r>(&self, rows: &'r [Arc<Row>], duals: &[f64]) -> Option<Prices<'r>> {
-        let extremes = self.sources.iter().map(|source| match source {
-            Subproblem::Graph(graph) => (graph.ways.longest, graph.ways.dearest),
+    pub(super) fn scaled_duals<'r>(&self, rows: &'r [Arc<Row>], duals: &[f64]) -> Option<ScaledDuals<'r>> {
+        let extremes = self.subproblems.iter().map(|subproblem| match subproblem {
+            Subproblem::Graph(graph) => (graph.pricing_graph.most_arcs, graph.pricing_graph.largest_cost),
             Subproblem::Pool(pool) => pool.extremes,
         });
-        let (legs, dearest) = extremes.fold((1, 1), |most, (legs, cost)| (most.0.max(legs), most.1.max(cost)));
-        Prices::new(rows.iter().map(|row| &**row).zip(duals.iter().copied()), legs, dearest)
+        let (arcs, largest_cost) = extremes.fold((1, 1), |most, (arcs, cost)| (most.0.max(arcs), most.1.max(cost)));
+        ScaledDuals::new(rows.iter().map(|row| &**row).zip(duals.iter().copied()), arcs, largest_cost)
     }
 
-    /// One for each kind. The labels of one may take so much `effort`.
-    pub(super) fn quotes<'s>(
+    /// Solves the pricing subproblem of each vehicle type. The labelling of each may take this much `effort`.
+    pub(super) fn solve_subproblems<'s>(
         &mut self,
-        sources: &'s [Subproblem],
-        prices: &Prices,
-        care: Care,
+        subproblems: &'s [Subproblem],
+        scaled_duals: &ScaledDuals,
+        level: PricingLevel,
         effort: u64,
-    ) -> Option<Vec<Quote<'s>>>
+    ) -> Option<Vec<PricingResult<'s>>>
     where
         'a: 's,
     {
-        let (crew, count) = (self.crew, (NEW_TRIPS / sources.len()).max(20));
-        let quote = |kind: usize| match &sources[kind] {
+        let workers = self.workers;
+        let count = (NEW_ROUTES / subproblems.len()).max(FEWEST_NEW_ROUTES);
+        let solve = |vehicle_type: usize| match &subproblems[vehicle_type] {
             Subproblem::Graph(graph) => {
-                let mut labelling = label(graph, kind, prices, care, crew, effort)?;
-                let trips =
-                    labelling.cheapest(count)?.into_iter().map(|(price, stops)| (price, graph.ways.trip(kind, stops)));
-                Some((labelling.effort(), Quote { trips: trips.collect(), detail: Detail::Labels(labelling) }))
+                let mut labelling = label(graph, vehicle_type, scaled_duals, level, workers, effort)?;
+                let routes = labelling
+                    .cheapest(count)?
+                    .into_iter()
+                    .map(|(reduced_cost, stops)| (reduced_cost, graph.pricing_graph.column(vehicle_type, stops)));
+                Some((
+                    labelling.effort(),
+                    PricingResult { routes: routes.collect(), detail: PricingDetail::Labels(labelling) },
+                ))
             }
-            Subproblem::Pool(_) if crew.stop.is_due() => None,
+            Subproblem::Pool(_) if workers.stop.is_due() => None,
             Subproblem::Pool(pool) => {
-                let priced = pool.prices(kind, prices, crew);
-                let mut cheap: Vec<(Price, usize)> =
-                    priced.iter().copied().zip(0..).filter(|&(price, _)| price < 0).collect();
-                if cheap.len() > 2 * count {
-                    cheap.select_nth_unstable(2 * count);
-                    cheap.truncate(2 * count);
+                let priced = pool.reduced_costs(vehicle_type, scaled_duals, workers);
+                let mut cheap: Vec<(ScaledCost, usize)> =
+                    priced.iter().copied().zip(0..).filter(|&(reduced_cost, _)| reduced_cost < 0).collect();
+                if cheap.len() > POOL_ROUTE_FACTOR * count {
+                    cheap.select_nth_unstable(POOL_ROUTE_FACTOR * count);
+                    cheap.truncate(POOL_ROUTE_FACTOR * count);
                 }
                 cheap.sort_unstable();
-                let trips = cheap.into_iter().map(|(price, at)| (price, pool.trip(kind, at))).collect();
-                Some((60 * pool.len() as u64, Quote { trips, detail: Detail::Prices(priced) }))
+                let routes =
+                    cheap.into_iter().map(|(reduced_cost, at)| (reduced_cost, pool.column(vehicle_type, at))).collect();
+                Some((
+                    EFFORT_PER_POOL_ROUTE * pool.len() as u64,
+                    PricingResult { routes, detail: PricingDetail::ReducedCosts(priced) },
+                ))
             }
         };
-        let quotes: Vec<_> = crew.call(|| crew.map(sources.len(), quote)).into_iter().collect::<Option<_>>()?;
-        self.spent += quotes.iter().map(|quote| quote.0).sum::<u64>();
-        Some(quotes.into_iter().map(|quote| quote.1).collect())
+        let results: Vec<_> =
+            workers.with_helpers(|| workers.map(subproblems.len(), solve)).into_iter().collect::<Option<_>>()?;
+        self.spent += results.iter().map(|result| result.0).sum::<u64>();
+        Some(results.into_iter().map(|result| result.1).collect())
     }
 
-    /// Straight after a solve, adds the trips whose price is more than noise. Tells how many would improve the LP.
-    pub(super) fn take(&mut self, prices: &Prices, quotes: &mut [Quote]) -> usize {
-        let (spare, noise) = (SPARE_TRIPS * self.master.rows.len() + 100, self.master.noise);
-        if self.master.trips.len() > self.master.rows.len() + 3 * spare / 2 {
+    /// Adds the routes whose reduced cost is negative beyond noise, and tells how many would improve the LP. It must
+    /// directly follow a solve.
+    pub(super) fn add_columns(&mut self, scaled_duals: &ScaledDuals, results: &mut [PricingResult]) -> usize {
+        let spare = SPARE_ROUTES_PER_ROW * self.master.rows.len() + EXTRA_SPARE_ROUTES;
+        let noise = self.master.noise;
+        if self.master.routes.len() > self.master.rows.len() + TRIM_PERCENT * spare / 100 {
             self.master.trim(spare);
         }
-        let trips = quotes.iter_mut().flat_map(|quote| std::mem::take(&mut quote.trips));
-        self.master
-            .add_trips(trips.filter(|&(price, _)| prices.in_costs(price) < -noise).map(|(_, trip)| Arc::new(trip)))
+        let routes = results.iter_mut().flat_map(|result| std::mem::take(&mut result.routes));
+        self.master.add_routes(
+            routes
+                .filter(|&(reduced_cost, _)| scaled_duals.unscale(reduced_cost) < -noise)
+                .map(|(_, route)| Arc::new(route)),
+        )
     }
 
-    /// Solves the LP, and adds trips by the heuristic labellings of these `cares` until each has little left to give.
-    /// The master's centre is then nearly optimal, as far as they can tell.
-    pub(super) fn converge(&mut self, cares: &[Care], most_rounds: usize) -> Option<()> {
-        self.master.solve(&self.crew.stop)?;
-        if cares.is_empty() {
+    /// Solves the LP, and generates columns at each of these heuristic pricing levels until it has little left to give.
+    /// The stability centre is then nearly optimal, as far as those levels can tell.
+    pub(super) fn converge(&mut self, levels: &[PricingLevel], most_rounds: usize) -> Option<()> {
+        self.master.solve(&self.workers.stop)?;
+        if levels.is_empty() {
             self.master.recentre();
         }
-        let (sources, rows) = (self.sources.clone(), self.master.rows.clone());
-        let (mut level, mut usual_pull, mut misses) = (0, FIRST_PULL, 0);
+        let subproblems = self.subproblems.clone();
+        let rows = self.master.rows.clone();
+        let mut stage = 0;
+        let mut usual_smoothing = FIRST_SMOOTHING;
+        let mut mispricings = 0;
         for _ in 0..most_rounds {
-            let Some(&care) = cares.get(level) else { break };
-            // Each pricing that does nothing for the LP moves the next one towards the LP's own duals.
-            let pull = (1.0 - f64::from(misses + 1) * (1.0 - usual_pull)).max(0.0);
+            let Some(&level) = levels.get(stage) else { break };
+            // Each mispricing moves the next duals towards the LP's own.
+            let smoothing = (1.0 - f64::from(mispricings + 1) * (1.0 - usual_smoothing)).max(0.0);
             let away: Vec<f64> =
                 self.master.duals.iter().zip(&self.master.centre.duals).map(|(dual, centre)| dual - centre).collect();
-            let duals: Vec<f64> = self.master.duals.iter().zip(&away).map(|(dual, away)| dual - pull * away).collect();
-            let prices = self.prices(&rows, &duals)?;
-            let mut quotes = self.quotes(&sources, &prices, care, u64::MAX)?;
-            let (bound, slope) = self.appraise(&prices, &quotes, &away);
-            usual_pull = if slope > 0.0 { usual_pull - 0.1 } else { 0.9 * usual_pull + 0.1 }.clamp(PULLS[0], PULLS[1]);
-            let is_fruitful = self.take(&prices, &mut quotes) > 0;
-            let is_spent = pull == 0.0 && !is_fruitful;
-            if is_spent || bound > self.master.centre.bound {
-                self.master.centre = Centre { duals, bound };
+            let duals: Vec<f64> =
+                self.master.duals.iter().zip(&away).map(|(dual, away)| dual - smoothing * away).collect();
+            let scaled_duals = self.scaled_duals(&rows, &duals)?;
+            let mut results = self.solve_subproblems(&subproblems, &scaled_duals, level, u64::MAX)?;
+            let (bound, slope) = self.bound_and_slope(&scaled_duals, &results, &away);
+            usual_smoothing = if slope > 0.0 {
+                usual_smoothing - SMOOTHING_STEP
+            } else {
+                (1.0 - SMOOTHING_STEP) * usual_smoothing + SMOOTHING_STEP
             }
-            if is_fruitful {
-                self.master.solve(&self.crew.stop)?;
+            .clamp(LEAST_SMOOTHING, MOST_SMOOTHING);
+            let has_improving = self.add_columns(&scaled_duals, &mut results) > 0;
+            let is_exhausted = smoothing == 0.0 && !has_improving;
+            if is_exhausted || bound > self.master.centre.bound {
+                self.master.centre = StabilityCentre { duals, bound };
             }
-            misses = if is_fruitful { 0 } else { misses + 1 };
-            if is_spent || self.is_near(care) {
-                (level, misses) = (level + 1, 0);
-                if level < cares.len() {
-                    self.master.centre.doubt();
+            if has_improving {
+                self.master.solve(&self.workers.stop)?;
+            }
+            mispricings = if has_improving { 0 } else { mispricings + 1 };
+            if is_exhausted || self.has_converged(level) {
+                (stage, mispricings) = (stage + 1, 0);
+                if stage < levels.len() {
+                    self.master.centre.forget_bound();
                 }
             }
         }
         Some(())
     }
 
-    /// Whether the centre seems to close the node, or to be as good as labels of this care will get.
-    fn is_near(&self, care: Care) -> bool {
-        let Master { objective, cutoff, centre: Centre { bound, .. }, .. } = self.master;
-        let gap = (cutoff - objective).min(0.05 * objective.abs());
-        bound > cutoff + 0.002 * cutoff.abs() || objective - bound < NEAR[usize::from(care != Care::HASTY)] * gap
+    /// Tells whether the stability centre seems to close the node, or to be as good as this pricing level can make it.
+    fn has_converged(&self, level: PricingLevel) -> bool {
+        let RestrictedMaster { objective, cutoff, centre: StabilityCentre { bound, .. }, .. } = self.master;
+        let gap = (cutoff - objective).min(LARGEST_RELATIVE_GAP * objective.abs());
+        let share = if level == PricingLevel::GREEDY { GREEDY_GAP_SHARE } else { HEURISTIC_GAP_SHARE };
+        bound > cutoff + CUTOFF_MARGIN * cutoff.abs() || objective - bound < share * gap
     }
 
-    /// The bound that the prices would give if the quotes were exact, and how it changes as the duals move `along`.
-    fn appraise(&self, prices: &Prices, quotes: &[Quote], along: &[f64]) -> (f64, f64) {
-        let trips: f64 = self.master.mix().iter().map(|(_, value)| value).sum();
-        let most = |kind: usize| self.model.kinds[kind].most.min(trips.ceil() as usize + 1);
-        let best: Vec<(&Column, f64)> = quotes
+    /// Returns the Lagrangian bound that the duals would give if the results were exact, and its slope in the direction
+    /// `along`.
+    fn bound_and_slope(&self, scaled_duals: &ScaledDuals, results: &[PricingResult], along: &[f64]) -> (f64, f64) {
+        let routes: f64 = self.master.solution().iter().map(|(_, value)| value).sum();
+        let most = |vehicle_type: usize| self.model.vehicle_types[vehicle_type].most.min(routes.ceil() as usize + 1);
+        let best: Vec<(&Column, f64)> = results
             .iter()
-            .filter_map(|quote| quote.trips.first())
-            .map(|(_, trip)| (trip, most(trip.kind) as f64))
+            .filter_map(|result| result.routes.first())
+            .map(|(_, route)| (route, most(route.vehicle_type) as f64))
             .collect();
         let slopes = self
             .master
@@ -180,33 +233,38 @@ impl<'a> Relaxation<'a> {
             .iter()
             .zip(along)
             .filter(|(_, along)| **along != 0.0)
-            .map(|(row, along)| along * (row.side as f64 - row.of(&best)));
+            .map(|(row, along)| along * (row.rhs as f64 - row.of(&best)));
         (
-            prices.bound(quotes.iter().enumerate().map(|(kind, quote)| (most(kind), quote.least()))).cost() as f64,
+            scaled_duals
+                .bound(results.iter().enumerate().map(|(vehicle_type, result)| (most(vehicle_type), result.least())))
+                .cost() as f64,
             slopes.sum(),
         )
     }
 
-    /// Removes the trips that the graphs can no longer make.
-    pub(super) fn weed(&mut self) {
-        let sources = &self.sources;
-        self.master.remove_trips(
-            |_, trip| matches!(&sources[trip.kind], Subproblem::Graph(graph) if !graph.allows(&trip.stops)),
-        );
+    /// Removes the routes that the graphs can no longer make.
+    pub(super) fn remove_forbidden_routes(&mut self) {
+        let subproblems = &self.subproblems;
+        self.master.remove_routes(|_, route| {
+            let subproblem = &subproblems[route.vehicle_type];
+            matches!(subproblem, Subproblem::Graph(graph) if !graph.allows(&route.stops))
+        });
     }
 }
 
 impl Subproblem {
-    /// Drops what a branch rules out, which the row alone would leave to the prices.
+    /// Removes the arcs or routes that a branch forbids, which its row alone would only penalise through its dual.
     pub(super) fn restrict(&mut self, branch: &Row) {
         match (self, &branch.count) {
-            _ if (branch.sense, branch.side) != (Sense::AtMost, 0) => {}
+            _ if (branch.sense, branch.rhs) != (Sense::AtMost, 0) => {}
             (Self::Pool(pool), count) => *pool = Arc::new(pool.retain(|_, stops| count.on(stops) == 0)),
             (Self::Graph(graph), &Count::Edge(a, b)) => {
-                graph.drop_legs(|from, to| [(a, b), (b, a)].contains(&(from, to)))
+                graph.drop_arcs(|from, to| [(a, b), (b, a)].contains(&(from, to)))
             }
-            (Self::Graph(graph), &Count::Leg(a, b)) => graph.drop_legs(|from, to| (from, to) == (a, b)),
-            (Self::Graph(graph), &Count::Visits(site)) => graph.drop_legs(|from, to| from == site || to == site),
+            (Self::Graph(graph), &Count::Arc(a, b)) => graph.drop_arcs(|from, to| (from, to) == (a, b)),
+            (Self::Graph(graph), &Count::Visits(customer)) => {
+                graph.drop_arcs(|from, to| from == customer || to == customer)
+            }
             (Self::Graph(_), _) => {}
         }
     }

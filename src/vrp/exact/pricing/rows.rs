@@ -1,180 +1,180 @@
-//! The columns and rows of the master program: trips, and things to count on them. Node 0 is a trip's own depot.
+//! The columns of the master problem are routes, and its rows count things on them. Node 0 is a route's own depot.
 
-use std::ops::Range as Kinds;
+use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
 use crate::core::costs::Cost;
+use crate::core::route::arcs_of;
 use crate::engine::lp::simplex::Sense;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Column {
-    pub(crate) kind: usize,
-    /// Without the depot. An ng-route may have a site twice.
+    pub(crate) vehicle_type: usize,
+    /// The stops leave out the depot. An ng-route may visit a customer more than once.
     pub(crate) stops: Vec<usize>,
     pub(crate) cost: Cost,
 }
 
 impl Column {
-    /// Whether it visits a site twice.
-    pub(super) fn returns(&self) -> bool {
+    /// Tells whether the route visits a customer twice.
+    pub(super) fn has_cycle(&self) -> bool {
         (1..self.stops.len()).any(|at| self.stops[..at].contains(&self.stops[at]))
     }
 }
 
-/// Trips with the values that an LP gives them.
+/// A fractional solution lists routes with the values that an LP gives them.
 pub(crate) type Fractional<'a> = [(&'a Column, f64)];
 
-/// The legs along some stops, from the depot and back.
-pub(crate) fn arcs_of(stops: &[usize]) -> impl Iterator<Item = (usize, usize)> + Clone {
-    [0].iter().chain(stops).copied().zip(stops.iter().copied().chain([0]))
-}
-
-/// A constraint as its structure: what it counts on the trips of some kinds, and what that must come to.
+/// A row of the master is kept as its structure: a count on the routes of some vehicle types, and a right-hand side.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Row {
-    pub(crate) kinds: Kinds<usize>,
+    pub(crate) vehicle_types: Range<usize>,
     pub(crate) count: Count,
     pub(crate) sense: Sense,
-    pub(crate) side: i64,
-    /// Empty, or for each of the kinds 1, 0 or -1 as a factor on its count.
+    pub(crate) rhs: i64,
+    /// Each vehicle type's count is multiplied by its sign, which is 1, 0 or -1. An empty list makes all signs 1.
     pub(crate) signs: Vec<i8>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Count {
-    Trips,
+    Routes,
     Visits(usize),
-    /// How often it enters a set of sites.
+    /// Counts how often the route enters a set of customers.
     Entries(FixedBitSet),
-    /// How often it goes straight from one of two nodes to the other.
+    /// Counts how often the route uses the edge between two nodes, in either direction.
     Edge(usize, usize),
-    /// The same from the first to the second only. Not for kinds whose trips may be turned round.
-    Leg(usize, usize),
-    Shares(Shares),
-    /// Whether it has any site of the set. Labels cannot price this, so it is for pools only.
+    /// Counts how often the route uses an arc. This is not valid for vehicle types whose routes may be reversed.
+    Arc(usize, usize),
+    RankOne(RankOneMultipliers),
+    /// Counts 1 if the route visits any customer of the set. Labelling cannot price this, so it needs enumerated
+    /// routes.
     Meets(FixedBitSet),
-    /// Whether it has both sites. For pools only.
+    /// Counts 1 if the route visits both customers, for Ryan and Foster's branching. This needs enumerated routes.
     Together(usize, usize),
 }
 
-/// The count of a rank-1 cut: each visit to a member adds its share, and each whole that the shares make up counts.
+/// The multipliers of a limited-memory rank-1 cut are fractions with one denominator. Each visit to a member adds its
+/// multiplier, and a route's coefficient is the sum, rounded down.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Shares {
-    /// Ascending, each with its share, which is less than the whole.
+pub(crate) struct RankOneMultipliers {
+    /// The customers are in ascending order, each with its numerator, which is less than the denominator.
     pub(crate) members: Vec<(usize, u8)>,
-    pub(crate) whole: u8,
-    /// A leg outside it drops what has been added towards the next whole. That only lowers the count, so any memory is
-    /// valid. `None` holds all legs.
+    pub(crate) denominator: u8,
+    /// An arc outside the memory resets the fractional part of the sum. That only lowers the coefficient, so any memory
+    /// is valid. `None` is the full memory.
     pub(crate) memory: Option<Memory>,
 }
 
-/// Some legs, in both directions.
+/// The memory of a rank-1 cut is a set of arcs that has the reverse of each.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Memory {
-    /// All legs among these, which include the members.
-    pub(crate) sites: FixedBitSet,
-    /// Others, ascending, each from its lower end.
+    /// The node memory holds all arcs among these customers, who include the cut's members.
+    pub(crate) customers: FixedBitSet,
+    /// The arc memory holds these further edges, which are sorted and have their lower end first.
     pub(crate) edges: Vec<(usize, usize)>,
 }
 
 impl Memory {
     pub(super) fn holds(&self, from: usize, to: usize) -> bool {
-        (self.sites[from] && self.sites[to]) || self.edges.binary_search(&(from.min(to), from.max(to))).is_ok()
+        (self.customers[from] && self.customers[to]) || self.edges.binary_search(&(from.min(to), from.max(to))).is_ok()
     }
 
-    /// The ends of its legs.
+    /// Returns the ends of all arcs in the memory.
     pub(super) fn nodes(&self) -> FixedBitSet {
-        let mut nodes = self.sites.clone();
+        let mut nodes = self.customers.clone();
         nodes.extend(self.edges.iter().flat_map(|&(a, b)| [a, b]));
         nodes
     }
 }
 
-impl Shares {
-    pub(super) fn of(&self, site: usize) -> u8 {
-        self.members.iter().find(|member| member.0 == site).map_or(0, |member| member.1)
+impl RankOneMultipliers {
+    pub(super) fn of(&self, customer: usize) -> u8 {
+        self.members.iter().find(|member| member.0 == customer).map_or(0, |member| member.1)
     }
 
     fn on(&self, stops: &[usize]) -> usize {
-        let (mut wholes, mut part) = (0, 0);
+        let (mut coefficient, mut state) = (0, 0);
         for (from, to) in arcs_of(stops) {
-            let is_kept = part > 0 && self.memory.as_ref().is_none_or(|memory| memory.holds(from, to));
-            part = self.of(to) + if is_kept { part } else { 0 };
-            if part >= self.whole {
-                (wholes, part) = (wholes + 1, part - self.whole);
+            let is_kept = state > 0 && self.memory.as_ref().is_none_or(|memory| memory.holds(from, to));
+            state = self.of(to) + if is_kept { state } else { 0 };
+            if state >= self.denominator {
+                (coefficient, state) = (coefficient + 1, state - self.denominator);
             }
         }
-        wholes
+        coefficient
     }
 }
 
 impl Count {
     pub(super) fn on(&self, stops: &[usize]) -> i64 {
         let count = match self {
-            Self::Trips => 1,
-            Self::Visits(site) => stops.iter().filter(|&stop| stop == site).count(),
+            Self::Routes => 1,
+            Self::Visits(customer) => stops.iter().filter(|&stop| stop == customer).count(),
             Self::Entries(set) => arcs_of(stops).filter(|&(from, to)| set[to] && !set[from]).count(),
-            Self::Edge(a, b) => arcs_of(stops).filter(|&leg| leg == (*a, *b) || leg == (*b, *a)).count(),
-            Self::Leg(from, to) => arcs_of(stops).filter(|&leg| leg == (*from, *to)).count(),
-            Self::Shares(shares) => shares.on(stops),
+            Self::Edge(a, b) => arcs_of(stops).filter(|&arc| arc == (*a, *b) || arc == (*b, *a)).count(),
+            Self::Arc(from, to) => arcs_of(stops).filter(|&arc| arc == (*from, *to)).count(),
+            Self::RankOne(multipliers) => multipliers.on(stops),
             Self::Meets(set) => usize::from(stops.iter().any(|&stop| set[stop])),
             Self::Together(a, b) => usize::from(stops.contains(a) && stops.contains(b)),
         };
         count as i64
     }
 
-    /// A quick test for a count of zero: some sites with weights, and the weight that a trip needs for any more.
+    /// Returns a quick test for a zero coefficient: weights of some customers, and the total weight below which a route
+    /// counts nothing.
     pub(super) fn trigger(&self) -> (Vec<(usize, u8)>, usize) {
         match self {
-            Self::Trips => (Vec::new(), 0),
-            Self::Visits(site) => (vec![(*site, 1)], 1),
-            Self::Entries(set) | Self::Meets(set) => (set.ones().map(|site| (site, 1)).collect(), 1),
-            Self::Edge(a, b) | Self::Leg(a, b) | Self::Together(a, b) => {
-                let sites: Vec<_> = [*a, *b].into_iter().filter(|&node| node != 0).map(|site| (site, 1)).collect();
-                let needed = sites.len();
-                (sites, needed)
+            Self::Routes => (Vec::new(), 0),
+            Self::Visits(customer) => (vec![(*customer, 1)], 1),
+            Self::Entries(set) | Self::Meets(set) => (set.ones().map(|customer| (customer, 1)).collect(), 1),
+            Self::Edge(a, b) | Self::Arc(a, b) | Self::Together(a, b) => {
+                let customers: Vec<_> =
+                    [*a, *b].into_iter().filter(|&node| node != 0).map(|customer| (customer, 1)).collect();
+                let needed = customers.len();
+                (customers, needed)
             }
-            Self::Shares(shares) => (shares.members.clone(), shares.whole.into()),
+            Self::RankOne(multipliers) => (multipliers.members.clone(), multipliers.denominator.into()),
         }
     }
 }
 
 impl Row {
-    pub(crate) fn new(kinds: Kinds<usize>, count: Count, sense: Sense, side: i64) -> Self {
-        Self { kinds, count, sense, side, signs: Vec::new() }
+    pub(crate) fn new(vehicle_types: Range<usize>, count: Count, sense: Sense, rhs: i64) -> Self {
+        Self { vehicle_types, count, sense, rhs, signs: Vec::new() }
     }
 
-    /// The factor on the count of this kind's trips.
+    /// Returns the factor on the count of this vehicle type's routes, which is 0 for a type outside the row.
     #[inline]
-    pub(super) fn sign(&self, kind: usize) -> i64 {
-        if self.kinds.contains(&kind) {
-            self.signs.get(kind - self.kinds.start).map_or(1, |&sign| sign.into())
+    pub(super) fn sign(&self, vehicle_type: usize) -> i64 {
+        if self.vehicle_types.contains(&vehicle_type) {
+            self.signs.get(vehicle_type - self.vehicle_types.start).map_or(1, |&sign| sign.into())
         } else {
             0
         }
     }
 
-    /// The rank-1 cut of Chvátal and Gomory on sites that these kinds visit at most once: the shares of all members make
-    /// up only so many wholes.
-    pub(super) fn rank_one(kinds: Kinds<usize>, shares: Shares) -> Self {
-        let side = shares.members.iter().map(|member| member.1).sum::<u8>() / shares.whole;
-        Self::new(kinds, Count::Shares(shares), Sense::AtMost, side.into())
+    /// Builds the Chvátal-Gomory rank-1 cut on customers that these vehicle types visit at most once. Its right-hand
+    /// side is the sum of the multipliers, rounded down.
+    pub(super) fn rank_one(vehicle_types: Range<usize>, multipliers: RankOneMultipliers) -> Self {
+        let rhs = multipliers.members.iter().map(|member| member.1).sum::<u8>() / multipliers.denominator;
+        Self::new(vehicle_types, Count::RankOne(multipliers), Sense::AtMost, rhs.into())
     }
 
-    pub(super) fn on(&self, trip: &Column) -> i64 {
-        match self.sign(trip.kind) {
+    pub(super) fn on(&self, route: &Column) -> i64 {
+        match self.sign(route.vehicle_type) {
             0 => 0,
-            sign => sign * self.count.on(&trip.stops),
+            sign => sign * self.count.on(&route.stops),
         }
     }
 
-    pub(super) fn of(&self, mix: &Fractional) -> f64 {
-        mix.iter().map(|(trip, value)| self.on(trip) as f64 * value).sum()
+    pub(super) fn of(&self, solution: &Fractional) -> f64 {
+        solution.iter().map(|(route, value)| self.on(route) as f64 * value).sum()
     }
 
-    pub(super) fn violation(&self, mix: &Fractional) -> f64 {
-        let over = self.of(mix) - self.side as f64;
+    pub(super) fn violation(&self, solution: &Fractional) -> f64 {
+        let over = self.of(solution) - self.rhs as f64;
         match self.sense {
             Sense::AtMost => over,
             Sense::AtLeast => -over,
@@ -182,11 +182,12 @@ impl Row {
         }
     }
 
-    /// The strongest form of a cut, for pools. A set's demand takes so many different trips, and memory is free.
+    /// Lifts a cut to its strongest form, for enumerated routes. A capacity cut then counts each route once, and a
+    /// rank-1 cut has full memory.
     pub(super) fn lifted(self) -> Self {
         let count = match self.count {
             Count::Entries(set) => Count::Meets(set),
-            Count::Shares(shares) => Count::Shares(Shares { memory: None, ..shares }),
+            Count::RankOne(multipliers) => Count::RankOne(RankOneMultipliers { memory: None, ..multipliers }),
             other => other,
         };
         Self { count, ..self }

@@ -19,7 +19,8 @@ pub(crate) fn convex_hull(points: &[Point]) -> Vec<usize> {
         chain.pop();
         chain
     };
-    let (mut hull, upper) = (half(&mut sorted.iter()), half(&mut sorted.iter().rev()));
+    let mut hull = half(&mut sorted.iter());
+    let upper = half(&mut sorted.iter().rev());
     // Rounding can put a point that is all but collinear on both halves.
     let lower: std::collections::HashSet<usize> = hull.iter().copied().collect();
     hull.extend(upper.into_iter().filter(|node| !lower.contains(node)));

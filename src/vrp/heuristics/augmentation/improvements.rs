@@ -1,113 +1,118 @@
-//! What `--improve` does to the trips of orienteering and of schedules. Each step keeps to the limit, and none worsens.
+//! What `--improve` does to the routes of orienteering and of schedules. Each step keeps to the limit, and none
+//! worsens.
 
 use crate::core::costs::Cost;
 use crate::engine::race::Race;
 use crate::tsp::parts;
-use crate::vrp::circuits::{Circuits, Objective};
+use crate::vrp::model::{Objective, RoutingModel};
 
 const EXACT_TOUR: &str = "exact-tour";
 pub(crate) const EXCHANGE: &str = "exchange";
 pub(crate) const MOVE_VISITS: &str = "move-visits";
 
-/// Those that reorder each trip, and the one that changes the problem's visits.
+/// The names of the improvements that reorder each route, followed by the problem's `own`, which changes the visits.
 pub(crate) fn names(own: &'static str) -> Vec<&'static str> {
     parts::improvements().chain([EXACT_TOUR, own]).collect()
 }
 
-pub(super) fn apply(name: &str, circuits: &Circuits, trips: &mut [Vec<usize>], race: &Race) {
-    match (name, &circuits.objective) {
-        (EXCHANGE, Objective::Score(scores)) => exchange(circuits, scores, &mut trips[0], race),
-        (MOVE_VISITS, _) => move_visits(circuits, trips, race),
-        _ => trips.iter_mut().filter(|stops| stops.len() > 3).for_each(|stops| {
+pub(super) fn apply(name: &str, model: &RoutingModel, routes: &mut [Vec<usize>], race: &Race) {
+    match (name, &model.objective) {
+        (EXCHANGE, Objective::Score(scores)) => exchange(model, scores, &mut routes[0], race),
+        (MOVE_VISITS, _) => move_visits(model, routes, race),
+        _ => routes.iter_mut().filter(|stops| stops.len() > 3).for_each(|stops| {
             let old = std::mem::take(stops);
             *stops = match name {
-                EXACT_TOUR => parts::solve(circuits.costs, old, race),
-                _ => parts::improve(name, circuits.costs, old, race),
+                EXACT_TOUR => parts::solve(model.costs, old, race),
+                _ => parts::improve(name, model.costs, old, race),
             };
         }),
     }
 }
 
-/// The least that the site adds to the trip, and the position that it then has.
-fn cheapest_place(circuits: &Circuits, stops: &[usize], site: usize) -> (Cost, usize) {
-    stops.windows(2).map(|leg| circuits.detour(leg[0], site, leg[1])).zip(1..).min().unwrap_or((0, 1))
+/// The least that the customer adds to the route, and the position that it then has.
+fn cheapest_place(model: &RoutingModel, stops: &[usize], customer: usize) -> (Cost, usize) {
+    stops.windows(2).map(|arc| model.detour(arc[0], customer, arc[1])).zip(1..).min().unwrap_or((0, 1))
 }
 
-/// Puts a site in and a stop out, while that raises the score or, at the same score, shortens the trip. O(n²) a pass.
-fn exchange(circuits: &Circuits, scores: &[Cost], stops: &mut Vec<usize>, race: &Race) {
+/// Exchanges a stop for an unvisited customer while that raises the score or, at the same score, shortens the route. A
+/// pass takes O(n²).
+fn exchange(model: &RoutingModel, scores: &[Cost], stops: &mut Vec<usize>, race: &Race) {
     let mut is_improving = true;
     while std::mem::take(&mut is_improving) {
-        for &site in circuits.sites.iter().take_while(|_| !race.is_over()) {
-            if stops.contains(&site) {
+        for &customer in model.customers.iter().take_while(|_| !race.is_over()) {
+            if stops.contains(&customer) {
                 continue;
             }
-            let room = i128::from(circuits.limit()) - circuits.cost(stops);
-            let (elsewhere, place) = cheapest_place(circuits, stops, site);
+            let room = i128::from(model.limit()) - model.cost(stops);
+            let (elsewhere, place) = cheapest_place(model, stops, customer);
             let exchanges = stops.windows(3).zip(1..).map(|(around, at)| {
-                let instead = circuits.detour(around[0], site, around[2]);
-                // The two legs of the stop that leaves are no places.
+                let instead = model.detour(around[0], customer, around[2]);
+                // The two arcs at the stop that leaves are no longer there to insert into.
                 let added = if place == at || place == at + 1 { instead } else { instead.min(elsewhere) };
-                (scores[around[1]] - scores[site], added - circuits.detour(around[0], around[1], around[2]), at)
+                (scores[around[1]] - scores[customer], added - model.detour(around[0], around[1], around[2]), at)
             });
             let best = exchanges.filter(|&(_, longer, _)| i128::from(longer) <= room).min();
             if let Some((.., at)) = best.filter(|&(loss, longer, _)| (loss, longer) < (0, 0)) {
                 stops.remove(at);
-                stops.insert(cheapest_place(circuits, stops, site).1, site);
+                stops.insert(cheapest_place(model, stops, customer).1, customer);
                 is_improving = true;
             }
         }
     }
 }
 
-/// Drops a visit that no window needs, or moves it to the trip where it adds least, while that helps (Alcock, 6.1.3).
-fn move_visits(circuits: &Circuits, trips: &mut [Vec<usize>], race: &Race) {
-    let mut slots_of = vec![Vec::new(); circuits.nodes()];
-    for (slot, stops) in trips.iter().enumerate() {
-        stops[1..stops.len() - 1].iter().for_each(|&site| slots_of[site].push(slot));
+/// Drops a visit that no window needs, or moves it to the route where it adds least, while that helps (Alcock, 6.1.3).
+fn move_visits(model: &RoutingModel, routes: &mut [Vec<usize>], race: &Race) {
+    let mut vehicles_of = vec![Vec::new(); model.nodes()];
+    for (vehicle, stops) in routes.iter().enumerate() {
+        stops[1..stops.len() - 1].iter().for_each(|&customer| vehicles_of[customer].push(vehicle));
     }
     let mut is_improving = true;
     while std::mem::take(&mut is_improving) {
-        for &site in &circuits.sites {
-            for visit in (0..slots_of[site].len()).rev().take_while(|_| !race.is_over()) {
-                is_improving |= move_visit(circuits, trips, site, &mut slots_of[site], visit);
+        for &customer in &model.customers {
+            for visit in (0..vehicles_of[customer].len()).rev().take_while(|_| !race.is_over()) {
+                is_improving |= move_visit(model, routes, customer, &mut vehicles_of[customer], visit);
             }
         }
     }
 }
 
-/// `slots` has the site's visits in order. Tells whether this one has moved or gone.
+/// Drops or moves one of a customer's visits, and returns whether it did. `vehicles` lists those visits in order.
 fn move_visit(
-    circuits: &Circuits,
-    trips: &mut [Vec<usize>],
-    site: usize,
-    slots: &mut Vec<usize>,
+    model: &RoutingModel,
+    routes: &mut [Vec<usize>],
+    customer: usize,
+    vehicles: &mut Vec<usize>,
     visit: usize,
 ) -> bool {
-    let (home, calendar) = (slots[visit], &circuits.calendars[site]);
-    let Some(at) = trips[home].iter().position(|&stop| stop == site) else { return false };
-    let saved = circuits.detour(trips[home][at - 1], site, trips[home][at + 1]);
+    let home = vehicles[visit];
+    let calendar = &model.calendars[customer];
+    let Some(at) = routes[home].iter().position(|&stop| stop == customer) else { return false };
+    let saved = model.detour(routes[home][at - 1], customer, routes[home][at + 1]);
     if saved <= 0 {
         return false;
     }
-    // The days between the visits before and after.
-    let first = visit.checked_sub(1).map_or(0, |before| slots[before] / circuits.agents() + 1);
-    let end = slots.get(visit + 1).map_or(circuits.days, |after| after / circuits.agents());
+    // The visit may move to any day between the visits before and after it.
+    let first = visit.checked_sub(1).map_or(0, |before| vehicles[before] / model.agents + 1);
+    let end = vehicles.get(visit + 1).map_or(model.days, |after| after / model.agents);
     let is_allowed = |instead: Option<usize>| {
-        let moved = slots[..visit].iter().chain(&instead).chain(&slots[visit + 1..]);
-        calendar.allows(&moved.map(|slot| slot / circuits.agents()).collect::<Vec<_>>())
+        let moved = vehicles[..visit].iter().chain(&instead).chain(&vehicles[visit + 1..]);
+        calendar.allows(&moved.map(|vehicle| vehicle / model.agents).collect::<Vec<_>>())
     };
     if is_allowed(None) {
-        slots.remove(visit);
+        vehicles.remove(visit);
     } else {
-        let others = circuits.slots_of(first..end).filter(|&slot| slot != home && is_allowed(Some(slot)));
-        let places = others.map(|slot| (cheapest_place(circuits, &trips[slot], site), slot));
+        let others = model.vehicles_of(first..end).filter(|&vehicle| vehicle != home && is_allowed(Some(vehicle)));
+        let places = others.map(|vehicle| (cheapest_place(model, &routes[vehicle], customer), vehicle));
         let best = places
-            .filter(|&((added, _), slot)| added < saved && circuits.has_room(slot, &trips[slot], site, added))
+            .filter(|&((added, _), vehicle)| {
+                added < saved && model.has_room(vehicle, &routes[vehicle], customer, added)
+            })
             .min();
-        let Some(((_, place), slot)) = best else { return false };
-        trips[slot].insert(place, site);
-        slots[visit] = slot;
+        let Some(((_, place), vehicle)) = best else { return false };
+        routes[vehicle].insert(place, customer);
+        vehicles[visit] = vehicle;
     }
-    trips[home].remove(at);
+    routes[home].remove(at);
     true
 }

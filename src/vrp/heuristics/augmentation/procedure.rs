@@ -23,15 +23,17 @@ pub(super) enum Selection {
     Largest,
     Difference,
     Random,
-    /// By the average length of the tour's nodes: its increase, or its new value.
+    /// Selects by the increase in the average length of the cycles through the tour's nodes.
     AverageLocal,
+    /// Selects by the new value of that average length.
     AverageSubgraph,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Expansion {
     Insertion,
-    /// Then a stop that costs more than the new one has added is taken out (Hassin and Keinan; Alcock, 6.1.2).
+    /// Inserts, and then takes out a stop that costs more than the new one has added (Hassin and Keinan; Alcock,
+    /// 6.1.2).
     Regret,
     Addition,
     Ratio,
@@ -80,7 +82,7 @@ impl Procedure {
     pub(crate) const LARGEST_SUM_INSERTION: Self =
         Self { selection: Selection::LargestSum, expansion: Expansion::Insertion };
 
-    /// GPMSAM (Alcock, 5.2.2), which grows sets of sites rather than tours.
+    /// GPMSAM (Alcock, 5.2.2), which grows sets of customers rather than tours.
     pub(crate) const PARTITIONING: [(&str, &str, Self); 2] = [
         (
             "gpmsam-local",
@@ -99,7 +101,7 @@ impl Procedure {
     }
 }
 
-/// What chooses one tour or one site, before the selection rule chooses among its potential visits (Alcock, 3.6.4).
+/// What chooses one tour or one customer, before the selection rule chooses among its potential visits (Alcock, 3.6.4).
 #[derive(Clone, Copy)]
 pub(crate) enum Preference {
     CheapestTour,

@@ -1,4 +1,4 @@
-//! A trip is no longer than a limit.
+//! A route is no longer than a limit.
 
 use super::resource::Resource;
 use crate::core::costs::Cost;

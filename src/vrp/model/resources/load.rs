@@ -1,10 +1,10 @@
-//! The demands on a trip fit its vehicle.
+//! The demands on a route fit its vehicle.
 
 use super::resource::Resource;
 
 #[derive(Clone)]
 pub(crate) struct Load {
-    /// One per node.
+    /// The demand of each node.
     pub(crate) demands: Vec<i64>,
     pub(crate) capacity: i64,
 }
@@ -14,12 +14,12 @@ impl Load {
         self.demands.iter().sum()
     }
 
-    pub(crate) fn fewest_trips(&self) -> i64 {
-        self.trips_for(self.total())
+    pub(crate) fn fewest_routes(&self) -> i64 {
+        self.routes_for(self.total())
     }
 
-    /// How many trips it takes to bring this much to one or more sites, at the least.
-    pub(crate) fn trips_for(&self, load: i64) -> i64 {
+    /// The fewest routes that can bring this load to one or more customers.
+    pub(crate) fn routes_for(&self, load: i64) -> i64 {
         ((load + self.capacity - 1) / self.capacity.max(1)).max(1)
     }
 }

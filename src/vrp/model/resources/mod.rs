@@ -1,4 +1,4 @@
-//! What a trip must respect: one description, for heuristics and exact methods alike. The checkers have their own code.
+//! What a route must respect: one description, for heuristics and exact methods alike. The checkers have their own code.
 
 mod length;
 mod load;

@@ -1,26 +1,28 @@
-//! What a rule of a trip has to say to the labels. Node 0 is the trip's depot.
+//! Resources and their extension functions, which is how labelling sees the rules of a route. Node 0 is the route's
+//! depot.
 
 use crate::core::costs::Cost;
 
-/// Something that a trip uses up, in whole units, at its stops and along its legs. No amount is negative.
+/// Something that a route uses up, in whole units, at its stops and along its arcs. No amount is negative.
 ///
-/// On real data the amounts are rounded down and the limit errs on the generous side, so that no valid trip is lost, and
-/// the checker has the last word.
+/// On real data the amounts are rounded down and the limit errs on the generous side, so that no valid route is lost,
+/// and the checker has the last word.
 pub(crate) trait Resource: Sync {
-    /// The most that one trip may use.
+    /// The most that one route may use.
     fn limit(&self) -> i64;
 
-    /// What a visit uses. Nothing at a depot.
+    /// What a visit to this node uses, which is nothing at a depot.
     fn at(&self, _node: usize) -> i64 {
         0
     }
 
-    /// What a leg of this length uses.
+    /// What an arc of this length uses.
     fn along(&self, _from: usize, _to: usize, _length: Cost) -> i64 {
         0
     }
 
-    /// A leg bears half of what its two ends use, so that a trip uses the same in both directions.
+    /// The extension along an arc. An arc bears half of what its two ends use, so that a route uses the same in both
+    /// directions.
     fn extension(&self, from: usize, to: usize, length: Cost) -> Extension {
         Extension {
             amount: self.at(from) + 2 * self.along(from, to, length) + self.at(to),
@@ -36,7 +38,7 @@ pub(crate) trait Resource: Sync {
     }
 }
 
-/// What a leg does to a resource, in half units: what has been used is raised to `least`, grows by `amount`, and must
+/// What an arc does to a resource, in half units: what has been used is raised to `least`, grows by `amount`, and must
 /// then be at most `most`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Extension {
@@ -46,12 +48,13 @@ pub(crate) struct Extension {
 }
 
 impl Extension {
+    /// What has been used after the arc, or `None` if that is too much.
     #[inline]
     pub(crate) fn cross(self, used: i64) -> Option<i64> {
         Some(used.max(self.least) + self.amount).filter(|&used| used <= self.most)
     }
 
-    /// The same leg for a walk from the trip's end, which counts down from this limit.
+    /// The same arc for a walk from the route's end, which counts down from this limit.
     #[inline]
     pub(crate) fn mirrored(self, limit: i64) -> Self {
         Self { amount: self.amount, least: limit - self.most, most: limit - self.least }

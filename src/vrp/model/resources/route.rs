@@ -1,4 +1,4 @@
-//! All rules of a trip together, and the resources that they come to.
+//! All rules of a route together, and the resources that express them.
 
 use super::length::Length;
 use super::load::Load;
@@ -14,29 +14,30 @@ pub(crate) const NO_LIMIT: Cost = FORBIDDEN - 1;
 #[derive(Clone)]
 pub(crate) struct RouteRules {
     pub(crate) load: Load,
-    /// They need a capacity.
+    /// The pickups, which only a model with a capacity may have.
     pub(crate) pickups: Option<Pickups>,
     pub(crate) length: Length,
     pub(crate) time: Time,
-    /// One per node, in the unit of the time.
+    /// The time window of each node, in the unit of the time.
     pub(crate) windows: Option<Vec<Window>>,
 }
 
 /// The resources of some rules.
 pub(crate) struct Resources<'a> {
-    /// The clock is first, if there is one. The peak and the pickups are first or next, if they are two.
+    /// The clock comes first, if there is one. Mixed pickups and deliveries come next, as two resources: the peak load
+    /// and the pickups.
     pub(crate) all: Vec<Box<dyn Resource + 'a>>,
-    /// If they are two: the position of the peak, and what each node adds to the load.
+    /// With mixed pickups and deliveries, this has the index of the peak load, and what each node adds to the load.
     pub(crate) peak: Option<(usize, Vec<i64>)>,
-    /// One that the others imply. It can bound the number of stops where they cannot.
+    /// A resource that the others imply. It can bound the number of stops where they cannot.
     pub(crate) implied: Option<Box<dyn Resource + 'a>>,
 }
 
 impl RouteRules {
-    /// The most resources.
+    /// The most resources that any rules need.
     pub(crate) const COUNT: usize = 5;
 
-    /// Rules that any trip among so many nodes keeps to.
+    /// Rules that any route among so many nodes keeps to.
     pub(crate) fn none(nodes: usize) -> Self {
         Self {
             load: Load { demands: vec![0; nodes], capacity: NO_LIMIT },
@@ -57,13 +58,13 @@ impl RouteRules {
         self.pickups.as_ref().is_some_and(|pickups| pickups.come_last)
     }
 
-    /// The demands and any pickups, each of which must fit the vehicle by themselves.
+    /// The demands and any pickups, as loads that must each fit the vehicle.
     pub(crate) fn loads(&self) -> impl Iterator<Item = Load> {
         let taken = self.pickups.iter().map(|pickups| Load { demands: pickups.amounts.clone(), ..self.load });
         [self.load.clone()].into_iter().chain(taken).filter(|load| load.capacity < NO_LIMIT)
     }
 
-    /// Whether a trip keeps to them in reverse too, if it is as long.
+    /// Whether the reverse of a valid route is valid too, provided that it has the same length.
     pub(crate) fn are_symmetric(&self) -> bool {
         self.windows.is_none()
             && self.pickups.is_none()
@@ -71,23 +72,23 @@ impl RouteRules {
     }
 
     pub(crate) fn resources(&self) -> Resources<'_> {
-        let mut gauges = Resources { all: Vec::new(), peak: None, implied: None };
+        let mut resources = Resources { all: Vec::new(), peak: None, implied: None };
         if let Some(windows) = &self.windows {
-            gauges.all.push(Box::new(Clock { time: &self.time, windows }));
+            resources.all.push(Box::new(Clock { time: &self.time, windows }));
         }
-        let hauls = self.pickups.as_ref().map(|pickups| Backhauls { load: &self.load, pickups: &pickups.amounts });
-        if let Some(hauls) = hauls.filter(|_| self.has_backhauls_last()) {
-            gauges.all.push(Box::new(hauls));
+        let backhauls = self.pickups.as_ref().map(|pickups| Backhauls { load: &self.load, pickups: &pickups.amounts });
+        if let Some(backhauls) = backhauls.filter(|_| self.has_backhauls_last()) {
+            resources.all.push(Box::new(backhauls));
         } else {
-            if let Some(hauls) = hauls {
-                let gains = hauls.pickups.iter().zip(&self.load.demands).map(|(taken, brought)| taken - brought);
-                gauges.peak = Some((gauges.all.len(), gains.collect()));
-                gauges.implied = Some(Box::new(hauls));
+            if let Some(backhauls) = backhauls {
+                let gains = backhauls.pickups.iter().zip(&self.load.demands).map(|(taken, brought)| taken - brought);
+                resources.peak = Some((resources.all.len(), gains.collect()));
+                resources.implied = Some(Box::new(backhauls));
             }
-            self.loads().for_each(|load| gauges.all.push(Box::new(load)));
+            self.loads().for_each(|load| resources.all.push(Box::new(load)));
         }
         let others: [Box<dyn Resource>; 2] = [Box::new(self.time.clone()), Box::new(self.length.clone())];
-        gauges.all.extend(others.into_iter().filter(|rule| rule.limit() < NO_LIMIT));
-        gauges
+        resources.all.extend(others.into_iter().filter(|rule| rule.limit() < NO_LIMIT));
+        resources
     }
 }

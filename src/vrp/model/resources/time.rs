@@ -1,4 +1,4 @@
-//! A trip's travel and service keep to a limit. Waiting does not count.
+//! A route's travel and service keep to a limit. Waiting does not count.
 
 use std::sync::Arc;
 
@@ -7,10 +7,10 @@ use crate::core::costs::{Cost, Costs};
 
 #[derive(Clone)]
 pub(crate) struct Time {
-    /// One per node.
+    /// The service time at each node.
     pub(crate) service: Vec<Cost>,
     pub(crate) limit: Cost,
-    /// In the unit of the service. `None` where a leg takes as long as it is far.
+    /// The travel times, in the unit of the service. They are `None` if each arc's time is its length.
     pub(crate) travel: Option<Arc<Costs<'static>>>,
 }
 

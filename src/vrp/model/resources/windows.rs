@@ -1,13 +1,17 @@
-//! Each service starts within its window. A trip that is early waits.
+//! Each service starts within its window. A route that is early waits.
 
 use super::resource::{Extension, Resource};
 use super::time::Time;
-use crate::core::costs::Cost;
+use crate::core::costs::{Cost, FORBIDDEN};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Window {
     pub(crate) earliest: Cost,
     pub(crate) latest: Cost,
+}
+
+impl Window {
+    pub(crate) const ALWAYS: Self = Self { earliest: 0, latest: FORBIDDEN - 1 };
 }
 
 /// The time since the depot opened, taken halfway through each service.
@@ -30,14 +34,15 @@ impl Resource for Clock<'_> {
         self.time.along(from, to, length)
     }
 
-    /// A leg states the windows of both its ends, so that the labels of each direction meet them at once.
+    /// An arc states the windows of both its ends, so that the labels of each direction meet them at once.
     fn extension(&self, from: usize, to: usize, length: Cost) -> Extension {
         let halfway = |node: usize| {
             let Window { earliest, latest } = self.windows[node];
             [earliest, latest].map(|start| 2 * (start - self.windows[0].earliest) + self.at(node))
         };
-        let (amount, [opened, closed], [opens, closes]) =
-            (self.time.extension(from, to, length).amount, halfway(from), halfway(to));
+        let amount = self.time.extension(from, to, length).amount;
+        let [opened, closed] = halfway(from);
+        let [opens, closes] = halfway(to);
         Extension {
             amount,
             least: opened.max(opens - amount).max(0),

@@ -1,12 +1,12 @@
-//! The cheapest trips of a [graph](super::graph) under prices of any sign, the legs that cheap ones use, and the list of
-//! all cheap ones. Everything is in integers, so what is proved here is proved.
+//! The labelling algorithm finds the routes of least reduced cost in a [graph](super::graph), fixes arcs by reduced
+//! cost, and enumerates routes. It computes in integers, so its results are exact.
 
+mod bidirectional;
+mod direction;
 mod enumeration;
-mod front;
-mod fronts;
-mod marks;
 mod network;
-mod shelf;
+mod state;
+mod store;
 
-pub(super) use self::front::Care;
-pub(super) use self::fronts::{Labelling, label};
+pub(super) use self::bidirectional::{Labelling, label};
+pub(super) use self::direction::PricingLevel;
