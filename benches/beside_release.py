@@ -59,7 +59,7 @@ ROWS = [
     Row("milp-periodic", "--preset alcock-pmpp --nodes 11 --days 4", 12, "--method milp"),
     Row("heuristic-cvrp", "large/x/*.vrp", 8, "--method heuristic"),
     Row("heuristic-windows", "solomon/100/R*", 8, "--method heuristic"),
-    Row("heuristic-op", "oplib/*[a-z][2-4][0-9][0-9]-gen*.oplib", 8, "--method heuristic"),
+    Row("heuristic-op", "oplib/*[a-z][2-4][0-9][0-9]-gen*.oplib", 8, "--method heuristic", seeds=3),
     Row("heuristic-pctsp", "--preset kool-pctsp --nodes 501", 8, "--method heuristic"),
     Row("heuristic-mtsp", "--problem mtsp --nodes 300 --agents 5", 6, "--method heuristic"),
     Row("heuristic-periodic", "cordeau/pvrp/*", 6, "--method heuristic"),

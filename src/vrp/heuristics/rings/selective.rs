@@ -4,8 +4,8 @@
 //! always keeps to the limit.
 //!
 //! A step removes a few strings of the route, or forces a cluster of unvisited customers into it and drops those that pay least
-//! until it fits again. The second is what moves a route between far-apart regions. Then the step refills the route, by profit
-//! per added length with some noise, and drops the customers that do not pay for their detour.
+//! until it fits again. The second is what moves a route between far-apart regions. Then the step inserts the customers nearby
+//! that are worthwhile, and drops those that do not pay for their detour.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -20,10 +20,12 @@ const VEHICLE: usize = 0;
 /// A string or a cluster has up to so many customers, and in one step of ten up to the second number.
 const USUAL_SIZE: u32 = 6;
 const LARGE_SIZE: u32 = 25;
-/// A step reconsiders so many customers near each string, near a cluster, and anywhere.
+/// A step reconsiders so many customers near each string, and near a cluster that is forced under a limit.
 const NEAR_STRING: usize = 8;
 const NEAR_CLUSTER: usize = 12;
-const ANYWHERE: usize = 10;
+/// It also draws so many from anywhere: under a limit, and where travel is paid for.
+const ANYWHERE_LIMITED: usize = 10;
+const ANYWHERE_PAID: usize = 6;
 /// Where travel is free, length that is left over is worth this share of what the route's length earns, as it may become score.
 const WORTH_OF_SLACK: f64 = 0.7;
 /// Missing the quota is worse than any cost.
@@ -56,16 +58,16 @@ impl SelectiveMoves {
         }
     }
 
-    /// What a customer would add to the route and the node that it would follow, if it fits. A route that is short of the
-    /// quota must take customers even where it does not pass near them.
+    /// What a customer would add to the route and the node that it would follow, if it fits. Under a limit, a customer that the
+    /// route does not pass near is not worth a look.
+    #[inline]
     fn place(&self, rings: &Rings, customer: usize) -> Option<(Cost, usize)> {
-        let is_short = rings.prizes < self.quota;
-        let place = if is_short {
-            Some(rings.cheapest_place(VEHICLE, customer))
-        } else {
-            rings.nearby_place(VEHICLE, customer)
-        };
-        place.filter(|&(added, _)| rings.cost(VEHICLE) + added <= rings.data.model.limit())
+        if self.pays_for_travel {
+            return Some(rings.cheapest_place(VEHICLE, customer));
+        }
+        rings
+            .nearby_place(VEHICLE, customer)
+            .filter(|&(added, _)| rings.cost(VEHICLE) + added <= rings.data.model.limit())
     }
 
     fn is_worthwhile(&self, rings: &Rings, customer: usize, added: Cost) -> bool {
@@ -74,26 +76,23 @@ impl SelectiveMoves {
         is_needed || if self.pays_for_travel { added < profit } else { profit > 0 || added < 0 }
     }
 
-    /// Inserts those of the candidates that fit and are worthwhile, the best first. Then drops those that are not.
+    /// Inserts those of the candidates that fit and are worthwhile. Then drops those whose detour costs more than their profit,
+    /// as far as the quota can spare them.
     fn repair(&mut self, rings: &mut Rings, random: &mut Random) {
-        let noise = random.random_range(0.0..1.0);
-        let least_detour = 0.1 * rings.data.spacing;
         self.candidates.sort_unstable();
         self.candidates.dedup();
-        let mut rated = Vec::new();
-        for &customer in self.candidates.iter().filter(|&&customer| !rings.visits(VEHICLE, customer)) {
-            let Some((added, _)) = self.place(rings, customer) else { continue };
-            let (gain, price) = if rings.prizes < self.quota {
-                (self.prizes[customer], added - self.profits[customer])
-            } else {
-                (self.profits[customer], added)
-            };
-            let blur = 1.0 + noise * random.random::<f64>();
-            rated.push((blur * gain as f64 / (price.max(0) as f64 + least_detour), customer));
+        if self.pays_for_travel {
+            self.candidates.shuffle(random);
         }
-        rated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        for (_, customer) in rated {
-            if let Some((added, after)) = self.place(rings, customer)
+        // The order matters only where the candidates compete: for the room under a limit, or to fill the quota.
+        if !self.pays_for_travel || rings.prizes < self.quota {
+            self.rank(rings, random);
+        }
+        let stop = rings.data.stop;
+        for (_, &customer) in self.candidates.iter().enumerate().take_while(|(at, _)| at % 256 != 255 || !stop.is_due())
+        {
+            if !rings.visits(VEHICLE, customer)
+                && let Some((added, after)) = self.place(rings, customer)
                 && self.is_worthwhile(rings, customer, added)
             {
                 rings.insert(VEHICLE, customer, after);
@@ -101,23 +100,39 @@ impl SelectiveMoves {
         }
         rings.untangle();
         if self.pays_for_travel {
-            self.drop_losses(rings, random);
+            for &customer in self.candidates.iter().rev() {
+                if rings.visits(VEHICLE, customer)
+                    && rings.saving(VEHICLE, customer) > self.profits[customer]
+                    && rings.prizes - self.prizes[customer] >= self.quota
+                {
+                    rings.remove(VEHICLE, customer);
+                }
+            }
+            rings.untangle();
         }
         self.candidates.clear();
     }
 
-    /// Removes the candidates whose detour costs more than their profit, as far as the quota can spare them.
-    fn drop_losses(&mut self, rings: &mut Rings, random: &mut Random) {
-        self.candidates.shuffle(random);
+    /// Sorts the candidates by what they cost for what they bring, with some noise, and forgets those that do not fit.
+    fn rank(&mut self, rings: &Rings, random: &mut Random) {
+        let noise = random.random_range(0.0..1.0);
+        let least_detour = 0.1 * rings.data.spacing;
+        let mut rated = Vec::with_capacity(self.candidates.len());
         for &customer in &self.candidates {
-            if rings.visits(VEHICLE, customer)
-                && rings.saving(VEHICLE, customer) > self.profits[customer]
-                && rings.prizes - self.prizes[customer] >= self.quota
-            {
-                rings.remove(VEHICLE, customer);
-            }
+            let is_visited = rings.visits(VEHICLE, customer);
+            let added =
+                if is_visited { self.pays_for_travel.then_some(0) } else { self.place(rings, customer).map(|it| it.0) };
+            let Some(added) = added else { continue };
+            let (price, gain) = if self.pays_for_travel {
+                ((added - self.profits[customer]).max(0) as f64, self.prizes[customer])
+            } else {
+                (added.max(0) as f64 + least_detour, self.profits[customer])
+            };
+            rated.push((price / (gain as f64 + 1e-9) / (1.0 + noise * random.random::<f64>()), customer));
         }
-        rings.untangle();
+        rated.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.candidates.clear();
+        self.candidates.extend(rated.into_iter().map(|(_, customer)| customer));
     }
 
     /// Drops the customers that pay least until the route keeps to the limit, those in `spared` last.
@@ -136,25 +151,65 @@ impl SelectiveMoves {
         }
     }
 
-    /// Inserts unvisited customers whatever they add, and then makes the route keep to the limit.
-    fn force(&mut self, rings: &mut Rings, customers: &[usize]) {
-        let stop = rings.data.stop;
-        for (_, &customer) in customers.iter().enumerate().take_while(|(at, _)| at % 256 != 255 || !stop.is_due()) {
-            rings.insert(VEHICLE, customer, rings.cheapest_place(VEHICLE, customer).1);
-        }
-        rings.untangle();
-        self.trim(rings, customers);
-        rings.untangle();
-        if self.pays_for_travel {
-            self.candidates.extend(customers);
+    /// Inserts those of some customers that the route lacks, whatever they add.
+    fn force(rings: &mut Rings, customers: impl Iterator<Item = usize>) {
+        for customer in customers {
+            if !rings.visits(VEHICLE, customer) {
+                rings.insert(VEHICLE, customer, rings.cheapest_place(VEHICLE, customer).1);
+            }
         }
     }
 
-    /// Forces in up to `count` unvisited customers round the seed.
+    /// Forces in up to `count` unvisited customers round the seed, and then makes the route keep to the limit.
     fn force_cluster(&mut self, rings: &mut Rings, seed: usize, count: usize) {
         let unvisited = rings.data.around(seed).filter(|&customer| !rings.visits(VEHICLE, customer));
         let cluster: Vec<usize> = unvisited.take(count).collect();
-        self.force(rings, &cluster);
+        Self::force(rings, cluster.iter().copied());
+        rings.untangle();
+        self.trim(rings, &cluster);
+        rings.untangle();
+    }
+
+    fn remove_string(&mut self, rings: &mut Rings, customer: usize, most: u32, random: &mut Random) {
+        rings.remove_string(VEHICLE, customer, random.random_range(1..=most) as usize, random, &mut self.candidates);
+        self.candidates.extend(rings.data.around(customer).take(NEAR_STRING));
+    }
+
+    /// Under a limit, what is added in one place must be saved in another. So a string is also removed elsewhere.
+    fn ruin_under_limit(&mut self, rings: &mut Rings, most: u32, random: &mut Random) {
+        let data = rings.data;
+        let seed = data.random_customer(random);
+        let is_forced = !rings.visits(VEHICLE, seed);
+        if !is_forced || random.random_bool(0.5) {
+            let mut drawn = std::iter::repeat_with(|| data.random_customer(random)).take(8);
+            let other = drawn.find(|&customer| rings.visits(VEHICLE, customer));
+            for customer in [Some(seed), other].into_iter().flatten() {
+                if rings.visits(VEHICLE, customer) {
+                    self.remove_string(rings, customer, most, random);
+                }
+            }
+        }
+        if is_forced {
+            self.force_cluster(rings, seed, random.random_range(1..=most) as usize);
+            self.candidates.extend(data.around(seed).take(NEAR_CLUSTER));
+        } else {
+            // On costs without the triangle inequality, a removal can lengthen the route.
+            self.trim(rings, &[]);
+        }
+    }
+
+    /// Where travel is paid for, each of one or two places is changed by itself.
+    fn ruin_freely(&mut self, rings: &mut Rings, most: u32, random: &mut Random) {
+        let data = rings.data;
+        for _ in 0..random.random_range(1..=2) {
+            let seed = data.random_customer(random);
+            if rings.visits(VEHICLE, seed) {
+                self.remove_string(rings, seed, most, random);
+            } else {
+                Self::force(rings, data.around(seed).take(random.random_range(1..=most) as usize));
+                self.candidates.extend(data.around(seed).take(NEAR_STRING));
+            }
+        }
     }
 }
 
@@ -163,11 +218,15 @@ impl Moves for SelectiveMoves {
     /// cluster. One under a limit starts with a few random clusters.
     fn complete(&mut self, rings: &mut Rings, random: &mut Random) {
         let data = rings.data;
-        if rings.size(VEHICLE) == 0 && self.pays_for_travel {
-            let mut all = data.model.customers.clone();
-            all.shuffle(random);
-            self.force(rings, &all);
-        } else if rings.size(VEHICLE) == 0 && !data.model.customers.is_empty() {
+        if self.pays_for_travel {
+            self.candidates.clone_from(&data.model.customers);
+            self.candidates.shuffle(random);
+            if rings.size(VEHICLE) == 0 {
+                Self::force(rings, self.candidates.iter().copied().take_while(|_| !data.stop.is_due()));
+            }
+            return self.repair(rings, random);
+        }
+        if rings.size(VEHICLE) == 0 && !data.model.customers.is_empty() {
             (0..random.random_range(1..4)).for_each(|_| self.force_cluster(rings, data.random_customer(random), 3));
         }
         self.trim(rings, &[]);
@@ -179,29 +238,15 @@ impl Moves for SelectiveMoves {
     }
 
     fn perturb(&mut self, rings: &mut Rings, random: &mut Random) {
-        let data = rings.data;
-        let seed = data.random_customer(random);
         let most = if random.random_bool(0.1) { LARGE_SIZE } else { USUAL_SIZE };
-        let is_forced = !rings.visits(VEHICLE, seed);
-        if !is_forced || random.random_bool(0.5) {
-            let mut drawn = std::iter::repeat_with(|| data.random_customer(random)).take(8);
-            let other = drawn.find(|&customer| rings.visits(VEHICLE, customer));
-            for customer in [Some(seed), other].into_iter().flatten() {
-                if rings.visits(VEHICLE, customer) {
-                    let length = random.random_range(1..=most) as usize;
-                    rings.remove_string(VEHICLE, customer, length, random, &mut self.candidates);
-                    self.candidates.extend(data.around(customer).take(NEAR_STRING));
-                }
-            }
-        }
-        if is_forced {
-            self.force_cluster(rings, seed, random.random_range(1..=most) as usize);
-            self.candidates.extend(data.around(seed).take(NEAR_CLUSTER));
+        let anywhere = if self.pays_for_travel {
+            self.ruin_freely(rings, most, random);
+            ANYWHERE_PAID
         } else {
-            // On costs without the triangle inequality, a removal can lengthen the route.
-            self.trim(rings, &[]);
-        }
-        self.candidates.extend((0..ANYWHERE).map(|_| data.random_customer(random)));
+            self.ruin_under_limit(rings, most, random);
+            ANYWHERE_LIMITED
+        };
+        self.candidates.extend((0..anywhere).map(|_| rings.data.random_customer(random)));
         self.repair(rings, random);
     }
 
