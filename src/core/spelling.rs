@@ -55,14 +55,14 @@ pub(crate) fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str> + Clo
 mod tests {
     #[test]
     fn only_a_slip_or_a_clear_relative_is_suggested() {
-        let known = ["coords", "capacity", "windows", "limit", "distance_limit", "matrix"];
+        let known = ["coords", "capacity", "windows", "limit", "distance_limit", "matrix", "cheapest-tour"];
         for (word, suggestion) in [
             ("capcity", Some("capacity")),
             ("Distance-Limit", Some("distance_limit")),
             ("coordinates", Some("coords")),
             ("timeWindows", Some("windows")),
             ("distance_matrix", Some("matrix")),
-            ("dist-limit", Some("distance_limit")),
+            ("cheap-tour", Some("cheapest-tour")),
             ("timelimit", None),
             ("distances", None),
         ] {
